@@ -1,0 +1,49 @@
+// esbuild's settings. Its plugin lets source import 6502 programs (see src/rom.d.ts), so no generated file is kept.
+import { readFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
+
+let assembler;
+
+async function loadAssembler() {
+  const entry = join(dirname(fileURLToPath(import.meta.url)), "../src/mos6502/assembler.ts");
+  const { outputFiles } = await build({ entryPoints: [entry], bundle: true, format: "esm", write: false });
+  return import(`data:text/javascript;base64,${Buffer.from(outputFiles[0].contents).toString("base64")}`);
+}
+
+async function moduleFor(path, kind) {
+  const source = readFileSync(path, "utf8");
+  if (kind === "raw") return `export default ${JSON.stringify(source)};`;
+  assembler ??= loadAssembler();
+  const include = (name) => readFileSync(join(dirname(path), name), "utf8");
+  const { origin, bytes, symbols } = (await assembler).assemble(source, { name: path, include });
+  if (kind === "symbols") return `export default ${JSON.stringify(Object.fromEntries(symbols))};`;
+  const base64 = Buffer.from(bytes).toString("base64");
+  return `export const origin = ${origin};
+    export const bytes = /* @__PURE__ */ (() => Uint8Array.from(atob("${base64}"), (c) => c.charCodeAt(0)))();`;
+}
+
+const romPlugin = {
+  name: "roms",
+  setup(bundler) {
+    bundler.onResolve({ filter: /\?(image|symbols|raw)$/ }, ({ path, resolveDir }) => {
+      const [file, kind] = path.split("?");
+      return { path: resolve(resolveDir, file), suffix: `?${kind}`, sideEffects: false };
+    });
+    bundler.onLoad({ filter: /./ }, async ({ path, suffix }) =>
+      suffix ? { contents: await moduleFor(path, suffix.slice(1)), loader: "js" } : undefined,
+    );
+  },
+};
+
+/** What every bundle of ours is built with. */
+export const bundleOptions = {
+  bundle: true,
+  format: "esm",
+  target: "es2022",
+  packages: "external",
+  plugins: [romPlugin],
+  // Plain assignments: a field first defined as undefined would box every number stored in it.
+  tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
+};

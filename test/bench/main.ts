@@ -1,0 +1,34 @@
+// npm run bench [-- NAME...]. Each benchmark has a process of its own, so that none shapes another's JIT.
+import { execFileSync } from "node:child_process";
+import { readdirSync } from "node:fs";
+import type { Figure } from "./measure.js";
+import { yardstick } from "./yardstick.js";
+
+const REFERENCE_HZ = 40e6;
+const args = process.argv.slice(2);
+const number = (value: number) => value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
+
+function line({ name, value, unit }: Figure, yardstickHz: number) {
+  const scaled = unit === "x real time" ? (value * REFERENCE_HZ) / yardstickHz : (value * yardstickHz) / REFERENCE_HZ;
+  const beside =
+    unit === "cycles/s"
+      ? `${(value / yardstickHz).toFixed(2)} x the yardstick`
+      : `${number(scaled)} at a yardstick of 40 million`;
+  return `${name.padEnd(64)} ${number(value).padStart(12)} ${unit.padEnd(12)} ${unit === "MB" ? "" : beside}`;
+}
+
+if (args[0] === "--one") {
+  const figures = [];
+  for await (const figure of (await import(`./${args[1]}.bench.ts`)).run()) figures.push(figure);
+  console.log(JSON.stringify(figures));
+} else {
+  const all = readdirSync("test/bench").flatMap((file) => /^(.*)\.bench\.ts$/.exec(file)?.[1] ?? []);
+  const yardstickHz = yardstick();
+  console.log(`Yardstick: the bare StateMachineCpu of 6502.ts runs ${number(yardstickHz)} cycles a CPU second.\n`);
+  for (const name of args.length > 0 ? args : all) {
+    const output = execFileSync(process.execPath, [...process.execArgv, process.argv[1], "--one", name], {
+      encoding: "utf8",
+    });
+    for (const figure of JSON.parse(output)) console.log(line(figure, yardstickHz));
+  }
+}

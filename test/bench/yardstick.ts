@@ -1,0 +1,29 @@
+import { createRequire } from "node:module";
+import { cpuSeconds } from "./measure.js";
+
+const StateMachineCpu = createRequire(import.meta.url)("6502.ts/lib/machine/cpu/StateMachineCpu").default;
+const CYCLES = 20_000_000;
+
+/** Cycles a second of the bare CPU of the npm package 6502.ts, in a loop that adds to each byte of a page. */
+export function yardstick() {
+  const ram = new Uint8Array(0x10000);
+  // LDA $0300,X; ADC #1; STA $0300,X; INX; BNE back; JMP back
+  ram.set([0xbd, 0x00, 0x03, 0x69, 0x01, 0x9d, 0x00, 0x03, 0xe8, 0xd0, 0xf5, 0x4c, 0x00, 0x02], 0x0200);
+  ram.set([0x00, 0x02], 0xfffc);
+  const read = (address) => ram[address];
+  const write = (address, value) => {
+    ram[address] = value;
+  };
+  const cpu = new StateMachineCpu({
+    read,
+    peek: read,
+    write,
+    poke: write,
+    readWord: (at) => ram[at] | (ram[at + 1] << 8),
+  });
+  cpu.reset();
+  const run = () => {
+    for (let cycle = 0; cycle < CYCLES; cycle++) cpu.cycle();
+  };
+  return CYCLES / cpuSeconds(run);
+}
