@@ -1,0 +1,116 @@
+import { BitslipError } from "../base/error.js";
+import type { Track } from "./track.js";
+
+/** The kind of drive that a disk was made for. "mfm" is any constant-speed FM or MFM disk. */
+export type Medium = "commodore" | "apple-5.25" | "apple-3.5" | "mfm";
+
+export interface DiskOptions {
+  medium: Medium;
+  /** Whether the case has the high-density hole. */
+  highDensity?: boolean;
+  /** The speed that an "mfm" disk was written at. */
+  rpm?: 300 | 360;
+  writeProtected?: boolean;
+}
+
+export interface Position {
+  /** As that disk's users count: from 1 on a 1541, else from 0. Quarters are allowed. */
+  readonly track: number;
+  readonly head: number;
+}
+
+/** @internal */
+export interface Slot {
+  track?: Track;
+  /** Decodes the track on first touch. */
+  decode?: () => Track | undefined;
+  fault?: string;
+  written: boolean;
+}
+
+export const MAX_TRACK = 255.75;
+
+/** A floppy disk: a track, or blank surface, at each position of each head. */
+export class Disk {
+  readonly medium: Medium;
+  readonly highDensity: boolean;
+  readonly rpm: 300 | 360;
+  writeProtected: boolean;
+  /** Title, creator, comment and the like, as the file gave them. */
+  readonly metadata = new Map<string, string>();
+  /** What was odd, but usable, in the file. */
+  readonly warnings: string[] = [];
+  /** The id of the format that the disk was opened from. */
+  format: string | undefined;
+  /** @internal What that format keeps of the file, to write it back whole. Never changed. */
+  kept: Uint8Array | undefined;
+  /** @internal Rises whenever a track is replaced, so that a drive can tell. */
+  revision = 0;
+  private readonly slots = new Map<number, Slot>();
+
+  constructor({ medium, highDensity = false, rpm = 300, writeProtected = false }: DiskOptions) {
+    this.medium = medium;
+    this.highDensity = highDensity;
+    this.rpm = rpm;
+    this.writeProtected = writeProtected;
+  }
+
+  /** Undefined where the surface is blank, or the file's track is faulty. */
+  track(track: number, head = 0): Track | undefined {
+    return this.decoded(track, head)?.track;
+  }
+
+  /** Why the file's track could not be decoded, if it could not. */
+  fault(track: number, head = 0): string | undefined {
+    return this.decoded(track, head)?.fault;
+  }
+
+  /** Whether the track has changed since the disk was opened. */
+  isWritten(track: number, head = 0): boolean {
+    return this.slots.get(keyOf(track, head))?.written ?? false;
+  }
+
+  /** Where the disk may hold something, by track and then head. Decodes nothing. */
+  positions(): Position[] {
+    return [...this.slots.keys()].sort((a, b) => a - b).map((key) => ({ track: (key >> 1) / 4, head: key & 1 }));
+  }
+
+  /** Replaces a track, or erases it. */
+  setTrack(track: number, head: number, content: Track | undefined): void {
+    this.setSlot(track, head, { track: content, written: true });
+  }
+
+  /**
+   * @internal A track as the file has it. A function is called on first touch; if it throws a BitslipError,
+   * that track alone is faulty.
+   */
+  load(track: number, head: number, content: Track | (() => Track | undefined)): void {
+    this.setSlot(track, head, { [typeof content === "function" ? "decode" : "track"]: content, written: false });
+  }
+
+  /** @internal */
+  setSlot(track: number, head: number, slot: Slot): void {
+    if (!(Number.isInteger(track * 4) && track >= 0 && track <= MAX_TRACK && (head === 0 || head === 1))) {
+      throw new BitslipError("bad-argument", `a disk has no track ${track}, head ${head}`);
+    }
+    this.slots.set(keyOf(track, head), slot);
+    this.revision++;
+  }
+
+  private decoded(track: number, head: number): Slot | undefined {
+    const slot = this.slots.get(keyOf(track, head));
+    if (!slot?.decode) return slot;
+    try {
+      slot.track = slot.decode();
+    } catch (error) {
+      if (!(error instanceof BitslipError)) throw error;
+      slot.fault = error.message;
+    }
+    slot.decode = undefined;
+    return slot;
+  }
+}
+
+function keyOf(track: number, head: number): number {
+  return Number.isInteger(track * 4) && (head === 0 || head === 1) ? track * 8 + head : -1;
+}

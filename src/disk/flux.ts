@@ -1,0 +1,95 @@
+import { type CellTrack, type FluxTrack, type GridArc, NOMINAL_TIME, type Track, TURN } from "./track.js";
+
+/** Any track as flux. Not cached: it is about 20 times the size of the cells. */
+export function fluxOf(track: Track): FluxTrack {
+  if (track.kind === "flux") return track;
+  const grid = gridOf(track);
+  return {
+    kind: "flux",
+    turns: [anglesOfOnes(track, track.bits, grid)],
+    grid,
+    ...(track.weak && { weak: anglesOfOnes(track, weakMask(track), grid) }),
+    ...(track.splice !== undefined && { spliceAngle: Math.floor(angleOfCell(track, track.splice)) }),
+  };
+}
+
+/** The angle at which `cell` begins. */
+export function angleOfCell(track: CellTrack, cell: number): number {
+  let before = 0;
+  let total = 0;
+  let first = 0;
+  for (const [count, time] of runsOf(track)) {
+    before += Math.min(Math.max(cell - first, 0), count) * time;
+    total += count * time;
+    first += count;
+  }
+  return (before / total) * TURN;
+}
+
+/** The weak cells as ones, packed as the track's own bits are. */
+export function weakMask({ bits, cellCount, weak = [] }: CellTrack): Uint8Array {
+  const mask = new Uint8Array(bits.length);
+  for (const [first, count] of weak) {
+    for (let i = 0; i < count; i++) {
+      const cell = (first + i) % cellCount;
+      mask[cell >> 3] |= 0x80 >> (cell & 7);
+    }
+  }
+  return mask;
+}
+
+/** One turn's angles from the times between reversals. The turn lasts `turnTicks` of the same unit. */
+export function anglesOfIntervals(intervalTicks: ArrayLike<number>, turnTicks: number): Int32Array {
+  const angles = new Int32Array(intervalTicks.length);
+  let count = 0;
+  for (let i = 0, tick = 0; i < intervalTicks.length; i++) {
+    tick += intervalTicks[i];
+    const angle = Math.min(Math.floor((tick * TURN) / turnTicks), TURN - 1);
+    if (tick <= turnTicks && (count === 0 || angle > angles[count - 1])) angles[count++] = angle;
+  }
+  return angles.slice(0, count);
+}
+
+function runsOf(track: CellTrack): NonNullable<CellTrack["timing"]> {
+  return track.timing ?? [[track.cellCount, NOMINAL_TIME]];
+}
+
+function gridOf(track: CellTrack): GridArc[] {
+  const runs = runsOf(track);
+  const total = runs.reduce((sum, [count, time]) => sum + count * time, 0);
+  let before = 0;
+  return runs.map(([count, time]) => {
+    const fromAngle = (before / total) * TURN;
+    before += count * time;
+    return { fromAngle, cellAngle: (time / total) * TURN, time };
+  });
+}
+
+function anglesOfOnes(track: CellTrack, bits: Uint8Array, grid: readonly GridArc[]): Int32Array {
+  const angles = new Int32Array(track.cellCount + 1);
+  let found = 0;
+  let first = 0;
+  for (const [run, [count]] of runsOf(track).entries()) {
+    found = appendOnes(angles, found, bits, first, count, grid[run]);
+    first += count;
+  }
+  return angles.slice(0, found);
+}
+
+function appendOnes(
+  angles: Int32Array,
+  at: number,
+  bits: Uint8Array,
+  first: number,
+  count: number,
+  arc: GridArc,
+): number {
+  const { fromAngle, cellAngle } = arc;
+  let found = at;
+  // Stores every cell and keeps the ones, since a branch on random bits would be mispredicted.
+  for (let i = 0, cell = first; i < count; i++, cell++) {
+    angles[found] = fromAngle + (i + 0.5) * cellAngle;
+    found += (bits[cell >> 3] >> (7 - (cell & 7))) & 1;
+  }
+  return found;
+}

@@ -1,0 +1,57 @@
+/** What is on one ring of the medium. A track is plain data and never changes: writing makes a new one. */
+
+/** Angles count from the index. This many make a turn: 100 to a 16 MHz tick at 300 rpm. */
+export const TURN = 320_000_000;
+
+/** The cell time of a track's ordinary cells. Larger is longer. */
+export const NOMINAL_TIME = 1000;
+
+export type CellRange = readonly [firstCell: number, count: number];
+export type TimingRun = readonly [count: number, time: number];
+
+/** Cells spread over one turn. A 1 is a flux reversal in the middle of its cell. */
+export interface CellTrack {
+  readonly kind: "cells";
+  readonly cellCount: number;
+  /** The first cell is the top bit of the first byte. Weak cells and padding are 0. */
+  readonly bits: Uint8Array;
+  /** Runs from cell 0 that cover the track; absent if all cells are equal. */
+  readonly timing?: readonly TimingRun[];
+  /** Cells that read differently on each turn. A range may wrap. */
+  readonly weak?: readonly CellRange[];
+  /** The cell at which writing ended, if known. */
+  readonly splice?: number;
+}
+
+/** From `fromAngle` up to the next arc, cells were written `cellAngle` apart. */
+export interface GridArc {
+  readonly fromAngle: number;
+  readonly cellAngle: number;
+  /** As in a TimingRun. */
+  readonly time: number;
+}
+
+/** Flux reversals at their own angles: a capture, or a track that a drive has written on. */
+export interface FluxTrack {
+  readonly kind: "flux";
+  /** Ascending angles below TURN. Several captured turns are played one after another. */
+  readonly turns: readonly Int32Array[];
+  /** Ascending angles at which a reversal comes on some turns only. */
+  readonly weak?: Int32Array;
+  /** The cell sizes, where known. The first arc starts at 0. */
+  readonly grid?: readonly GridArc[];
+  readonly spliceAngle?: number;
+}
+
+export type Track = CellTrack | FluxTrack;
+
+/** The index of the first of the ascending `values` that is at least `target`. */
+export function lowerBound(values: Int32Array, target: number, length = values.length): number {
+  let low = 0;
+  for (let high = length; low < high; ) {
+    const middle = (low + high) >> 1;
+    if (values[middle] < target) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

@@ -1,0 +1,156 @@
+/**
+ * A head and its read amplifier: turns the arc that passes in one spindle slice into pulse times.
+ * The result depends only on the slice, the track and the seed, so there is no state to save.
+ */
+import { fluxOf } from "../disk/flux.js";
+import { lowerBound, type Track, TURN } from "../disk/track.js";
+import { noise, noiseFraction } from "../time/noise.js";
+import type { Spindle } from "./spindle.js";
+
+/** With no flux, the amplifier's gain rises until it takes noise for pulses. Each is a range to draw from. */
+export interface AmplifierNoise {
+  /** From the last reversal to the first false pulse. */
+  readonly quietUs: readonly [number, number];
+  /** Between false pulses. */
+  readonly intervalUs: readonly [number, number];
+}
+
+/** Follows the last offset of a window, so that a loop over them needs no other test. */
+export const NO_PULSE = 2 ** 29;
+
+/** The pulses of one slice. It is reused, and holds until the next call to the mechanism. */
+export interface PulseWindow {
+  readonly startTick: number;
+  readonly endTick: number;
+  /** Ascending ticks from `startTick`, then NO_PULSE. */
+  readonly offsets: Int32Array;
+  readonly count: number;
+}
+
+/** Each turn's reversals as twice their angle, plus 1 for a weak one. */
+type Marks = readonly Int32Array[];
+
+const BLANK: Marks = [new Int32Array(0)];
+/** Enough for a head that dithers between neighbours. */
+const CACHED_TRACKS = 4;
+
+export class ReadAmplifier implements PulseWindow {
+  startTick = 0;
+  endTick = 0;
+  offsets = new Int32Array(1024);
+  count = 0;
+  private readonly quietTicks: readonly number[];
+  private readonly intervalTicks: readonly number[];
+  private readonly cache = new Map<Track, Marks>();
+  private marks = BLANK;
+  private noiseSeed = 0;
+
+  constructor(clockHz: number, { quietUs, intervalUs }: AmplifierNoise) {
+    const toTicks = (us: number): number => Math.min(Math.max(Math.round((us * clockHz) / 1e6), 1), NO_PULSE);
+    this.quietTicks = quietUs.map(toTicks);
+    this.intervalTicks = intervalUs.map(toTicks);
+  }
+
+  /** Puts a track, or blank surface, under the head. */
+  setTrack(track: Track | undefined): void {
+    this.marks = track ? (this.cache.get(track) ?? marksOf(track)) : BLANK;
+    if (!track) return;
+    this.cache.delete(track);
+    this.cache.set(track, this.marks);
+    if (this.cache.size > CACHED_TRACKS) this.cache.delete(this.cache.keys().next().value as Track);
+  }
+
+  /** Fills the window from the spindle's present slice. A disk at rest gives no pulses. */
+  fill(spindle: Spindle): void {
+    const { sliceTicks, spanAngle, startAngle, turn } = spindle;
+    this.startTick = spindle.startTick;
+    this.endTick = spindle.endTick;
+    this.count = 0;
+    if (spanAngle > 0) {
+      this.noiseSeed = noise(spindle.seed, spindle.slice);
+      const ticksPerAngle = sliceTicks / spanAngle;
+      const sinceTicks = (startAngle - this.angleBefore(turn, startAngle)) * ticksPerAngle;
+      let last = -Math.min(Math.ceil(sinceTicks), NO_PULSE) | 0;
+      last = this.addReversals(turn, startAngle, spanAngle, sliceTicks, last);
+      if (startAngle + spanAngle > TURN)
+        last = this.addReversals(turn + 1, startAngle - TURN, spanAngle, sliceTicks, last);
+      this.addNoise(last, sliceTicks);
+    }
+    this.reserve(0)[this.count] = NO_PULSE;
+  }
+
+  private marksOfTurn(turn: number): Int32Array {
+    const turnCount = this.marks.length;
+    return this.marks[(turn + turnCount) % turnCount];
+  }
+
+  /** The last reversal before `angle`; negative if it came in the turn before. */
+  private angleBefore(turn: number, angle: number): number {
+    const marks = this.marksOfTurn(turn);
+    const index = lowerBound(marks, angle * 2);
+    if (index > 0) return marks[index - 1] >> 1;
+    const earlier = this.marksOfTurn(turn - 1);
+    return (earlier.length > 0 ? earlier[earlier.length - 1] >> 1 : 0) - TURN;
+  }
+
+  /** Returns the offset of the last reversal so far. */
+  private addReversals(turn: number, fromAngle: number, spanAngle: number, sliceTicks: number, before: number): number {
+    const marks = this.marksOfTurn(turn);
+    const end = lowerBound(marks, (fromAngle + spanAngle) * 2);
+    const ticksPerAngle = sliceTicks / spanAngle;
+    const quietTicks = this.quietTicks[0];
+    let index = lowerBound(marks, fromAngle * 2);
+    let offsets = this.reserve(end - index);
+    let { count } = this;
+    let last = before;
+    for (; index < end; index++) {
+      const mark = marks[index];
+      const offset = (((mark >> 1) - fromAngle) * ticksPerAngle) | 0;
+      if (offset - last > quietTicks) {
+        this.count = count;
+        this.addNoise(last, offset);
+        offsets = this.reserve(end - index);
+        count = this.count;
+      }
+      // Reversals that share a tick make one pulse.
+      if (offset > last && ((mark & 1) === 0 || noise(this.noiseSeed, ~index) < 0)) offsets[count++] = offset;
+      last = offset;
+    }
+    this.count = count;
+    return last;
+  }
+
+  /** False pulses between a reversal at `last` and `endOffset`. */
+  private addNoise(last: number, endOffset: number): void {
+    let offset = last + this.draw(this.quietTicks, last);
+    // Noise that began in an earlier slice goes on at a random phase.
+    if (offset < 0) offset = this.draw(this.intervalTicks, -1) >> 1;
+    for (; offset < endOffset; offset += this.draw(this.intervalTicks, offset)) this.reserve(1)[this.count++] = offset;
+  }
+
+  private draw(range: readonly number[], offset: number): number {
+    return range[0] + ((noiseFraction(this.noiseSeed, offset + NO_PULSE) * (range[1] - range[0] + 1)) | 0);
+  }
+
+  private reserve(more: number): Int32Array {
+    if (this.count + more < this.offsets.length) return this.offsets;
+    const larger = new Int32Array(2 * (this.count + more + 1));
+    larger.set(this.offsets);
+    this.offsets = larger;
+    return larger;
+  }
+}
+
+function marksOf(track: Track): Marks {
+  const { turns, weak } = fluxOf(track);
+  return turns.map((angles) => {
+    const marks = new Int32Array(angles.length + (weak?.length ?? 0));
+    for (let i = 0; i < angles.length; i++) marks[i] = angles[i] * 2;
+    if (!weak) return marks;
+    marks.set(
+      weak.map((angle) => angle * 2 + 1),
+      angles.length,
+    );
+    return marks.sort();
+  });
+}

@@ -1,0 +1,216 @@
+/**
+ * What every drive shares: a spindle, a carriage, heads and a slot for the disk. A controller gets pulses from
+ * it and gives reversals to it, in the ticks of the controller's own clock. Ticks never go back past the start
+ * of the spindle's present slice.
+ */
+import { BitslipError } from "../base/error.js";
+import type { EventSource } from "../base/events.js";
+import * as state from "../base/state.js";
+import { Disk, MAX_TRACK } from "../disk/disk.js";
+import { DISK_STATE, diskOfState, stateOfDisk } from "../disk/disk-state.js";
+import { overwrite, type WrittenArc } from "../disk/overwrite.js";
+import { lowerBound, type Track } from "../disk/track.js";
+import { type AmplifierNoise, type PulseWindow, ReadAmplifier } from "./amplifier.js";
+import { SPINDLE_STATE, Spindle, type SpindleOptions } from "./spindle.js";
+import { WRITE_HEAD_STATE, WriteHead } from "./write-head.js";
+
+/** The events of every drive. */
+export type DriveEvents = {
+  motor: { on: boolean };
+  /** The activity light. */
+  led: { on: boolean };
+  step: { track: number };
+  /** The head was driven against the end of its travel. */
+  endStop: { track: number };
+  trackWritten: { track: number; head: number };
+  insert: { disk: Disk };
+  eject: { disk: Disk };
+};
+
+export interface MechanismOptions extends SpindleOptions {
+  clockHz: number;
+  /** The ends of the head's travel, and where it is at power-on. */
+  minTrack: number;
+  maxTrack: number;
+  startTrack: number;
+  noise: AmplifierNoise;
+  /** Whether the head is wide enough to write on the quarter tracks beside it. */
+  wideHead?: boolean;
+}
+
+export const MECHANISM_STATE = state.record({
+  quarterTrack: state.int(0, MAX_TRACK * 4),
+  head: state.oneOf(0, 1),
+  spindle: SPINDLE_STATE,
+  writeHead: WRITE_HEAD_STATE,
+  disk: state.optional(DISK_STATE),
+});
+
+export type MechanismState = state.StateOf<typeof MECHANISM_STATE>;
+
+export function checkDisk(disk: Disk): Disk {
+  if (disk instanceof Disk) return disk;
+  throw new BitslipError("bad-argument", "a drive takes a Disk: open the file's bytes with openDisk first");
+}
+
+export class Mechanism {
+  readonly spindle: Spindle;
+  disk: Disk | undefined;
+  track: number;
+  head: 0 | 1 = 0;
+  /** Told of each reversal that is written, for a debugger. */
+  onReversal: ((tick: number) => void) | undefined;
+  private readonly options: MechanismOptions;
+  private readonly events: EventSource<DriveEvents>;
+  private readonly amplifier: ReadAmplifier;
+  private readonly writeHead: WriteHead;
+  /** The disk's revision when the amplifier was given its track; -1 once the head has moved. */
+  private heardRevision = -1;
+  /** Where `nextPulse` left off in the window. */
+  private cursor = 0;
+
+  constructor(options: MechanismOptions, events: EventSource<DriveEvents>) {
+    this.options = options;
+    this.events = events;
+    this.track = options.startTrack;
+    this.spindle = new Spindle(options.clockHz, options);
+    this.amplifier = new ReadAmplifier(options.clockHz, options.noise);
+    this.writeHead = new WriteHead(this.spindle, (arc) => this.lay(arc));
+  }
+
+  get writing(): boolean {
+    return this.writeHead.cellTicks > 0;
+  }
+
+  /** Ejects any disk that is there. */
+  insert(tick: number, disk: Disk): void {
+    checkDisk(disk);
+    this.eject(tick);
+    this.disk = disk;
+    this.events.emit("insert", { disk });
+  }
+
+  eject(tick: number): Disk | undefined {
+    const { disk } = this;
+    this.leaveTrack(tick);
+    this.disk = undefined;
+    if (disk) this.events.emit("eject", { disk });
+    return disk;
+  }
+
+  setMotor(tick: number, on: boolean): void {
+    if (on === this.spindle.motorOn) return;
+    this.spindle.setMotor(tick, on);
+    this.events.emit("motor", { on });
+  }
+
+  /** Moves the head at once by `tracks`, inward if positive, as far as the end stops allow. */
+  step(tick: number, tracks: number): void {
+    const wanted = this.track + tracks;
+    const track = Math.min(Math.max(wanted, this.options.minTrack), this.options.maxTrack);
+    if (track !== this.track) {
+      this.leaveTrack(tick);
+      this.track = track;
+      this.events.emit("step", { track });
+    }
+    if (track !== wanted) this.events.emit("endStop", { track });
+  }
+
+  selectHead(tick: number, head: 0 | 1): void {
+    if (head === this.head) return;
+    this.leaveTrack(tick);
+    this.head = head;
+  }
+
+  /** The pulses of the slice that holds `tick`. A step, a write, or a change of head or disk outdates them. */
+  window(tick: number): PulseWindow {
+    const { amplifier } = this;
+    if (tick >= amplifier.endTick || this.heardRevision !== (this.disk?.revision ?? 0)) this.listen(tick);
+    return amplifier;
+  }
+
+  /** The first pulse at or after `fromTick` and before `limitTick`; `limitTick` if there is none. */
+  nextPulse(fromTick: number, limitTick: number): number {
+    for (let tick = fromTick; tick < limitTick && !this.spindle.atRest; ) {
+      const { startTick, endTick, offsets, count } = this.window(tick);
+      const offset = (tick - startTick) | 0;
+      let { cursor } = this;
+      if (cursor > 0 && offsets[cursor - 1] >= offset) cursor = lowerBound(offsets, offset, count);
+      while (offsets[cursor] < offset) cursor++;
+      this.cursor = cursor;
+      if (cursor < count) return Math.min(startTick + offsets[cursor], limitTick);
+      tick = endTick;
+    }
+    return limitTick;
+  }
+
+  /** Opens the write gate, which erases what passes; or, if it is open, changes the cell time. */
+  beginWrite(tick: number, cellTicks: number): void {
+    this.writeHead.open(tick, cellTicks);
+  }
+
+  writeReversal(tick: number): void {
+    this.onReversal?.(tick);
+    this.writeHead.reverse(tick);
+  }
+
+  endWrite(tick: number): void {
+    this.writeHead.close(tick);
+  }
+
+  /** Bring the spindle up to the present first, so that the state does not depend on how the run was cut. */
+  save(tick: number): MechanismState {
+    this.spindle.runTo(tick);
+    const disk = this.disk && stateOfDisk(this.disk);
+    return {
+      quarterTrack: this.track * 4,
+      head: this.head,
+      spindle: this.spindle.save(),
+      writeHead: this.writeHead.save(),
+      disk,
+    };
+  }
+
+  /** Refuses a state whose spindle was not saved at `tick`: catching it up could take for ever. */
+  check(saved: MechanismState, tick: number): void {
+    if (saved.spindle.slice === Math.floor(tick / this.spindle.sliceTicks)) return;
+    throw state.badState("the spindle's time is not the drive's");
+  }
+
+  restore(saved: MechanismState): void {
+    this.track = saved.quarterTrack / 4;
+    this.head = saved.head;
+    this.disk = saved.disk && diskOfState(saved.disk);
+    this.spindle.restore(saved.spindle);
+    this.writeHead.restore(saved.writeHead);
+    this.heardRevision = -1;
+  }
+
+  private leaveTrack(tick: number): void {
+    this.writeHead.flush(tick);
+    this.heardRevision = -1;
+  }
+
+  private listen(tick: number): void {
+    const revision = this.disk?.revision ?? 0;
+    if (revision !== this.heardRevision) this.amplifier.setTrack(this.disk?.track(this.track, this.head));
+    this.heardRevision = revision;
+    this.spindle.runTo(tick);
+    this.amplifier.fill(this.spindle);
+    this.cursor = 0;
+  }
+
+  private lay(arc: WrittenArc): void {
+    const { disk, track, head } = this;
+    if (!disk || disk.writeProtected) return;
+    const under = disk.track(track, head);
+    const written: Track = overwrite(under, arc);
+    disk.setTrack(track, head, written);
+    for (const beside of this.options.wideHead ? [track - 0.25, track + 0.25] : []) {
+      if (beside < this.options.minTrack || beside > this.options.maxTrack) continue;
+      const old = disk.track(beside, head) ?? under;
+      disk.setTrack(beside, head, old === under ? written : overwrite(old, arc));
+    }
+    this.events.emit("trackWritten", { track, head });
+  }
+}

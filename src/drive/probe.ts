@@ -1,0 +1,18 @@
+/**
+ * What a controller tells a debugger, in the ticks of its own clock and in time order. A controller with a
+ * probe takes no shortcut, and tells of each thing no later than the run that passes it. A probe only watches.
+ */
+export interface Probe {
+  /** A pulse from the read amplifier. */
+  pulse(tick: number): void;
+  /** A cell that the controller has decided on. `phantom` is a 1 that no pulse caused. */
+  cell(tick: number, bit: number, phantom: boolean): void;
+  /** The controller has found, or left, what it synchronizes on. */
+  sync(tick: number, active: boolean): void;
+  /** A framed byte. */
+  byte(tick: number, value: number): void;
+  /** The `count` low `bits` were read but thrown away, so bytes now frame elsewhere. */
+  slip(tick: number, bits: number, count: number): void;
+  /** A CPU's access to a register of the controller. */
+  access(tick: number, register: number, value: number, isWrite: boolean): void;
+}
