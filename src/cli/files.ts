@@ -1,0 +1,102 @@
+/** Files in and out, with errors that name the cause. */
+import * as fs from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { BitslipError } from "../base/error.js";
+import { checkFileSize } from "../base/limits.js";
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: "no such file or folder",
+  ENOTDIR: "a part of the path is not a folder",
+  EISDIR: "it is a folder",
+  EACCES: "permission denied",
+  EPERM: "permission denied",
+  EROFS: "the file system is read-only",
+  ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "the file would be too large",
+};
+
+/** Runs `work`, turning a system error into ours. */
+export function withFile<T>(verb: string, path: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    const { code, syscall, message } = error as NodeJS.ErrnoException;
+    if (syscall === undefined) throw error;
+    throw new BitslipError("io", `cannot ${verb} ${path}: ${CAUSES[code ?? ""] ?? message}`);
+  }
+}
+
+/** Runs `work`, putting `path` before the message of any error of ours. */
+export function about<T>(path: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof BitslipError) || error.code === "io") throw error;
+    throw new BitslipError(error.code, `${path}: ${error.message}`);
+  }
+}
+
+export function readInput(path: string): Uint8Array {
+  return withFile("read", path, () => {
+    const file = fs.openSync(path, "r");
+    try {
+      // Read in pieces, since a pipe or a device has no size.
+      const { size } = fs.fstatSync(file);
+      checkFileSize(path, size);
+      const pieces: Buffer[] = [];
+      for (let total = 0; ; ) {
+        const piece = Buffer.allocUnsafeSlow(total < size ? size : 1 << 16);
+        const count = fs.readSync(file, piece);
+        if (count === 0) return new Uint8Array(Buffer.concat(pieces));
+        total += count;
+        checkFileSize(path, total);
+        pieces.push(piece.subarray(0, count));
+      }
+    } finally {
+      fs.closeSync(file);
+    }
+  });
+}
+
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+/** Writes all of the file or nothing: it is made under another name, and then renamed. */
+export async function writeOutput(path: string, content: Uint8Array | Iterable<Uint8Array>): Promise<void> {
+  const attempt = <T>(work: () => T): T => withFile("write", path, work);
+  const old = attempt(() => fs.statSync(path, { throwIfNoEntry: false }));
+  const pieces = content instanceof Uint8Array ? [content] : content;
+  if (old && !old.isFile()) {
+    // A device or a pipe must not be replaced.
+    const file = attempt(() => fs.openSync(path, "w"));
+    for (const piece of pieces) attempt(() => fs.writeFileSync(file, piece));
+    return fs.closeSync(file);
+  }
+
+  const target = old ? fs.realpathSync(path) : path;
+  if (old) attempt(() => fs.accessSync(target, fs.constants.W_OK));
+  const temporary = join(dirname(target), `.${basename(target).slice(0, 60)}.${process.pid}.tmp`);
+  const abandon = (signal: NodeJS.Signals): void => {
+    fs.rmSync(temporary, { force: true });
+    process.kill(process.pid, signal);
+  };
+  for (const signal of SIGNALS) process.once(signal, abandon);
+  let file: number | undefined;
+  try {
+    const open = attempt(() => fs.openSync(temporary, "wx", old?.mode));
+    file = open;
+    for (const piece of pieces) {
+      attempt(() => fs.writeFileSync(open, piece));
+      // Lets a signal's handler run.
+      await new Promise(setImmediate);
+    }
+    attempt(() => fs.fsyncSync(open));
+    fs.closeSync(open);
+    file = undefined;
+    attempt(() => fs.renameSync(temporary, target));
+  } finally {
+    if (file !== undefined) fs.closeSync(file);
+    if (fs.existsSync(temporary)) fs.rmSync(temporary);
+    for (const signal of SIGNALS) process.off(signal, abandon);
+  }
+}

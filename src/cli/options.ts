@@ -1,0 +1,34 @@
+/** Options that several commands share. */
+import { InvalidArgumentError, Option } from "commander";
+
+export const VIAS = ["1541", "iwm", "swim", "disk2", "separator"] as const;
+export type Via = (typeof VIAS)[number];
+
+/** Every command takes these. */
+export interface CommonOptions {
+  json?: boolean;
+  seed?: number;
+}
+
+/** Reads `768`, `0x300` or `$300`. */
+export function integer(min = 0, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  return (text) => {
+    const value = /^(\d+|(0x|\$)[\da-f]+)$/i.test(text) ? Number(text.replace("$", "0x")) : Number.NaN;
+    if (value >= min && value <= max) return value;
+    const range = max === Number.MAX_SAFE_INTEGER ? `${min} or more` : `from ${min} to ${max}`;
+    throw new InvalidArgumentError(`Expected a whole number ${range}, written like 768, 0x300 or $300.`);
+  };
+}
+
+export function trackNumber(text: string): number {
+  return /^\d+\.(0|25|5|75)0*$/.test(text) ? Number(text) : integer(0, 255)(text);
+}
+
+export const trackOption = (): Option =>
+  new Option("--track <T>", "the track, such as 18 or 10.5").argParser(trackNumber);
+export const headOption = (): Option => new Option("--head <H>", "the head, 0 or 1").argParser(integer(0, 1));
+export const romOption = (): Option => new Option("--rom <FILE>", "a 16 KiB 1541 ROM to run in place of ours");
+export const viaOption = (): Option =>
+  new Option("--via <HW>", "the hardware (default: what would really read the disk)").choices(VIAS);
+export const lossyOption = (): Option =>
+  new Option("--lossy", "write the output even if its format cannot hold everything");

@@ -1,0 +1,45 @@
+import type { Disk, Medium } from "../disk/disk.js";
+import type { CellTrack } from "../disk/track.js";
+
+export type SectorStatus = "good" | "no-sync" | "no-header" | "bad-header" | "wrong-id" | "no-data" | "bad-data";
+
+export interface Sector {
+  readonly track: number;
+  readonly head: number;
+  /** The number in its header. */
+  readonly sector: number;
+  readonly status: SectorStatus;
+  /** Present wherever a data field was read, even with a bad checksum. */
+  readonly data?: Uint8Array;
+  /** The 12 tag bytes of an Apple 3.5 sector. */
+  readonly tags?: Uint8Array;
+  /** What a 1541 reports, 20 to 29. */
+  readonly dosError?: number;
+}
+
+/** What came of reading a whole disk through emulated hardware. */
+export interface Reading {
+  readonly sectors: readonly Sector[];
+  readonly emulatedSeconds: number;
+  readonly warnings?: readonly string[];
+}
+
+/** A stretch of a track that an encoding recognizes. It may wrap. Cells in no field are gap. */
+export interface Field {
+  readonly kind: "sync" | "header" | "data";
+  readonly firstCell: number;
+  readonly cellCount: number;
+  /** False if its checksum fails. */
+  readonly good: boolean;
+  readonly sector?: number;
+}
+
+/** Decodes cells directly, with no drive: for `info`, `convert` and pictures. */
+export interface Encoding {
+  readonly name: string;
+  readonly media: readonly Medium[];
+  /** In the order in which they pass the head. */
+  fields(track: CellTrack): Field[];
+  /** Every sector that the disk should have, found or not, by track, head and number. */
+  sectors(disk: Disk): Sector[];
+}

@@ -1,0 +1,3 @@
+import type { Format } from "../format.js";
+
+export const COMMODORE_FORMATS: readonly Format[] = [];

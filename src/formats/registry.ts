@@ -1,0 +1,15 @@
+import { APPLE2_FORMATS } from "./apple2/index.js";
+import { COMMODORE_FORMATS } from "./commodore/index.js";
+import type { Format } from "./format.js";
+import { IPF_FORMATS } from "./ipf/index.js";
+import { MAC_FORMATS } from "./mac/index.js";
+import { MFM_FORMATS } from "./mfm/index.js";
+
+/** Where all else is equal, the first wins. */
+export const FORMATS: readonly Format[] = [
+  ...COMMODORE_FORMATS,
+  ...APPLE2_FORMATS,
+  ...MAC_FORMATS,
+  ...IPF_FORMATS,
+  ...MFM_FORMATS,
+];

@@ -1,0 +1,10 @@
+export type { NamedFile } from "./base/archive.js";
+export { BitslipError, type ErrorCode } from "./base/error.js";
+export type { SavedState } from "./base/state.js";
+export { Disk, type DiskOptions, type Medium, type Position } from "./disk/disk.js";
+export type { CellTrack, FluxTrack, Track } from "./disk/track.js";
+export type { DriveEvents } from "./drive/mechanism.js";
+export type { SpindleOptions } from "./drive/spindle.js";
+export type { Reading, Sector, SectorStatus } from "./encodings/encoding.js";
+export { type OpenOptions, openDisk } from "./formats/open.js";
+export { type SaveOptions, saveDisk } from "./formats/save.js";
