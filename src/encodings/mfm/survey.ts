@@ -1,0 +1,99 @@
+/**
+ * Which sectors a disk should have, and the best reading of each. Nothing on an FM or MFM disk states its layout,
+ * so that is worked out from what most tracks hold. It serves direct decoding and host drivers alike.
+ */
+import type { Disk, Position } from "../../disk/disk.js";
+import { cellsOf } from "../../disk/recover.js";
+import type { CellTrack } from "../../disk/track.js";
+import type { Sector, SectorStatus } from "../encoding.js";
+
+/** One header that passed the head, and what followed it. */
+export interface Sighting {
+  /** As the header has them. */
+  readonly cylinder: number;
+  readonly sector: number;
+  readonly status: SectorStatus;
+  readonly data?: Uint8Array;
+}
+
+export interface SeenTrack extends Position {
+  readonly sightings: Sighting[];
+}
+
+export interface Layout {
+  /** The tracks from 0 up to here should be formatted, under each head that has `usual` numbers. */
+  readonly trackCount: number;
+  /** The sector numbers of an ordinary track, by head. */
+  readonly usual: readonly (readonly number[])[];
+}
+
+/** Gets all the tracks that were tried, blank ones too, with no sighting whose header is bad. */
+export type LayoutRule = (tracks: readonly SeenTrack[]) => Layout;
+
+/** Reads a track once more. Undefined if another attempt cannot help. */
+export type TrackReader = (position: Position, attempt: number) => readonly Sighting[] | undefined;
+
+const BEST_FIRST: readonly SectorStatus[] = ["good", "bad-data", "no-data", "wrong-id", "bad-header"];
+
+/** Reads each position, and then again those with a bad or missing sector. */
+export function survey(positions: readonly Position[], read: TrackReader, rule: LayoutRule): Sector[] {
+  const whole = positions.filter(({ track }) => Number.isInteger(track));
+  const seen = whole.map((position) => ({ ...position, sightings: [...(read(position, 0) ?? [])] }));
+  const stride = strideOf(seen.map(trusted));
+  const tracks = seen
+    .filter(({ track }) => track % stride === 0)
+    .map((each) => ({ ...each, track: each.track / stride }));
+  const layout = rule(tracks.map(trusted));
+  for (const each of tracks) {
+    for (let attempt = 1; sectorsOf(each, layout).some(({ status }) => status !== "good"); attempt++) {
+      const more = read({ track: each.track * stride, head: each.head }, attempt);
+      if (!more) break;
+      each.sightings.push(...more);
+    }
+  }
+  return listed(tracks, rule(tracks.map(trusted)));
+}
+
+/** Reads a disk's cells directly. Each turn of a capture is an attempt. */
+export function cellReader(disk: Disk, sight: (cells: CellTrack, position: Position) => Sighting[]): TrackReader {
+  return (position, attempt) => {
+    const content = disk.track(position.track, position.head);
+    if (!content || attempt >= (content.kind === "flux" ? content.turns.length : 1)) return undefined;
+    return sight(cellsOf(content, attempt), position);
+  };
+}
+
+/** 2 for a 40-track disk as an 80-track drive sees it, where headers count half as fast as the head; else 1. */
+export function strideOf(tracks: readonly SeenTrack[]): number {
+  const formatted = tracks.filter(({ track, sightings }) => track > 1 && track % 2 === 0 && sightings.length > 0);
+  const halved = formatted.filter(({ track, sightings }) => sightings.some(({ cylinder }) => 2 * cylinder === track));
+  return 2 * halved.length > formatted.length ? 2 : 1;
+}
+
+function trusted(seen: SeenTrack): SeenTrack {
+  return { ...seen, sightings: seen.sightings.filter(({ status }) => status !== "bad-header") };
+}
+
+function listed(tracks: readonly SeenTrack[], layout: Layout): Sector[] {
+  const byPlace = new Map(tracks.map((each) => [2 * each.track + each.head, each]));
+  const places = 2 * Math.max(layout.trackCount, ...tracks.map(({ track }) => track + 1));
+  return Array.from({ length: places }, (_, place) =>
+    sectorsOf(byPlace.get(place) ?? { track: place >> 1, head: place & 1, sightings: [] }, layout),
+  ).flat();
+}
+
+function sectorsOf(seen: SeenTrack, layout: Layout): Sector[] {
+  const { track, head, sightings } = seen;
+  const found = trusted(seen).sightings.map(({ sector }) => sector);
+  const usual = track < layout.trackCount ? (layout.usual[head] ?? []) : [];
+  // A track with a layout of its own is not missing the usual sectors.
+  const ordinary = 2 * found.filter((sector) => usual.includes(sector)).length >= found.length;
+  const numbers = [...new Set([...(ordinary ? usual : []), ...found])].sort((a, b) => a - b);
+  return numbers.map((sector) => {
+    const [best] = sightings
+      .filter((each) => each.sector === sector)
+      .sort((a, b) => BEST_FIRST.indexOf(a.status) - BEST_FIRST.indexOf(b.status));
+    const status = best?.status ?? (sightings.length > 0 ? "no-header" : "no-sync");
+    return { track, head, sector, status, ...(best?.data && { data: best.data }) };
+  });
+}
