@@ -1,0 +1,89 @@
+/** What the plain sector images share: the order of their bytes, and what they cannot hold. */
+import { cellsAt } from "../../disk/cells.js";
+import { Disk, type DiskOptions, type Position } from "../../disk/disk.js";
+import { cellsOf } from "../../disk/recover.js";
+import type { CellTrack } from "../../disk/track.js";
+import type { Sector } from "../../encodings/encoding.js";
+import type { Losses } from "../format.js";
+import { bytesOf, type Geometry, paddingWarnings } from "./geometry.js";
+
+/** Drives differ in speed by less than this, so a track that is longer still was made so on purpose. */
+const LONG_TRACK = 1.04;
+
+export function diskOfImage(
+  bytes: Uint8Array,
+  geometry: Geometry,
+  options: Omit<DiskOptions, "medium">,
+  build: (cylinder: number, head: number, data: Uint8Array) => CellTrack,
+): Disk {
+  const disk = new Disk({ medium: "mfm", ...options });
+  const trackBytes = geometry.sectors * geometry.sectorBytes;
+  for (let index = 0; index < geometry.cylinders * geometry.heads; index++) {
+    const [cylinder, head] = [Math.floor(index / geometry.heads), index % geometry.heads];
+    disk.load(cylinder, head, () =>
+      build(cylinder, head, bytes.subarray(index * trackBytes, (index + 1) * trackBytes)),
+    );
+  }
+  disk.warnings.push(...paddingWarnings(geometry, bytes));
+  return disk;
+}
+
+/** Sectors by cylinder, head and number, counted from `firstNumbers[head]`. Those not read are zeros. */
+export function imageOfSectors(
+  sectors: readonly Sector[],
+  geometry: Geometry,
+  firstNumbers: readonly number[],
+  losses: Losses,
+): Uint8Array {
+  const bytes = new Uint8Array(bytesOf(geometry));
+  for (const { track, head, sector, data } of sectors) {
+    if (!data) continue;
+    const slot = sector - firstNumbers[head];
+    const placed = track < geometry.cylinders && head < geometry.heads && slot >= 0 && slot < geometry.sectors;
+    if (!placed) losses.add("sectors outside the disk's usual layout", track);
+    else if (data.length !== geometry.sectorBytes) losses.add("sectors of another size", track);
+    else bytes.set(data, ((track * geometry.heads + head) * geometry.sectors + slot) * geometry.sectorBytes);
+  }
+  return bytes;
+}
+
+/** Adds what sectors alone do not say. `inspect` adds an encoding's own losses, and returns the sectors' numbers. */
+export function addTrackLosses(
+  disk: Disk,
+  sectors: readonly Sector[],
+  usualCells: number,
+  losses: Losses,
+  inspect: (cells: CellTrack, position: Position) => number[],
+): void {
+  for (const { track, status } of sectors) if (status !== "good") losses.add("bad or missing sectors", track);
+  for (const position of disk.positions()) {
+    const { track, head } = position;
+    const content = disk.track(track, head);
+    if (!content) continue;
+    const cells = cellsOf(content);
+    const numbers = Number.isInteger(track) ? inspect(cells, position) : [];
+    if (numbers.length === 0) {
+      if (isRecorded(cells)) losses.add("data that is not in sectors", track);
+      continue;
+    }
+    if (new Set(numbers).size < numbers.length) losses.add("sectors that share a number", track);
+    if (cells.weak) losses.add("weak bits", track);
+    if (cells.timing?.some(([, time]) => Math.abs(time / (cells.timing?.[0][1] ?? time) - 1) > 0.03))
+      losses.add("cell timing", track);
+    if (cells.cellCount > usualCells * LONG_TRACK) losses.add("extra length", track);
+  }
+}
+
+/** Whether a track holds more than noise, which breaks the rules of MFM and FM, or one filler byte. */
+function isRecorded(track: CellTrack): boolean {
+  let [words, changes, notMfm, notFm] = [0, 0, 0, 0];
+  for (let cell = 0, last = -1; cell + 16 <= track.cellCount; cell += 16, words++) {
+    const word = cellsAt(track, cell, 16);
+    const zeroPairs = ~word & ~(word >> 1) & 0x7fff;
+    if (word & (word >> 1) || zeroPairs & (zeroPairs >> 2)) notMfm++;
+    if (zeroPairs) notFm++;
+    if (word !== last) changes++;
+    last = word;
+  }
+  return changes > 2 && Math.min(notMfm, notFm) < words / 20;
+}
