@@ -1,0 +1,107 @@
+/** WOZ 1, 2 and 2.1, for Apple II disks of either size, and MOOF, for the Macintosh's. */
+import { BitslipError } from "../../base/error.js";
+import { Disk, type DiskOptions, type Position } from "../../disk/disk.js";
+import { Certainty, type Format } from "../format.js";
+import { ApplesauceFile, cylinderAndSide, INFO_BYTES, Info, magicOf, NO_ENTRY } from "./applesauce.js";
+import { type Plan, writeApplesauce } from "./applesauce-writer.js";
+
+const WozInfo = { cleaned: 4, sides: 37, bitTiming: 39, sizes: 44 } as const;
+const WozType = { inch525: 1, inch35: 2 } as const;
+const MoofInfo = { bitTiming: 4, sizes: 38 } as const;
+const MoofType = { gcr400k: 1, gcr800k: 2, mfm1440k: 3, twiggy: 4 } as const;
+/** Cell times, in ticks of 125 ns. */
+const BitTiming = { inch525: 32, doubleDensity: 16, highDensity: 8 } as const;
+/** A 720K disk has 100,000 cells a turn, and GCR's longest track about 78,000. */
+const MIN_MFM_CELLS = 90_000;
+
+const quarterTrack = (mapIndex: number): Position => ({ track: mapIndex / 4, head: 0 });
+/** WOZ 1 is taken to list all of one side first; no such file has been tried. */
+const sideThenCylinder = (mapIndex: number): Position => ({ track: mapIndex % 80, head: Math.floor(mapIndex / 80) });
+
+function mapOf({ magic, info }: ApplesauceFile): Plan["positionOf"] {
+  if (magic !== "MOOF" && info.data[Info.diskType] === WozType.inch525) return quarterTrack;
+  return magic === "WOZ1" ? sideThenCylinder : cylinderAndSide;
+}
+
+/** What a plan for either format has. */
+function planFor(disk: Disk, magic: Plan["magic"]): Omit<Plan, "sizesOffset" | "fluxVersion"> {
+  const format = disk.format === WOZ.id ? "WOZ" : disk.format === MOOF.id ? "MOOF" : undefined;
+  const file = format && disk.kept && new ApplesauceFile(format, disk.kept);
+  const info = new Uint8Array(INFO_BYTES);
+  if (file && (format === "MOOF") === (magic === "MOOF")) info.set(file.info.data.subarray(0, INFO_BYTES));
+  info[Info.synchronized] = file?.info.data[Info.synchronized] ?? 0;
+  return {
+    magic,
+    info,
+    source: file && { file, positionOf: mapOf(file) },
+    positionOf: disk.medium === "apple-5.25" ? quarterTrack : cylinderAndSide,
+    rpmAt: (track) =>
+      disk.medium === "apple-3.5" && !disk.highDensity ? [394, 429, 472, 525, 590][track >> 4] : disk.rpm,
+  };
+}
+
+const hasUpperSide = (disk: Disk): boolean => disk.positions().some(({ head }) => head === 1);
+
+export const WOZ: Format = {
+  id: "woz",
+  name: "WOZ",
+  extensions: ["woz"],
+  media: ["apple-5.25", "apple-3.5"],
+  sniff: (bytes) => (magicOf(bytes)?.startsWith("WOZ") ? Certainty.magic : Certainty.none),
+
+  read(bytes) {
+    const file: ApplesauceFile = new ApplesauceFile("WOZ", bytes);
+    const type = file.info.data[Info.diskType];
+    if (type !== WozType.inch525 && type !== WozType.inch35)
+      file.view.fail(file.info.offset + Info.diskType, `expected disk type 1 (5.25) or 2 (3.5), not ${type}`);
+    return file.fill(new Disk({ medium: type === WozType.inch525 ? "apple-5.25" : "apple-3.5" }), mapOf(file));
+  },
+
+  write(disk) {
+    const plan = planFor(disk, "WOZ2");
+    const { info } = plan;
+    const is525 = disk.medium === "apple-5.25";
+    if (info[Info.version] === 0) info[WozInfo.cleaned] = 1;
+    info[Info.version] = Math.max(info[Info.version], 2);
+    info[Info.diskType] = is525 ? WozType.inch525 : WozType.inch35;
+    info[WozInfo.sides] = Math.max(info[WozInfo.sides], !is525 && hasUpperSide(disk) ? 2 : 1);
+    info[WozInfo.bitTiming] ||= is525 ? BitTiming.inch525 : BitTiming.doubleDensity;
+    const { bytes, losses } = writeApplesauce(disk, { ...plan, sizesOffset: WozInfo.sizes, fluxVersion: 3 });
+    return { bytes, losses: [...losses, ...(disk.highDensity ? ["that the disk is high-density"] : [])] };
+  },
+};
+
+function mediumOfMoof(file: ApplesauceFile): DiskOptions {
+  const type = file.info.data[Info.diskType];
+  if (type === MoofType.mfm1440k) return { medium: "mfm", highDensity: true };
+  if (type === MoofType.twiggy) throw new BitslipError("unsupported", "MOOF: bitslip has no drive for a Twiggy disk");
+  if (type !== MoofType.gcr400k && type !== MoofType.gcr800k)
+    file.view.fail(file.info.offset + Info.diskType, `expected a disk type from 1 to 4, not ${type}`);
+  // MOOF has no type for 720K, so its tracks' length tells.
+  const first = file.bitMap[0] === NO_ENTRY ? undefined : file.soundEntry(file.bitMap[0], false);
+  return { medium: first && first.count >= MIN_MFM_CELLS ? "mfm" : "apple-3.5" };
+}
+
+export const MOOF: Format = {
+  id: "moof",
+  name: "MOOF",
+  extensions: ["moof"],
+  media: ["apple-3.5", "mfm"],
+  sniff: (bytes) => (magicOf(bytes) === "MOOF" ? Certainty.magic : Certainty.none),
+
+  read(bytes) {
+    const file = new ApplesauceFile("MOOF", bytes);
+    return file.fill(new Disk(mediumOfMoof(file)), cylinderAndSide);
+  },
+
+  write(disk) {
+    const plan = planFor(disk, "MOOF");
+    const { info } = plan;
+    const gcrType = hasUpperSide(disk) ? MoofType.gcr800k : MoofType.gcr400k;
+    info[Info.version] ||= 1;
+    info[Info.diskType] = Math.max(info[Info.diskType], disk.highDensity ? MoofType.mfm1440k : gcrType);
+    info[MoofInfo.bitTiming] ||= disk.highDensity ? BitTiming.highDensity : BitTiming.doubleDensity;
+    const { bytes, losses } = writeApplesauce(disk, { ...plan, sizesOffset: MoofInfo.sizes, fluxVersion: 1 });
+    return { bytes, losses: [...losses, ...(disk.rpm === 300 ? [] : [`that the disk turns at ${disk.rpm} rpm`])] };
+  },
+};
