@@ -1,0 +1,106 @@
+/** A 400K or 800K disk to and from its 512-byte blocks, which is what every sector image of one holds. */
+import { hasText } from "../../base/bytes.js";
+import { Disk } from "../../disk/disk.js";
+import { cellsOf } from "../../disk/recover.js";
+import type { Sector } from "../../encodings/encoding.js";
+import { surveyDisk, tallyTrack } from "../../encodings/mac/decode.js";
+import { DATA_BYTES, TAG_BYTES, TWO_SIDED } from "../../encodings/mac/fields.js";
+import { macTrack } from "../../encodings/mac/layout.js";
+import { usualFormat } from "../../encodings/mac/tally.js";
+import { CYLINDERS, firstBlock, SECTORS_A_SIDE } from "../../encodings/mac/zones.js";
+import { Losses } from "../format.js";
+
+export const BYTES_A_SIDE = SECTORS_A_SIDE * DATA_BYTES;
+const VOLUME_HEADER = 2 * DATA_BYTES;
+
+export interface BlockOptions {
+  /** 12 bytes a block. Any that are missing are zeros. */
+  tags?: Uint8Array;
+  interleave?: number;
+  writeProtected?: boolean;
+}
+
+export interface Blocks {
+  readonly data: Uint8Array;
+  readonly tags: Uint8Array;
+  /** The format nibble of the address fields, if any could be read. */
+  readonly format?: number;
+  /** What an image of blocks and tags does not hold. */
+  readonly losses: string[];
+}
+
+/** `data` is 400K or 800K. */
+export function diskOfBlocks(data: Uint8Array, options: BlockOptions = {}): Disk {
+  const { tags = new Uint8Array(0), interleave = hasProdosVolume(data) ? 4 : 2, writeProtected } = options;
+  const disk = new Disk({ medium: "apple-3.5", writeProtected });
+  const sides = data.length / BYTES_A_SIDE;
+  const format = (sides === 2 ? TWO_SIDED : 0) | interleave;
+  for (let cylinder = 0; cylinder < CYLINDERS; cylinder++) {
+    for (let head = 0; head < sides; head++) {
+      const part = (bytes: Uint8Array, size: number, sector: number): Uint8Array =>
+        bytes.subarray((firstBlock(cylinder, head, sides) + sector) * size).subarray(0, size);
+      disk.load(cylinder, head, () =>
+        macTrack(cylinder, head, format, (sector) => ({
+          tags: part(tags, TAG_BYTES, sector),
+          data: part(data, DATA_BYTES, sector),
+        })),
+      );
+    }
+  }
+  return disk;
+}
+
+/** The blocks of `sectors`, which were read from `disk`; or, without them, those of the disk itself. */
+export function blocksOf(disk: Disk, sectors?: readonly Sector[]): Blocks {
+  if (sectors) return { ...pack(sectors), format: tallyTrack(disk, 0, 0).format, losses: [] };
+  const survey = surveyDisk(disk);
+  const blocks = pack(survey.sectors);
+  const sides = blocks.data.length / BYTES_A_SIDE;
+  const losses = new Losses();
+  for (const { track, status } of survey.sectors) if (status !== "good") losses.add("the bad sectors", track);
+  for (const { track, head } of disk.positions()) {
+    const content = disk.track(track, head);
+    if (!content) continue;
+    const tally = survey.sides[head][track];
+    if (!tally) losses.add("what lies beyond the 80 cylinders", track);
+    else if (head >= sides) {
+      if (tally.format !== undefined) losses.add("the sectors of the upper side", track);
+    } else {
+      if (tally.hasStrangers) losses.add("the sectors with odd numbers in their headers", track);
+      if (cellsOf(content).weak) losses.add("the weak bits", track);
+    }
+  }
+  return { ...blocks, format: usualFormat(survey.sides[0]), losses: losses.list() };
+}
+
+/** For a format with no room for tags. */
+export function lossesWithoutTags({ tags, losses }: Blocks): string[] {
+  let tagged = 0;
+  for (let at = 0; at < tags.length; at += TAG_BYTES) tagged += Number(tags.subarray(at, at + TAG_BYTES).some(Boolean));
+  return tagged > 0 ? [...losses, `the tags of ${tagged} ${tagged === 1 ? "sector" : "sectors"}`] : losses;
+}
+
+/** Whether block 2 is the header of an MFS, HFS or ProDOS volume. */
+export function hasAppleVolume(data: Uint8Array): boolean {
+  return hasText(data, VOLUME_HEADER, "\xd2\xd7") || hasText(data, VOLUME_HEADER, "BD") || hasProdosVolume(data);
+}
+
+/** No block before it, a volume's name, and 13 entries of 39 bytes. */
+function hasProdosVolume(data: Uint8Array): boolean {
+  const header = data.subarray(VOLUME_HEADER);
+  return hasText(header, 0, "\0\0") && header[4] > 0xf0 && hasText(header, 0x23, "\x27\x0d");
+}
+
+function pack(sectors: readonly Sector[]): Pick<Blocks, "data" | "tags"> {
+  const sides = sectors.some(({ head }) => head === 1) ? 2 : 1;
+  const data = new Uint8Array(sides * BYTES_A_SIDE);
+  const tags = new Uint8Array(sides * SECTORS_A_SIDE * TAG_BYTES);
+  for (const sector of sectors) {
+    const block = firstBlock(sector.track, sector.head, sides) + sector.sector;
+    // Only a 3.5-inch GCR sector has tags, and a place here.
+    if (!sector.data || !sector.tags) continue;
+    data.set(sector.data, block * DATA_BYTES);
+    tags.set(sector.tags, block * TAG_BYTES);
+  }
+  return { data, tags };
+}
