@@ -1,0 +1,74 @@
+/** A DiskCopy 4.2 file inside MacBinary: a 128-byte header, then the data fork and the resource fork. */
+import { concatBytes, FileView, latin1Bytes } from "../../base/bytes.js";
+import { BitslipError } from "../../base/error.js";
+import type { Disk } from "../../disk/disk.js";
+import type { Sector } from "../../encodings/encoding.js";
+import { crc16 } from "../../encodings/mfm/crc.js";
+import { Certainty, type Format, type Written } from "../format.js";
+import { DISKCOPY, readDiskCopy, writeDiskCopy } from "./diskcopy.js";
+import { writeName } from "./mac-roman.js";
+
+const NAME = "MacBinary";
+const Header = { name: 1, type: 65, dataSize: 83, secondSize: 120, version: 122, crc: 124, end: 128 };
+const MAX_FILE_NAME = 31;
+const VERSION_2 = 129;
+
+export const MACBINARY: Format = {
+  id: "macbinary",
+  name: "DiskCopy 4.2 in MacBinary",
+  extensions: ["bin"],
+  media: DISKCOPY.media,
+  sniff: (bytes) => (hasHeader(bytes) ? DISKCOPY.sniff(bytes.subarray(forkOffset(bytes)), "") : Certainty.none),
+  read(bytes) {
+    const { fork } = partsOf(bytes);
+    if (DISKCOPY.sniff(fork, "") === Certainty.none) {
+      throw new BitslipError("unsupported", `${NAME}, offset ${forkOffset(bytes)}: expected a DiskCopy 4.2 image`);
+    }
+    const disk = readDiskCopy(fork);
+    disk.kept = bytes;
+    return disk;
+  },
+  write: (disk) => writeMacBinary(disk),
+  writeSectors: (sectors, disk) => writeMacBinary(disk, sectors),
+};
+
+/** The first version has no magic number and no CRC: only three zeros and a name. */
+function hasHeader(bytes: Uint8Array): boolean {
+  const named = bytes[Header.name] > 0 && bytes[Header.name] < 64;
+  return bytes.length >= Header.end && named && [0, 74, 82].every((offset) => bytes[offset] === 0);
+}
+
+function padded(size: number): number {
+  return Math.ceil(size / Header.end) * Header.end;
+}
+
+function forkOffset(bytes: Uint8Array): number {
+  return Header.end + padded((bytes[Header.secondSize] << 8) | bytes[Header.secondSize + 1]);
+}
+
+function partsOf(bytes: Uint8Array): { header: Uint8Array; fork: Uint8Array; rest: Uint8Array } {
+  const file = new FileView(NAME, bytes, "big-endian");
+  if (!hasHeader(bytes)) file.fail(0, "expected a 128-byte header with a file's name");
+  const offset = forkOffset(bytes);
+  const fork = file.slice(offset, file.u32(Header.dataSize, "the data fork's size"), "data fork");
+  return { header: bytes.slice(0, offset), fork, rest: bytes.subarray(offset + padded(fork.length)) };
+}
+
+function writeMacBinary(disk: Disk, sectors?: readonly Sector[]): Written {
+  const old = disk.format === MACBINARY.id && disk.kept ? partsOf(disk.kept) : undefined;
+  const { bytes: fork, losses } = writeDiskCopy(disk, old?.fork, sectors);
+  const header = old?.header ?? newHeader(disk);
+  const view = new DataView(header.buffer);
+  view.setUint32(Header.dataSize, fork.length);
+  if (header[Header.version] >= VERSION_2) view.setUint16(Header.crc, crc16(header.subarray(0, Header.crc), 0));
+  const padding = new Uint8Array(padded(fork.length) - fork.length);
+  return { bytes: concatBytes([header, fork, padding, old?.rest ?? new Uint8Array(0)]), losses };
+}
+
+function newHeader(disk: Disk): Uint8Array {
+  const header = new Uint8Array(Header.end);
+  writeName(header.subarray(Header.name, Header.name + 1 + MAX_FILE_NAME), disk.metadata.get("title") || "Untitled");
+  header.set(latin1Bytes("dImgdCpy"), Header.type);
+  header.set([VERSION_2, VERSION_2], Header.version);
+  return header;
+}
