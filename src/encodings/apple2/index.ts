@@ -1,3 +1,54 @@
-import type { Encoding } from "../encoding.js";
+import type { Disk } from "../../disk/disk.js";
+import { cellsOf } from "../../disk/recover.js";
+import type { CellTrack } from "../../disk/track.js";
+import type { Encoding, Field, Sector } from "../encoding.js";
+import { SYNC } from "./fields.js";
+import { SCHEMES, type Scheme } from "./schemes.js";
+import { MAX_TRACKS, TrackTally } from "./tally.js";
+import { fieldsOf, type Nibbles, nibblesOf } from "./track.js";
 
-export const APPLE2_ENCODINGS: readonly Encoding[] = [];
+/** Fewer sync nibbles than this do not bring every framing into step. */
+const MIN_SYNCS = 4;
+
+function syncRuns({ values, cells, first, end }: Nibbles): Field[] {
+  const isSync = (i: number): boolean => values[i] === SYNC && [9, 10].includes(cells[i + 1] - cells[i]);
+  const runs: Field[] = [];
+  for (let i = first; i < end; i++) {
+    const from = i;
+    while (i < end && isSync(i)) i++;
+    if (i - from >= MIN_SYNCS)
+      runs.push({ kind: "sync", firstCell: cells[from], cellCount: cells[i] - cells[from], good: true });
+  }
+  return runs;
+}
+
+function fields(scheme: Scheme, track: CellTrack): Field[] {
+  const nibbles = nibblesOf(track);
+  const found = fieldsOf(scheme, nibbles).map((field): Field => {
+    const firstCell = nibbles.cells[field.firstNibble];
+    const cellCount = Math.min(nibbles.cells[field.endNibble - 1] + 8 - firstCell, track.cellCount);
+    const sector = field.kind === "header" ? field.sector : field.address?.sector;
+    return { kind: field.kind, firstCell, cellCount, good: field.good, ...(sector !== undefined && { sector }) };
+  });
+  return [...found, ...syncRuns(nibbles)].sort((a, b) => a.firstCell - b.firstCell);
+}
+
+/** Every sector that the disk should have, from any of the turns that it holds. */
+export function sectorsOf(scheme: Scheme, disk: Disk): Sector[] {
+  return Array.from({ length: MAX_TRACKS }, (_, track) => {
+    const tally = new TrackTally(scheme, track);
+    const content = disk.track(track);
+    const turnCount = content?.kind === "flux" ? content.turns.length : 1;
+    for (let turn = 0; content && turn < turnCount && !tally.complete; turn++) {
+      for (const field of fieldsOf(scheme, nibblesOf(cellsOf(content, turn)))) tally.add(field);
+    }
+    return tally.counts ? tally.sectors : [];
+  }).flat();
+}
+
+export const APPLE2_ENCODINGS: readonly Encoding[] = SCHEMES.map((scheme) => ({
+  name: scheme.name,
+  media: ["apple-5.25"],
+  fields: (track) => fields(scheme, track),
+  sectors: (disk) => sectorsOf(scheme, disk),
+}));

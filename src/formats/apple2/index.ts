@@ -1,4 +1,6 @@
 import type { Format } from "../format.js";
+import { D13, DO, PO } from "./dsk.js";
+import { NIB } from "./nib.js";
 import { MOOF, WOZ } from "./woz.js";
 
-export const APPLE2_FORMATS: readonly Format[] = [WOZ, MOOF];
+export const APPLE2_FORMATS: readonly Format[] = [WOZ, MOOF, DO, PO, D13, NIB];

@@ -1,0 +1,137 @@
+/** NIB: each track's nibbles, with no word of the zeros between them, and more of them than fit in one turn. */
+import { badFile } from "../../base/error.js";
+import { CellWriter } from "../../disk/cells.js";
+import { Disk } from "../../disk/disk.js";
+import { cellsOf } from "../../disk/recover.js";
+import type { CellTrack } from "../../disk/track.js";
+import { SYNC } from "../../encodings/apple2/fields.js";
+import { NO_VALUE, SIX_BITS_OF_NIBBLE } from "../../encodings/apple2/nibbles.js";
+import { MAX_TRACKS, STANDARD_TRACKS } from "../../encodings/apple2/tally.js";
+import { loadWide, nibblesOf, putSyncs, TURN_CELLS } from "../../encodings/apple2/track.js";
+import { Certainty, type Format, Losses } from "../format.js";
+import { addCellLosses, addMetadataLosses } from "./losses.js";
+
+const TRACK_BYTES = 6656;
+const MIN_GAP = 4;
+/** A gap ends in this many sync nibbles at most, and is never cut below that. */
+const GAP_SYNCS = 16;
+
+/** A run of FF. `count` is how many it is to have. */
+interface Gap {
+  readonly from: number;
+  readonly to: number;
+  count: number;
+}
+
+/** Runs of FF that lead to a mark, and so are not data; on a track with no such run, all the runs. */
+function gapsOf(nibbles: Uint8Array): Gap[] {
+  const runs: Gap[] = [];
+  for (let from = 0, to = 0; from < nibbles.length; from = ++to) {
+    while (nibbles[to] === SYNC) to++;
+    if (to - from >= MIN_GAP) runs.push({ from, to, count: to - from });
+  }
+  const afterWrap = nibbles.find((nibble) => nibble !== SYNC) ?? SYNC;
+  const gaps = runs.filter(({ to }) => SIX_BITS_OF_NIBBLE[nibbles[to] ?? afterWrap] === NO_VALUE);
+  return gaps.length > 0 ? gaps : runs;
+}
+
+/** Lengthens the longest gap by `change` nibbles, or shortens all by turns. Returns what could not be done. */
+function resize(gaps: readonly Gap[], change: number, minCount: number): number {
+  if (gaps.length === 0) return change;
+  gaps.reduce((longest, gap) => (gap.count > longest.count ? gap : longest)).count += Math.max(change, 0);
+  let left = Math.min(change, 0);
+  for (let before = 0; left < 0 && left !== before; ) {
+    before = left;
+    for (const gap of gaps.filter(({ count }) => count > minCount).slice(0, -left)) {
+      gap.count--;
+      left++;
+    }
+  }
+  return left;
+}
+
+function lay(nibbles: Uint8Array, gaps: readonly Gap[], maxSyncs: number): CellWriter {
+  const writer = new CellWriter();
+  let at = 0;
+  for (const { from, to, count } of gaps) {
+    const syncs = Math.min(count, maxSyncs);
+    putSyncs(writer.bytes(nibbles.subarray(at, from)).repeat(SYNC, 8, count - syncs), syncs);
+    at = to;
+  }
+  return writer.bytes(nibbles.subarray(at));
+}
+
+/** Gives the gaps their sync, and sizes them so that the track passes at the speed at which it would be written. */
+function trackOfNibbles(stored: Uint8Array): CellTrack | undefined {
+  // A program never takes a byte without its top bit for a nibble.
+  const nibbles = stored.filter((byte) => byte >= 0x80);
+  if (nibbles.length === 0) return undefined;
+  const gaps = gapsOf(nibbles);
+  resize(gaps, Math.floor((TURN_CELLS - lay(nibbles, gaps, GAP_SYNCS).cellCount) / 8), GAP_SYNCS);
+  const writer = lay(nibbles, gaps, GAP_SYNCS);
+  return writer.zeros(gaps.length > 0 ? 0 : Math.max(TURN_CELLS - writer.cellCount, 0)).finish();
+}
+
+export function diskOfNibbles(image: Uint8Array): Disk {
+  const disk = new Disk({ medium: "apple-5.25" });
+  for (let track = 0; track < MAX_TRACKS && (track + 1) * TRACK_BYTES <= image.length; track++) {
+    loadWide(disk, track, () => trackOfNibbles(image.subarray(track * TRACK_BYTES, (track + 1) * TRACK_BYTES)));
+  }
+  return disk;
+}
+
+/** `source` is the image that the disk came from, if any; its unchanged tracks are copied. */
+export function nibbleImageOf(disk: Disk, source: Uint8Array | undefined, losses: Losses): Uint8Array {
+  const whole = disk.positions().filter(({ track }) => Number.isInteger(track) && track < MAX_TRACKS);
+  const trackCount = Math.max(STANDARD_TRACKS, ...whole.map(({ track }) => track + 1));
+  const image = new Uint8Array(trackCount * TRACK_BYTES);
+  addCellLosses(disk, losses);
+  for (const { track } of whole) {
+    const content = disk.track(track);
+    const slot = image.subarray(track * TRACK_BYTES, (track + 1) * TRACK_BYTES);
+    if (source && !disk.isWritten(track)) slot.set(source.subarray(track * TRACK_BYTES, (track + 1) * TRACK_BYTES));
+    else if (content) {
+      const { values, first, end } = nibblesOf(cellsOf(content));
+      const nibbles = values.subarray(first, end);
+      const gaps = gapsOf(nibbles);
+      if (resize(gaps, TRACK_BYTES - nibbles.length, MIN_GAP) < 0) losses.add("the end of the track", track);
+      slot.set(lay(nibbles, gaps, 0).finish().bits.subarray(0, TRACK_BYTES));
+    }
+  }
+  return image;
+}
+
+const fits = ({ length }: Uint8Array): boolean =>
+  length >= STANDARD_TRACKS * TRACK_BYTES && length < (MAX_TRACKS + 1) * TRACK_BYTES;
+
+export const NIB: Format = {
+  id: "nib",
+  name: "Apple NIB",
+  extensions: ["nib"],
+  media: ["apple-5.25"],
+
+  sniff(bytes) {
+    if (!fits(bytes)) return Certainty.none;
+    const start = bytes.subarray(0, TRACK_BYTES);
+    const hasMarks = start.some((byte, i) => byte === 0xd5 && start[i + 1] === 0xaa);
+    if (hasMarks && start.filter((byte) => byte >= 0x80).length > 0.9 * TRACK_BYTES) return Certainty.content;
+    return bytes.length % TRACK_BYTES === 0 ? Certainty.size : Certainty.none;
+  },
+
+  read(bytes) {
+    if (!fits(bytes)) {
+      const tracks = `${STANDARD_TRACKS} to ${MAX_TRACKS} tracks of ${TRACK_BYTES} bytes`;
+      throw badFile(NIB.name, bytes.length, `expected ${tracks}, but the file has ${bytes.length} bytes`);
+    }
+    const disk = diskOfNibbles(bytes);
+    disk.kept = bytes;
+    return disk;
+  },
+
+  write(disk) {
+    const losses = new Losses();
+    const bytes = nibbleImageOf(disk, disk.format === NIB.id ? disk.kept : undefined, losses);
+    addMetadataLosses(disk, losses);
+    return { bytes, losses: losses.list() };
+  },
+};
