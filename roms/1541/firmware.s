@@ -1,0 +1,25 @@
+; bitslip's firmware for the Commodore 1541: 16 KiB at $C000.
+; It is written from how the drive behaves on its bus and its disk, and shares no code with Commodore's ROM.
+
+.include "hardware.inc"
+.include "jobs.inc"
+.include "memory.inc"
+
+; Unused space holds an opcode that stops the CPU, so that a jump meant for Commodore's ROM is plain to see.
+UNUSED = $02
+
+        .org $C000
+.include "gcr-tables.s"
+.include "reset.s"
+.include "controller.s"
+.include "mechanism.s"
+.include "headers.s"
+.include "blocks.s"
+.include "gcr.s"
+
+; By custom, the code of a jump or execute job ends by jumping here with its result in A.
+        .res $F969 - *, UNUSED
+        jmp finish_job
+
+        .res $FFFA - *, UNUSED
+        .word reset, reset, interrupt

@@ -1,0 +1,84 @@
+; Power-on, and the interrupt that drives the controller.
+
+TICK_MICROSECONDS = 15000
+
+reset:  sei
+        cld
+        ldx #STACK_TOP
+        txs
+        lda #0
+        tax
+:       sta $00,x
+        sta $0200,x
+        inx
+        bne :-
+
+        sta BUS
+        sta BUS_ACR
+        sta HEAD_DDR
+        lda #DATA_OUT | CLK_OUT | ATN_ACK
+        sta BUS_DDR
+        lda #$FF
+        sta BUS_DDR_A
+        lda #$01                ; CA1 rises when ATN is pulled.
+        sta BUS_PCR
+
+        lda DRIVE               ; The stepper's phase stays as it is.
+        and DRIVE_DDR
+        and #PHASE
+        ora #DENSITY
+        sta DRIVE
+        lda #PHASE | MOTOR | LED | DENSITY
+        sta DRIVE_DDR
+        lda DRIVE
+        and #WRITABLE
+        sta last_sensor
+        lda #PCR_QUIET
+        sta DRIVE_PCR
+        lda #$41                ; Timer 1 runs free, and BYTE READY latches HEAD.
+        sta DRIVE_ACR
+        lda #<TICK_MICROSECONDS
+        sta TICK_LOW
+        lda #>TICK_MICROSECONDS
+        sta TICK_HIGH
+
+        lda #$7F
+        sta BUS_IER
+        sta DRIVE_IER
+        sta BUS_IFR
+        lda #IRQ_ENABLE | IRQ_CA1
+        sta BUS_IER
+        lda #IRQ_ENABLE | IRQ_TIMER
+        sta DRIVE_IER
+        cli
+idle:   jmp idle
+
+; With nothing to do this changes no memory, so that an emulator can skip an idle drive's time.
+interrupt:
+        pha
+        lda BUS_IFR
+        and #IRQ_CA1
+        beq :+
+        sta atn_pending
+        lda BUS_PORT_A
+:       lda DRIVE_IFR
+        and #IRQ_TIMER
+        beq @done
+        lda TICK_LOW
+        jsr watch_mechanism
+        lda job_code
+        .repeat JOB_COUNT - 1, n
+        ora job_code + 1 + n
+        .endrepeat
+        bpl @done
+        txa
+        pha
+        tya
+        pha
+        jsr run_jobs
+        pla
+        tay
+        pla
+        tax
+@done:  pla
+        rti
