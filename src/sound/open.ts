@@ -1,0 +1,37 @@
+import { extensionOf, type NamedFile, unpack } from "../base/archive.js";
+import { BitslipError } from "../base/error.js";
+import { readContainer, resemblesContainer } from "./container.js";
+import { checkFrameRate, type FrameRate, type SongFile } from "./song.js";
+import { isVgm, readVgm } from "./vgm.js";
+
+export interface OpenSongsOptions {
+  /** The file's name. It only sharpens the message if the file is refused. */
+  readonly name?: string;
+  /** A container's frames a second, which the file does not record. Default: 60. */
+  readonly rate?: FrameRate;
+}
+
+/** Whether the file is a song or was meant as one. */
+export function resemblesSong({ name, bytes }: NamedFile): boolean {
+  return isVgm(bytes) || resemblesContainer(bytes) || ["spf", "vgm", "vgz"].includes(extensionOf(name));
+}
+
+/** Opens a container or a VGM, plain, gzipped or alone in a zip. The content decides which it is. */
+export function openSongs(bytes: Uint8Array, options: OpenSongsOptions = {}): SongFile {
+  const rate = checkFrameRate(options.rate);
+  const files = unpack({ name: options.name ?? "", bytes });
+  const found = files.length === 1 ? files : files.filter(resemblesSong);
+  if (found.length !== 1) {
+    throw new BitslipError("unsupported", `the archive holds ${found.length} song files; unpack it and give one`);
+  }
+  const [file] = found;
+  if (isVgm(file.bytes)) return readVgm(file.bytes);
+  try {
+    return readContainer(file.bytes, rate);
+  } catch (error) {
+    if (!(error instanceof BitslipError) || resemblesContainer(file.bytes) || extensionOf(file.name) === "spf") {
+      throw error;
+    }
+    throw new BitslipError("unknown-format", `it does not begin with "Vgm ", and is no ${error.message}`);
+  }
+}

@@ -1,0 +1,155 @@
+/** The tone and noise generators. Each works from one reload of its counter to the next, in the chip's clocks. */
+import type { Model } from "./models.js";
+import type { SampleClock } from "./sample-clock.js";
+import { STOP_BAND, type StepBuffer } from "./step-buffer.js";
+
+export abstract class Voice {
+  /** The clock at which the counter next runs out. */
+  reloadClock = 0;
+  periodClocks = 1;
+  /** The level while the output is high. While it is low the level is 0, never the negative. */
+  amplitude = 0;
+  /** The level that the buffer has been told of. */
+  level = 0;
+  protected readonly time: SampleClock;
+  protected readonly buffer: StepBuffer;
+
+  constructor(time: SampleClock, buffer: StepBuffer) {
+    this.time = time;
+    this.buffer = buffer;
+  }
+
+  /** Does every reload up to and including `clock`. */
+  abstract runTo(clock: number): void;
+  /** The same at once, with no sound. */
+  abstract skipTo(clock: number): void;
+  protected abstract output(): number;
+
+  /** Makes any change of output heard at `clock`. */
+  sound(clock: number): void {
+    const level = this.output();
+    if (level !== this.level) this.buffer.add(this.time.place(clock), level - this.level);
+    this.level = level;
+  }
+
+  /** Moves the counter past `clock`, and returns how often it ran out. */
+  protected countReloads(clock: number): number {
+    if (this.reloadClock > clock) return 0;
+    const reloads = Math.floor((clock - this.reloadClock) / this.periodClocks) + 1;
+    this.reloadClock += reloads * this.periodClocks;
+    return reloads;
+  }
+}
+
+export class Tone extends Voice {
+  high = false;
+  /** The tone is too high for the sample rate, so all that the filter would leave of it is its mean. */
+  ultrasonic = false;
+  private readonly shortestPeriodClocks: number;
+
+  constructor(time: SampleClock, buffer: StepBuffer, model: Model) {
+    super(time, buffer);
+    this.shortestPeriodClocks = model.clockHz / (2 * STOP_BAND * time.sampleRate);
+  }
+
+  runTo(clock: number): void {
+    const { reloadClock, periodClocks, amplitude, buffer, time } = this;
+    if (reloadClock > clock) return;
+    this.skipTo(reloadClock);
+    this.sound(reloadClock);
+    if (amplitude === 0 || this.ultrasonic) {
+      this.skipTo(clock);
+      return;
+    }
+    let height = this.high ? -amplitude : amplitude;
+    let next = this.reloadClock;
+    for (; next <= clock; next += periodClocks) {
+      buffer.add(time.place(next), height);
+      height = -height;
+    }
+    this.reloadClock = next;
+    this.high = height !== amplitude;
+    this.level = this.output();
+  }
+
+  skipTo(clock: number): void {
+    const reloads = this.countReloads(clock);
+    if (reloads & 1) this.high = !this.high;
+    if (reloads > 0) this.ultrasonic = this.periodClocks < this.shortestPeriodClocks;
+  }
+
+  protected output(): number {
+    return this.ultrasonic ? this.amplitude >> 1 : this.high ? this.amplitude : 0;
+  }
+}
+
+/** More shifts than any register takes to fall into its cycle. */
+const LEAD_IN_SHIFTS = 32;
+
+export class Noise extends Voice {
+  white = false;
+  private shifter = 0;
+  /** Shifts that nobody has heard, put off because a reset often comes first. */
+  private owedShifts = 0;
+  private readonly model: Model;
+
+  constructor(time: SampleClock, buffer: StepBuffer, model: Model) {
+    super(time, buffer);
+    this.model = model;
+  }
+
+  load(shifter: number): void {
+    this.shifter = shifter;
+    this.owedShifts = 0;
+  }
+
+  /** The shift register. */
+  current(): number {
+    let { shifter, owedShifts } = this;
+    // Once the register comes round to `mark`, whole cycles can be left out.
+    for (let done = 1, mark = -1; owedShifts > 0; done++) {
+      shifter = this.shifted(shifter);
+      owedShifts--;
+      if (shifter === mark) owedShifts %= done - LEAD_IN_SHIFTS;
+      if (done === LEAD_IN_SHIFTS) mark = shifter;
+    }
+    this.load(shifter);
+    return shifter;
+  }
+
+  runTo(clock: number): void {
+    const { periodClocks, amplitude, buffer, time } = this;
+    if (amplitude === 0) {
+      this.skipTo(clock);
+      return;
+    }
+    let shifter = this.current();
+    let next = this.reloadClock;
+    for (; next <= clock; next += periodClocks) {
+      const before = shifter & 1;
+      shifter = this.shifted(shifter);
+      if ((shifter & 1) !== before) buffer.add(time.place(next), before ? -amplitude : amplitude);
+    }
+    this.reloadClock = next;
+    this.shifter = shifter;
+    this.level = this.output();
+  }
+
+  skipTo(clock: number): void {
+    this.owedShifts += this.countReloads(clock);
+  }
+
+  protected output(): number {
+    return this.amplitude !== 0 && this.current() & 1 ? this.amplitude : 0;
+  }
+
+  private shifted(shifter: number): number {
+    const { noiseTaps, noiseSeed, ncr } = this.model;
+    let bits = shifter & (this.white ? noiseTaps : noiseTaps & -noiseTaps);
+    bits ^= bits >> 8;
+    bits ^= bits >> 4;
+    // 0x6996 lists the parity of each nibble.
+    const feedback = ((0x6996 >> (bits & 15)) & 1) ^ (ncr && this.white ? 1 : 0);
+    return (shifter >> 1) | (noiseSeed & -feedback);
+  }
+}
