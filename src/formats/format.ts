@@ -10,6 +10,8 @@ export interface Written {
   readonly bytes: Uint8Array;
   /** What the file does not hold, each as a phrase such as "the weak bits of track 34". */
   readonly losses: readonly string[];
+  /** Likewise, for what ordinary disks have too: the user is told, and the save goes ahead. */
+  readonly warnings?: readonly string[];
 }
 
 /** One kind of image file. Several may share an extension if their media differ. */

@@ -6,7 +6,7 @@ import { FORMATS } from "./registry.js";
 export interface SaveOptions {
   /** Write the file even if the format cannot hold everything. */
   lossy?: boolean;
-  /** Told of each thing that a lossy save leaves out. */
+  /** Told of each thing that the file leaves out. */
   onLoss?: (loss: string) => void;
 }
 
@@ -14,15 +14,17 @@ export interface SaveOptions {
 export function saveDisk(disk: Disk | undefined, format: string, options: SaveOptions = {}): Uint8Array {
   if (!disk) throw new BitslipError("bad-argument", "there is no disk to save");
   const chosen = writerFor(disk, format);
-  const { bytes, losses } = written(chosen, disk);
+  const { bytes, losses, warnings = [] } = written(chosen, disk);
   if (losses.length > 0 && !options.lossy) {
-    const keeper = writersFor(disk).find((other) => other !== chosen && keepsAll(other, disk));
+    // A format made for just this medium is the likelier to suit the user's other tools.
+    const others = writersFor(disk).sort((a, b) => a.media.length - b.media.length);
+    const keeper = others.find((other) => other !== chosen && keepsAll(other, disk));
     const advice = keeper
       ? `${keeper.name} (.${keeper.extensions[0]}) keeps it all`
       : "No format that bitslip writes keeps it all";
     throw new BitslipError("lossy", `${chosen.name} would lose ${losses.join("; ")}. ${advice}`);
   }
-  for (const loss of losses) options.onLoss?.(loss);
+  for (const loss of [...losses, ...warnings]) options.onLoss?.(loss);
   return bytes;
 }
 
@@ -48,11 +50,11 @@ function writersFor(disk: Disk): Format[] {
 }
 
 function written(format: Format, disk: Disk): Written {
-  const { bytes, losses } = (format.write as (disk: Disk) => Written)(disk);
+  const { losses, ...rest } = (format.write as (disk: Disk) => Written)(disk);
   const faulty = disk.positions().filter(({ track, head }) => disk.fault(track, head));
   const faults =
     faulty.length > 0 ? [`${nameTracks(faulty.map(({ track }) => track))}, which could not be decoded`] : [];
-  return { bytes, losses: [...losses, ...faults] };
+  return { ...rest, losses: [...losses, ...faults] };
 }
 
 function keepsAll(format: Format, disk: Disk): boolean {

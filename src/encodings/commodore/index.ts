@@ -1,3 +1,6 @@
 import type { Encoding } from "../encoding.js";
+import { fieldsOf, sectorsOf } from "./decode.js";
 
-export const COMMODORE_ENCODINGS: readonly Encoding[] = [];
+export const COMMODORE_ENCODINGS: readonly Encoding[] = [
+  { name: "Commodore GCR", media: ["commodore"], fields: fieldsOf, sectors: sectorsOf },
+];

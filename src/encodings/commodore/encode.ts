@@ -1,0 +1,41 @@
+import { CellWriter } from "../../disk/cells.js";
+import type { CellTrack } from "../../disk/track.js";
+import type { SectorStatus } from "../encoding.js";
+import { checksum, putGcr } from "./gcr.js";
+import { bytesPerTurn, DATA_MARK, HEADER_MARK, sectorCount, zoneOf } from "./layout.js";
+
+export interface SectorContent {
+  readonly data: Uint8Array;
+  /** The fault to build in. "no-sync" reads as such only if most of the track has it. */
+  readonly status?: SectorStatus;
+}
+
+const SYNC_BYTES = 5;
+const HEADER_GAP_BYTES = 9;
+const GAP = 0x55;
+/** Two syncs, the header, its gap and the data block. */
+const SECTOR_SPAN_BYTES = 2 * SYNC_BYTES + 10 + HEADER_GAP_BYTES + 325;
+/** Wrong marks whose GCR starts with a 0, to end the sync, and cannot pass for a header's first byte. */
+const NOT_A_HEADER_MARK = 0x09;
+const NOT_A_DATA_MARK = 0x17;
+
+/** A track as a 1541 formats it. `id` is the disk's two ID characters, the first in the low byte. */
+export function encodeTrack(track: number, id: number, sectors: readonly SectorContent[]): CellTrack {
+  const turnBytes = bytesPerTurn(zoneOf(track));
+  const gapBytes = Math.floor(turnBytes / sectorCount(track)) - SECTOR_SPAN_BYTES;
+  const writer = new CellWriter();
+  for (const [sector, { data, status }] of sectors.entries()) {
+    const sync = status === "no-sync" ? GAP : 0xff;
+    const headerId = status === "wrong-id" ? id ^ 0xffff : id;
+    const address = [sector, track, headerId >> 8, headerId & 0xff];
+    const headerMark = status === "no-header" ? NOT_A_HEADER_MARK : HEADER_MARK;
+    writer.repeat(sync, 8, SYNC_BYTES);
+    putGcr(writer, [headerMark, checksum(address) ^ (status === "bad-header" ? 0xff : 0), ...address, 0x0f, 0x0f]);
+    writer.repeat(GAP, 8, HEADER_GAP_BYTES).repeat(sync, 8, SYNC_BYTES);
+    putGcr(writer, [status === "no-data" ? NOT_A_DATA_MARK : DATA_MARK]);
+    putGcr(writer, data);
+    putGcr(writer, [checksum(data) ^ (status === "bad-data" ? 0xff : 0), 0, 0]);
+    writer.repeat(GAP, 8, gapBytes);
+  }
+  return writer.repeat(GAP, 8, turnBytes - writer.cellCount / 8).finish();
+}

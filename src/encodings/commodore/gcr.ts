@@ -1,0 +1,28 @@
+/** Commodore's group code: five cells for each four bits, with no three zeros in a row. */
+import { type CellWriter, cellsAt } from "../../disk/cells.js";
+import type { CellTrack } from "../../disk/track.js";
+
+export const CELLS_PER_BYTE = 10;
+
+const CODES = [0x0a, 0x0b, 0x12, 0x13, 0x0e, 0x0f, 0x16, 0x17, 0x09, 0x19, 0x1a, 0x1b, 0x0d, 0x1d, 0x1e, 0x15];
+const NIBBLES = Int8Array.from({ length: 32 }, (_, code) => CODES.indexOf(code));
+
+export function putGcr(writer: CellWriter, bytes: Iterable<number>): void {
+  for (const byte of bytes) writer.put((CODES[byte >> 4] << 5) | CODES[byte & 0xf], CELLS_PER_BYTE);
+}
+
+/** `count` bytes from `firstCell` on. A code that stands for nothing gives a nibble of F. */
+export function gcrAt(track: CellTrack, firstCell: number, count: number): Uint8Array {
+  const bytes = new Uint8Array(count);
+  for (let i = 0; i < count; i++) {
+    const cells = cellsAt(track, firstCell + i * CELLS_PER_BYTE, CELLS_PER_BYTE);
+    bytes[i] = (NIBBLES[cells >> 5] << 4) | (NIBBLES[cells & 0x1f] & 0xf);
+  }
+  return bytes;
+}
+
+export function checksum(bytes: Iterable<number>): number {
+  let sum = 0;
+  for (const byte of bytes) sum ^= byte;
+  return sum;
+}
