@@ -25,3 +25,25 @@ export interface TestRom {
   /** The disk that it is written for. */
   disk(): Disk;
 }
+
+export type Stop = "until" | "cycles" | "pass" | "fail" | "jam";
+
+/** How often a run looks for a jam. */
+const JAM_CHECK_CYCLES = 1000;
+
+/** Runs to the next instruction boundary, through any reset or interrupt sequence. */
+export function finishInstruction(bench: Bench): void {
+  while (!bench.cpu.aboutToExecute && !bench.cpu.jammed) bench.runCpuTo(bench.cpu.cycle + 1);
+}
+
+/** Runs until the CPU is about to execute one of `stops`, or jams, or reaches `limitCycle`. */
+export function runToStop(bench: Bench, stops: ReadonlyMap<number, Stop>, limitCycle: number): Stop {
+  const { cpu } = bench;
+  // The CPU watches for one address by itself; more than that takes a look after every cycle.
+  const stride = stops.size > 1 ? 1 : JAM_CHECK_CYCLES;
+  cpu.stopAddress = stops.size === 1 ? [...stops.keys()][0] : -1;
+  const stopNow = (): Stop | undefined => (cpu.aboutToExecute ? stops.get(cpu.pc) : cpu.jammed ? "jam" : undefined);
+  while (!stopNow() && cpu.cycle < limitCycle) bench.runCpuTo(Math.min(cpu.cycle + stride, limitCycle));
+  cpu.stopAddress = -1;
+  return stopNow() ?? "cycles";
+}

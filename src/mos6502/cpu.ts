@@ -28,6 +28,8 @@ export interface Bus {
   readonly writePages: Int32Array;
   read(address: number): number;
   write(address: number, value: number): void;
+  /** For a machine that drives SO: the next value of `cpu.overflowCycle` after `cycle`. */
+  nextOverflowCycle?(cycle: number): number;
 }
 
 const BRK = 0x00;
@@ -78,14 +80,16 @@ export class Cpu {
   p = ONE | I;
   /** The IRQ pin; true is asserted. It counts from the next cycle, or from this one if a device's access sets it. */
   irq = false;
+  /** The SO pin: V is set before this cycle. Leave it alone once that cycle has come. */
+  overflowCycle = Infinity;
   /** The last value on the data bus, which is what an open address reads as. */
   dataBus = 0;
   /** Where the latest instruction to be fetched began. */
   instructionAddress = 0;
   /** `run` returns early when the next cycle would fetch from here; -1 for nowhere. */
   stopAddress = -1;
-  /** Whether a branch or jump to itself is passed over in one go, which changes no result. */
-  skipsWaits = true;
+  /** Whether waits are passed over in one go, which changes no result. */
+  takesShortcuts = true;
   /** May be replaced between runs, to watch every access. */
   bus: Bus;
   private nmiPending = false;
@@ -118,6 +122,16 @@ export class Cpu {
     return this.pc === this.stopAddress && this.aboutToExecute;
   }
 
+  /** The registers other than `pc`, and the interrupt logic, as one number to compare. */
+  get fingerprint(): number {
+    return (
+      (this.a | (this.x << 8) | (this.y << 16) | (this.s << 24)) * 2 ** 12 +
+      (this.p << 4) +
+      (this.polls << 1) +
+      Number(this.irq)
+    );
+  }
+
   get jammed(): boolean {
     return (STEPS[this.step] & STEP_MASK) === Step.Jammed;
   }
@@ -135,11 +149,6 @@ export class Cpu {
     this.nmiPending = true;
   }
 
-  /** A falling edge on SO. */
-  setOverflow(): void {
-    this.p |= V;
-  }
-
   /** Drops what the CPU is doing, a reset or a jam too, and goes on at `address`. */
   jump(address: number): void {
     this.pc = this.addressBus = address;
@@ -155,10 +164,17 @@ export class Cpu {
   /** Runs until `limitCycle`, or until an instruction ends and leaves it `stopped`. */
   run(limitCycle: number): void {
     this.limitCycle = limitCycle;
+    this.resume();
+  }
+
+  /** Goes on with a run that stopped. */
+  resume(): void {
     while (this.cycle < this.limitCycle) {
+      this.takeOverflow();
       this.runPiece();
-      if (this.stopped) return;
+      if (this.stopped) break;
     }
+    this.takeOverflow();
   }
 
   save(): state.StateOf<typeof CPU_STATE> {
@@ -169,12 +185,18 @@ export class Cpu {
     Object.assign(this, saved);
   }
 
+  private takeOverflow(): void {
+    if (this.cycle < this.overflowCycle) return;
+    this.p |= V;
+    this.overflowCycle = this.bus.nextOverflowCycle?.(this.cycle) ?? Infinity;
+  }
+
   // One function, so that the registers stay in the machine's own.
   private runPiece(): void {
     const { bus, stopAddress } = this;
     const { memory, readPages, writePages } = bus;
     let { pc, a, x, y, s, p, polls, step, held, addressBus: address, dataBus: data } = this;
-    let left = Math.min(this.limitCycle - this.cycle, MAX_PIECE_CYCLES) | 0;
+    let left = Math.min(Math.min(this.limitCycle, this.overflowCycle) - this.cycle, MAX_PIECE_CYCLES) | 0;
     let endCycle = this.cycle + left;
     let wanted = this.nmiPending ? 2 * I : this.irq ? I : 0;
 
@@ -215,8 +237,8 @@ export class Cpu {
         if (writes) bus.write(address, data);
         else data = bus.read(address) & 0xff;
         wanted = this.nmiPending ? 2 * I : this.irq ? I : 0;
-        if (this.limitCycle < endCycle) {
-          left = Math.max(this.limitCycle - this.cycle, 1) | 0;
+        if (this.limitCycle < endCycle || this.overflowCycle < endCycle) {
+          left = Math.max(Math.min(this.limitCycle, this.overflowCycle) - this.cycle, 1) | 0;
           endCycle = this.cycle + left;
         }
       }
@@ -374,7 +396,7 @@ export class Cpu {
           continue;
         case Step.Jammed:
           step--;
-          if (left > 3 && this.skipsWaits && base >= 0) left = 3;
+          if (left > 3 && this.takesShortcuts && base >= 0) left = 3;
           continue;
         case Step.Written:
           break;
@@ -453,6 +475,6 @@ export class Cpu {
   private canSkipWait(address: number): boolean {
     const { readPages } = this.bus;
     const inMemory = readPages[address >> 8] >= 0 && readPages[((address + 2) >> 8) & 0xff] >= 0;
-    return this.skipsWaits && inMemory && address !== this.stopAddress;
+    return this.takesShortcuts && inMemory && address !== this.stopAddress;
   }
 }

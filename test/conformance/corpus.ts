@@ -18,3 +18,5 @@ export const sha256 = (data: Uint8Array | string) => createHash("sha256").update
 export const testWith = (...names: string[]) => test.skipIf(!names.every((name) => existsSync(corpusPath(name))));
 
 export const hasProgram = (name: string) => !spawnSync(name, ["--version"]).error;
+
+export const STOCK_1541_ROM = "roms/dos1541-325302-01+901229-05.bin";

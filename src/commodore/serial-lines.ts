@@ -1,0 +1,16 @@
+/** The serial bus's lines, as bits of a mask. A set bit is a line that is pulled low. */
+export const ATN = 1;
+export const CLK = 2;
+export const DATA = 4;
+
+/** What a host is wired to: one drive, or a bus of several. */
+export interface SerialPort {
+  /** The host's clock rate. */
+  readonly hostHz: number;
+  /** The latest host cycle that it was given. */
+  readonly cycle: number;
+  /** From `cycle` on, the host holds these lines low. */
+  pull(cycle: number, lines: number): void;
+  /** The lines that the drives hold low at `cycle`. */
+  lines(cycle: number): number;
+}

@@ -1,0 +1,468 @@
+/**
+ * The MOS 6522 VIA.
+ *
+ *   PA0-7, PB0-7   ports, each bit an input or an output; an input floats high
+ *   CA1, CA2       port A's edge input and its handshake line
+ *   CB1, CB2       the same for port B, and the shift register's clock and data
+ *   IRQ
+ *
+ * Fields hold what an access in `cycle` would see. Timers catch up by arithmetic when they are asked.
+ * Sources: the MOS and Rockwell data sheets, and dumps from a real 1541 for the timers' corners.
+ */
+import * as state from "../base/state.js";
+
+export const ORB = 0x0;
+export const ORA = 0x1;
+export const DDRB = 0x2;
+export const DDRA = 0x3;
+export const T1C_L = 0x4;
+export const T1C_H = 0x5;
+export const T1L_L = 0x6;
+export const T1L_H = 0x7;
+export const T2C_L = 0x8;
+export const T2C_H = 0x9;
+export const SR = 0xa;
+export const ACR = 0xb;
+export const PCR = 0xc;
+export const IFR = 0xd;
+export const IER = 0xe;
+export const ORA_NO_HANDSHAKE = 0xf;
+
+/** Bits of IFR and IER. */
+const IRQ_CA2 = 0x01;
+export const IRQ_CA1 = 0x02;
+const IRQ_SR = 0x04;
+const IRQ_CB2 = 0x08;
+const IRQ_CB1 = 0x10;
+const IRQ_T2 = 0x20;
+const IRQ_T1 = 0x40;
+
+/** Bits of ACR. */
+export const LATCH_A = 0x01;
+const LATCH_B = 0x02;
+const SHIFT_MODE = 0x1c;
+const SHIFT_OUT = 0x10;
+const SHIFT_FREE_RUNNING = 0x10;
+const T2_COUNTS_PB6 = 0x20;
+const T1_FREE_RUNNING = 0x40;
+const T1_DRIVES_PB7 = 0x80;
+
+/** What clocks the shift register, by its mode. */
+const SHIFT_CLOCKS = ["none", "t2", "phi2", "cb1", "t2", "t2", "phi2", "cb1"] as const;
+const EDGES_PER_BYTE = 16;
+
+/** Modes of CA2 and CB2, as their three bits of PCR. Below HANDSHAKE they are inputs. */
+const INDEPENDENT = 1;
+const RISING = 2;
+const HANDSHAKE = 4;
+const PULSE = 5;
+const LOW = 6;
+
+export const VIA_STATE = state.record({
+  cycle: state.count,
+  ora: state.u8,
+  orb: state.u8,
+  ddra: state.u8,
+  ddrb: state.u8,
+  ira: state.u8,
+  irb: state.u8,
+  acr: state.u8,
+  pcr: state.u8,
+  ifr: state.int(0, 0x7f),
+  ier: state.int(0, 0x7f),
+  t1: state.u16,
+  t1Latch: state.u16,
+  t1Loads: state.bool,
+  t1Armed: state.bool,
+  t1Pb7: state.bool,
+  t2: state.u16,
+  t2Latch: state.u8,
+  t2Holds: state.bool,
+  t2LoadsLow: state.bool,
+  t2Armed: state.bool,
+  t2CountsPb6: state.bool,
+  sr: state.u8,
+  shiftEdgesLeft: state.int(0, EDGES_PER_BYTE),
+  shiftDelay: state.int(0, 2),
+  shiftedOut: state.bool,
+  ca1: state.bool,
+  ca2In: state.bool,
+  ca2Strobed: state.bool,
+  cb1: state.bool,
+  cb2In: state.bool,
+  cb2Strobed: state.bool,
+  pb6: state.bool,
+  pulseCyclesLeft: state.int(0, 2),
+});
+
+export class Via {
+  cycle = 0;
+  /** The levels that the outside puts on the ports. Set them before an access or a latching edge. */
+  inputA = 0xff;
+  inputB = 0xff;
+  acr = 0;
+  pcr = 0;
+  ifr = 0;
+  ier = 0;
+  ora = 0;
+  ddra = 0;
+  orb = 0;
+  ddrb = 0;
+  /** The CB1 pin, which the shift register drives when it makes its own clock. */
+  cb1 = true;
+  private ira = 0xff;
+  private irb = 0xff;
+  private t1 = 0xffff;
+  private t1Latch = 0xffff;
+  /** The next cycle loads the counter from its latch. */
+  private t1Loads = false;
+  /** The next time-out will set the flag. */
+  private t1Armed = false;
+  private t1Pb7 = true;
+  private t2 = 0xffff;
+  private t2Latch = 0xff;
+  /** The counter has just been written, and skips a count. */
+  private t2Holds = false;
+  private t2LoadsLow = false;
+  private t2Armed = false;
+  /** ACR's bit, as the counter sees it: a cycle late. */
+  private t2CountsPb6 = false;
+  private sr = 0;
+  private shiftEdgesLeft = 0;
+  /** Cycles until the shift clock's next edge; 0 if none is on its way. */
+  private shiftDelay = 0;
+  private shiftedOut = true;
+  private ca1 = true;
+  private ca2In = true;
+  private ca2Strobed = false;
+  private cb2In = true;
+  private cb2Strobed = false;
+  private pb6 = true;
+  private pulseCyclesLeft = 0;
+
+  get irq(): boolean {
+    return (this.ifr & this.ier) !== 0;
+  }
+
+  get outputA(): number {
+    return (this.ora | ~this.ddra) & 0xff;
+  }
+
+  get outputB(): number {
+    return this.withPb7((this.orb | ~this.ddrb) & 0xff);
+  }
+
+  get ca2(): boolean {
+    return outputLevel(this.ca2Mode, this.ca2Strobed);
+  }
+
+  get cb2(): boolean {
+    return this.acr & SHIFT_OUT ? this.shiftedOut : outputLevel(this.cb2Mode, this.cb2Strobed);
+  }
+
+  /** Whether an edge on CA1 would do more than latch and set a flag. */
+  get ca1IsUrgent(): boolean {
+    return (this.ier & IRQ_CA1) !== 0 || this.ca2Mode === HANDSHAKE;
+  }
+
+  /** Whether reading a port gives only its pins and clears only flags, at whatever time. */
+  get portsArePlain(): boolean {
+    return (this.acr & T1_DRIVES_PB7) === 0 && (this.pcr & 0x0c) !== 0x08 && (this.pcr & 0xc0) !== 0x80;
+  }
+
+  /** The first cycle at which IRQ, CA2 or CB2 may have changed by itself. */
+  get nextEventCycle(): number {
+    if (this.mustTick) return this.cycle + 1;
+    const waiting = this.ier & ~this.ifr;
+    const t1 = waiting & IRQ_T1 && this.t1Armed ? (this.t1Loads ? this.t1Latch + 2 : this.t1 + 1) : Infinity;
+    const t2 = waiting & IRQ_T2 && this.t2Armed && !this.t2CountsPb6 ? this.t2 + 1 : Infinity;
+    return this.cycle + Math.min(t1, t2);
+  }
+
+  /** RES clears every register but the timers, their latches and the shift register. */
+  reset(cycle: number): void {
+    this.runTo(cycle);
+    this.ora = this.orb = this.ddra = this.ddrb = this.acr = this.pcr = this.ifr = this.ier = 0;
+    this.t1Armed = this.t2Armed = this.ca2Strobed = this.cb2Strobed = false;
+    this.shiftEdgesLeft = 0;
+  }
+
+  runTo(cycle: number): void {
+    while (this.cycle < cycle && this.mustTick) this.tick();
+    const cycles = cycle - this.cycle;
+    if (cycles <= 0) return;
+    this.cycle = cycle;
+    this.runT1(cycles);
+    if (this.t2CountsPb6) return;
+    if (cycles > this.t2) this.timeOutT2();
+    this.t2 = (this.t2 - cycles) & 0xffff;
+  }
+
+  /** A register as of `cycle`, with no side effects. */
+  peek(register: number): number {
+    // biome-ignore format: a table
+    switch (register) {
+      case ORB: return this.withPb7((this.orb & this.ddrb) | ((this.acr & LATCH_B ? this.irb : this.inputB) & ~this.ddrb));
+      case ORA: case ORA_NO_HANDSHAKE: return this.acr & LATCH_A ? this.ira : this.inputA & this.outputA;
+      case DDRB: return this.ddrb;
+      case DDRA: return this.ddra;
+      case T1C_L: return this.t1 & 0xff;
+      case T1C_H: return this.t1 >> 8;
+      case T1L_L: return this.t1Latch & 0xff;
+      case T1L_H: return this.t1Latch >> 8;
+      case T2C_L: return this.t2 & 0xff;
+      case T2C_H: return this.t2 >> 8;
+      case SR: return this.sr;
+      case ACR: return this.acr;
+      case PCR: return this.pcr;
+      case IFR: return this.ifr | (this.irq ? 0x80 : 0);
+      default: return this.ier | 0x80;
+    }
+  }
+
+  read(cycle: number, register: number): number {
+    if (register > DDRA || !this.portsArePlain) this.runTo(cycle);
+    const value = this.peek(register);
+    if (register === ORB) this.ifr &= ~portFlags(IRQ_CB1, IRQ_CB2, this.cb2Mode);
+    else if (register === ORA) this.accessPortA();
+    else if (register === T1C_L) this.ifr &= ~IRQ_T1;
+    else if (register === T2C_L) this.ifr &= ~IRQ_T2;
+    else if (register === SR) this.startShift();
+    return value;
+  }
+
+  write(cycle: number, register: number, value: number): void {
+    this.runTo(cycle);
+    switch (register) {
+      case ORB:
+        this.orb = value;
+        this.ifr &= ~portFlags(IRQ_CB1, IRQ_CB2, this.cb2Mode);
+        this.cb2Strobed = this.strobe(this.cb2Mode);
+        break;
+      case ORA:
+      case ORA_NO_HANDSHAKE:
+        this.ora = value;
+        if (register === ORA) this.accessPortA();
+        break;
+      case DDRB:
+        this.ddrb = value;
+        break;
+      case DDRA:
+        this.ddra = value;
+        break;
+      case T1C_L:
+      case T1L_L:
+        this.t1Latch = (this.t1Latch & 0xff00) | value;
+        break;
+      case T1C_H:
+      case T1L_H:
+        this.t1Latch = (value << 8) | (this.t1Latch & 0xff);
+        this.ifr &= ~IRQ_T1;
+        if (register === T1L_H) break;
+        this.t1Loads = this.t1Armed = true;
+        this.t1Pb7 = false;
+        break;
+      case T2C_L:
+        this.t2Latch = value;
+        break;
+      case T2C_H:
+        this.t2 = (value << 8) | this.t2Latch;
+        this.t2Holds = this.t2Armed = true;
+        this.t2LoadsLow = false;
+        this.ifr &= ~IRQ_T2;
+        break;
+      case SR:
+        this.sr = value;
+        this.startShift();
+        break;
+      case ACR:
+        if (value & ~this.acr & T1_DRIVES_PB7) this.t1Pb7 = true;
+        if ((value & SHIFT_MODE) === 0) this.ifr &= ~IRQ_SR;
+        this.acr = value;
+        break;
+      case PCR:
+        this.pcr = value;
+        break;
+      case IFR:
+        this.ifr &= ~value;
+        break;
+      default:
+        this.ier = value & 0x80 ? (this.ier | value) & 0x7f : this.ier & ~value;
+    }
+  }
+
+  setCa1(level: boolean): void {
+    if (level !== this.ca1 && level === ((this.pcr & 0x01) !== 0)) this.pulseCa1();
+    this.ca1 = level;
+  }
+
+  /** A pulse too short to matter, and so an active edge whichever is selected. */
+  pulseCa1(): void {
+    this.ira = this.inputA & this.outputA;
+    this.ifr |= IRQ_CA1;
+    if (this.ca2Mode === HANDSHAKE) this.ca2Strobed = false;
+  }
+
+  setCa2(level: boolean): void {
+    if (level !== this.ca2In && isActiveEdge(this.ca2Mode, level)) this.ifr |= IRQ_CA2;
+    this.ca2In = level;
+  }
+
+  setCb1(level: boolean): void {
+    if (level === this.cb1) return;
+    this.cb1 = level;
+    if (this.shiftClock === "cb1") this.shift();
+    if (level !== ((this.pcr & 0x10) !== 0)) return;
+    this.irb = this.inputB;
+    this.ifr |= IRQ_CB1;
+    if (this.cb2Mode === HANDSHAKE) this.cb2Strobed = false;
+  }
+
+  setCb2(level: boolean): void {
+    if (level !== this.cb2In && isActiveEdge(this.cb2Mode, level)) this.ifr |= IRQ_CB2;
+    this.cb2In = level;
+  }
+
+  /** PB6 as T2's count input. Call `runTo` first. */
+  setPb6(level: boolean): void {
+    if (this.pb6 && !level && this.t2CountsPb6) this.countT2();
+    this.pb6 = level;
+  }
+
+  save(cycle: number): state.StateOf<typeof VIA_STATE> {
+    this.runTo(cycle);
+    return VIA_STATE(this);
+  }
+
+  restore(saved: state.StateOf<typeof VIA_STATE>): void {
+    Object.assign(this, saved);
+  }
+
+  /** One cycle, the plain way. */
+  tick(): void {
+    this.cycle++;
+    this.runT1(1);
+    if (this.shiftDelay > 0 && --this.shiftDelay === 0) this.clockShift();
+    if (this.shiftClock === "phi2" && this.shiftEdgesLeft > 0) this.shiftDelay ||= 1;
+
+    if (this.t2LoadsLow) {
+      this.t2 = (this.t2 & 0xff00) | this.t2Latch;
+      this.t2LoadsLow = false;
+    } else if (!this.t2Holds && !this.t2CountsPb6) this.countT2();
+    this.t2Holds = false;
+    this.t2CountsPb6 = (this.acr & T2_COUNTS_PB6) !== 0;
+
+    if (this.pulseCyclesLeft > 0 && --this.pulseCyclesLeft === 0) {
+      if (this.ca2Mode === PULSE) this.ca2Strobed = false;
+      if (this.cb2Mode === PULSE) this.cb2Strobed = false;
+    }
+  }
+
+  private get ca2Mode(): number {
+    return (this.pcr >> 1) & 7;
+  }
+
+  private get cb2Mode(): number {
+    return this.pcr >> 5;
+  }
+
+  private get shiftClock(): (typeof SHIFT_CLOCKS)[number] {
+    return SHIFT_CLOCKS[(this.acr & SHIFT_MODE) >> 2];
+  }
+
+  /** Whether something is under way that arithmetic does not cover. */
+  private get mustTick(): boolean {
+    const settling = this.t2Holds || this.t2LoadsLow || this.t2CountsPb6 !== ((this.acr & T2_COUNTS_PB6) !== 0);
+    if (settling || this.pulseCyclesLeft + this.shiftDelay > 0) return true;
+    return (
+      (this.acr & SHIFT_MODE) !== 0 &&
+      (this.shiftClock === "t2" || (this.shiftClock === "phi2" && this.shiftEdgesLeft > 0))
+    );
+  }
+
+  private withPb7(port: number): number {
+    return this.acr & T1_DRIVES_PB7 ? (port & 0x7f) | (this.t1Pb7 ? 0x80 : 0) : port;
+  }
+
+  private accessPortA(): void {
+    this.ifr &= ~portFlags(IRQ_CA1, IRQ_CA2, this.ca2Mode);
+    this.ca2Strobed = this.strobe(this.ca2Mode);
+  }
+
+  /** Whether an access pulls a line of that mode low. A pulse lasts through the next cycle. */
+  private strobe(mode: number): boolean {
+    if (mode === PULSE) this.pulseCyclesLeft = 2;
+    return mode === HANDSHAKE || mode === PULSE;
+  }
+
+  /** T1 counts N, ..., 0, FFFF and reloads, in one-shot mode too. */
+  private runT1(cycles: number): void {
+    let left = cycles;
+    if (this.t1Loads) {
+      this.t1 = this.t1Latch;
+      this.t1Loads = false;
+      left--;
+    }
+    if (left <= this.t1) {
+      this.t1 = (this.t1 - left) | 0;
+      return;
+    }
+    const sinceFirst = left - this.t1 - 1;
+    const period = this.t1Latch + 2;
+    const sinceLast = (sinceFirst % period) | 0;
+    this.t1Loads = sinceLast === 0;
+    this.t1 = sinceLast === 0 ? 0xffff : period - 1 - sinceLast;
+    if (!this.t1Armed) return;
+    this.ifr |= IRQ_T1;
+    this.t1Armed = (this.acr & T1_FREE_RUNNING) !== 0;
+    if (!this.t1Armed || ((sinceFirst - sinceLast) / period) % 2 === 0) this.t1Pb7 = !this.t1Pb7;
+  }
+
+  private countT2(): void {
+    if (this.t2 === 0) this.timeOutT2();
+    if ((this.t2 & 0xff) === 0 && this.shiftClock === "t2") {
+      this.t2LoadsLow = true;
+      this.shiftDelay = 2;
+    }
+    this.t2 = (this.t2 - 1) & 0xffff;
+  }
+
+  private timeOutT2(): void {
+    if (this.t2Armed) this.ifr |= IRQ_T2;
+    this.t2Armed = false;
+  }
+
+  private startShift(): void {
+    this.ifr &= ~IRQ_SR;
+    if (this.shiftEdgesLeft === 0 && this.shiftClock !== "none") this.shiftEdgesLeft = EDGES_PER_BYTE;
+  }
+
+  private clockShift(): void {
+    if (this.shiftEdgesLeft === 0 || this.shiftClock === "none" || this.shiftClock === "cb1") return;
+    this.cb1 = this.shiftEdgesLeft % 2 === 1;
+    this.shift();
+  }
+
+  /** An edge of CB1: a bit goes out as it falls, and comes in as it rises. */
+  private shift(): void {
+    const out = (this.acr & SHIFT_OUT) !== 0;
+    if (out && !this.cb1) this.shiftedOut = this.sr >= 0x80;
+    if (out !== this.cb1) this.sr = ((this.sr << 1) & 0xff) | Number(out ? this.shiftedOut : this.cb2In);
+    if (this.shiftEdgesLeft === 0 || --this.shiftEdgesLeft > 0) return;
+    if ((this.acr & SHIFT_MODE) === SHIFT_FREE_RUNNING) this.shiftEdgesLeft = EDGES_PER_BYTE;
+    else this.ifr |= IRQ_SR;
+  }
+}
+
+function outputLevel(mode: number, strobed: boolean): boolean {
+  return mode === HANDSHAKE || mode === PULSE ? !strobed : mode !== LOW;
+}
+
+function isActiveEdge(mode: number, level: boolean): boolean {
+  return mode < HANDSHAKE && level === ((mode & RISING) !== 0);
+}
+
+/** The flags that an access to a port clears. */
+function portFlags(line1: number, line2: number, line2Mode: number): number {
+  return line2Mode < HANDSHAKE && line2Mode & INDEPENDENT ? line1 : line1 | line2;
+}
