@@ -24,7 +24,7 @@ await Promise.all([
   build({
     ...common,
     platform: "node",
-    entryPoints: { cli: "src/cli/main.ts" },
+    entryPoints: { cli: "src/cli/main.ts", "cli/worker": "src/cli/worker.ts" },
     chunkNames: "cli/[name]-[hash]",
     define: { BITSLIP_VERSION: JSON.stringify(version) },
   }),

@@ -100,3 +100,18 @@ export async function writeOutput(path: string, content: Uint8Array | Iterable<U
     for (const signal of SIGNALS) process.off(signal, abandon);
   }
 }
+
+export function sameFile(a: string, b: string): boolean {
+  const [first, second] = [a, b].map((path) =>
+    withFile("read", path, () => fs.statSync(path, { throwIfNoEntry: false })),
+  );
+  return first !== undefined && first.dev === second?.dev && first.ino === second.ino;
+}
+
+export function isFile(path: string): boolean {
+  return fs.existsSync(path) && !isFolder(path);
+}
+
+export function isFolder(path: string): boolean {
+  return fs.existsSync(path) && fs.statSync(path).isDirectory();
+}

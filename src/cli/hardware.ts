@@ -1,6 +1,10 @@
 /** The controllers that `--via` names, each loaded only when it is used. */
-import type { Disk } from "../disk/disk.js";
+import { hasText } from "../base/bytes.js";
+import { BitslipError } from "../base/error.js";
+import { Disk, type Medium } from "../disk/disk.js";
 import type { Reading } from "../encodings/encoding.js";
+import { encodingOf } from "../encodings/registry.js";
+import { readInput } from "./files.js";
 import type { Via } from "./options.js";
 
 export interface HardwareOptions {
@@ -33,4 +37,40 @@ export interface Hardware {
 
 export async function loadHardware(via: Via): Promise<Hardware> {
   return (await import(`./hardware/${via}.ts`)).hardware;
+}
+
+export const HARDWARE_NAMES: Readonly<Record<Via, string>> = {
+  1541: "1541",
+  iwm: "IWM",
+  swim: "SWIM",
+  disk2: "Disk II",
+  separator: "data separator",
+};
+
+/** What can read each medium, the usual one first. */
+export const READERS: Readonly<Record<Medium, readonly Via[]>> = {
+  commodore: ["1541"],
+  "apple-5.25": ["disk2", "iwm", "swim"],
+  "apple-3.5": ["iwm", "swim"],
+  mfm: ["separator", "swim"],
+};
+
+/** What would really read the disk. */
+export function usualVia(disk: Disk): Via {
+  return disk.medium === "mfm" && isMacintosh(disk) ? "swim" : READERS[disk.medium][0];
+}
+
+/** An MFM disk is a Mac's if it has an HFS volume's signature in its third sector. */
+function isMacintosh(disk: Disk): boolean {
+  const firstTrack = new Disk(disk);
+  firstTrack.setTrack(0, 0, disk.track(0, 0));
+  const data = encodingOf(firstTrack).sectors(firstTrack)[2]?.data;
+  return data !== undefined && hasText(data, 0, "BD");
+}
+
+/** `--seed` and `--rom`, for that hardware. */
+export function hardwareOptions(via: Via, { seed, rom }: { seed?: number; rom?: string }): HardwareOptions {
+  if (rom !== undefined && via !== "1541")
+    throw new BitslipError("bad-argument", `--rom is for the 1541, not the ${HARDWARE_NAMES[via]}`);
+  return { seed, rom: rom === undefined ? undefined : readInput(rom) };
 }

@@ -1,5 +1,5 @@
 /** Disk images by path. */
-import { readdirSync, statSync } from "node:fs";
+import { accessSync, constants, readdirSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { extensionOf, type NamedFile } from "../base/archive.js";
 import { BitslipError } from "../base/error.js";
@@ -7,7 +7,7 @@ import { checkFileSize } from "../base/limits.js";
 import type { Disk } from "../disk/disk.js";
 import { openDisk } from "../formats/open.js";
 import { FORMATS } from "../formats/registry.js";
-import { saveDisk } from "../formats/save.js";
+import { saveDisk, writerFor } from "../formats/save.js";
 import { about, readInput, withFile, writeOutput } from "./files.js";
 
 export function openImage(path: string): Disk {
@@ -41,11 +41,29 @@ export function readImageFiles(path: string): NamedFile[] {
 export async function saveImage(disk: Disk, path: string, lossy = false): Promise<string[]> {
   const warnings: string[] = [];
   const onLoss = (loss: string): void => void warnings.push(`${path} does not hold ${loss}`);
-  await writeOutput(
-    path,
-    about(path, () => saveDisk(disk, extensionOf(path), { lossy, onLoss })),
-  );
+  try {
+    await writeOutput(
+      path,
+      about(path, () => saveDisk(disk, extensionOf(path), { lossy, onLoss })),
+    );
+  } catch (error) {
+    if (error instanceof BitslipError && error.code === "lossy") error.message += "; or give --lossy";
+    throw error;
+  }
   return warnings;
+}
+
+/** Refuses, before any work is done, an `-o` that the disk could not be saved under. */
+export function checkOutput(disk: Disk | undefined, path: string | undefined): void {
+  if (path === undefined) return;
+  if (!disk) throw new BitslipError("bad-argument", "-o saves the disk, and no disk was given");
+  about(path, () => writerFor(disk, extensionOf(path)));
+  withFile("write", path, () => accessSync(dirname(path), constants.W_OK));
+}
+
+/** Why each track that could not be decoded could not. */
+export function faultsOf(disk: Disk): string[] {
+  return disk.positions().flatMap(({ track, head }) => disk.fault(track, head) ?? []);
 }
 
 function setKeyOf(name: string): string | undefined {

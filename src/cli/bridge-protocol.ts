@@ -1,0 +1,85 @@
+/** The lines that a host sends to `bitslip bridge`; docs/bridge.md describes them. */
+import { latin1Text } from "../base/bytes.js";
+import { BitslipError } from "../base/error.js";
+import type { BridgeDevice } from "./hardware.js";
+
+const MAX_LINE_BYTES = 4096;
+const SPACE = 0x20;
+const TAB = 0x09;
+const ZERO = 0x30;
+const MAX_PWM = 63;
+
+const badLine = (problem: string): BitslipError => new BitslipError("bad-argument", problem);
+
+export interface Greeting {
+  readonly machine: string;
+  readonly hostHz: number;
+}
+
+export function checkLineLength(length: number): void {
+  if (length > MAX_LINE_BYTES) throw badLine(`a line is ${MAX_LINE_BYTES} bytes at most`);
+}
+
+export function parseGreeting(line: Uint8Array): Greeting {
+  const [, machine, hostHz] = /^H\s+(\w+)\s+(\d{1,10})\s*$/.exec(latin1Text(line)) ?? [];
+  if (!machine || Number(hostHz) === 0) throw badLine("expected H, a machine and its ticks a second");
+  return { machine, hostHz: Number(hostHz) };
+}
+
+/** Carries out the lines after the greeting. A line that is refused does nothing. */
+export class BridgeSession {
+  tick = 0;
+  ended = false;
+  private readonly device: BridgeDevice;
+  private readonly numbers: number[] = [];
+
+  constructor(device: BridgeDevice) {
+    this.device = device;
+  }
+
+  /** The line from `start` up to `end`. Returns the reply, or -1 if it has none. */
+  take(bytes: Uint8Array, start: number, end: number): number {
+    const { device, numbers } = this;
+    const kind = String.fromCharCode(bytes[start]);
+    if (!"RWSPE".includes(kind)) throw badLine("expected R, W, S, P or E");
+    const count = this.parseNumbers(bytes, start + 1, end);
+    const wanted = kind === "W" ? 3 : kind === "E" ? 1 : kind === "P" ? Math.max(count, 2) : 2;
+    if (count !== wanted) throw badLine(`expected ${wanted} numbers after ${kind}, not ${count}`);
+    const [tick, first, second] = numbers;
+    if (tick < this.tick)
+      throw new BitslipError("time-backwards", `time runs backwards: tick ${tick} comes after tick ${this.tick}`);
+
+    let reply = -1;
+    if (kind === "R") reply = device.read(tick, atMost("register", first, device.registerCount - 1));
+    else if (kind === "W")
+      device.write(tick, atMost("register", first, device.registerCount - 1), atMost("value", second, device.maxValue));
+    else if (kind === "S" && device.select) device.select(tick, atMost("level", first, 1));
+    else if (kind === "P" && device.pwm)
+      device.pwm(
+        tick,
+        numbers.slice(1, count).map((value) => atMost("value", value, MAX_PWM)),
+      );
+    else if (kind === "E") this.ended = true;
+    else throw badLine(`this machine has no ${kind} line`);
+    this.tick = tick;
+    return reply;
+  }
+
+  private parseNumbers(bytes: Uint8Array, start: number, end: number): number {
+    let count = 0;
+    for (let at = start; at < end; ) {
+      if (bytes[at] !== SPACE && bytes[at] !== TAB) throw badLine("expected decimal numbers, with spaces between");
+      const first = ++at;
+      let value = 0;
+      for (; at < end && bytes[at] >= ZERO && bytes[at] <= ZERO + 9; at++) value = value * 10 + bytes[at] - ZERO;
+      if (value > Number.MAX_SAFE_INTEGER) throw badLine("a number is too large");
+      if (at > first) this.numbers[count++] = value;
+    }
+    return count;
+  }
+}
+
+function atMost(name: string, value: number, max: number): number {
+  if (value > max) throw badLine(`the ${name} is ${max} at most`);
+  return value;
+}

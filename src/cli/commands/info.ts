@@ -1,0 +1,79 @@
+import type { Command } from "commander";
+import { BitslipError } from "../../base/error.js";
+import type { Disk, Medium } from "../../disk/disk.js";
+import { encodingOf } from "../../encodings/registry.js";
+import { openDisk } from "../../formats/open.js";
+import { FORMATS } from "../../formats/registry.js";
+import { examineAll } from "../batch.js";
+import { about } from "../files.js";
+import { faultsOf, readImageFiles } from "../images.js";
+import type { CommonOptions } from "../options.js";
+import { sectorMap, tally } from "../sector-map.js";
+import { plain, type Report, table } from "../terminal.js";
+
+const MEDIA: Readonly<Record<Medium, string>> = {
+  commodore: "5.25-inch, for a 1541",
+  "apple-5.25": "5.25-inch, for a Disk II",
+  "apple-3.5": "3.5-inch, for Apple's zoned drives",
+  mfm: "for a constant-speed drive",
+};
+
+export function define(command: Command): void {
+  command
+    .argument("<FILE...>", "disk images, sound containers or VGM files")
+    .action((paths: string[], options: CommonOptions) => examineAll(paths, options, examine));
+}
+
+async function examine(path: string): Promise<Report> {
+  const files = readImageFiles(path);
+  try {
+    return about(path, () => describeDisk(openDisk(files)));
+  } catch (error) {
+    if (!(error instanceof BitslipError && error.code === "unknown-format")) throw error;
+    const { describeSong } = await import("../song-info.js");
+    const report = about(path, () => describeSong(files[0]));
+    if (report) return report;
+    throw error;
+  }
+}
+
+function describeDisk(disk: Disk): Report {
+  const positions = disk.positions().filter(({ track, head }) => disk.track(track, head));
+  const tracks = [...new Set(positions.map(({ track }) => track))].filter(Number.isInteger);
+  // A WOZ maps each track to the quarters beside it too; those are not recordings of their own.
+  const betweenTracks = positions
+    .filter(({ track, head }) =>
+      [Math.floor(track), Math.ceil(track)].every((near) => disk.track(near, head) !== disk.track(track, head)),
+    )
+    .map(({ track }) => track);
+  const heads = positions.some(({ head }) => head === 1) ? 2 : 1;
+  const encoding = encodingOf(disk);
+  const sectors = encoding.sectors(disk);
+  const counts = tally(sectors);
+  const format = FORMATS.find(({ id }) => id === disk.format)?.name ?? "";
+  const { medium, highDensity, writeProtected } = disk;
+
+  const phrase = (...parts: (string | false)[]): string => parts.filter(Boolean).join(", ");
+  const span = tracks.length > 0 ? ` (${tracks[0]} to ${tracks.at(-1)})` : "";
+  const rows: [string, string][] = [
+    ["format", format],
+    ["medium", phrase(MEDIA[medium], highDensity && "high density", writeProtected && "write-protected")],
+    [
+      "geometry",
+      phrase(
+        `${tracks.length} tracks${span}`,
+        heads === 1 ? "1 head" : "2 heads",
+        betweenTracks.length > 0 && `${betweenTracks.length} more between tracks`,
+      ),
+    ],
+    ["encoding", encoding.name],
+    ["sectors", `${counts.good} good, ${counts.bad} bad`],
+    ...[...disk.metadata].map(([key, value]): [string, string] => [plain(key), plain(value)]),
+  ];
+  const geometry = { medium, highDensity, writeProtected, tracks: tracks.length, heads, betweenTracks };
+  return {
+    json: { format, ...geometry, encoding: encoding.name, metadata: Object.fromEntries(disk.metadata), ...counts },
+    lines: [...table(rows), ...sectorMap(sectors)],
+    warnings: [...new Set([...disk.warnings, ...faultsOf(disk)])],
+  };
+}

@@ -1,0 +1,97 @@
+import { basename, join } from "node:path";
+import type { Command } from "commander";
+import { extensionOf } from "../../base/archive.js";
+import { BitslipError } from "../../base/error.js";
+import type { Disk } from "../../disk/disk.js";
+import { encodingOf } from "../../encodings/registry.js";
+import type { Written } from "../../formats/format.js";
+import { writerFor } from "../../formats/save.js";
+import { type Examined, examineAll } from "../batch.js";
+import { about, isFolder, sameFile } from "../files.js";
+import { HARDWARE_NAMES, hardwareOptions, loadHardware, READERS, usualVia } from "../hardware.js";
+import { openImage } from "../images.js";
+import { type CommonOptions, romOption, type Via, viaOption } from "../options.js";
+import { readingReport } from "../reading.js";
+import { plain, progress } from "../terminal.js";
+
+interface Options extends CommonOptions {
+  output?: string;
+  via?: Via;
+  rom?: string;
+}
+
+export function define(command: Command): void {
+  command
+    .argument("<IMAGE...>", "disk images")
+    .option("-o, --output <OUT>", "the sector image to write, or a folder for one from each IMAGE")
+    .addOption(viaOption())
+    .addOption(romOption())
+    .action((paths: string[], options: Options) => {
+      if (paths.length > 1 && options.output !== undefined) checkFolder(options.output, paths);
+      return examineAll(paths, options, examine, "read");
+    });
+}
+
+export async function examine(path: string, options: Options): Promise<Examined> {
+  const disk = openImage(path);
+  const via = options.via ?? usualVia(disk);
+  const suits = READERS[disk.medium].includes(via);
+  const out = options.output === undefined ? undefined : outputPath(path, disk, options.output);
+  const format = out === undefined ? undefined : about(out, () => writerFor(disk, extensionOf(out), "writeSectors"));
+  const hardware = await loadHardware(via);
+  const settings = { ...hardwareOptions(via, options), onProgress: progress(`reading ${plain(basename(path))}`) };
+  const reading = about(options.rom ?? path, () => hardware.read(disk, settings));
+
+  const report = readingReport(via, reading, disk);
+  const warnings = [...(report.warnings ?? [])];
+  if (!suits && !reading.warnings?.length) {
+    const usual = usualVia(disk);
+    warnings.push(
+      `the ${HARDWARE_NAMES[via]} cannot read this disk; the ${HARDWARE_NAMES[usual]} can (--via ${usual})`,
+    );
+  }
+  if (out === undefined) return { ...report, warnings };
+  if (!suits) return { ...report, warnings: [...warnings, `${out} was not written`] };
+  const written = about(out, () => format?.writeSectors?.(reading.sectors, disk) as Written);
+  warnings.push(...[...written.losses, ...(written.warnings ?? [])].map((loss) => `${out} does not hold ${loss}`));
+  return {
+    ...report,
+    lines: [...report.lines, `Wrote ${plain(out)}`],
+    warnings,
+    output: { path: out, bytes: written.bytes },
+  };
+}
+
+function stemOf(path: string): string {
+  return basename(path).replace(/(\.[^.]+)?(\.gz|\.zip)$|\.[^.]+$/i, "");
+}
+
+function checkFolder(folder: string, paths: readonly string[]): void {
+  if (!isFolder(folder))
+    throw new BitslipError("bad-argument", `with several images, -o names a folder, and ${folder} is not one`);
+  const seen = new Map<string, string>();
+  for (const path of paths) {
+    const stem = stemOf(path).toLowerCase();
+    if (seen.has(stem))
+      throw new BitslipError(
+        "bad-argument",
+        `${seen.get(stem)} and ${path} would be saved under one name in ${folder}`,
+      );
+    seen.set(stem, path);
+  }
+}
+
+function outputPath(path: string, disk: Disk, output: string): string {
+  if (!isFolder(output)) return output;
+  const { name } = encodingOf(disk);
+  const usual = {
+    commodore: "d64",
+    "apple-5.25": /5-and-3/.test(name) ? "d13" : "do",
+    "apple-3.5": "img",
+    mfm: /amiga/i.test(name) ? "adf" : "img",
+  };
+  const out = join(output, `${stemOf(path)}.${usual[disk.medium]}`);
+  if (sameFile(out, path))
+    throw new BitslipError("bad-argument", `${path} would be overwritten: choose another folder`);
+  return out;
+}

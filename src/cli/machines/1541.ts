@@ -1,0 +1,15 @@
+import { BitslipError } from "../../base/error.js";
+import { Drive1541 } from "../../commodore/drive1541.js";
+import type { Machine } from "../machine.js";
+
+export const machine: Machine = {
+  testRoms: [],
+  includes: {},
+  defaultOrigin: 0x300,
+  // The stock ROM tests itself for about a second.
+  bootCycles: 1_500_000,
+  powerOn({ cardRom, via, ...options }) {
+    if (cardRom || via) throw new BitslipError("bad-argument", "--card-rom and --via are for --machine apple2");
+    return new Drive1541(options).board;
+  },
+};

@@ -1,0 +1,26 @@
+/** Spreads a batch over worker threads. */
+import { availableParallelism } from "node:os";
+import { Worker } from "node:worker_threads";
+import type { Outcome } from "./batch.js";
+
+/** `next` gives the outcomes in the order of `paths`, and lets go of each. */
+export function examineInWorkers(
+  command: string,
+  paths: readonly string[],
+  options: object,
+): { next(): Promise<Outcome> } {
+  const settle: ((outcome: Outcome) => void)[] = [];
+  const outcomes = paths.map(() => new Promise<Outcome>((resolve) => settle.push(resolve)));
+  let started = 0;
+  for (let i = 0; i < Math.min(availableParallelism(), paths.length); i++) {
+    // The build puts this file's chunk beside the worker.
+    const worker = new Worker(new URL("./worker.js", import.meta.url), { workerData: { command, options } });
+    const startNext = (): void => {
+      if (started === paths.length) return void worker.terminate();
+      worker.once("message", settle.shift() as (outcome: Outcome) => void).postMessage(paths[started++]);
+    };
+    worker.on("message", () => queueMicrotask(startNext));
+    startNext();
+  }
+  return { next: () => outcomes.shift() as Promise<Outcome> };
+}
