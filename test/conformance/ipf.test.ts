@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { describe, expect } from "vitest";
 import { weakMask } from "../../src/disk/flux.js";
-import { openDisk } from "../../src/index.js";
+import { openDisk, saveDisk } from "../../src/index.js";
 import { corpusBytes, corpusPath, expected, sha256, testWith } from "./corpus.js";
 
 const references = readdirSync(corpusPath("expected/ipf")).map((name) => expected(`ipf/${name}`));
@@ -28,5 +28,14 @@ describe.each(references)("$file", ({ file, tracks }) => {
       if (track.error) expect(disk.fault(track.cylinder, track.head)).toContain(`cylinder ${track.cylinder}, head 0`);
       else expectTrack(disk, track);
     }
+  });
+
+  testWith(file)("is the same after it is written as IPF", () => {
+    const original = corpusBytes(file);
+    const lossy = tracks.some(({ error }) => error);
+    const written = saveDisk(openDisk(original), "ipf", { lossy });
+    const disk = openDisk(written);
+    for (const track of tracks) if (!track.error) expectTrack(disk, track);
+    if (!file.includes("synthetic/")) expect(written.length / original.length).toBeLessThanOrEqual(1.2);
   });
 });

@@ -10,12 +10,13 @@ export const INFO = {
   encoderRevision: 2,
   release: 3,
   releaseRevision: 4,
+  firstCylinder: 6,
   lastCylinder: 7,
+  firstHead: 8,
   lastHead: 9,
   date: 10,
   platforms: 12,
   diskNumber: 16,
-  creator: 17,
   words: 21,
 } as const;
 
