@@ -1,6 +1,12 @@
 /** Gives jobs to a 1541's firmware through its RAM, as a fast copier does. Any ROM with the stock queue will do. */
 
-import { SECTOR_BYTES, statusOfResult } from "../encodings/commodore/layout.js";
+import {
+  LAST_TRACK,
+  SECTOR_BYTES,
+  STANDARD_TRACKS,
+  sectorCount,
+  statusOfResult,
+} from "../encodings/commodore/layout.js";
 import type { SectorStatus } from "../encodings/encoding.js";
 import { CPU_HZ } from "./board.js";
 import type { Drive1541 } from "./drive1541.js";
@@ -10,12 +16,14 @@ export const WRITE = 0x90;
 export const VERIFY = 0xa0;
 export const SEEK = 0xb0;
 export const BUMP = 0xc0;
+export const EXECUTE = 0xe0;
 
 const TRACKS_AND_SECTORS = 0x06;
 export const MASTER_ID = 0x12;
 const LAST_HEADER = 0x16;
 /** The track that the firmware believes the head to be on. */
 export const CURRENT_TRACK = 0x22;
+const SECTORS_ON_TRACK = 0x43;
 const BUFFERS = 0x300;
 
 const POLL_SECONDS = 0.002;
@@ -76,6 +84,8 @@ export class JobQueue {
     for (let polls = HANG_SECONDS / POLL_SECONDS; polls > 0; polls--) {
       drive.runTo(drive.cycle + pollCycles);
       for (const slot of slots) if (memory[slot] < READ) return slot;
+      // The stock ROM miscounts the sectors of tracks past 35, and would wait for ever for the first two.
+      if (memory[CURRENT_TRACK] > STANDARD_TRACKS) memory[SECTORS_ON_TRACK] = sectorCount(LAST_TRACK);
     }
     drive.reset();
     drive.runUntilReady();
