@@ -1,0 +1,144 @@
+/**
+ * The IWM's read side: a window counter, a shifter and the data register. There is no PLL. A pulse restarts the
+ * counter; half a cell later a 1 is shifted in, and then a 0 for each cell without a pulse. A byte is whole when a
+ * 1 reaches the top, so zeros in front of it vanish. That is all there is to autosync.
+ */
+import * as state from "../base/state.js";
+import type { PulseWindow } from "../drive/amplifier.js";
+import type { DrivePort } from "./drive-port.js";
+import type { IwmTiming } from "./iwm-mode.js";
+import { cursorAt, ReadAhead, type Scanned } from "./read-ahead.js";
+
+/** Asynchronous: the register clears this many FCLK after a read that saw a byte. */
+const CLEAR_TICKS = 14;
+/** Synchronous: a byte is held until this many CLK after the next one's second bit. */
+const HOLD_CLKS = 4;
+
+export const IWM_READER_STATE = state.record({
+  data: state.u8,
+  expiryTick: state.due,
+  shifter: state.record({ ticksToShift: state.int(1, 32), pulse: state.int(0, 1), bits: state.int(0, 0x7f) }),
+});
+
+class Shifter implements Scanned<Shifter> {
+  tick = 0;
+  ticksToShift = 1;
+  /** 1 from a pulse until it is shifted in. Other pulses are ignored meanwhile. */
+  pulse = 0;
+  bits = 0;
+  cursor = 0;
+
+  copy(from: Shifter): void {
+    this.tick = from.tick;
+    this.ticksToShift = from.ticksToShift;
+    this.pulse = from.pulse;
+    this.bits = from.bits;
+    this.cursor = from.cursor;
+  }
+}
+
+export class IwmReader extends ReadAhead<Shifter> {
+  private data = 0;
+  /** When the register stops showing `data`. */
+  private expiryTick = 0;
+  private readonly timing: IwmTiming;
+
+  constructor(port: DrivePort, timing: IwmTiming) {
+    super(port, new Shifter(), new Shifter());
+    this.timing = timing;
+  }
+
+  /** The shifter is held empty while the chip is not reading, so bytes frame afresh from here. */
+  start(tick: number): void {
+    const { now } = this;
+    now.tick = tick;
+    now.ticksToShift = this.timing.cellTicks;
+  }
+
+  stop(tick: number): void {
+    const { now } = this;
+    if (now.bits > 0) this.probe?.slip(tick, now.bits, 32 - Math.clz32(now.bits));
+    now.bits = 0;
+    now.pulse = 0;
+    if (!this.timing.asynchronous) this.expiryTick = 0;
+  }
+
+  peek(tick: number): number {
+    return tick < this.expiryTick ? this.data : this.timing.asynchronous ? 0 : this.now.bits;
+  }
+
+  read(tick: number): number {
+    if (this.expiryTick === Infinity && this.timing.asynchronous) this.expiryTick = tick + CLEAR_TICKS;
+    return this.peek(tick);
+  }
+
+  override advance(tick: number): number {
+    if (this.timing.asynchronous) return super.advance(tick);
+    // The CPU sees every shift.
+    this.settle(tick);
+    return tick + 1;
+  }
+
+  save(): state.StateOf<typeof IWM_READER_STATE> {
+    return IWM_READER_STATE({ data: this.data, expiryTick: this.expiryTick, shifter: this.now });
+  }
+
+  restore({ shifter, ...rest }: state.StateOf<typeof IWM_READER_STATE>, tick: number): void {
+    Object.assign(this, rest);
+    Object.assign(this.now, shifter, { tick });
+  }
+
+  protected scan(shifter: Shifter, window: PulseWindow, limitTick: number): boolean {
+    const { startTick, offsets } = window;
+    const { cellTicks, asynchronous } = this.timing;
+    const { probe } = this;
+    const from = (shifter.tick - startTick) | 0;
+    let end = (limitTick - startTick) | 0;
+    let cursor = cursorAt(window, from, shifter.cursor);
+    let shiftAt = from + shifter.ticksToShift;
+    let { bits, pulse } = shifter;
+    if (window.count === 0 && bits + pulse === 0 && shiftAt <= end) {
+      // Zeros into an empty shifter change nothing.
+      shiftAt = end + cellTicks - ((end - shiftAt) % cellTicks);
+    }
+    const enough = probe ? 0 : asynchronous || bits >= 2 ? 0x80 : 2;
+    let found = false;
+    for (let next = offsets[cursor]; ; ) {
+      if (shiftAt <= next && shiftAt <= end) {
+        bits = (bits << 1) | pulse;
+        pulse = 0;
+        shiftAt += cellTicks;
+        if (bits < enough) continue;
+        end = shiftAt - cellTicks;
+        found = true;
+        break;
+      }
+      if (next >= end) break;
+      probe?.pulse(startTick + next);
+      if (pulse === 0) shiftAt = next + (cellTicks >> 1);
+      pulse = 1;
+      next = offsets[++cursor];
+    }
+    shifter.tick = startTick + end;
+    shifter.ticksToShift = shiftAt - end;
+    shifter.pulse = pulse;
+    shifter.bits = bits;
+    shifter.cursor = cursor;
+    return found;
+  }
+
+  protected take(shifter: Shifter): void {
+    const { tick, bits } = shifter;
+    const { probe, timing } = this;
+    probe?.cell(tick, bits & 1, false);
+    if (bits >= 0x80) {
+      this.data = bits;
+      this.expiryTick = Infinity;
+      shifter.bits = 0;
+      probe?.byte(tick, bits);
+    } else if (bits === 0) probe?.slip(tick, 0, 1);
+    else if (bits >> 1 === 1 && !timing.asynchronous) {
+      this.expiryTick = Math.min(this.expiryTick, tick + HOLD_CLKS * timing.clkTicks);
+    }
+  }
+}

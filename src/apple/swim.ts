@@ -1,0 +1,122 @@
+/** The Sander-Wozniak Integrated Machine: an IWM and an ISM on one port, and the switch between them. */
+import { checkInteger } from "../base/error.js";
+import * as state from "../base/state.js";
+import type { Probe } from "../drive/probe.js";
+import { ISM_STATE, Ism } from "./ism.js";
+import { IsmRegister } from "./ism-registers.js";
+import { Iwm, type IwmOptions, MAC_HZ, PHASES } from "./iwm.js";
+import { Switch } from "./iwm-mode.js";
+import type { Circuit } from "./read-ahead.js";
+
+/** Bit 6 of four writes in a row to the IWM's mode. */
+const KEY = [0x40, 0, 0x40, 0x40];
+
+const SWIM_STATE = state.record({ keyCount: state.int(0, KEY.length - 1), ism: ISM_STATE });
+
+/** Apple's disk controller from the Macintosh IIx on, which adds MFM. It starts as an IWM. */
+export class Swim extends Iwm {
+  private readonly ism: Ism;
+  private keyCount = 0;
+
+  constructor(options: IwmOptions = {}) {
+    super({ ...options, clockHz: options.clockHz ?? 2 * MAC_HZ });
+    this.ism = new Ism(this.port);
+  }
+
+  /** In ISM mode the chip takes address bit 3 for the direction, so a Mac reads at 8 to 15. */
+  override read(cycle: number, register: number): number {
+    if (!this.ism.active) {
+      const value = super.read(cycle, register);
+      this.keyCount = 0;
+      return value;
+    }
+    this.advance(cycle, register);
+    const value = this.ism.read(this.tick, register & 7);
+    this.watcher?.access(this.tick, register, value, false);
+    return value;
+  }
+
+  override write(cycle: number, register: number, value: number): void {
+    if (this.ism.active) this.writeIsm(cycle, register, value);
+    else {
+      super.write(cycle, register, value);
+      this.turnKey(register, value);
+    }
+  }
+
+  override peek(cycle: number, register: number): number {
+    if (!this.ism.active) return super.peek(cycle, register);
+    this.advance(cycle, register);
+    return this.ism.peek(this.tick, register & 7);
+  }
+
+  override reset(cycle: number): void {
+    this.runTo(cycle);
+    this.ism.reset();
+    this.keyCount = 0;
+    super.reset(cycle);
+  }
+
+  override save(): state.SavedState {
+    const saved = { ...super.save(), device: "swim", keyCount: this.keyCount, ism: this.ism.save() };
+    return saved;
+  }
+
+  override restore(saved: state.SavedState): void {
+    this.restoreAs("swim", saved, (tick) => {
+      const { keyCount, ism } = SWIM_STATE(saved);
+      if (ism.writer.nextHalfTick < 2 * tick) throw state.badState("the ISM's next cell is due in the past");
+      return () => {
+        this.keyCount = keyCount;
+        this.ism.restore(ism, tick);
+      };
+    });
+  }
+
+  /** @internal */
+  protected override watch(probe: Probe | undefined): void {
+    super.watch(probe);
+    this.ism.reader.probe = probe;
+  }
+
+  /** @internal */
+  protected override drivePort(): void {
+    if (this.ism.active) this.ism.drivePort(this.tick, this.sel);
+    else super.drivePort();
+  }
+
+  /** @internal */
+  protected override wantedCircuit(): Circuit | undefined {
+    return this.ism.active ? this.ism.circuit : super.wantedCircuit();
+  }
+
+  private turnKey(register: number, value: number): void {
+    const bit = value & 0x40;
+    if (register !== Switch.q7On || !this.latchesWrite(register) || this.port.enabled) this.keyCount = 0;
+    else if (bit === KEY[this.keyCount]) this.keyCount++;
+    // What was written may be the start of the key.
+    else this.keyCount = bit ? 1 : this.keyCount === 3 ? 2 : 0;
+    if (this.keyCount < KEY.length) return;
+    this.keyCount = 0;
+    this.settle();
+    this.ism.enter(this.latches & PHASES);
+    this.drivePins();
+  }
+
+  private writeIsm(cycle: number, register: number, value: number): void {
+    const { ism } = this;
+    checkInteger("a value", value, 0, 0xff);
+    this.advance(cycle, register);
+    this.watcher?.access(this.tick, register, value, true);
+    if ((register & 7) <= IsmRegister.crc) {
+      ism.queue(register & 7, value);
+      return;
+    }
+    this.settle();
+    // An underrun may have ended the action, which this write may begin again.
+    this.drivePins();
+    ism.control(register & 7, value);
+    if (!ism.active) this.latches = (this.latches & ~PHASES) | ism.phaseLines;
+    this.drivePins();
+  }
+}
