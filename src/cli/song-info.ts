@@ -22,7 +22,7 @@ export function duration(seconds: number): string {
   return `${Math.floor(tenths / 600)}:${((tenths % 600) / 10).toFixed(1).padStart(4, "0")}`;
 }
 
-const length = ({ frames, seconds }: Song): string => `${frames} frames, ${duration(seconds)}`;
+export const songLength = ({ frames, seconds }: Song): string => `${frames} frames, ${duration(seconds)}`;
 
 function describeVgm({ songs: [song], metadata }: SongFile, { model, chipCount, loop, version }: VgmLog): Report {
   const { clockHz, noiseTaps } = model;
@@ -40,7 +40,7 @@ function describeVgm({ songs: [song], metadata }: SongFile, { model, chipCount, 
     lines: table([
       ["format", `VGM ${versionText}`],
       ["chip", `${chipCount} x SN76489 at ${clockHz} Hz, ${noiseBits}-bit noise with taps 0x${hex(noiseTaps, 4)}`],
-      ["length", length(song)],
+      ["length", songLength(song)],
       ["loop", loopSeconds === null ? "none" : `from ${duration(loopSeconds)}`],
       ...Object.entries(metadata).map(([tag, text]) => [tag, plain(text.replace(/\s+/g, " "))] as const),
     ]),
@@ -61,7 +61,7 @@ function describeContainer({ songs }: SongFile): Report {
       ["format", `sound container, ${songs.length} ${songs.length === 1 ? "song" : "songs"}`],
       ["rate", "not recorded; times are for 60 Hz, and double at 30 Hz"],
       ...songs.flatMap((song, i): [string, string][] => [
-        [`song ${i}`, length(song)],
+        [`song ${i}`, songLength(song)],
         ["  bytes", columns(["voice 0", "voice 1", "voice 2", "noise"])],
         ...Object.entries(streams[i]).map(([kind, sizes]): [string, string] => [`  ${kind}`, columns(sizes)]),
       ]),

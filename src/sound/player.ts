@@ -5,7 +5,7 @@ import { type ChipName, MODELS, type Model, modelNamed, sameModel, tickHz } from
 import { muteByte, NOISE_VOICE, VOICES } from "./registers.js";
 import { Sequencer, type VoiceOrder } from "./sequencer.js";
 import { type Cursor, SONG_HZ, type Song, type Write } from "./song.js";
-import { VgmCursor } from "./vgm.js";
+import { cursorOn } from "./write-log.js";
 
 export interface PlayerOptions {
   /** Default: 44,100. */
@@ -154,8 +154,7 @@ export class Player extends EventSource<PlayerEvents> {
     this.silence();
     this.song = song;
     this.origin = this.now;
-    if (source?.format === "vgm") return new VgmCursor(source, this.write);
-    return new Sequencer(source, this.write, this.options.voiceOrder);
+    return cursorOn(source, this.write, this.options.voiceOrder);
   }
 
   private modelFor(header: Model | undefined): Model {
