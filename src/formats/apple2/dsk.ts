@@ -4,7 +4,7 @@ import { DEFAULT_VOLUME } from "../../encodings/apple2/fields.js";
 import { MAX_TRACKS, STANDARD_TRACKS } from "../../encodings/apple2/tally.js";
 import { Certainty, type Format, Losses } from "../format.js";
 import { addMetadataLosses, sectorsAndLosses } from "./losses.js";
-import { diskOfImage, imageOfSectors } from "./sector-image.js";
+import { diskOfImage, imageOfSectors, isImageSize } from "./sector-image.js";
 import {
   DOS_32_ORDER,
   DOS_ORDER,
@@ -19,9 +19,6 @@ import {
 const MAX_PADDING_BYTES = 1024;
 
 function sectorFormat(id: string, name: string, order: SectorOrder, rival?: SectorOrder): Format {
-  const trackCountOf = (bytes: Uint8Array): number => Math.floor(bytes.length / trackBytes(order));
-  const fits = (bytes: Uint8Array): boolean =>
-    trackCountOf(bytes) >= STANDARD_TRACKS && trackCountOf(bytes) <= MAX_TRACKS;
   return {
     id,
     name,
@@ -29,13 +26,13 @@ function sectorFormat(id: string, name: string, order: SectorOrder, rival?: Sect
     media: ["apple-5.25"],
 
     sniff(bytes) {
-      if (!fits(bytes)) return Certainty.none;
+      if (!isImageSize(bytes.length, order)) return Certainty.none;
       if (evidenceFor(bytes, order) > (rival ? evidenceFor(bytes, rival) : 0)) return Certainty.content;
       return bytes.length % trackBytes(order) <= MAX_PADDING_BYTES ? Certainty.size : Certainty.none;
     },
 
     read(bytes) {
-      if (!fits(bytes)) {
+      if (!isImageSize(bytes.length, order)) {
         const tracks = `${STANDARD_TRACKS} to ${MAX_TRACKS} tracks of ${trackBytes(order)} bytes`;
         throw badFile(name, bytes.length, `expected ${tracks}, but the file has ${bytes.length} bytes`);
       }

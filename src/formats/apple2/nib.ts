@@ -74,7 +74,7 @@ function trackOfNibbles(stored: Uint8Array): CellTrack | undefined {
 
 export function diskOfNibbles(image: Uint8Array): Disk {
   const disk = new Disk({ medium: "apple-5.25" });
-  for (let track = 0; track < MAX_TRACKS && (track + 1) * TRACK_BYTES <= image.length; track++) {
+  for (let track = 0; (track + 1) * TRACK_BYTES <= image.length; track++) {
     loadWide(disk, track, () => trackOfNibbles(image.subarray(track * TRACK_BYTES, (track + 1) * TRACK_BYTES)));
   }
   return disk;
@@ -101,8 +101,9 @@ export function nibbleImageOf(disk: Disk, source: Uint8Array | undefined, losses
   return image;
 }
 
-const fits = ({ length }: Uint8Array): boolean =>
-  length >= STANDARD_TRACKS * TRACK_BYTES && length < (MAX_TRACKS + 1) * TRACK_BYTES;
+export function isNibbleImageSize(byteCount: number): boolean {
+  return byteCount >= STANDARD_TRACKS * TRACK_BYTES && byteCount < (MAX_TRACKS + 1) * TRACK_BYTES;
+}
 
 export const NIB: Format = {
   id: "nib",
@@ -111,7 +112,7 @@ export const NIB: Format = {
   media: ["apple-5.25"],
 
   sniff(bytes) {
-    if (!fits(bytes)) return Certainty.none;
+    if (!isNibbleImageSize(bytes.length)) return Certainty.none;
     const start = bytes.subarray(0, TRACK_BYTES);
     const hasMarks = start.some((byte, i) => byte === 0xd5 && start[i + 1] === 0xaa);
     if (hasMarks && start.filter((byte) => byte >= 0x80).length > 0.9 * TRACK_BYTES) return Certainty.content;
@@ -119,7 +120,7 @@ export const NIB: Format = {
   },
 
   read(bytes) {
-    if (!fits(bytes)) {
+    if (!isNibbleImageSize(bytes.length)) {
       const tracks = `${STANDARD_TRACKS} to ${MAX_TRACKS} tracks of ${TRACK_BYTES} bytes`;
       throw badFile(NIB.name, bytes.length, `expected ${tracks}, but the file has ${bytes.length} bytes`);
     }

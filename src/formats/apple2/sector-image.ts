@@ -1,15 +1,19 @@
 /** 5.25 disks to and from plain lists of sectors. */
 import { BitslipError } from "../../base/error.js";
 import { Disk } from "../../disk/disk.js";
-import { FIVE_AND_THREE, SIX_AND_TWO } from "../../encodings/apple2/schemes.js";
+import { SIX_AND_TWO } from "../../encodings/apple2/schemes.js";
 import { MAX_TRACKS, STANDARD_TRACKS } from "../../encodings/apple2/tally.js";
 import { layTrack, loadWide } from "../../encodings/apple2/track.js";
 import type { Sector } from "../../encodings/encoding.js";
 import { type SectorOrder, sectorIn, trackBytes } from "./sector-order.js";
 
+export function isImageSize(byteCount: number, order: SectorOrder): boolean {
+  return byteCount >= STANDARD_TRACKS * trackBytes(order) && byteCount < (MAX_TRACKS + 1) * trackBytes(order);
+}
+
 export function diskOfImage(image: Uint8Array, order: SectorOrder, volume: number): Disk {
   const disk = new Disk({ medium: "apple-5.25" });
-  const trackCount = Math.min(Math.floor(image.length / trackBytes(order)), MAX_TRACKS);
+  const trackCount = Math.floor(image.length / trackBytes(order));
   for (let track = 0; track < trackCount; track++) {
     const sectors = order.places.map((_, sector) => sectorIn(image, order, track, sector));
     loadWide(disk, track, () => layTrack(order.scheme, volume, track, sectors));
@@ -28,9 +32,4 @@ export function imageOfSectors(sectors: readonly Sector[], order: SectorOrder): 
   const image = new Uint8Array(trackCount * trackBytes(order));
   for (const { track, sector, data } of sectors) if (data) sectorIn(image, order, track, sector).set(data);
   return image;
-}
-
-/** Whether the sectors are those of a 13-sector disk. */
-export function areThirteen(sectors: readonly Sector[]): boolean {
-  return sectors.every(({ sector }) => sector < FIVE_AND_THREE.sectorOrder.length);
 }

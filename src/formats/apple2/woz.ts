@@ -1,6 +1,7 @@
 /** WOZ 1, 2 and 2.1, for Apple II disks of either size, and MOOF, for the Macintosh's. */
 import { BitslipError } from "../../base/error.js";
 import { Disk, type DiskOptions, type Position } from "../../disk/disk.js";
+import { zoneRpm } from "../../encodings/mac/zones.js";
 import { Certainty, type Format } from "../format.js";
 import { ApplesauceFile, cylinderAndSide, INFO_BYTES, Info, magicOf, NO_ENTRY } from "./applesauce.js";
 import { type Plan, writeApplesauce } from "./applesauce-writer.js";
@@ -35,8 +36,7 @@ function planFor(disk: Disk, magic: Plan["magic"]): Omit<Plan, "sizesOffset" | "
     info,
     source: file && { file, positionOf: mapOf(file) },
     positionOf: disk.medium === "apple-5.25" ? quarterTrack : cylinderAndSide,
-    rpmAt: (track) =>
-      disk.medium === "apple-3.5" && !disk.highDensity ? [394, 429, 472, 525, 590][track >> 4] : disk.rpm,
+    rpmAt: (track) => (disk.medium === "apple-3.5" && !disk.highDensity ? zoneRpm(track) : disk.rpm),
   };
 }
 
