@@ -134,7 +134,8 @@ export class Disk2Drive extends EventSource<DriveEvents> {
   }
 
   /** @internal Lays down a write in progress, which then goes on. */
-  flush(tick: number): void {
+  flush(): void {
+    const tick = this.presentTick?.() ?? 0;
     if (this.mechanism.writing) this.mechanism.beginWrite(tick, this.writeCellTicks);
   }
 
@@ -147,7 +148,7 @@ export class Disk2Drive extends EventSource<DriveEvents> {
   /** @internal */
   check(saved: Disk2DriveState, tick: number): void {
     this.mechanism.check(saved.mechanism, tick);
-    if (saved.dueTick < tick) throw state.badState("the head's next move is in the past");
+    if (saved.dueTick < (saved.enabled ? tick : Infinity)) throw state.badState("the head cannot move when it says");
     if (saved.mechanism.quarterTrack > MAX_TRACK * 4) throw state.badState("the head is past its stop");
   }
 

@@ -1,0 +1,83 @@
+/**
+ * A bare Apple II: a 6502, 48 KiB of RAM, a system ROM, and a disk controller with its boot ROM in slot 6.
+ * It has no screen, keyboard or language card, and all other I/O reads 0.
+ */
+import * as boot from "../../roms/apple2/boot.s?image";
+import * as system from "../../roms/apple2/system.s?image";
+import { BitslipError } from "../base/error.js";
+import type { Disk } from "../disk/disk.js";
+import type { Bench } from "../mos6502/bench.js";
+import { Cpu, DEVICE } from "../mos6502/cpu.js";
+import type { Disk2Drive } from "./disk2-drive.js";
+import type { Disk2Registers } from "./disk2-host.js";
+
+/** A Disk II card or an IWM, counting an Apple II's CPU cycles. */
+export interface SlotController extends Disk2Registers {
+  peek(cycle: number, register: number): number;
+  runTo(cycle: number): void;
+}
+
+export interface Apple2Roms {
+  /** $D000-$FFFF. */
+  rom?: Uint8Array;
+  /** $C600-$C6FF. */
+  cardRom?: Uint8Array;
+}
+
+const RAM_END = 0xc000;
+const IO_PAGE = 0xc0;
+const SLOT_6_REGISTERS = 0xc0e0;
+/** Takes the writes to ROM. */
+const NOWHERE = 0x10000;
+
+const isRegister = (address: number): boolean => (address & 0xfff0) === SLOT_6_REGISTERS;
+
+export class Apple2Bench implements Bench {
+  readonly cpu: Cpu;
+  private readonly memory = new Uint8Array(NOWHERE + 0x100);
+  private readonly controller: SlotController;
+  private readonly drive: Disk2Drive;
+
+  /** `drive` is the controller's first. */
+  constructor(controller: SlotController, drive: Disk2Drive, { rom, cardRom }: Apple2Roms = {}) {
+    this.controller = controller;
+    this.drive = drive;
+    this.loadRom("an Apple II's system ROM", system, rom);
+    this.loadRom("a disk card's boot ROM", boot, cardRom);
+    const readPages = Int32Array.from({ length: 256 }, (_, page) => (page === IO_PAGE ? DEVICE : page << 8));
+    this.cpu = new Cpu({
+      memory: this.memory,
+      readPages,
+      writePages: readPages.map((base) => (base < RAM_END ? base : NOWHERE)),
+      read: (address) => (isRegister(address) ? controller.read(this.cpu.cycle, address & 15) : 0),
+      write: (address, value) => {
+        if (isRegister(address)) controller.write(this.cpu.cycle, address & 15, value);
+      },
+    });
+  }
+
+  runCpuTo(cycle: number): void {
+    this.cpu.run(cycle);
+    this.controller.runTo(this.cpu.cycle);
+  }
+
+  peek(address: number): number {
+    return isRegister(address) ? this.controller.peek(this.cpu.cycle, address & 15) : this.memory[address & 0xffff];
+  }
+
+  poke(address: number, value: number): boolean {
+    if (address < RAM_END) this.memory[address] = value;
+    return address < RAM_END;
+  }
+
+  currentDisk(): Disk | undefined {
+    this.drive.flush();
+    return this.drive.disk;
+  }
+
+  private loadRom(what: string, ours: { origin: number; bytes: Uint8Array }, given = ours.bytes): void {
+    if (given.length !== ours.bytes.length)
+      throw new BitslipError("bad-rom", `${what} has ${ours.bytes.length} bytes, but this one has ${given.length}`);
+    this.memory.set(given, ours.origin);
+  }
+}
