@@ -4,6 +4,9 @@ import { type IbmField, type IbmSector, scanIbm } from "./ibm-scan.js";
 import type { Modulation } from "./modulation.js";
 import { cellReader, type Layout, type SeenTrack, type Sighting, survey } from "./survey.js";
 
+/** What a disk with no sector at all is held to lack: the sectors of a 720K disk. */
+const BLANK_LAYOUT: Layout = { trackCount: 80, usual: [0, 1].map(() => [1, 2, 3, 4, 5, 6, 7, 8, 9]) };
+
 export function sightIbm(track: CellTrack): Sighting[] {
   return scanIbm(track).map(({ cylinder, sector, id, data }) => {
     if (!id.good) return { cylinder, sector, status: "bad-header" };
@@ -14,6 +17,7 @@ export function sightIbm(track: CellTrack): Sighting[] {
 /** The LayoutRule of IBM disks. */
 export function ibmLayout(tracks: readonly SeenTrack[]): Layout {
   const formatted = tracks.filter(({ sightings }) => sightings.length > 0);
+  if (formatted.length === 0) return BLANK_LAYOUT;
   const sides = [0, 1].map((head) => formatted.filter((each) => each.head === head));
   // A few stray tracks do not make a second side.
   const usual = sides.map((side) => (4 * side.length > formatted.length - side.length ? usualNumbers(side) : []));

@@ -39,14 +39,14 @@ const BEST_FIRST: readonly SectorStatus[] = ["good", "bad-data", "no-data", "wro
 export function survey(positions: readonly Position[], read: TrackReader, rule: LayoutRule): Sector[] {
   const whole = positions.filter(({ track }) => Number.isInteger(track));
   const seen = whole.map((position) => ({ ...position, sightings: [...(read(position, 0) ?? [])] }));
-  const stride = strideOf(seen.map(trusted));
+  const strides = [0, 1].map((side) => strideOf(seen.filter(({ head }) => head === side).map(trusted)));
   const tracks = seen
-    .filter(({ track }) => track % stride === 0)
-    .map((each) => ({ ...each, track: each.track / stride }));
+    .map((each) => ({ ...each, track: each.track / strides[each.head] }))
+    .filter(({ track }) => Number.isInteger(track));
   const layout = rule(tracks.map(trusted));
   for (const each of tracks) {
     for (let attempt = 1; sectorsOf(each, layout).some(({ status }) => status !== "good"); attempt++) {
-      const more = read({ track: each.track * stride, head: each.head }, attempt);
+      const more = read({ track: each.track * strides[each.head], head: each.head }, attempt);
       if (!more) break;
       each.sightings.push(...more);
     }
@@ -63,8 +63,8 @@ export function cellReader(disk: Disk, sight: (cells: CellTrack, position: Posit
   };
 }
 
-/** 2 for a 40-track disk as an 80-track drive sees it, where headers count half as fast as the head; else 1. */
-export function strideOf(tracks: readonly SeenTrack[]): number {
+/** 2 for a side of 40 tracks as an 80-track drive sees it, where headers count half as fast as the head; else 1. */
+function strideOf(tracks: readonly SeenTrack[]): number {
   const formatted = tracks.filter(({ track, sightings }) => track > 1 && track % 2 === 0 && sightings.length > 0);
   const halved = formatted.filter(({ track, sightings }) => sightings.some(({ cylinder }) => 2 * cylinder === track));
   return 2 * halved.length > formatted.length ? 2 : 1;

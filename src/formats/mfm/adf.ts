@@ -30,7 +30,7 @@ const isExtended = (bytes: Uint8Array): boolean => hasText(bytes, 0, "UAE-") && 
 
 function geometryFor(sectors: readonly Sector[], disk: Disk): Geometry {
   const encoding = encodingOf(disk);
-  if (encoding !== AMIGA_DOS && (sectors.some(({ data }) => data) || encoding.sectors(disk).length > 0)) {
+  if (encoding !== AMIGA_DOS && encoding.sectors(disk).some(({ data }) => data)) {
     throw new BitslipError("unsupported", `ADF holds AmigaDOS sectors, and this disk is ${encoding.name}: use .img`);
   }
   const first = sectors.filter(({ track }) => track < AMIGA_TRACKS);

@@ -83,7 +83,7 @@ function rawFormat(
   const write = (disk: Disk): Written => {
     const losses = new Losses();
     const sectors = IBM_MFM.sectors(disk);
-    if (sectors.length === 0) {
+    if (!sectors.some(({ data }) => data)) {
       const advice = encodingOf(disk) === AMIGA_DOS ? "it is AmigaDOS, so use .adf" : "use .hfe or .scp";
       throw new BitslipError("unsupported", `${name} holds IBM sectors, and this disk has none: ${advice}`);
     }
