@@ -1,0 +1,171 @@
+/**
+ * Pulses to cells to words: a second-order digital PLL, a 16-cell shift register and a sync comparator.
+ *
+ * The oscillator opens one window after another. A cell is 1 if a pulse falls in its window. The first pulse of a
+ * window is measured against the window's middle, and that error moves the next window and trims the oscillator.
+ * The gains are our own, chosen for margin against jitter and peak shift; they are no one chip's.
+ */
+import * as state from "../base/state.js";
+import { lowerBound } from "../disk/track.js";
+import type { PulseWindow } from "../drive/amplifier.js";
+import type { Mechanism } from "../drive/mechanism.js";
+import type { Probe } from "../drive/probe.js";
+import { dataOf } from "../encodings/mfm/modulation.js";
+import { MAX_CELL_NS, MIN_CELL_NS, STEP_BITS, stepsOfNs, TICK_STEPS } from "./timing.js";
+import { WORD_QUEUE_STATE, WordQueue } from "./word-queue.js";
+
+/** Set in a word that is the sync pattern, and that framing began anew from. */
+export const SYNCED = 0x10000;
+export const NO_SYNC = -1;
+
+/** Each is a right shift: the share of the error that moves the phase, and that trims the period. */
+export const PHASE_SHIFT = 1;
+export const PERIOD_SHIFT = 6;
+/** A pulse in the outer half of its window suggests noise, and draws the period back to nominal by this share. */
+export const RELAX_SHIFT = 6;
+/** The oscillator's reach either way, in 256ths: past the shortest cells of any known protection, at -15%. */
+export const RANGE = 44;
+
+const MAX_STEPS = 4 * stepsOfNs(MAX_CELL_NS);
+
+export const READ_CHANNEL_STATE = state.record({
+  enabled: state.bool,
+  nominalSteps: state.int(stepsOfNs(MIN_CELL_NS), stepsOfNs(MAX_CELL_NS)),
+  periodSteps: state.int(stepsOfNs(MIN_CELL_NS) >> 1, MAX_STEPS),
+  edgeSteps: state.int(1, MAX_STEPS),
+  hit: state.oneOf(0, 1),
+  errorSteps: state.int(-MAX_STEPS, MAX_STEPS),
+  shifter: state.u16,
+  sync: state.int(NO_SYNC, 0xffff),
+  wordCells: state.int(1, 16),
+  cellsLeft: state.int(0, 16),
+  overrun: state.bool,
+  words: WORD_QUEUE_STATE,
+});
+
+export class ReadChannel {
+  /** The read gate. While it is shut the oscillator rests at its nominal period. */
+  enabled = false;
+  nominalSteps: number;
+  sync = NO_SYNC;
+  overrun = false;
+  readonly queue = new WordQueue();
+  probe: Probe | undefined;
+  private periodSteps = 0;
+  /** From the present tick to the end of the open window. */
+  private edgeSteps = 0;
+  /** Whether the open window has had a pulse, and how late in it that came. */
+  private hit: 0 | 1 = 0;
+  private errorSteps = 0;
+  private shifter = 0;
+  private wordCells = 16;
+  /** Until the next word; 0 while waiting for the first sync. */
+  private cellsLeft = 0;
+  /** Where the last run left off in its window: only a hint. */
+  private cursor = 0;
+
+  constructor(nominalSteps: number) {
+    this.nominalSteps = nominalSteps;
+    this.relock();
+  }
+
+  start(sync: number, wordCells: number): void {
+    if (!this.enabled) this.relock();
+    this.enabled = true;
+    this.sync = sync;
+    this.wordCells = wordCells;
+    this.cellsLeft = sync === NO_SYNC ? wordCells : 0;
+    this.overrun = false;
+    this.queue.clear();
+  }
+
+  setSync(sync: number): void {
+    this.sync = sync;
+    if (sync === NO_SYNC) this.cellsLeft ||= this.wordCells;
+  }
+
+  /** Starts the oscillator afresh, as after a write or a change of rate. */
+  relock(): void {
+    this.periodSteps = this.edgeSteps = this.nominalSteps;
+    this.hit = this.errorSteps = this.shifter = 0;
+  }
+
+  /** Runs to `toTick`; or, with `untilWord`, only until a word is waiting. Returns the tick reached. */
+  run(mechanism: Mechanism, fromTick: number, toTick: number, untilWord: boolean): number {
+    let tick = fromTick;
+    while (tick < toTick && !(untilWord && this.queue.count > 0)) {
+      const window = mechanism.window(tick);
+      if (mechanism.spindle.atRest) return toTick;
+      const { startTick } = window;
+      const toOffset = Math.min(toTick, window.endTick) - startTick;
+      tick = startTick + this.runWindow(window, (tick - startTick) | 0, toOffset | 0, untilWord);
+    }
+    return tick;
+  }
+
+  save(): state.StateOf<typeof READ_CHANNEL_STATE> {
+    return READ_CHANNEL_STATE({ ...this, words: this.queue.save() });
+  }
+
+  restore({ words, ...rest }: state.StateOf<typeof READ_CHANNEL_STATE>): void {
+    Object.assign(this, rest);
+    this.queue.restore(words);
+  }
+
+  private runWindow(window: PulseWindow, fromOffset: number, toOffset: number, untilWord: boolean): number {
+    const { offsets, count, startTick } = window;
+    const { nominalSteps, sync, wordCells, probe } = this;
+    const reachSteps = (nominalSteps * RANGE) >> 8;
+    let { periodSteps, hit, errorSteps, shifter, cellsLeft, cursor } = this;
+    let edge = this.edgeSteps + (fromOffset << STEP_BITS);
+    let endOffset = toOffset;
+    if (cursor > count || offsets[cursor] < fromOffset || (cursor > 0 && offsets[cursor - 1] >= fromOffset))
+      cursor = lowerBound(offsets, fromOffset, count);
+
+    for (; ; cursor++) {
+      const offset = offsets[cursor];
+      while (edge <= Math.min(offset, endOffset) << STEP_BITS) {
+        const cellOffset = (edge + TICK_STEPS - 1) >> STEP_BITS;
+        shifter = ((shifter << 1) & 0xffff) | hit;
+        probe?.cell(startTick + cellOffset, hit, false);
+        if (shifter === sync || cellsLeft === 1) {
+          const word = shifter === sync ? SYNCED | shifter : shifter & ((1 << wordCells) - 1);
+          if (!this.queue.push(word)) this.overrun = true;
+          if (probe) this.tell(probe, startTick + cellOffset, word, cellsLeft);
+          if (untilWord) endOffset = cellOffset;
+          cellsLeft = wordCells;
+        } else if (cellsLeft > 0) cellsLeft--;
+        edge += periodSteps + (errorSteps >> PHASE_SHIFT);
+        hit = errorSteps = 0;
+      }
+      if (offset >= endOffset) break;
+      probe?.pulse(startTick + offset);
+      if (hit) continue;
+      hit = 1;
+      errorSteps = (offset << STEP_BITS) - edge + (periodSteps >> 1);
+      let trim = periodSteps - nominalSteps + (errorSteps >> PERIOD_SHIFT);
+      if (Math.abs(errorSteps) > periodSteps >> 2) trim -= trim >> RELAX_SHIFT;
+      periodSteps = nominalSteps + Math.min(Math.max(trim, -reachSteps), reachSteps);
+    }
+
+    this.periodSteps = periodSteps;
+    this.edgeSteps = edge - (endOffset << STEP_BITS);
+    this.hit = hit;
+    this.errorSteps = errorSteps;
+    this.shifter = shifter;
+    this.cellsLeft = cellsLeft;
+    this.cursor = cursor;
+    return endOffset;
+  }
+
+  private tell(probe: Probe, tick: number, word: number, cellsLeft: number): void {
+    if (word & SYNCED) {
+      probe.sync(tick, true);
+      // The sync cut short the word that was being framed.
+      const lost = cellsLeft > 1 ? this.wordCells - cellsLeft + 1 : 0;
+      if (lost > 0) probe.slip(tick, word & ((1 << lost) - 1), lost);
+    }
+    probe.byte(tick, this.wordCells === 16 ? dataOf(word) : word & 0xffff);
+    if (word & SYNCED) probe.sync(tick, false);
+  }
+}
