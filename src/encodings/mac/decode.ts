@@ -16,7 +16,7 @@ import {
   decodeAddress,
   decodeData,
 } from "./fields.js";
-import { isTwoSided, TrackTally } from "./tally.js";
+import { sectorsOfSides, TrackTally } from "./tally.js";
 import { CYLINDERS } from "./zones.js";
 
 interface Found<T> {
@@ -39,16 +39,12 @@ export const MAC_GCR: Encoding = {
       ...fieldsOf(track, "header", address, address.value),
       ...(content ? fieldsOf(track, "data", content, address.value) : []),
     ]),
-  sectors: (disk) => surveyDisk(disk).sectors,
+  sectors: (disk) => sectorsOfSides(tallySides(disk)),
 };
 
-/** Both sides' tracks by cylinder, and the sectors of the sides that belong to the disk. */
-export function surveyDisk(disk: Disk): { sides: TrackTally[][]; sectors: TrackTally["sectors"] } {
-  const [lower, upper] = [0, 1].map((head) =>
-    Array.from({ length: CYLINDERS }, (_, cylinder) => tallyTrack(disk, cylinder, head)),
-  );
-  const tracks = isTwoSided(lower, upper) ? lower.flatMap((track, cylinder) => [track, upper[cylinder]]) : lower;
-  return { sides: [lower, upper], sectors: tracks.flatMap(({ sectors }) => sectors) };
+/** Each side's tracks, by cylinder. */
+export function tallySides(disk: Disk): TrackTally[][] {
+  return [0, 1].map((head) => Array.from({ length: CYLINDERS }, (_, cylinder) => tallyTrack(disk, cylinder, head)));
 }
 
 export function tallyTrack(disk: Disk, cylinder: number, head: number): TrackTally {

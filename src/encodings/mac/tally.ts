@@ -54,10 +54,11 @@ export function usualFormat(tracks: readonly TrackTally[]): number | undefined {
 }
 
 /**
- * Whether the upper side belongs to the disk. A 400K disk that once was an 800K one keeps its old upper side,
- * under another format nibble. Where nothing can be read, the answer is yes.
+ * The disk's sectors, from each side's tracks. The upper side counts unless the lower says that it is the only one:
+ * a 400K disk that once was an 800K one keeps its old upper side, under another format nibble.
  */
-export function isTwoSided(lower: readonly TrackTally[], upper: readonly TrackTally[]): boolean {
+export function sectorsOfSides([lower, upper]: readonly (readonly TrackTally[])[]): Sector[] {
   const format = usualFormat(lower);
-  return format === undefined || (format & TWO_SIDED) !== 0 || format === usualFormat(upper);
+  const isTwoSided = upper && (format === undefined || (format & TWO_SIDED) !== 0 || format === usualFormat(upper));
+  return lower.flatMap(({ sectors }, cylinder) => (isTwoSided ? [...sectors, ...upper[cylinder].sectors] : sectors));
 }

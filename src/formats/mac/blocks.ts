@@ -3,10 +3,10 @@ import { hasText } from "../../base/bytes.js";
 import { Disk } from "../../disk/disk.js";
 import { cellsOf } from "../../disk/recover.js";
 import type { Sector } from "../../encodings/encoding.js";
-import { surveyDisk, tallyTrack } from "../../encodings/mac/decode.js";
+import { tallySides, tallyTrack } from "../../encodings/mac/decode.js";
 import { DATA_BYTES, TAG_BYTES, TWO_SIDED } from "../../encodings/mac/fields.js";
 import { macTrack } from "../../encodings/mac/layout.js";
-import { usualFormat } from "../../encodings/mac/tally.js";
+import { sectorsOfSides, usualFormat } from "../../encodings/mac/tally.js";
 import { CYLINDERS, firstBlock, SECTORS_A_SIDE } from "../../encodings/mac/zones.js";
 import { Losses } from "../format.js";
 
@@ -53,15 +53,16 @@ export function diskOfBlocks(data: Uint8Array, options: BlockOptions = {}): Disk
 /** The blocks of `sectors`, which were read from `disk`; or, without them, those of the disk itself. */
 export function blocksOf(disk: Disk, sectors?: readonly Sector[]): Blocks {
   if (sectors) return { ...pack(sectors), format: tallyTrack(disk, 0, 0).format, losses: [] };
-  const survey = surveyDisk(disk);
-  const blocks = pack(survey.sectors);
+  const tallies = tallySides(disk);
+  const found = sectorsOfSides(tallies);
+  const blocks = pack(found);
   const sides = blocks.data.length / BYTES_A_SIDE;
   const losses = new Losses();
-  for (const { track, status } of survey.sectors) if (status !== "good") losses.add("the bad sectors", track);
+  for (const { track, status } of found) if (status !== "good") losses.add("the bad sectors", track);
   for (const { track, head } of disk.positions()) {
     const content = disk.track(track, head);
     if (!content) continue;
-    const tally = survey.sides[head][track];
+    const tally = tallies[head][track];
     if (!tally) losses.add("what lies beyond the 80 cylinders", track);
     else if (head >= sides) {
       if (tally.format !== undefined) losses.add("the sectors of the upper side", track);
@@ -70,7 +71,7 @@ export function blocksOf(disk: Disk, sectors?: readonly Sector[]): Blocks {
       if (cellsOf(content).weak) losses.add("the weak bits", track);
     }
   }
-  return { ...blocks, format: usualFormat(survey.sides[0]), losses: losses.list() };
+  return { ...blocks, format: usualFormat(tallies[0]), losses: losses.list() };
 }
 
 /** For a format with no room for tags. */
