@@ -1,7 +1,7 @@
 /** A host's driver for 400K and 800K disks, through the IWM's registers alone. */
 import { concatBytes } from "../base/bytes.js";
 import { BitslipError } from "../base/error.js";
-import type { Sector, SectorStatus } from "../encodings/encoding.js";
+import type { Sector } from "../encodings/encoding.js";
 import {
   ADDRESS_MARK,
   ADDRESS_NIBBLES,
@@ -24,7 +24,7 @@ import { CELL_HZ, CYLINDERS, sectorOrder, zoneRpm } from "../encodings/mac/zones
 import { HandshakeBit, MODE_BITS, Mode, StatusBit, Switch } from "./iwm-mode.js";
 import type { MacBus } from "./mac-bus.js";
 import { SonyControl, type SonyLines } from "./sony-control.js";
-import type { SectorPlace, SonyDriver } from "./sony-driver.js";
+import type { SectorToWrite, SonyDriver } from "./sony-driver.js";
 import { Status } from "./sony-lines.js";
 
 /** Five sync bytes as an asynchronous writer makes them: four groups of ten cells, and a plain FF. */
@@ -95,18 +95,21 @@ export class GcrDriver implements SonyDriver, SonyLines {
     return sectorsOfSides(sides);
   }
 
-  readTrack(cylinder: number, head: number): readonly Sector[] {
+  readTrack(cylinder: number, head: number): Sector[] {
     return cylinder < CYLINDERS && this.reaches(head) ? this.tallyTrack(cylinder, head).sectors : [];
   }
 
-  writeSector({ track, head, sector }: SectorPlace, data: Uint8Array, tags: Uint8Array): SectorStatus {
-    if (track >= CYLINDERS || !this.reaches(head)) return "no-header";
+  writeSector({ track, head, sector, data, tags = BLANK.tags }: SectorToWrite): boolean {
+    if (data.length !== DATA_BYTES || tags.length !== TAG_BYTES) {
+      throw new BitslipError("bad-argument", `a sector has ${DATA_BYTES} bytes, and ${TAG_BYTES} of tags`);
+    }
+    if (track >= CYLINDERS || !this.reaches(head)) return false;
     const nibbles = concatBytes([SYNC_BLOCK, encodeData(sector, { tags, data }), PAD]);
     this.drive.seek(track, head);
     const isWanted = (address: Address): boolean => address.cylinder === track && address.sector === sector;
-    if (!this.findAddress(this.afterTurns(track, TURNS_FOR_ALL), isWanted)) return "no-header";
+    if (!this.findAddress(this.afterTurns(track, TURNS_FOR_ALL), isWanted)) return false;
     this.write(nibbles);
-    return "good";
+    return true;
   }
 
   format(sides: number, interleave: number): void {
@@ -221,7 +224,8 @@ export function setIwmMode(bus: MacBus): number {
   // While the motor-off timer runs, a write would go to the disk.
   while (bus.read(Switch.q7Off) & StatusBit.enabled && bus.cycle < deadlineCycle) bus.wait(1);
   bus.write(Switch.q7On, mode);
-  if ((bus.read(Switch.q7Off) & MODE_BITS) !== mode) throw new BitslipError("timeout", "the IWM does not take its mode");
+  if ((bus.read(Switch.q7Off) & MODE_BITS) !== mode)
+    throw new BitslipError("timeout", "the IWM does not take its mode");
   return mode;
 }
 

@@ -3,4 +3,5 @@ export { Disk2Drive, type Disk2DriveOptions } from "./disk2-drive.js";
 export { Disk2Host, type Disk2HostOptions, type Disk2Registers } from "./disk2-host.js";
 export { Iwm, type IwmOptions } from "./iwm.js";
 export { SonyDrive, type SonyDriveOptions, type SonyModel } from "./sony-drive.js";
+export { type SonyFormat, SonyHost, type SonyHostOptions } from "./sony-host.js";
 export { Swim } from "./swim.js";

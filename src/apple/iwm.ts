@@ -23,7 +23,7 @@ export interface IwmOptions {
   /** The rate of the cycles that the host counts. FCLK unless given. */
   hostHz?: number;
   /**
-   * FCLK. Unless given: 15,667,200 for a SWIM; 7,833,600 for an IWM; and for an IWM with a `Disk2Drive` an Apple
+   * FCLK. Unless given: 7,833,600 for an IWM and 15,667,200 for a SWIM; but with a `Disk2Drive` an Apple
    * II's 7.16 MHz, which is exactly 7 times a `hostHz` near 1 MHz.
    */
   clockHz?: number;
@@ -57,8 +57,10 @@ const IWM_STATE = state.record({
 /** Apple's disk controller of the Macintosh up to the SE, the IIc and the IIgs. */
 export class Iwm {
   /** @internal */
-  readonly clockHz: number;
+  protected static readonly macClockHz: number = MAC_HZ;
   /** @internal */
+  readonly clockHz: number;
+  readonly drives: readonly (SonyDrive | Disk2Drive | undefined)[];
   readonly hostHz: number;
   /** @internal */
   protected readonly port: DrivePort;
@@ -70,6 +72,11 @@ export class Iwm {
   protected sel = false;
   /** @internal */
   protected circuit: Circuit | undefined = undefined;
+  /** @internal */
+  get mechanisms(): Mechanism[] {
+    return this.drives.flatMap((drive) => drive?.mechanism ?? []);
+  }
+
   /** @internal */
   protected watcher: Probe | undefined = undefined;
   private cycle = 0;
@@ -84,7 +91,8 @@ export class Iwm {
   constructor(options: IwmOptions = {}) {
     const drives = checkDrives(options.drives ?? []);
     const isApple2 = drives.some((drive) => drive instanceof Disk2Drive);
-    const { clockHz = isApple2 ? apple2ClockHz(options.hostHz) : MAC_HZ, hostHz = clockHz } = options;
+    const { clockHz = isApple2 ? apple2ClockHz(options.hostHz) : new.target.macClockHz, hostHz = clockHz } = options;
+    this.drives = drives;
     this.clockHz = checkRange("clockHz", clockHz, 1e6, 32e6);
     this.hostHz = checkHostHz(hostHz);
     this.ratio = hostHz === clockHz ? undefined : new ClockRatio(hostHz, clockHz);
@@ -127,7 +135,7 @@ export class Iwm {
   /** Gives 400K drives the disk-speed bytes of the next scan lines. A frame has 370, which may come in one call. */
   addPwm(cycle: number, values: ArrayLike<number>): void {
     this.runTo(cycle);
-    for (const drive of this.port.drives) if (drive instanceof SonyDrive) drive.addPwm(this.tick, values);
+    for (const drive of this.drives) if (drive instanceof SonyDrive) drive.addPwm(this.tick, values);
   }
 
   runTo(cycle: number): void {
@@ -171,7 +179,7 @@ export class Iwm {
 
   /** @internal That of the enabled drive, or else of the first. */
   get mechanism(): Mechanism | undefined {
-    return (this.port.drive ?? this.port.drives[0] ?? this.port.drives[1])?.mechanism;
+    return (this.port.drive ?? this.drives[0] ?? this.drives[1])?.mechanism;
   }
 
   /** @internal */

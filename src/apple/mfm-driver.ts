@@ -1,15 +1,15 @@
 /** A host's driver for IBM MFM disks, through the registers of a SWIM's ISM alone. */
 import { BitslipError } from "../base/error.js";
-import type { Sector, SectorStatus } from "../encodings/encoding.js";
+import type { Sector } from "../encodings/encoding.js";
 import { ibmLayout } from "../encodings/mfm/ibm.js";
-import { DATA_MARK, DELETED_MARK, ID_MARK, type IbmId, sizeOfCode } from "../encodings/mfm/ibm-scan.js";
-import { type Layout, type SeenTrack, type Sighting, survey } from "../encodings/mfm/survey.js";
+import { DATA_MARK, DELETED_MARK, type IbmId, ID_MARK, sizeOfCode } from "../encodings/mfm/ibm-scan.js";
+import { type Layout, type SeenTrack, type Sighting, survey, type TrackReader } from "../encodings/mfm/survey.js";
 import { setIwmMode } from "./gcr-driver.js";
 import { ISM_READ, IsmHandshake, IsmMode, IsmRegister, MIN_RELOAD, RELOAD, Setup } from "./ism-registers.js";
 import { Switch } from "./iwm-mode.js";
 import type { MacBus } from "./mac-bus.js";
 import { SonyControl, type SonyLines } from "./sony-control.js";
-import type { SectorPlace, SonyDriver } from "./sony-driver.js";
+import type { SectorToWrite, SonyDriver } from "./sony-driver.js";
 import { Status } from "./sony-lines.js";
 
 const HANDSHAKE = ISM_READ + IsmRegister.handshake;
@@ -91,24 +91,21 @@ export class MfmDriver implements SonyDriver, SonyLines {
 
   readDisk(onProgress?: (fraction: number) => void): Sector[] {
     const positions = Array.from({ length: 2 * MAX_CYLINDERS }, (_, i) => ({ track: i >> 1, head: i & 1 }));
-    return survey(
-      positions,
-      ({ track, head }, attempt) => {
-        if (attempt === 0) onProgress?.(track / MAX_CYLINDERS);
-        return attempt < ATTEMPTS ? this.sightTrack(track, head) : undefined;
-      },
-      (tracks) => this.layoutOf(tracks),
-    );
+    return survey(positions, this.reader(onProgress), (tracks) => this.layoutOf(tracks));
   }
 
-  readTrack(track: number, head: number): readonly Sector[] {
-    return this.sightTrack(track, head).map(({ sector, status, data }) => ({ track, head, sector, status, data }));
+  readTrack(track: number, head: number): Sector[] {
+    return survey([{ track, head }], this.reader(), () => ({ trackCount: 0, usual: [] })).map((each) => ({
+      ...each,
+      track,
+    }));
   }
 
-  writeSector({ track, head, sector }: SectorPlace, data: Uint8Array): SectorStatus {
+  writeSector({ track, head, sector, data, tags }: SectorToWrite): boolean {
+    if (tags?.some(Boolean)) throw new BitslipError("unsupported", "an MFM sector has no tags");
     this.drive.seek(track, head);
     const id = this.findId(this.afterTurns(2), (each) => each.sector === sector);
-    if (!id) return "no-header";
+    if (!id) return false;
     const size = sizeOfCode(id.sizeCode);
     if (size !== data.length) throw new BitslipError("bad-argument", `the sector holds ${size} bytes`);
     // Setting up takes a byte's time.
@@ -117,7 +114,7 @@ export class MfmDriver implements SonyDriver, SonyLines {
     this.putField(DATA_MARK, data, Gap.zeros - 2);
     this.put(IsmRegister.data, FILLER, 4);
     this.stopAction();
-    return "good";
+    return true;
   }
 
   format(highDensity: boolean): void {
@@ -132,6 +129,13 @@ export class MfmDriver implements SonyDriver, SonyLines {
 
   private get sectorsATrack(): number {
     return this.highDensity ? 18 : 9;
+  }
+
+  private reader(onProgress?: (fraction: number) => void): TrackReader {
+    return ({ track, head }, attempt) => {
+      if (attempt === 0) onProgress?.(track / MAX_CYLINDERS);
+      return attempt < ATTEMPTS ? this.sightTrack(track, head) : undefined;
+    };
   }
 
   /** Where nothing could be read, the sectors that are missing are a Mac's. */

@@ -1,7 +1,7 @@
-import type { Sector, SectorStatus } from "../encodings/encoding.js";
+import type { Sector } from "../encodings/encoding.js";
 import type { SonyControl } from "./sony-control.js";
 
-export type SectorPlace = Pick<Sector, "track" | "head" | "sector">;
+export type SectorToWrite = Omit<Sector, "status"> & { readonly data: Uint8Array };
 
 /** What `SonyHost` needs of the driver of one recording, GCR or MFM. */
 export interface SonyDriver {
@@ -13,6 +13,7 @@ export interface SonyDriver {
   /** Whether the cylinder has any address field in this recording. */
   recognizes(cylinder: number): boolean;
   readDisk(onProgress?: (fraction: number) => void): Sector[];
-  readTrack(cylinder: number, head: number): readonly Sector[];
-  writeSector(place: SectorPlace, data: Uint8Array, tags: Uint8Array): SectorStatus;
+  readTrack(cylinder: number, head: number): Sector[];
+  /** False if its header is not found. */
+  writeSector(sector: SectorToWrite): boolean;
 }

@@ -1,14 +1,20 @@
 import { BitslipError, checkInteger } from "../base/error.js";
-import type { Reading, Sector, SectorStatus } from "../encodings/encoding.js";
-import { DATA_BYTES, TAG_BYTES } from "../encodings/mac/fields.js";
+import type { Reading, Sector } from "../encodings/encoding.js";
 import { GcrDriver } from "./gcr-driver.js";
 import { Iwm } from "./iwm.js";
 import { MacBus } from "./mac-bus.js";
 import { MfmDriver } from "./mfm-driver.js";
-import type { SectorPlace, SonyDriver } from "./sony-driver.js";
+import type { SonyDriver } from "./sony-driver.js";
 import { Command, Status } from "./sony-lines.js";
 
 export type SonyFormat = "400k" | "800k" | "720k" | "1440k";
+
+export interface SonyHostOptions {
+  /** 0 or 1, as in the controller's `drives`. */
+  drive?: number;
+  /** Where the count starts, for a controller that has already run. */
+  cycle?: number;
+}
 
 const FORMATS: readonly SonyFormat[] = ["400k", "800k", "720k", "1440k"];
 /** Where the recording is looked for, in case the first cylinders are damaged. */
@@ -25,15 +31,15 @@ export class SonyHost {
   private readonly mfm: MfmDriver;
   private driver: SonyDriver | undefined;
 
-  /** `drive` is 0 or 1, as in the controller's `drives`. */
-  constructor(controller: Iwm, { drive = 0 }: { drive?: number } = {}) {
+  constructor(controller: Iwm, { drive = 0, cycle = 0 }: SonyHostOptions = {}) {
     if (!(controller instanceof Iwm)) throw new BitslipError("bad-argument", "a SonyHost takes an Iwm or a Swim");
     this.bus = new MacBus(controller);
+    this.bus.cycle = checkInteger("cycle", cycle, 0, Number.MAX_SAFE_INTEGER);
     this.gcr = new GcrDriver(this.bus, checkInteger("drive", drive, 0, 1));
     this.mfm = new MfmDriver(this.bus, drive);
   }
 
-  /** The host's cycle count. Set it to take over a controller that has already run. */
+  /** The cycle that the host has reached. */
   get cycle(): number {
     return this.bus.cycle;
   }
@@ -43,32 +49,27 @@ export class SonyHost {
   }
 
   /** Every sector that the disk should have, by cylinder, head and number. */
-  readDisk({ onProgress }: { onProgress?: (fraction: number) => void } = {}): Reading {
+  readDisk(onProgress?: (fraction: number) => void): Reading {
     const startCycle = this.cycle;
     const sectors = this.mount().readDisk(onProgress);
     this.stop();
     return { sectors, emulatedSeconds: (this.cycle - startCycle) / this.bus.chip.hostHz };
   }
 
-  /** GCR sectors are numbered from 0, and MFM ones from 1. */
-  readSector(track: number, head: number, sector: number): Sector {
-    const place = checkPlace(track, head, sector);
-    const found = this.mount()
-      .readTrack(track, head)
-      .filter((each) => each.sector === sector);
-    return found.find(({ status }) => status === "good") ?? found[0] ?? { ...place, status: "no-header" };
+  /** By number: from 0 in GCR, and from 1 in MFM, where only those with an ID field are listed. */
+  readTrack(track: number, head = 0): Sector[] {
+    checkPlace(track, head);
+    return this.mount().readTrack(track, head);
   }
 
-  /** Gives "good", or "no-header" if the sector was not found. Only GCR has `tags`, 12 bytes. */
-  writeSector(track: number, head: number, sector: number, data: Uint8Array, tags?: Uint8Array): SectorStatus {
-    const place = checkPlace(track, head, sector);
+  /** Only GCR has `tags`, 12 bytes. Throws if there is no such header, or the disk is write-protected. */
+  writeSector(track: number, head: number, sector: number, data: Uint8Array, tags?: Uint8Array): void {
+    checkPlace(track, head);
+    if (!ArrayBuffer.isView(data)) throw new BitslipError("bad-argument", "a sector's data is a Uint8Array");
     const driver = this.mount();
-    if (driver === this.gcr && (data.length !== DATA_BYTES || (tags && tags.length !== TAG_BYTES))) {
-      throw new BitslipError("bad-argument", `a sector holds ${DATA_BYTES} bytes, and ${TAG_BYTES} of tags`);
-    }
-    if (driver === this.mfm && tags?.some(Boolean)) throw new BitslipError("unsupported", "an MFM sector has no tags");
     driver.drive.checkWritable();
-    return driver.writeSector(place, data, tags ?? new Uint8Array(TAG_BYTES));
+    if (driver.writeSector({ track, head, sector, data, tags })) return;
+    throw new BitslipError("io", `track ${track}, head ${head} has no header for sector ${sector}`);
   }
 
   /** Writes and verifies empty sectors, and no file system. `interleave` is for GCR: 2 on a Mac, 4 for ProDOS. */
@@ -89,7 +90,7 @@ export class SonyHost {
     }
   }
 
-  /** Stops the motor, which reading or writing a sector leaves on, and disables the drive. */
+  /** Stops the motor, which `readTrack` or `writeSector` leaves on, and disables the drive. */
   stop(): void {
     this.driver?.drive.command(Command.motorOff);
     this.driver?.close();
@@ -120,10 +121,7 @@ export class SonyHost {
   }
 }
 
-function checkPlace(track: number, head: number, sector: number): SectorPlace {
-  return {
-    track: checkInteger("track", track, 0, MAX_CYLINDER),
-    head: checkInteger("head", head, 0, 1),
-    sector: checkInteger("sector", sector, 0, 0xff),
-  };
+function checkPlace(track: number, head: number): void {
+  checkInteger("track", track, 0, MAX_CYLINDER);
+  checkInteger("head", head, 0, 1);
 }

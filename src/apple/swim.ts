@@ -15,11 +15,13 @@ const SWIM_STATE = state.record({ keyCount: state.int(0, KEY.length - 1), ism: I
 
 /** Apple's disk controller from the Macintosh IIx on, which adds MFM. It starts as an IWM. */
 export class Swim extends Iwm {
+  /** @internal */
+  protected static override readonly macClockHz = 2 * MAC_HZ;
   private readonly ism: Ism;
   private keyCount = 0;
 
   constructor(options: IwmOptions = {}) {
-    super({ ...options, clockHz: options.clockHz ?? 2 * MAC_HZ });
+    super(options);
     this.ism = new Ism(this.port);
   }
 
