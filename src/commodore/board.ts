@@ -17,7 +17,7 @@ import { type Bus, CPU_STATE, Cpu, DEVICE } from "../mos6502/cpu.js";
 import { IdleSkipper } from "../mos6502/idle.js";
 import { DISK_SIDE_STATE, DiskSide } from "./disk-side.js";
 import { ATN, CLK, DATA } from "./serial-lines.js";
-import { DDRA, DDRB, ORA, ORB, T1C_H, VIA_STATE, Via } from "./via.js";
+import { DDRB, FOR_GOOD, ORA, ORB, SR, VIA_STATE, Via } from "./via.js";
 
 export const CPU_HZ = 1_000_000;
 const RAM_BYTES = 0x800;
@@ -147,16 +147,27 @@ export class Board implements Bus, Bench {
 
   read(address: number): number {
     const { cpu, diskSide } = this;
+    const { cycle } = cpu;
     const register = address & 0xf;
     const onDiskSide = (address & SELECT) === VIA2;
     if (!onDiskSide && (address & SELECT) !== VIA1) return cpu.dataBus;
     const via = onDiskSide ? diskSide.via : this.via1;
-    const plain = via.portsArePlain;
-    if (!onDiskSide && register === ORB) this.sampleBus(cpu.cycle);
-    const value = onDiskSide ? diskSide.read(cpu.cycle, register) : via.read(cpu.cycle, register);
-    if (register > DDRA || !plain) this.idle.disturbed = true;
+    const flags = via.ifr;
+    let steadyCycles = FOR_GOOD;
+    let value: number;
+    if (onDiskSide) {
+      value = diskSide.read(cycle, register);
+      steadyCycles = diskSide.steadyCycles(cycle, register);
+    } else {
+      if (register === ORB) this.sampleBus(cycle);
+      if (register === ORB && this.neighbours) steadyCycles = 0;
+      value = via.read(cycle, register);
+    }
+    const cleared = flags & ~via.ifr;
+    cpu.steadyCycles = cleared === 0 ? Math.min(steadyCycles, via.steadyCycles(register)) : 0;
+    if (cpu.steadyCycles < FOR_GOOD) this.idle.disturbed = true;
     // A read can only clear a flag, start the shift register or work a handshake.
-    if (cpu.irq || !plain || register > T1C_H) this.update();
+    if (cleared & via.ier || register === SR || !via.portsArePlain) this.update();
     return value;
   }
 
@@ -212,11 +223,7 @@ export class Board implements Bus, Bench {
   }
 
   private sampleBus(cycle: number): void {
-    let low = this.hostLines | this.lines;
-    if (this.neighbours) {
-      low |= this.neighbours.linesAt(cycle);
-      this.idle.disturbed = true;
-    }
+    const low = this.hostLines | this.lines | (this.neighbours?.linesAt(cycle) ?? 0);
     const inputs = (low & DATA ? 0x01 : 0) | (low & CLK ? 0x04 : 0) | (low & ATN ? 0x80 : 0);
     this.via1.inputB = inputs | DATA_OUT | CLK_OUT | ATNA | ((this.deviceNumber - 8) << 5);
   }

@@ -17,7 +17,7 @@ import { Scheduler } from "../time/scheduler.js";
 import { DiskSlot, SLOT_STATE } from "./disk-slot.js";
 import { CLOCK_HZ, GCR_STATE, GcrCircuit, TICKS_PER_CYCLE } from "./gcr-circuit.js";
 import { GcrForecast } from "./gcr-forecast.js";
-import { LATCH_A, ORA, ORA_NO_HANDSHAKE, ORB, VIA_STATE, Via } from "./via.js";
+import { FOR_GOOD, LATCH_A, ORA, ORA_NO_HANDSHAKE, ORB, VIA_STATE, Via } from "./via.js";
 
 const COIL = 0x03;
 const MOTOR = 0x04;
@@ -137,6 +137,13 @@ export class DiskSide {
     if (this.circuit.probe) this.report(cycle, register, value, false);
     if (!via.portsArePlain) this.followVia(cycle, cycle * TICKS_PER_CYCLE + OUTPUT_TICKS);
     return value;
+  }
+
+  /** For how many cycles a register that has just been read will hold, as far as the forecast goes. */
+  steadyCycles(cycle: number, register: number): number {
+    if (register !== ORB) return 0;
+    const edge = this.forecast.syncEdges[this.syncIndex];
+    return edge === NO_PULSE ? FOR_GOOD : (((edge - SAMPLE_TICKS) >> 4) - (cycle - this.baseCycle)) | 0;
   }
 
   /** The register as `cycle` begins. */

@@ -51,6 +51,9 @@ const T1_DRIVES_PB7 = 0x80;
 const SHIFT_CLOCKS = ["none", "t2", "phi2", "cb1", "t2", "t2", "phi2", "cb1"] as const;
 const EDGES_PER_BYTE = 16;
 
+/** As a count of cycles. */
+export const FOR_GOOD = 1 << 28;
+
 /** Modes of CA2 and CB2, as their three bits of PCR. Below HANDSHAKE they are inputs. */
 const INDEPENDENT = 1;
 const RISING = 2;
@@ -229,6 +232,15 @@ export class Via {
     else if (register === T2C_L) this.ifr &= ~IRQ_T2;
     else if (register === SR) this.startShift();
     return value;
+  }
+
+  /** For how many cycles a register that has just been read will hold, if the pins do. */
+  steadyCycles(register: number): number {
+    if (!this.portsArePlain) return 0;
+    if (register <= DDRA) return FOR_GOOD;
+    if (this.mustTick || this.t1Loads) return 0;
+    if (register === T1C_H) return this.t1 & 0xff;
+    return register === IFR ? Math.min(this.t1Armed ? this.t1 : FOR_GOOD, this.t2Armed ? this.t2 : FOR_GOOD) : 0;
   }
 
   write(cycle: number, register: number, value: number): void {

@@ -7,6 +7,12 @@ export const I = 0x04;
 export const D = 0x08;
 export const V = 0x40;
 export const N = 0x80;
+/** The two status bits that exist only on the stack. */
+export const BREAK = 0x10;
+export const ONE = 0x20;
+
+/** The flag that a branch tests, by the top two bits of its opcode. */
+export const BRANCH_FLAG = Uint8Array.of(N, V, C, Z);
 
 /** The N and Z flags of each value. */
 export const NZ = Uint8Array.from({ length: 256 }, (_, value) => (value === 0 ? Z : value & N));

@@ -1,0 +1,74 @@
+/** The CPU's state, as the two ways of running it share it: run-cycles.ts and run-instructions.ts. */
+import { I, ONE, V } from "./alu.js";
+
+/** In a page table: accesses to this page go to `read` or `write`. */
+export const DEVICE = -1;
+
+/** Plain memory is reached through tables, and all else through calls, during which `cpu.cycle` is that access's. */
+export interface Bus {
+  readonly memory: Uint8Array;
+  /** For each of the 256 pages, where it starts in `memory`, or DEVICE. */
+  readonly readPages: Int32Array;
+  readonly writePages: Int32Array;
+  read(address: number): number;
+  write(address: number, value: number): void;
+  /** For a machine that drives SO: the next value of `cpu.overflowCycle` after `cycle`. */
+  nextOverflowCycle?(cycle: number): number;
+}
+
+/** Why the BRK sequence is running. */
+export const enum Cause {
+  Opcode,
+  Interrupt,
+  Reset,
+}
+
+/** A run is done in pieces this long at most, to count in small integers. */
+export const MAX_PIECE_CYCLES = 1 << 28;
+
+export class Core {
+  /** The cycles that have been run, so also the number of the next one. */
+  cycle = 0;
+  pc = 0;
+  a = 0;
+  x = 0;
+  y = 0;
+  s = 0;
+  p = ONE | I;
+  /** The IRQ pin; true is asserted. It counts from the next cycle, or from this one if a device's access sets it. */
+  irq = false;
+  /** The SO pin: V is set before this cycle. Leave it alone once that cycle has come. */
+  overflowCycle = Infinity;
+  /** The last value on the data bus, which is what an open address reads as. */
+  dataBus = 0;
+  /** A device may set this during a read: for so many cycles, reading again would give the same and change nothing. */
+  steadyCycles = 0;
+  /** Where the latest instruction to be fetched began. */
+  instructionAddress = 0;
+  /** A run returns early when the next cycle would fetch from here; -1 for nowhere. */
+  stopAddress = -1;
+  /** Whether to run whole instructions and pass over waits, which changes no result. */
+  takesShortcuts = true;
+  /** May be replaced between runs, to watch every access. */
+  bus: Bus;
+  nmiPending = false;
+  /** Whether an interrupt was wanted in each of the last two cycles, the latest in bit 0. */
+  polls = 0;
+  cause: number = Cause.Opcode;
+  /** Indexes STEPS for the next cycle; 0 between instructions. */
+  step = 0;
+  addressBus = 0;
+  /** An address, or a part of one, on its way; 0 between instructions. */
+  held = 0;
+  limitCycle = 0;
+
+  constructor(bus: Bus) {
+    this.bus = bus;
+  }
+
+  /** Takes the edges on SO up to `cycle`, of which there is at least one. Returns the flag to set. */
+  takeOverflow(cycle: number): number {
+    this.overflowCycle = this.bus.nextOverflowCycle?.(cycle) ?? Infinity;
+    return V;
+  }
+}

@@ -1,0 +1,172 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { EventSource } from "../../src/base/events.js";
+import { DiskSide } from "../../src/commodore/disk-side.js";
+import { ACR, DDRA, DDRB, IFR, ORA, ORB, PCR } from "../../src/commodore/via.js";
+import { CellWriter, cellTrack } from "../../src/disk/cells.js";
+import { Disk } from "../../src/disk/disk.js";
+import { randomSource } from "../support/random.js";
+
+const READ_MODE = 0xee;
+const WRITE_MODE = 0xce;
+
+/** The circuit as its parts, clocked at 16 MHz with nothing skipped. */
+class PlainCircuit {
+  density = 3;
+  writing = false;
+  portA = 0xff;
+  ue7 = 15;
+  uf4 = 0;
+  sincePulse = 40;
+  shifter = 0;
+  bits = 0;
+  writeShifter = 0;
+  readyAt = -1;
+  byte = 0;
+  reversals = [];
+
+  get sync() {
+    return this.shifter === 0x3ff && !this.writing;
+  }
+
+  tick(tick, pulse) {
+    const accepted = pulse && !this.writing && this.sincePulse >= 40;
+    this.sincePulse = accepted ? 1 : this.sincePulse + 1;
+    if (this.sync) this.bits = 0;
+    if (accepted) [this.ue7, this.uf4] = [this.density, 0];
+    else if (++this.ue7 === 16) {
+      this.ue7 = this.density;
+      this.uf4 = (this.uf4 + 1) % 16;
+      if (this.uf4 % 4 === 2) this.shift(tick);
+    }
+  }
+
+  shift(tick) {
+    if (this.writing && this.writeShifter & 0x80) this.reversals.push(tick);
+    this.writeShifter = (this.writeShifter << 1) & 0xff;
+    this.shifter = ((this.shifter << 1) | (this.uf4 < 4 ? 1 : 0)) & 0x3ff;
+    if (this.sync || ++this.bits < 8) return;
+    this.bits = 0;
+    this.byte = this.shifter & 0xff;
+    this.writeShifter = this.writing ? this.portA : this.portA & this.byte;
+    this.readyAt = tick + 10;
+  }
+}
+
+function turning(track, options = {}) {
+  const side = new DiskSide({ spinUpMs: 0, ...options }, new EventSource());
+  const disk = new Disk({ medium: "commodore", writeProtected: true });
+  if (track) disk.setTrack(18, 0, track);
+  side.change(0, () => side.slot.insert(0, disk));
+  // Motor on, the coil of track 18, density 3, port A latched.
+  for (const [register, value] of [
+    [ORB, 0x66],
+    [DDRB, 0x6f],
+    [PCR, READ_MODE],
+    [ACR, 1],
+  ])
+    side.via.write(0, register, value);
+  side.serve(0);
+  return side;
+}
+
+function oddTrack(seed) {
+  const random = randomSource(seed);
+  const writer = new CellWriter();
+  for (const length = 45_000 + random(40_000); writer.cellCount < length; ) {
+    const kind = random(40);
+    if (kind === 0) writer.repeat(1, 1, 5 + random(random(20) ? 40 : 900));
+    else if (kind === 1) writer.zeros(random(60));
+    else if (kind === 2) writer.weak(1 + random(30));
+    else if (kind === 3) writer.time(700 + random(600));
+    else writer.put(1, 1 + random(3));
+  }
+  return writer.finish();
+}
+
+test("the fast read path equals a plain 16 MHz model, through any change of density or mode", () => {
+  fc.assert(
+    fc.property(fc.noBias(fc.nat()), fc.constantFrom(40, 400, 6000), (seed, cyclesPerChange) => {
+      const track = oddTrack(seed);
+      const options = { seed, rpm: 280 + (seed % 40), flutterPercent: 1 };
+      const side = turning(track, options);
+      const { mechanism } = turning(track, options);
+      const reversals = [];
+      side.mechanism.onReversal = (tick) => reversals.push(tick);
+      const plain = new PlainCircuit();
+      const random = randomSource(seed);
+      const [fast, slow] = [[], []];
+      let latched = 0xff;
+      let flag = 0;
+      let tick = 0;
+      const tickTo = (end) => {
+        for (; tick < end; tick++) plain.tick(tick, mechanism.nextPulse(tick, tick + 1) === tick);
+      };
+
+      for (let cycle = 0; cycle < 8000; cycle++) {
+        if (cycle >= side.nextEventCycle) side.serve(cycle);
+        tickTo(16 * cycle);
+        if (plain.readyAt >= 0 && plain.readyAt <= tick) {
+          [latched, flag, plain.readyAt] = [plain.writing ? plain.portA : plain.byte & plain.portA, 2, -1];
+        }
+        tickTo(16 * cycle + 14);
+        const kind = random(cyclesPerChange) === 0 ? 3 + random(3) : random(3);
+        const value = random(256);
+        if (kind < 3) {
+          fast.push(side.read(cycle, [ORB, ORA, IFR][kind]) & [0x80, 0xff, 2][kind]);
+          slow.push([plain.sync ? 0 : 0x80, latched, flag][kind]);
+          if (kind === 1) flag = 0;
+          continue;
+        }
+        tickTo(16 * cycle + 15);
+        if (kind === 3) {
+          side.write(cycle, ORB, 0x06 | (value & 0x60));
+          plain.density = (value >> 5) & 3;
+        } else if (kind === 4) {
+          plain.writing = !plain.writing;
+          side.write(cycle, PCR, plain.writing ? WRITE_MODE : READ_MODE);
+        } else {
+          side.write(cycle, DDRA, value & 0x11);
+          plain.portA = ~(value & 0x11) & 0xff;
+        }
+      }
+      side.settle(8000);
+      tickTo(16 * 8000);
+      expect(fast.findIndex((value, i) => value !== slow[i])).toBe(-1);
+      expect(reversals).toEqual(plain.reversals);
+    }),
+    { seed: 1541, numRuns: 60 },
+  );
+});
+
+/** The bytes that follow the first sync. */
+function bytesRead(bytes, density, count, seed = 1) {
+  const filler = Array(7692 - 500 - bytes.length).fill(0x55);
+  const side = turning(
+    cellTrack(Uint8Array.from([...Array(495).fill(0x55), ...Array(5).fill(0xff), ...bytes, ...filler])),
+    { seed },
+  );
+  side.write(0, ORB, 0x06 | (density << 5));
+  const read = [];
+  for (let cycle = 1, synced = false; read.length < count; cycle++) {
+    if (cycle >= side.nextEventCycle) side.serve(cycle);
+    synced ||= side.peek(cycle, ORB) < 0x80;
+    if (side.peek(cycle, IFR) & 2 && side.read(cycle, ORA) >= 0 && synced) read.push(side.peek(cycle, ORA));
+  }
+  return read;
+}
+
+test("three zeros read as they are, and a fourth is a phantom 1", () => {
+  expect(bytesRead([0b01000101, 0b01000010], 3, 2)).toEqual([0b01000101, 0b01000110]);
+});
+
+test("at density 0, a zone-3 track loses one of each two zeros", () => {
+  // Three cells of 52 ticks end before the third shift, at 160.
+  expect(bytesRead([0x49, 0x24, 0x92, 0x49], 0, 2)).toEqual([0x55, 0x55]);
+});
+
+test("a blank stretch reads as noise that follows the seed", () => {
+  const blank = [0x55, ...Array(40).fill(0)];
+  expect(bytesRead(blank, 3, 20, 1)).toEqual(bytesRead(blank, 3, 20, 1));
+  expect(bytesRead(blank, 3, 20, 1)).not.toEqual(bytesRead(blank, 3, 20, 2));
+});
