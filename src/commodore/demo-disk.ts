@@ -1,4 +1,5 @@
-/** The built-in disk: a DOS disk with a bad sector, a weak zone and a half track. */
+/** The built-in disk: a DOS disk with a bad sector, a weak zone and a half track, and drive code that checks one. */
+import { bytes as CHECK, origin as CHECK_ORIGIN } from "../../roms/demo/check.s?image";
 import { latin1Bytes } from "../base/bytes.js";
 import { Disk } from "../disk/disk.js";
 import { weakMask } from "../disk/flux.js";
@@ -23,7 +24,10 @@ const HELLO = Uint8Array.of(1, 8, 0x1b, 8, 10, 0, 0x99, ...latin1Bytes('"HELLO F
 export function demoDisk(): Disk {
   const sectors = Array.from({ length: STANDARD_TRACKS + 1 }, (_, track) => blankSectors(track));
   sectors[WEAK_SECTOR.track][WEAK_SECTOR.sector].set(latin1Bytes("WEAK BITS FOLLOW"));
-  writeFileSystem(sectors, [["HELLO", HELLO]]);
+  writeFileSystem(sectors, [
+    ["HELLO", HELLO],
+    ["CHECK", Uint8Array.of(CHECK_ORIGIN & 0xff, CHECK_ORIGIN >> 8, ...CHECK)],
+  ]);
 
   const id = DEMO_ID.charCodeAt(0) | (DEMO_ID.charCodeAt(1) << 8);
   const disk = new Disk({ medium: "commodore" });
