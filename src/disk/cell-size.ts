@@ -53,10 +53,7 @@ export function measureCellAngle(angles: Int32Array): number {
   const median = Math.max(medianInterval(angles), 1);
   const histogram = new Histogram(angles, median);
   const shortest = shortestPeak(histogram, median, angles.length * MIN_PEAK_SHARE);
-  const [before, halfway, after] = [1.25, 1.5, 1.7].map((times) => histogram.count(times * shortest, 0.08 * shortest));
-  // A large peak's tail may fill the valley before; but GCR's second peak, however far shifted, lies after.
-  const isMfm = halfway > after && halfway > 2 * Math.min(before, after) + 10;
-  let cellAngle = isMfm ? shortest / 2 : shortest;
+  let cellAngle = hasHalfSteps(histogram, shortest, angles.length) ? shortest / 2 : shortest;
 
   // Peak shift lengthens short intervals at their neighbours' cost, so all of them must count.
   for (let pass = 0; pass < 3; pass++) {
@@ -68,6 +65,16 @@ export function measureCellAngle(angles: Int32Array): number {
     if (cellCount > 0) cellAngle = angle / cellCount;
   }
   return Math.max(cellAngle, (2 * TURN) / MAX_TRACK_CELLS);
+}
+
+function hasHalfSteps(histogram: Histogram, shortest: number, total: number): boolean {
+  const near = (times: number, reach = 0.08): number => histogram.count(times * shortest, reach * shortest);
+  // So many need not form a peak, which peak shift may have split.
+  if (near(1.41, 0.14) > total / 10) return true;
+  // Splices give a few intervals of any length, but GCR and FM give themselves away by a large peak at 2.
+  const strays = near(2, 0.25) > total / 100 ? 10 : 0;
+  // A large peak's tail may fill the valley before; but GCR's second peak, however far shifted, lies after.
+  return near(1.5) > near(1.7) && near(1.5) > 2 * Math.min(near(1.25), near(1.7)) + strays;
 }
 
 /** The median itself if no shorter peak stands out. */

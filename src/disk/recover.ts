@@ -3,10 +3,14 @@ import { measureCellAngle } from "./cell-size.js";
 import { CellWriter } from "./cells.js";
 import { type CellTrack, type FluxTrack, type GridArc, NOMINAL_TIME, type Track, TURN } from "./track.js";
 
-/** The loop: the share of a reversal's offset that is kept as phase, that adjusts the rate, and the rate's range. */
-const PHASE_KEPT = 0.4;
-const RATE_GAIN = 0.03;
-const RATE_RANGE = 0.1;
+/** The share of a reversal's offset that is kept as phase, and that adjusts the rate. */
+const STEADY = { phaseKept: 0.55, rateGain: 0.03 };
+/** Jitter and peak shift average out. In a capture, a mean offset past CHASE_FROM cells is a change of density. */
+const CHASING = { phaseKept: 0.2, rateGain: 0.25 };
+const CHASE_FROM = 0.22;
+const RATE_RANGE = 0.17;
+/** Draws the rate back, so that noise cannot leave it far off. */
+const RATE_KEPT = 0.98;
 
 const NO_ANGLES = new Int32Array(0);
 const recovered = new WeakMap<FluxTrack, CellTrack[]>();
@@ -42,7 +46,9 @@ function recover(track: FluxTrack, angles: Int32Array): CellTrack {
   const writer = new CellWriter().time(grid[0].time);
   let { cellAngle, time } = grid[0];
   let clockAngle = zeroAngle - cellAngle;
+  const chaseFrom = track.grid ? Infinity : CHASE_FROM;
   let rate = 1;
+  let drift = 0;
   let splice: number | undefined;
 
   // The last step goes on to cell 0 of the next turn, and closes the ring.
@@ -62,8 +68,12 @@ function recover(track: FluxTrack, angles: Int32Array): CellTrack {
 
     clockAngle = angle;
     if (exact < 5) {
-      rate = Math.min(Math.max(rate + (RATE_GAIN * (cells - count)) / count, 1 - RATE_RANGE), 1 + RATE_RANGE);
-      clockAngle -= PHASE_KEPT * (cells - count) * cellAngle;
+      const offset = cells - count;
+      drift = (drift + offset) / 2;
+      const { phaseKept, rateGain } = Math.abs(drift) > chaseFrom ? CHASING : STEADY;
+      const trim = (rate - 1 + (rateGain * offset) / count) * (Math.abs(offset) > 0.25 ? RATE_KEPT : 1);
+      rate = 1 + Math.min(Math.max(trim, -RATE_RANGE), RATE_RANGE);
+      clockAngle -= phaseKept * offset * cellAngle;
     }
     if (angle >= spliceAngle)
       splice ??= Math.max(writer.cellCount + count - 1 - Math.floor((angle - spliceAngle) / cellAngle), 0);

@@ -18,23 +18,28 @@ import { WORD_QUEUE_STATE, WordQueue } from "./word-queue.js";
 export const SYNCED = 0x10000;
 export const NO_SYNC = -1;
 
-/** Each is a right shift: the share of the error that moves the phase, and that trims the period. */
-export const PHASE_SHIFT = 1;
-export const PERIOD_SHIFT = 6;
+/** In 256ths: the share of a pulse's error that moves the next window, and that trims the period. */
+const PHASE_GAIN = 104;
+const PERIOD_GAIN = 4;
+/** Jitter and peak shift average out. A mean error past this share of a cell is a change of density, to be chased. */
+const CHASE_FROM = 56;
+const CHASE_PHASE_GAIN = 208;
+const CHASE_PERIOD_GAIN = 32;
 /** A pulse in the outer half of its window suggests noise, and draws the period back to nominal by this share. */
-export const RELAX_SHIFT = 6;
-/** The oscillator's reach either way, in 256ths: past the shortest cells of any known protection, at -15%. */
-export const RANGE = 44;
+const RELAX_GAIN = 4;
+/** The oscillator's reach either way: past the shortest cells of any known protection, at -15%. */
+const RANGE = 44;
 
-const MAX_STEPS = 4 * stepsOfNs(MAX_CELL_NS);
+const MAX_STEPS = 2 * stepsOfNs(MAX_CELL_NS);
 
 export const READ_CHANNEL_STATE = state.record({
   enabled: state.bool,
   nominalSteps: state.int(stepsOfNs(MIN_CELL_NS), stepsOfNs(MAX_CELL_NS)),
-  periodSteps: state.int(stepsOfNs(MIN_CELL_NS) >> 1, MAX_STEPS),
+  periodSteps: state.int(1, MAX_STEPS),
   edgeSteps: state.int(1, MAX_STEPS),
   hit: state.oneOf(0, 1),
-  errorSteps: state.int(-MAX_STEPS, MAX_STEPS),
+  nudgeSteps: state.int(-MAX_STEPS, MAX_STEPS),
+  driftSteps: state.int(-MAX_STEPS, MAX_STEPS),
   shifter: state.u16,
   sync: state.int(NO_SYNC, 0xffff),
   wordCells: state.int(1, 16),
@@ -54,9 +59,11 @@ export class ReadChannel {
   private periodSteps = 0;
   /** From the present tick to the end of the open window. */
   private edgeSteps = 0;
-  /** Whether the open window has had a pulse, and how late in it that came. */
+  /** Whether the open window has had a pulse, and how far that moves the next window. */
   private hit: 0 | 1 = 0;
-  private errorSteps = 0;
+  private nudgeSteps = 0;
+  /** The mean error of the last few pulses. */
+  private driftSteps = 0;
   private shifter = 0;
   private wordCells = 16;
   /** Until the next word; 0 while waiting for the first sync. */
@@ -87,7 +94,7 @@ export class ReadChannel {
   /** Starts the oscillator afresh, as after a write or a change of rate. */
   relock(): void {
     this.periodSteps = this.edgeSteps = this.nominalSteps;
-    this.hit = this.errorSteps = this.shifter = 0;
+    this.hit = this.nudgeSteps = this.driftSteps = this.shifter = 0;
   }
 
   /** Runs to `toTick`; or, with `untilWord`, only until a word is waiting. Returns the tick reached. */
@@ -107,6 +114,12 @@ export class ReadChannel {
     return READ_CHANNEL_STATE({ ...this, words: this.queue.save() });
   }
 
+  /** Refuses an oscillator whose windows could run backwards. */
+  static check({ nominalSteps, periodSteps, nudgeSteps }: state.StateOf<typeof READ_CHANNEL_STATE>): void {
+    const inReach = Math.abs(periodSteps - nominalSteps) <= (nominalSteps * RANGE) >> 8;
+    if (!inReach || 2 * Math.abs(nudgeSteps) > nominalSteps) throw state.badState("the PLL is out of its range");
+  }
+
   restore({ words, ...rest }: state.StateOf<typeof READ_CHANNEL_STATE>): void {
     Object.assign(this, rest);
     this.queue.restore(words);
@@ -116,7 +129,7 @@ export class ReadChannel {
     const { offsets, count, startTick } = window;
     const { nominalSteps, sync, wordCells, probe } = this;
     const reachSteps = (nominalSteps * RANGE) >> 8;
-    let { periodSteps, hit, errorSteps, shifter, cellsLeft, cursor } = this;
+    let { periodSteps, hit, nudgeSteps, driftSteps, shifter, cellsLeft, cursor } = this;
     let edge = this.edgeSteps + (fromOffset << STEP_BITS);
     let endOffset = toOffset;
     if (cursor > count || offsets[cursor] < fromOffset || (cursor > 0 && offsets[cursor - 1] >= fromOffset))
@@ -135,23 +148,28 @@ export class ReadChannel {
           if (untilWord) endOffset = cellOffset;
           cellsLeft = wordCells;
         } else if (cellsLeft > 0) cellsLeft--;
-        edge += periodSteps + (errorSteps >> PHASE_SHIFT);
-        hit = errorSteps = 0;
+        edge += periodSteps + nudgeSteps;
+        hit = nudgeSteps = 0;
       }
       if (offset >= endOffset) break;
       probe?.pulse(startTick + offset);
       if (hit) continue;
       hit = 1;
-      errorSteps = (offset << STEP_BITS) - edge + (periodSteps >> 1);
-      let trim = periodSteps - nominalSteps + (errorSteps >> PERIOD_SHIFT);
-      if (Math.abs(errorSteps) > periodSteps >> 2) trim -= trim >> RELAX_SHIFT;
+      const half = periodSteps >> 1;
+      const error = Math.max((offset << STEP_BITS) - edge + half, -half);
+      driftSteps = (driftSteps + error) >> 1;
+      const chasing = Math.abs(driftSteps) > (periodSteps * CHASE_FROM) >> 8;
+      nudgeSteps = (error * (chasing ? CHASE_PHASE_GAIN : PHASE_GAIN)) >> 8;
+      let trim = periodSteps - nominalSteps + ((error * (chasing ? CHASE_PERIOD_GAIN : PERIOD_GAIN)) >> 8);
+      if (Math.abs(error) > half >> 1) trim -= (trim * RELAX_GAIN) >> 8;
       periodSteps = nominalSteps + Math.min(Math.max(trim, -reachSteps), reachSteps);
     }
 
     this.periodSteps = periodSteps;
     this.edgeSteps = edge - (endOffset << STEP_BITS);
     this.hit = hit;
-    this.errorSteps = errorSteps;
+    this.nudgeSteps = nudgeSteps;
+    this.driftSteps = driftSteps;
     this.shifter = shifter;
     this.cellsLeft = cellsLeft;
     this.cursor = cursor;

@@ -80,7 +80,8 @@ export class DataSeparator extends EventSource<DriveEvents> {
   readonly mechanism: Mechanism;
   /** @internal */
   probe: Probe | undefined;
-  private readonly hostHz: number;
+  /** @internal */
+  readonly hostHz: number;
   private readonly toTicks: ClockRatio;
   private readonly toCycles: ClockRatio;
   private readonly reader: ReadChannel;
@@ -269,6 +270,7 @@ export class DataSeparator extends EventSource<DriveEvents> {
     const tick = this.toTicks.floor(cycle);
     if (!Number.isSafeInteger(2 * tick)) throw state.badState("its cycle count is too large");
     this.mechanism.check(mechanism, tick);
+    ReadChannel.check(reader);
     WriteChannel.check(writer, mechanism.writeHead.cellTicks > 0);
     Object.assign(this, { cycle, tick, diskChanged });
     this.mechanism.restore(mechanism);
