@@ -1,0 +1,161 @@
+/**
+ * What lies across the tracks of a 1541 or Disk II disk. Their heads are wider than a step, so one recording shows at
+ * several positions, and a capture also holds the faint copies at its edges.
+ */
+import type { Disk } from "../../disk/disk.js";
+import { survey, timedCells } from "../../disk/survey.js";
+import type { CellTrack, Track } from "../../disk/track.js";
+import type { Sign } from "./finding.js";
+import { fingerprint, likeness, recordedShare } from "./measure.js";
+import { counted } from "./words.js";
+
+/** What a family's own decoding tells of a track. */
+export interface Reading {
+  /** The track number that most of its good headers give. */
+  readonly number?: number;
+  readonly goodFields: number;
+  /** Whether every standard sector is good. */
+  readonly whole: boolean;
+}
+
+/** One recording. */
+export interface Stream<R extends Reading> {
+  readonly positions: number[];
+  /** Where it is best read. */
+  readonly track: number;
+  readonly source: Track;
+  readonly cells: CellTrack;
+  readonly reading: R;
+  /** The share of the turn that is not blank. */
+  readonly share: number;
+  /** Whether it is a half track, a fat one or part of a spiral. */
+  readonly signs: Sign[];
+  /** A piece of a spiral is not a track, and is not to be judged as one. */
+  inSpiral?: boolean;
+}
+
+/** With less of a turn than this written, a track is blank. */
+export const MIN_RECORDED_SHARE = 0.15;
+const NEAR = 0.75;
+const MIN_SPIRAL_PIECES = 6;
+/** A standard position is taken to be the true one unless another reads this much better. */
+const STANDARD_BONUS = 1.34;
+/** Past here a head may be on its stop, and see one track at every step. */
+const LAST_FREE_TRACK = 40;
+
+const printsOf = new WeakMap<CellTrack, Set<number>>();
+
+function alike(a: CellTrack, b: CellTrack): number {
+  for (const cells of [a, b]) if (!printsOf.has(cells)) printsOf.set(cells, fingerprint(cells));
+  return likeness(printsOf.get(a) as Set<number>, printsOf.get(b) as Set<number>);
+}
+
+/** Each recording under one head, once. */
+export function streamsOf<R extends Reading>(disk: Disk, head: number, read: (cells: CellTrack) => R): Stream<R>[] {
+  const places = new Map<Track, number[]>();
+  for (const position of disk.positions()) {
+    const source = position.head === head && disk.track(position.track, head);
+    if (source) places.set(source, [...(places.get(source) ?? []), position.track]);
+  }
+  const all = [...places].map(([source, positions]): Stream<R> => {
+    let cells = timedCells(source);
+    let reading = read(cells);
+    if (!reading.whole && source.kind === "flux" && source.turns.length > 1 && positions.some(Number.isInteger)) {
+      cells = survey(source);
+      reading = read(cells);
+    }
+    const share = reading.whole ? 1 : recordedShare(source, cells, "gcr");
+    return { positions, track: bestPosition(positions, reading.number), source, cells, reading, share, signs: [] };
+  });
+
+  markSpirals(all);
+  const streams = all.filter((stream) => stream.inSpiral || !isEdge(stream, all));
+  for (const [i, stream] of streams.entries()) {
+    if (stream.inSpiral) continue;
+    if (!Number.isInteger(stream.track)) stream.signs.push(halfTrack(stream));
+    markFat(stream, streams[i + 1], all);
+  }
+  return streams;
+}
+
+function bestPosition(positions: readonly number[], number = Number.NaN): number {
+  const middle = (positions[0] + positions[positions.length - 1]) / 2;
+  const nearest = (choices: readonly number[]): number | undefined =>
+    [...choices].sort((a, b) => Math.abs(a - middle) - Math.abs(b - middle))[0];
+  const named = [number, number + 0.5, number - 0.5].find((position) => positions.includes(position));
+  return named ?? nearest(positions.filter(Number.isInteger)) ?? (nearest(positions) as number);
+}
+
+/** Whether it is only blank surface between tracks, or a poorer copy of a neighbour. */
+function isEdge<R extends Reading>(stream: Stream<R>, all: readonly Stream<R>[]): boolean {
+  const { track, reading, cells, share } = stream;
+  if (share < MIN_RECORDED_SHARE && reading.number === undefined) return !Number.isInteger(track);
+  const quality = (each: Stream<R>): number =>
+    (each.reading.goodFields + each.share) * (Number.isInteger(each.track) ? STANDARD_BONUS : 1);
+  const better = all.filter(
+    (other) =>
+      Math.abs(other.track - track) <= NEAR &&
+      (quality(other) > quality(stream) || (quality(other) === quality(stream) && other.track < track)),
+  );
+  if (reading.number !== undefined) return better.some((other) => other.reading.number === reading.number);
+  // Midway between two tracks, a head reads scraps of both.
+  const between =
+    !Number.isInteger(track) &&
+    share < 0.9 &&
+    better.some((other) => other.track < track) &&
+    better.some((other) => other.track > track);
+  return between || better.reduce((sum, other) => sum + alike(cells, other.cells), 0) > 0.3;
+}
+
+function halfTrack({ reading: { number, goodFields }, share }: Stream<Reading>): Sign {
+  const content =
+    number === undefined
+      ? `${Math.round(100 * share)}% of a turn of data`
+      : `${counted(goodFields, "good field")} of track ${number}`;
+  return { kind: "half-track", detail: `${content}, between the usual tracks` };
+}
+
+function markFat<R extends Reading>(stream: Stream<R>, next: Stream<R> | undefined, all: readonly Stream<R>[]): void {
+  const { positions, track, reading, cells, signs } = stream;
+  const [first, last] = [positions[0], positions[positions.length - 1]];
+  if (stream.share < MIN_RECORDED_SHARE || last > LAST_FREE_TRACK) return;
+  if (last - first >= 1 && positions.length > 2 * (last - first) && fingerprint(cells).size > 20) {
+    signs.push({ kind: "fat-track", lastTrack: last, detail: `one recording from track ${first} to track ${last}` });
+  }
+  if (next?.track !== track + 1 || next.reading.number !== reading.number || next.track > LAST_FREE_TRACK) return;
+  const midway = all.find((each) => each.positions.includes(track + 0.5));
+  const joined = midway !== undefined && alike(cells, midway.cells) > 0.8;
+  // Equal tracks with no headers may be mere filler, unless they are joined.
+  const named = reading.number !== undefined && Math.abs(reading.number - track - 0.5) <= 1.5;
+  const same = named || joined ? alike(cells, next.cells) : 0;
+  if (same < 0.8 || (!named && fingerprint(cells).size <= 20)) return;
+  const headed = named ? `, both with the headers of track ${reading.number}` : "";
+  const half = `track ${track + 0.5} ${joined ? "matches" : midway ? "does not match" : "is not in the image"}`;
+  const detail = `tracks ${track} and ${track + 1} are ${Math.floor(100 * same)}% alike${headed}; ${half}`;
+  for (const each of [stream, next]) {
+    if (!each.signs.some(({ kind }) => kind === "fat-track")) each.signs.push({ kind: "fat-track", detail });
+  }
+}
+
+/** Runs of neighbouring positions that each hold something of their own, and are each partly blank. */
+function markSpirals<R extends Reading>(all: readonly Stream<R>[]): void {
+  const runs: Stream<R>[][] = [];
+  for (const stream of all) {
+    const { share, reading, positions, cells } = stream;
+    if (share < MIN_RECORDED_SHARE || share > 0.95 || reading.goodFields > 16) continue;
+    const before = runs.at(-1)?.at(-1);
+    const follows = before && stream.track - before.track <= 0.5 && positions.length <= 2;
+    if (!follows || alike(cells, before.cells) > 0.95) runs.push([]);
+    runs[runs.length - 1].push(stream);
+  }
+  for (const run of runs.filter(({ length }) => length >= MIN_SPIRAL_PIECES)) {
+    const span = `from track ${run[0].track} to track ${run[run.length - 1].track}`;
+    const detail = `${run.length} different recordings ${span}, each partly blank`;
+    for (const stream of run) {
+      stream.inSpiral = true;
+      const within = run.filter(({ track }) => Math.floor(track) === Math.floor(stream.track));
+      if (stream === within[0])
+        stream.signs.push({ kind: "spiral", lastTrack: within[within.length - 1].track, detail });
+    }
+  }
+}
