@@ -1,0 +1,42 @@
+/** 6502 programs that a command names: a file of source, or a test ROM. */
+import { dirname, resolve } from "node:path";
+import { BitslipError } from "../base/error.js";
+import { assemble, type Program } from "../mos6502/assembler.js";
+import type { TestRom } from "../mos6502/bench.js";
+import { decodeSource } from "../mos6502/source-text.js";
+import { isFile, readInput } from "./files.js";
+import { loadMachine, MACHINE_NAMES, type Machine, type MachineName } from "./machine.js";
+
+export interface MachineRom {
+  readonly machine: MachineName;
+  readonly rom: TestRom;
+}
+
+export async function testRoms(only?: MachineName): Promise<MachineRom[]> {
+  const lists = (only ? [only] : MACHINE_NAMES).map(async (machine) =>
+    (await loadMachine(machine)).testRoms.map((rom) => ({ machine, rom })),
+  );
+  return (await Promise.all(lists)).flat();
+}
+
+export async function findProgram(
+  name: string,
+  machine?: MachineName,
+): Promise<{ name: string; source: string; test?: MachineRom }> {
+  if (isFile(name)) return { name, source: decodeSource(readInput(name)) };
+  const test = (await testRoms(machine)).find(({ rom }) => rom.name === name);
+  if (test) return { name, source: test.rom.source, test };
+  throw new BitslipError(
+    "bad-argument",
+    `${name} is neither a file nor a test ROM${machine ? ` for ${machine}` : ""}; run --list names those`,
+  );
+}
+
+export function assembled(name: string, source: string, machine: Pick<Machine, "includes" | "defaultOrigin">): Program {
+  const include = (file: string): string => {
+    const path = resolve(dirname(name), file);
+    const isUsers = isFile(name) && isFile(path);
+    return Object.hasOwn(machine.includes, file) && !isUsers ? machine.includes[file] : decodeSource(readInput(path));
+  };
+  return assemble(source, { name, include, origin: machine.defaultOrigin });
+}

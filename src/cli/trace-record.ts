@@ -1,0 +1,120 @@
+/** The run that `trace` records, as a listing, JSON or a VCD file. */
+import { hex } from "../base/bytes.js";
+import type { EventKind, HeadEvent, Place } from "../inspect/events.js";
+import type { Session } from "../inspect/session/index.js";
+import { VcdWriter } from "../inspect/vcd.js";
+import { writeOutput } from "./files.js";
+import { plain } from "./terminal.js";
+import { bitsOf, Listing, type ListingOptions } from "./trace-listing.js";
+
+interface Options {
+  turns: number;
+  pulses?: boolean;
+  vcd?: string;
+  json?: boolean;
+}
+
+export const SLICE_CYCLES = 20_000;
+const KINDS = ["pulse", "cell", "sync", "byte", "slip", "access", "step", "motor", "write", "reversal"] as const;
+/** The register that an Apple II polls. */
+const APPLE_DATA = 12;
+
+/** Runs to `endCycle`, or else for the turns that were asked for. */
+export async function record(
+  session: Session,
+  endCycle: number | undefined,
+  runsCode: boolean,
+  notes: readonly string[],
+  options: Options,
+): Promise<{ json: object; lines: string[] }> {
+  const start = session.place;
+  const instructionOf = ({ register, write, pc = 0 }: HeadEvent<"access">): string | undefined =>
+    runsCode && (write || (session.via !== "1541" && register !== APPLE_DATA))
+      ? `${session.disassemble(pc, 1)[0].text} at $${hex(pc, 4)}`
+      : undefined;
+  const listing =
+    options.json || options.vcd ? undefined : new Listing(start, { pulses: !!options.pulses, instructionOf });
+  const vcd =
+    options.vcd === undefined
+      ? undefined
+      : new VcdWriter({ ...start, ...session.status(), pc: runsCode ? start.pc : undefined }, notes);
+  const tally = new Tally(start, options.json ? instructionOf : undefined);
+  const kinds: readonly EventKind[] = vcd && runsCode ? [...KINDS, "instruction"] : KINDS;
+  for (const kind of kinds) {
+    session.watch(kind, (event) => {
+      for (const consumer of [listing, vcd, tally]) consumer?.add(event);
+    });
+  }
+
+  const turnsSoFar = (): number => session.place.turn - start.turn + (session.place.angle - start.angle) / 360;
+  const cyclesLeft = (): number =>
+    endCycle === undefined
+      ? Math.round(((options.turns - turnsSoFar()) * 60 * session.cycleHz) / session.status().rpm)
+      : endCycle - session.cycle;
+  const chunks: Uint8Array[] = [];
+  while (cyclesLeft() > 0) {
+    session.run(Math.min(cyclesLeft(), SLICE_CYCLES));
+    if (vcd) chunks.push(Buffer.from(vcd.take()));
+  }
+  const { seconds } = session.place;
+  if (vcd) await writeOutput(options.vcd as string, [...chunks, Buffer.from(vcd.take(seconds))]);
+  const saved = options.vcd === undefined ? [] : [`saved ${plain(options.vcd)}`];
+  return {
+    json: { seconds: seconds - start.seconds, ...tally.json() },
+    lines: [...(listing?.finish() ?? []), tally.summary(seconds), ...saved],
+  };
+}
+
+/** Counts events. Given `instructionOf`, it keeps them too, for JSON. */
+class Tally {
+  private readonly counts = { pulses: 0, cells: 0, phantoms: 0, bytes: 0, syncs: 0, slips: 0 };
+  private readonly pulseUs: number[] = [];
+  private readonly bits: number[] = [];
+  private readonly events: object[] = [];
+  private readonly start: Place;
+  private readonly instructionOf: ListingOptions["instructionOf"] | undefined;
+
+  constructor(start: Place, instructionOf: Tally["instructionOf"]) {
+    this.start = start;
+    this.instructionOf = instructionOf;
+  }
+
+  add(event: HeadEvent): void {
+    const { counts } = this;
+    if (event.kind === "pulse") counts.pulses++;
+    else if (event.kind === "byte") counts.bytes++;
+    else if (event.kind === "slip") counts.slips++;
+    else if (event.kind === "sync" && event.active) counts.syncs++;
+    else if (event.kind === "cell") {
+      counts.cells++;
+      if (event.phantom) counts.phantoms++;
+    }
+    if (this.instructionOf) this.keep(event);
+  }
+
+  json(): object {
+    return { ...this.counts, pulseUs: this.pulseUs, bits: this.bits.join(""), events: this.events };
+  }
+
+  summary(endSeconds: number): string {
+    const counts = Object.entries(this.counts).map(
+      ([name, count]) => `${count} ${count === 1 ? name.slice(0, -1) : name}`,
+    );
+    return `${((endSeconds - this.start.seconds) * 1000).toFixed(2)} ms: ${counts.join(", ")}`;
+  }
+
+  private keep(event: HeadEvent): void {
+    const { seconds, angle, turn, ...rest } = event;
+    const us = Number(((seconds - this.start.seconds) * 1e6).toFixed(3));
+    const entry = { ...rest, us, angle: Number(angle.toFixed(4)) };
+    if (event.kind === "pulse") this.pulseUs.push(us);
+    else if (event.kind === "cell") {
+      this.bits.push(event.bit);
+      if (event.phantom) this.events.push(entry);
+    } else if (event.kind === "slip") this.events.push({ ...entry, bits: bitsOf(event) });
+    else if (event.kind === "access") {
+      const instruction = this.instructionOf?.(event);
+      if (instruction) this.events.push({ ...entry, instruction });
+    } else if (event.kind !== "instruction" && event.kind !== "reversal") this.events.push(entry);
+  }
+}

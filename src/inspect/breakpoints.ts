@@ -1,0 +1,130 @@
+import { BitslipError, checkInteger, checkRange } from "../base/error.js";
+import { MAX_TRACK } from "../disk/disk.js";
+import { TURN } from "../disk/track.js";
+import { Kind, type Signal } from "./signal.js";
+import { MAX_PATTERN_BYTES, type Passage } from "./tap.js";
+import type { Target } from "./target.js";
+import { type Arc, weakZones } from "./weak-zones.js";
+
+export type Breakpoint =
+  /** Our CPU is about to execute `address`. */
+  | { readonly kind: "pc"; readonly address: number }
+  /** Our CPU touches `address`, or any up to `to`. */
+  | { readonly kind: "memory"; readonly address: number; readonly to?: number; readonly access?: "read" | "write" }
+  /** A CPU touches a register of the controller, or any. */
+  | { readonly kind: "register"; readonly register?: number; readonly access?: "read" | "write" }
+  /** `angle` passes the head; or, with no angle, the head arrives. What is left out may be anything. */
+  | { readonly kind: "position"; readonly track?: number; readonly head?: number; readonly angle?: number }
+  /** A sync begins, or grows past that many cells. */
+  | { readonly kind: "sync"; readonly longerThan?: number }
+  /** The last byte of `pattern` is framed. `null` stands for any byte. */
+  | { readonly kind: "bytes"; readonly pattern: readonly (number | null)[]; readonly afterSync?: boolean }
+  /** The head enters a weak zone, or surface with no flux. */
+  | { readonly kind: "weak" }
+  /** The write gate opens. */
+  | { readonly kind: "write" }
+  /** A 1 is thrown away, other than by a sync. */
+  | { readonly kind: "slip" };
+
+/** @internal */
+export interface Trigger {
+  /** A bit for each Kind that `fires` is asked about. */
+  readonly kinds: number;
+  fires(signal: Signal, passage: Passage): boolean;
+}
+
+/** @internal Checks a user's breakpoint. */
+export function triggerOf(breakpoint: Breakpoint, target: Target): Trigger {
+  switch (breakpoint?.kind) {
+    case "pc":
+      return onAccess(Kind.Instruction, addressesOf(breakpoint, target));
+    case "memory":
+      return onAccess(Kind.Memory, addressesOf(breakpoint, target), breakpoint.access);
+    case "register": {
+      const { register, access } = breakpoint;
+      if (register !== undefined) checkInteger("register", register, 0, 15);
+      return onAccess(Kind.Access, [register ?? 0, register ?? 15], access);
+    }
+    case "position":
+      return onPosition(breakpoint);
+    case "sync":
+      return onSync(checkInteger("longerThan", breakpoint.longerThan ?? 0, 0, 2 ** 31));
+    case "bytes":
+      return onBytes(breakpoint.pattern, breakpoint.afterSync);
+    case "weak":
+      return onWeakZone(target);
+    case "write":
+      return { kinds: 1 << Kind.Write, fires: ({ flag }) => flag };
+    case "slip":
+      return { kinds: 1 << Kind.Slip, fires: ({ value }, { inSync }) => value !== 0 && !inSync };
+    default:
+      throw refusal("a breakpoint's kind is pc, memory, register, position, sync, bytes, weak, write or slip");
+  }
+}
+
+/** @internal Whether the disk passed `angle` in turning from one position to another. */
+export function passes(angle: number, from: number, to: number): boolean {
+  return Math.floor((from - angle) / TURN) < Math.floor((to - angle) / TURN);
+}
+
+const refusal = (message: string): BitslipError => new BitslipError("bad-argument", message);
+
+function addressesOf({ address, to = address }: { address: number; to?: number }, { bench }: Target): number[] {
+  if (!bench) throw refusal("a breakpoint on an address needs one of bitslip's CPUs, and this device has none");
+  return [checkInteger("address", address, 0, 0xffff), checkInteger("to", to, address, 0xffff)];
+}
+
+function onAccess(kind: Kind, [first, last]: readonly number[], access?: string): Trigger {
+  if (access !== undefined && access !== "read" && access !== "write") throw refusal('access is "read" or "write"');
+  const unwanted = access === undefined ? undefined : access === "read";
+  return { kinds: 1 << kind, fires: ({ number, flag }) => number >= first && number <= last && flag !== unwanted };
+}
+
+function onPosition({ track, head, angle }: { track?: number; head?: number; angle?: number }): Trigger {
+  if (track !== undefined && !Number.isInteger(checkRange("track", track, 0, MAX_TRACK) * 4))
+    throw refusal(`no head reaches track ${track}: the finest step is a quarter`);
+  if (head !== undefined) checkInteger("head", head, 0, 1);
+  const isThere = (signal: Signal): boolean =>
+    signal.track === (track ?? signal.track) && signal.head === (head ?? signal.head);
+  if (angle === undefined) return { kinds: 1 << Kind.Step, fires: isThere };
+  const wanted = (checkRange("angle", angle, 0, 360) * TURN) / 360;
+  return {
+    kinds: 1 << Kind.Turning,
+    fires: (signal) => isThere(signal) && passes(wanted, signal.number, signal.position),
+  };
+}
+
+function onSync(longerThan: number): Trigger {
+  return { kinds: 1 << Kind.SyncGrowing, fires: ({ number, value }) => number <= longerThan && value > longerThan };
+}
+
+function onBytes(given: readonly (number | null)[], afterSync: boolean | undefined): Trigger {
+  if (!(given?.length >= 1 && given.length <= MAX_PATTERN_BYTES))
+    throw refusal(`a pattern is a list of 1 to ${MAX_PATTERN_BYTES} bytes`);
+  const pattern = Array.from(given, (byte) => (byte === null ? -1 : checkInteger("a byte", byte, 0, 0xff))).reverse();
+  return {
+    kinds: 1 << Kind.Byte,
+    fires(_, passage) {
+      if (passage.byteCount < pattern.length || (afterSync && passage.bytesSinceSync !== pattern.length)) return false;
+      for (let back = 0; back < pattern.length; back++) {
+        if (pattern[back] >= 0 && pattern[back] !== passage.byteBack(back)) return false;
+      }
+      return true;
+    },
+  };
+}
+
+function onWeakZone({ controller }: Target): Trigger {
+  const holds = ([from, to]: Arc, position: number): boolean => (position + TURN - from) % TURN <= to - from;
+  return {
+    kinds: (1 << Kind.Turning) | (1 << Kind.Step),
+    fires({ kind, track, head, number, position }) {
+      const { mechanism } = controller;
+      if (!mechanism?.disk || mechanism.writing) return false;
+      for (const zone of weakZones(mechanism.disk.track(track, head))) {
+        if (kind === Kind.Step ? holds(zone, position) : passes(zone[0], number, position)) return true;
+      }
+      return false;
+    },
+  };
+}

@@ -1,0 +1,88 @@
+import type { Bench } from "../mos6502/bench.js";
+import type { Bus, Cpu } from "../mos6502/cpu.js";
+import { Kind } from "./signal.js";
+import type { Tap } from "./tap.js";
+
+/** The CPU's DEVICE, for every page. Importing the name would bring the CPU along. */
+const NO_PAGES = new Int32Array(256).fill(-1);
+
+/** Stands between a CPU and its bus. It ends the CPU's run after each cycle, so that the registers are always current. */
+export class CpuTap implements Bus {
+  readonly memory: Uint8Array;
+  readonly readPages = NO_PAGES;
+  readonly writePages = NO_PAGES;
+  private readonly bench: Bench;
+  private readonly cpu: Cpu;
+  private readonly bus: Bus;
+  private readonly tap: Tap;
+  private readonly ticksPerCycle: number;
+  private lookedCycle = -1;
+
+  constructor(bench: Bench, tap: Tap, ticksPerCycle: number) {
+    this.bench = bench;
+    this.cpu = bench.cpu;
+    this.bus = bench.cpu.bus;
+    this.memory = this.bus.memory;
+    this.tap = tap;
+    this.ticksPerCycle = ticksPerCycle;
+  }
+
+  connect(on: boolean): void {
+    this.cpu.bus = on ? this : this.bus;
+  }
+
+  /** Tells of an instruction that is about to begin, once. */
+  look(): void {
+    const { cpu } = this;
+    if (cpu.cycle === this.lookedCycle || !cpu.aboutToExecute) return;
+    this.lookedCycle = cpu.cycle;
+    this.tap.send(Kind.Instruction, this.tick, 0, cpu.pc, false);
+  }
+
+  /** Keeps `look` quiet about the instruction at which the CPU has been put. */
+  skip(): void {
+    this.lookedCycle = this.cpu.cycle;
+  }
+
+  read(address: number): number {
+    const { bus, cpu } = this;
+    const fetches = cpu.aboutToExecute;
+    if (fetches) this.beginInstruction();
+    const base = bus.readPages[address >> 8];
+    const value = base >= 0 ? bus.memory[base + (address & 0xff)] : bus.read(address);
+    this.report(address, value, false);
+    return value;
+  }
+
+  write(address: number, value: number): void {
+    const { bus } = this;
+    const base = bus.writePages[address >> 8];
+    if (base >= 0) bus.memory[base + (address & 0xff)] = value;
+    else bus.write(address, value);
+    this.report(address, value, true);
+  }
+
+  nextOverflowCycle(cycle: number): number {
+    return this.bus.nextOverflowCycle?.(cycle) ?? Infinity;
+  }
+
+  private get tick(): number {
+    return Math.floor(this.cpu.cycle * this.ticksPerCycle);
+  }
+
+  private beginInstruction(): void {
+    const { cpu } = this;
+    if (cpu.cycle !== this.lookedCycle) {
+      // Runs no cycle, but makes the controller report what happened during the instruction before.
+      this.bench.runCpuTo(cpu.cycle);
+      this.look();
+    }
+    // The CPU does the same once the fetch is over.
+    cpu.instructionAddress = cpu.pc;
+  }
+
+  private report(address: number, value: number, isWrite: boolean): void {
+    this.tap.send(Kind.Memory, this.tick, value, address, isWrite);
+    this.cpu.endRunAt(this.cpu.cycle + 1);
+  }
+}

@@ -1,0 +1,402 @@
+import { BitslipError, checkInteger } from "../base/error.js";
+import type { Bench } from "../mos6502/bench.js";
+import { passes } from "./breakpoints.js";
+import type { HeadEvent, Place } from "./events.js";
+import { History } from "./history.js";
+import { type Hit, Inspector } from "./inspector.js";
+import { checkRam, storeInRam } from "./ram.js";
+import { Kind, placeOf, Signal } from "./signal.js";
+import { Passage } from "./tap.js";
+import { type Device, type Runner, targetOf } from "./target.js";
+
+export type StepUnit = "cycle" | "instruction" | "cell" | "byte" | "sync" | "turn";
+
+/** Why and where a move ended. */
+export interface Stop {
+  /** "cycles": the time ran out. "start": there is no earlier history. */
+  readonly reason: "breakpoint" | "step" | "cycles" | "jam" | "start";
+  readonly cycle: number;
+  readonly breakpoint?: number;
+  /** What set the breakpoint off. */
+  readonly event?: HeadEvent;
+}
+
+export interface DebuggerOptions {
+  /** The most memory that the past may take. The default is 64 MiB. */
+  historyBytes?: number;
+}
+
+/** The serial side of a 1541, in the host's cycles. */
+export interface RecordedPort {
+  readonly hostHz: number;
+  readonly cycle: number;
+  pull(cycle: number, lines: number): void;
+  lines(cycle: number): number;
+}
+
+const HISTORY_BYTES = 64 << 20;
+const SNAPSHOT_CYCLES = 50_000;
+/** A replay is at least this long, so that `recent` has something to show. */
+const CONTEXT_CYCLES = 5000;
+/** How long a step waits for each cell, byte, sync or turn: enough to spin up and turn. */
+const STEP_SECONDS = 1.5;
+const MAX_CYCLE = Number.MAX_SAFE_INTEGER;
+
+/** Runs a machine whose CPU is bitslip's, a cycle at a time, forwards and backwards. */
+export class Debugger extends Inspector {
+  /** @internal */
+  readonly history: History;
+  private readonly runner: Runner;
+  /** The chapter that holds the present, how much of its input has been given, and when to look at it again. */
+  private chapter = 0;
+  private inputIndex = 0;
+  private dueCycle = 0;
+  /** Where the last move ended, and the furthest that any has come. */
+  private leftCycle = -1;
+  private latestCycle = 0;
+  private hostCycle = 0;
+  /** In the last cycle: the hits, and the disk's position before it. */
+  private readonly hits: Hit[] = [];
+  private positionBefore = 0;
+
+  constructor(machine: Device, options: DebuggerOptions = {}) {
+    const maxBytes = checkInteger("historyBytes", options.historyBytes ?? HISTORY_BYTES, 0, MAX_CYCLE);
+    if (!targetOf(machine).runner)
+      throw new BitslipError(
+        "bad-argument",
+        "a Debugger needs a CPU to run; watch a bare controller with an Inspector",
+      );
+    super(machine);
+    this.runner = this.target.runner as Runner;
+    this.history = new History(maxBytes);
+    this.begin();
+  }
+
+  /** The CPU's cycles so far. */
+  get cycle(): number {
+    return this.runner.cycle;
+  }
+
+  /** As far back as the history goes. */
+  get earliestCycle(): number {
+    return this.cycle === this.leftCycle ? this.history.chapters[0].cycle : this.cycle;
+  }
+
+  /** Where the head is now. Between instructions, `pc` is that of the next. */
+  get place(): Place {
+    const signal = this.tap.locate(this.presentTick(), new Signal());
+    const cpu = this.target.bench?.cpu;
+    if (cpu?.betweenInstructions) signal.pc = cpu.pc;
+    return { ...placeOf(signal, this.target), cycle: this.cycle };
+  }
+
+  /** The CPU's registers, or undefined if a script is the host. */
+  cpu(): CpuRegisters | undefined {
+    const cpu = this.target.bench?.cpu;
+    if (!cpu) return undefined;
+    const { a, x, y, s, p, jammed, betweenInstructions } = cpu;
+    const pc = betweenInstructions ? cpu.pc : cpu.instructionAddress;
+    return { pc, a, x, y, s, p, midInstruction: !betweenInstructions, jammed };
+  }
+
+  /**
+   * For a 1541: give your host this in place of the drive, and its input is recorded for replay. Each call brings
+   * the drive to the host's cycle, from wherever it has been stepped to. Breakpoints fire, but do not stop it.
+   */
+  get port(): RecordedPort {
+    const { serial } = this.target;
+    if (!serial) throw new BitslipError("bad-argument", "only a 1541 has a serial port");
+    const cycle = (): number => Math.max(this.hostCycle, serial.hostCycle);
+    const reach = (hostCycle: number): void => {
+      this.followHost(serial.cycleAt(checkInteger("cycle", hostCycle, 0, MAX_CYCLE)));
+      this.hostCycle = hostCycle;
+    };
+    return {
+      hostHz: serial.hostHz,
+      get cycle() {
+        return cycle();
+      },
+      pull: (hostCycle, lines) => {
+        checkInteger("lines", lines, 0, 7);
+        reach(hostCycle);
+        this.inputIndex = this.history.chapters[this.chapter].inputs.push(this.cycle, lines);
+        serial.pull(lines);
+      },
+      lines(hostCycle) {
+        reach(hostCycle);
+        return serial.low;
+      },
+    };
+  }
+
+  /** Runs until a breakpoint or a jam, and for `cycles` at most. */
+  run(cycles: number): Stop {
+    return this.move(() => this.runUntil(() => false, 1, checkInteger("cycles", cycles, 0, MAX_CYCLE)));
+  }
+
+  /** Runs to the next such thing, or to the `count`th. A turn ends at the present angle. Breakpoints stop it too. */
+  step(unit: StepUnit = "instruction", count = 1): Stop {
+    return this.move(() => this.runUntil(this.arrivalOf(unit), count, this.patience(count)));
+  }
+
+  /** Goes back to where `step` would have stopped before. It passes over breakpoints. */
+  stepBack(unit: StepUnit = "instruction", count = 1): Stop {
+    return this.move(() => {
+      const [arrived, cycles] = [this.arrivalOf(unit), this.patience(count)];
+      if (unit !== "cycle") return this.searchBack(arrived, count, cycles);
+      const reason = this.cycle - count < this.earliestCycle ? "start" : "step";
+      this.travel(Math.max(this.cycle - count, this.earliestCycle));
+      return { reason, cycle: this.cycle };
+    });
+  }
+
+  /** Goes back to the last hit of any breakpoint, also one that was set since. */
+  runBack(): Stop {
+    return this.move(() => {
+      const stop = this.searchBack(() => this.hits.length > 0, 1, Infinity);
+      return stop.reason === "step" ? this.stopAtHit() : stop;
+    });
+  }
+
+  /** Goes to a cycle, earlier or later, past any breakpoint and unheard by watchers. */
+  goTo(cycle: number): Stop {
+    return this.move(() => {
+      this.travel(Math.max(checkInteger("cycle", cycle, 0, MAX_CYCLE), this.earliestCycle));
+      return { reason: this.cycle > cycle ? "start" : "cycles", cycle: this.cycle };
+    });
+  }
+
+  /** Make any change to the machine in here, such as a poke or a new disk. It replaces the recorded future. */
+  edit(change: () => void): void {
+    this.move(() => {
+      const { cycle } = this;
+      try {
+        change();
+      } finally {
+        if (this.cycle === cycle) this.record(true);
+        else this.begin();
+      }
+    });
+  }
+
+  /** Makes the CPU drop what it is doing, and go on at `address`. */
+  jump(address: number): void {
+    checkInteger("address", address, 0, 0xffff);
+    const { cpu } = this.bench;
+    this.edit(() => cpu.jump(address));
+  }
+
+  /** Stores bytes in the CPU's RAM; or none, if they do not all fit. */
+  poke(address: number, bytes: ArrayLike<number>): void {
+    const { bench } = this;
+    checkRam(bench, address, bytes);
+    this.edit(() => storeInRam(bench, address, bytes));
+  }
+
+  /** What the CPU would read there, with no side effects. */
+  memory(address: number, length: number): Uint8Array {
+    const { bench } = this;
+    checkInteger("address", address, 0, 0xffff);
+    return new Uint8Array(checkInteger("length", length, 0, 0x10000)).map((_, i) => bench.peek((address + i) & 0xffff));
+  }
+
+  /** @internal */
+  protected get bench(): Bench {
+    if (this.target.bench) return this.target.bench;
+    throw new BitslipError("bad-argument", "this machine has no CPU: a script holds its controller");
+  }
+
+  /** @internal */
+  protected override presentTick(): number {
+    return Math.floor(this.runner.cycle * this.ticksPerCycle);
+  }
+
+  /** @internal */
+  protected override onHit(hit: Hit): void {
+    this.hits.push(hit);
+  }
+
+  /** @internal Goes on, unheard, until an angle of the turning disk has just passed. */
+  protected goToAngle(angle: number): Stop {
+    return this.move(() => {
+      this.quiet = true;
+      do this.advance();
+      while (!passes(angle, this.positionBefore, this.tap.passage.position));
+      return { reason: "step", cycle: this.cycle };
+    });
+  }
+
+  private move<T>(action: () => T): T {
+    if (this.target.controller.probe !== this.tap) throw new BitslipError("bad-argument", "the debugger is detached");
+    // Something else has run the machine, so the history no longer leads here.
+    if (this.cycle !== this.leftCycle) this.begin();
+    try {
+      return action();
+    } finally {
+      this.quiet = false;
+      this.runner.settle?.();
+      this.leftCycle = this.cycle;
+      this.latestCycle = Math.max(this.latestCycle, this.cycle);
+    }
+  }
+
+  /** @internal Starts the history over. */
+  protected begin(): void {
+    this.chapter = -1;
+    this.log.clear();
+    this.tap.passage = new Passage();
+    this.tap.turnTo(this.presentTick());
+    this.record(true);
+    this.leftCycle = this.cycle;
+  }
+
+  private patience(count: number): number {
+    return checkInteger("count", count, 1, MAX_CYCLE) * Math.ceil(STEP_SECONDS * this.target.cycleHz);
+  }
+
+  /** A test of whether the cycle just run completed a step. */
+  private arrivalOf(unit: StepUnit): () => boolean {
+    const saw = (kinds: number) => (): boolean => (this.seenKinds & kinds) === kinds;
+    const { position } = this.tap.passage;
+    if (unit === "cycle") return () => true;
+    if (unit === "instruction" && this.cpuTap) return saw(1 << Kind.Instruction);
+    if (unit === "cell") return saw(1 << Kind.Cell);
+    if (unit === "byte") return saw(1 << Kind.Byte);
+    if (unit === "sync") return saw((1 << Kind.Sync) | (1 << Kind.SyncGrowing));
+    if (unit === "turn") return () => passes(position, this.positionBefore, this.tap.passage.position);
+    const units = `cycle, ${this.cpuTap ? "instruction, " : ""}cell, byte, sync or turn`;
+    throw new BitslipError("bad-argument", `this machine steps by ${units}, not by ${String(unit)}`);
+  }
+
+  private runUntil(arrived: () => boolean, count: number, cycles: number): Stop {
+    const cpu = this.target.bench?.cpu;
+    const canJam = cpu !== undefined && !cpu.jammed;
+    for (let left = cycles, wanted = count; left > 0; left--) {
+      this.advance();
+      if (this.hits.length > 0) return this.stopAtHit();
+      if (arrived() && --wanted === 0) return { reason: "step", cycle: this.cycle };
+      if (canJam && cpu.jammed) return { reason: "jam", cycle: this.cycle };
+    }
+    return { reason: "cycles", cycle: this.cycle };
+  }
+
+  private stopAtHit(): Stop {
+    const [{ breakpoint, event }] = this.hits;
+    return { reason: "breakpoint", cycle: this.cycle, breakpoint, ...(event && { event }) };
+  }
+
+  /** Replays one chapter after another, the latest first, until `arrived` has held `count` times. */
+  private searchBack(arrived: () => boolean, count: number, cycles: number): Stop {
+    const { chapters } = this.history;
+    const limitCycle = Math.max(this.cycle - cycles, this.earliestCycle);
+    let wanted = count;
+    this.quiet = true;
+    for (let endCycle = this.cycle - 1; endCycle > limitCycle; ) {
+      const index = this.history.indexAt(endCycle - 1);
+      const found: number[] = [];
+      for (this.load(index); this.cycle < endCycle; ) {
+        this.advance();
+        if (arrived()) found.push(this.cycle);
+      }
+      if (found.length >= wanted) {
+        this.travel(found[found.length - wanted], true);
+        return { reason: "step", cycle: this.cycle };
+      }
+      wanted -= found.length;
+      endCycle = chapters[index].cycle;
+    }
+    this.travel(limitCycle);
+    return { reason: limitCycle === chapters[0].cycle ? "start" : "cycles", cycle: this.cycle };
+  }
+
+  /** Goes to `cycle`, unheard. If `anew`, it is replayed even when the machine is there already. */
+  private travel(cycle: number, anew = false): void {
+    const index = this.history.indexAt(cycle - CONTEXT_CYCLES);
+    this.quiet = true;
+    if (anew || cycle < this.cycle || index > this.chapter) this.load(index);
+    while (this.cycle < cycle) this.advance();
+    this.quiet = false;
+  }
+
+  private followHost(cycle: number): void {
+    this.move(() => {
+      if (cycle < this.earliestCycle)
+        throw new BitslipError("time-backwards", "the host's cycle is earlier than the debugger's history");
+      this.travel(Math.min(cycle, Math.max(this.latestCycle, this.cycle)));
+      this.dropFuture();
+      while (this.cycle < cycle) this.advance();
+    });
+  }
+
+  private advance(): void {
+    const { runner, tap, hits } = this;
+    this.seenKinds = 0;
+    if (hits.length > 0) hits.length = 0;
+    this.positionBefore = tap.passage.position;
+    runner.runTo(runner.cycle + 1);
+    tap.turnTo(this.presentTick());
+    this.cpuTap?.look();
+    if (runner.cycle >= this.dueCycle) this.followHistory();
+    if (!this.quiet) for (let i = 0; i < hits.length; i++) super.onHit({ ...hits[i], cycle: runner.cycle });
+  }
+
+  /** Gives the input and the edits that were recorded at this cycle, or takes a snapshot if one is due. */
+  private followHistory(): void {
+    const { cycle } = this;
+    const { chapters } = this.history;
+    const { inputs, cycle: firstCycle } = chapters[this.chapter];
+    const next = chapters.at(this.chapter + 1);
+    for (; inputs[this.inputIndex] <= cycle; this.inputIndex += 2) {
+      this.target.serial?.pull(inputs[this.inputIndex + 1]);
+    }
+    const endCycle = next?.cycle ?? firstCycle + SNAPSHOT_CYCLES;
+    if (cycle < endCycle) this.dueCycle = Math.min(endCycle, inputs[this.inputIndex] ?? Infinity);
+    else if (!next) this.record(false);
+    else if (next.edited) this.load(this.chapter + 1);
+    else this.open(this.chapter + 1);
+  }
+
+  private record(edited: boolean): void {
+    const { cycle, runner, history } = this;
+    this.dropFuture();
+    runner.settle?.();
+    const state = runner.save();
+    const probeMemory = { ...this.target.controller.probeMemory };
+    history.add({ cycle, state, passage: this.tap.passage.copy(), probeMemory, logCount: this.log.count, edited });
+    this.cpuTap?.skip();
+    this.open(history.chapters.length - 1);
+  }
+
+  private dropFuture(): void {
+    this.history.cut(this.chapter, this.inputIndex);
+    this.latestCycle = this.cycle;
+  }
+
+  private load(index: number): void {
+    const { state, passage, probeMemory, logCount } = this.history.chapters[index];
+    this.runner.restore(state);
+    this.tap.passage = passage.copy();
+    Object.assign(this.target.controller.probeMemory ?? {}, probeMemory);
+    this.log.moveTo(logCount);
+    this.cpuTap?.skip();
+    this.open(index);
+  }
+
+  private open(index: number): void {
+    this.chapter = index;
+    this.inputIndex = 0;
+    this.followHistory();
+  }
+}
+
+export interface CpuRegisters {
+  /** The instruction in progress, or the next. */
+  readonly pc: number;
+  readonly a: number;
+  readonly x: number;
+  readonly y: number;
+  readonly s: number;
+  readonly p: number;
+  readonly midInstruction: boolean;
+  readonly jammed: boolean;
+}

@@ -1,0 +1,132 @@
+import { BitslipError, checkRange } from "../base/error.js";
+import { type Breakpoint, type Trigger, triggerOf } from "./breakpoints.js";
+import { CpuTap } from "./cpu-tap.js";
+import type { EventKind, HeadEvent, Place } from "./events.js";
+import { eventOf, KIND_NAMES, Kind, placeOf, type Signal } from "./signal.js";
+import { SignalLog } from "./signal-log.js";
+import { Tap } from "./tap.js";
+import { type Device, type Target, targetOf } from "./target.js";
+
+/** A breakpoint that has fired. */
+export interface Hit extends Place {
+  /** What `breakOn` returned. */
+  readonly breakpoint: number;
+  /** What set it off, except for an angle, a sync's length or a weak zone. */
+  readonly event?: HeadEvent;
+}
+
+type Handler = (event: never) => void;
+
+/**
+ * Watches a device that you drive. It changes nothing that the device does, and costs nothing once detached.
+ * Handlers run inside the call that advances the device, and must not advance it.
+ */
+export class Inspector {
+  /** @internal */
+  protected readonly target: Target;
+  /** @internal */
+  protected readonly tap: Tap;
+  /** @internal */
+  protected readonly cpuTap: CpuTap | undefined;
+  /** @internal */
+  protected readonly log = new SignalLog();
+  /** @internal */
+  protected readonly ticksPerCycle: number;
+  /** @internal A bit for each Kind that has come since this was cleared. */
+  protected seenKinds = 0;
+  /** @internal Keeps watchers from hearing what is only a replay. */
+  protected quiet = false;
+  /** By Kind, and then those of "break". A list is replaced, never changed, so a handler may remove itself. */
+  private readonly handlers: (readonly Handler[])[] = [...KIND_NAMES, "break"].map(() => []);
+  private triggers: readonly (Trigger & { readonly id: number })[] = [];
+  private triggerKinds = 0;
+  private lastId = 0;
+  private lastTick = 0;
+
+  constructor(device: Device) {
+    this.target = targetOf(device);
+    const { controller, bench, cycleHz } = this.target;
+    if (controller.probe) throw new BitslipError("bad-argument", "this device is being watched already: detach first");
+    this.ticksPerCycle = controller.clockHz / cycleHz;
+    this.tap = new Tap(this.target, this);
+    this.cpuTap = bench && new CpuTap(bench, this.tap, this.ticksPerCycle);
+    this.tap.connect(true);
+    this.cpuTap?.connect(true);
+  }
+
+  /** Calls `handler` for each event of a kind, or for each hit. Returns the function that ends this. */
+  watch<Name extends EventKind>(kind: Name, handler: (event: HeadEvent<Name>) => void): () => void;
+  watch(kind: "break", handler: (hit: Hit) => void): () => void;
+  watch(kind: EventKind | "break", handler: Handler): () => void {
+    const { handlers } = this;
+    const index = kind === "break" ? KIND_NAMES.length : KIND_NAMES.indexOf(kind);
+    if (index < 0 || typeof handler !== "function")
+      throw new BitslipError("bad-argument", `watch takes one of ${KIND_NAMES.join(", ")} or break, and a function`);
+    handlers[index] = [...handlers[index], handler];
+    return () => {
+      handlers[index] = handlers[index].filter((other) => other !== handler);
+    };
+  }
+
+  /** Sets a breakpoint, and returns its number. */
+  breakOn(breakpoint: Breakpoint): number {
+    this.setTriggers([...this.triggers, { ...triggerOf(breakpoint, this.target), id: this.lastId + 1 }]);
+    return ++this.lastId;
+  }
+
+  /** Removes a breakpoint, or all of them. */
+  clear(breakpoint?: number): void {
+    this.setTriggers(this.triggers.filter(({ id }) => id !== (breakpoint ?? id)));
+  }
+
+  /** The events of the last `cycles`, oldest first, but for "instruction" and "memory". The last 131,072 are kept. */
+  recent(cycles: number): HeadEvent[] {
+    const fromTick = this.presentTick() - checkRange("cycles", cycles, 0, Infinity) * this.ticksPerCycle;
+    return Array.from(this.log.since(fromTick), (signal) => eventOf(signal, this.target));
+  }
+
+  detach(): void {
+    if (this.target.controller.probe !== this.tap) return;
+    this.tap.connect(false);
+    this.cpuTap?.connect(false);
+  }
+
+  /** @internal */
+  take(signal: Signal): void {
+    const { kind } = signal;
+    this.seenKinds |= 1 << kind;
+    this.lastTick = signal.tick;
+    if (kind < Kind.Instruction) this.log.add(signal);
+    if (kind < Kind.Turning && this.handlers[kind].length > 0 && !this.quiet)
+      this.tell(kind, eventOf(signal, this.target));
+    if (this.triggerKinds & (1 << kind)) this.tryTriggers(signal);
+  }
+
+  /** @internal */
+  protected presentTick(): number {
+    return this.lastTick;
+  }
+
+  /** @internal */
+  protected onHit(hit: Hit): void {
+    this.tell(KIND_NAMES.length, hit);
+  }
+
+  private tryTriggers(signal: Signal): void {
+    const { target } = this;
+    for (const trigger of this.triggers) {
+      if ((trigger.kinds & (1 << signal.kind)) === 0 || !trigger.fires(signal, this.tap.passage)) continue;
+      const event = signal.kind < Kind.Turning && { event: eventOf(signal, target) };
+      this.onHit({ ...placeOf(signal, target), breakpoint: trigger.id, ...event });
+    }
+  }
+
+  private tell(index: number, event: Hit | HeadEvent): void {
+    for (const handler of this.handlers[index]) handler(event as never);
+  }
+
+  private setTriggers(triggers: Inspector["triggers"]): void {
+    this.triggers = triggers;
+    this.triggerKinds = triggers.reduce((mask, { kinds }) => mask | kinds, 0);
+  }
+}

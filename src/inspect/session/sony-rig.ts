@@ -1,0 +1,85 @@
+/** A 3.5-inch drive on an IWM or a SWIM. */
+import { GcrDriver } from "../../apple/gcr-driver.js";
+import { ISM_READ, IsmHandshake, IsmMode, IsmRegister } from "../../apple/ism-registers.js";
+import { Iwm } from "../../apple/iwm.js";
+import { Switch } from "../../apple/iwm-mode.js";
+import { MacBus } from "../../apple/mac-bus.js";
+import { MfmDriver } from "../../apple/mfm-driver.js";
+import { SonyDrive } from "../../apple/sony-drive.js";
+import { Command, Status } from "../../apple/sony-lines.js";
+import { Swim } from "../../apple/swim.js";
+import { DATA_MARK, DELETED_MARK, ID_MARK, sizeOfCode } from "../../encodings/mfm/ibm-scan.js";
+import { appleRegisters } from "./apple-registers.js";
+import type { RigMaker } from "./rig.js";
+import { HOST_HZ, ScriptedHost } from "./scripted-host.js";
+
+/** The bytes of a field: three syncs, the mark, what it holds, and the CRC. */
+const MARK_AT = 3;
+const SIZE_CODE_AT = 7;
+const ID_BYTES = 4;
+const FRAME_BYTES = 6;
+
+interface FieldCount {
+  taken: number;
+  wanted: number;
+  mark: number;
+  sizeCode: number;
+}
+
+class InstantBus extends MacBus {
+  override readonly accessCycles = 0;
+}
+
+export const makeRig: RigMaker = (disk, { via, seed }) => {
+  const isSwim = via === "swim";
+  const isMfm = isSwim && disk.medium === "mfm";
+  const drive = new SonyDrive({ model: isSwim ? "superdrive" : "800k", seed });
+  drive.insert(disk);
+  const chip = new (isSwim ? Swim : Iwm)({ hostHz: HOST_HZ, drives: [drive] });
+  const firstCount = (): FieldCount => ({ taken: 0, wanted: MARK_AT + 1, mark: 0, sizeCode: 2 });
+  const host = new ScriptedHost(chip, firstCount(), (cycle, count) => {
+    if (isMfm) followFields(chip, cycle, count);
+  });
+  return {
+    device: host,
+    mechanism: drive.mechanism,
+    tracks: { min: 0, max: isSwim ? 83 : 79, step: 1 },
+    heads: 2,
+    hold(track, head) {
+      const { cycle } = host;
+      const bus = Object.assign(new InstantBus(chip), { cycle });
+      const driver = new (isMfm ? MfmDriver : GcrDriver)(bus, 0);
+      chip.reset(cycle);
+      driver.open();
+      driver.drive.command(track < drive.track ? Command.outward : Command.inward);
+      for (let steps = Math.abs(track - drive.track); steps > 0; steps--) driver.drive.command(Command.step);
+      driver.drive.status(Status.lowerHead + head);
+      host.memory = firstCount();
+      if (isMfm) lookForMark(chip, cycle);
+      else chip.read(cycle, Switch.q6Off);
+    },
+    registers: () => appleRegisters(chip.save()),
+  };
+};
+
+/** An ISM stays locked to the first mark that it finds, so its host starts it afresh after each field. */
+function followFields(chip: Iwm, cycle: number, count: FieldCount): void {
+  if ((chip.peek(cycle, ISM_READ + IsmRegister.handshake) & IsmHandshake.one) === 0) return;
+  const byte = chip.read(cycle, ISM_READ + IsmRegister.mark);
+  if (count.taken === MARK_AT) {
+    count.mark = byte;
+    if (byte === ID_MARK) count.wanted = FRAME_BYTES + ID_BYTES;
+    else if (byte >= DELETED_MARK && byte <= DATA_MARK) count.wanted = FRAME_BYTES + sizeOfCode(count.sizeCode);
+  } else if (count.taken === SIZE_CODE_AT && count.mark === ID_MARK) count.sizeCode = byte;
+  if (++count.taken < count.wanted) return;
+  count.taken = 0;
+  count.wanted = MARK_AT + 1;
+  lookForMark(chip, cycle);
+}
+
+function lookForMark(chip: Iwm, cycle: number): void {
+  chip.write(cycle, IsmRegister.clearMode, IsmMode.action);
+  chip.write(cycle, IsmRegister.setMode, IsmMode.clearFifo);
+  chip.write(cycle, IsmRegister.clearMode, IsmMode.clearFifo);
+  chip.write(cycle, IsmRegister.setMode, IsmMode.action);
+}

@@ -1,0 +1,78 @@
+/** An event as numbers, so that nothing is allocated until someone asks for it. */
+import { TURN } from "../disk/track.js";
+import type { EventKind, HeadEvent, Place } from "./events.js";
+import type { Target } from "./target.js";
+
+export enum Kind {
+  Pulse,
+  Cell,
+  Sync,
+  Byte,
+  Slip,
+  Access,
+  Step,
+  Motor,
+  Write,
+  Reversal,
+  /** From here on they are not logged. */
+  Instruction,
+  Memory,
+  /** From here on only breakpoints hear of them. The disk has turned from `number` to `position`. */
+  Turning,
+  /** A sync has grown from `number` cells to `value`. */
+  SyncGrowing,
+}
+
+// biome-ignore format: in the order of Kind
+export const KIND_NAMES: readonly EventKind[] = [
+  "pulse", "cell", "sync", "byte", "slip", "access", "step", "motor", "write", "reversal", "instruction", "memory",
+];
+
+export const NO_PC = -1;
+
+export class Signal {
+  kind: Kind = Kind.Pulse;
+  tick = 0;
+  /** The angle, counted on over every turn. */
+  position = 0;
+  track = 0;
+  head = 0;
+  pc = NO_PC;
+  /** A bit, bits or a byte. */
+  value = 0;
+  /** A count, a register or an address. */
+  number = 0;
+  flag = false;
+}
+
+export function placeOf({ tick, position, track, head, pc }: Signal, { controller, cycleHz }: Target): Place {
+  const turn = Math.floor(position / TURN);
+  return {
+    cycle: Math.ceil((tick + 1) / (controller.clockHz / cycleHz)) - 1,
+    seconds: tick / controller.clockHz,
+    track,
+    head,
+    angle: ((position - turn * TURN) * 360) / TURN,
+    turn,
+    ...(pc !== NO_PC && { pc }),
+  };
+}
+
+export function eventOf(signal: Signal, target: Target): HeadEvent {
+  return { kind: KIND_NAMES[signal.kind], ...placeOf(signal, target), ...detailsOf(signal) } as HeadEvent;
+}
+
+function detailsOf({ kind, value, number, flag }: Signal): object | undefined {
+  // biome-ignore format: a table
+  switch (kind) {
+    case Kind.Cell: return { bit: value, phantom: flag };
+    case Kind.Sync: return { active: flag, cells: number };
+    case Kind.Byte: return { value };
+    case Kind.Slip: return { bits: value, count: number };
+    case Kind.Access: return { register: number, value, write: flag };
+    case Kind.Motor: return { on: flag };
+    case Kind.Write: return { active: flag };
+    case Kind.Memory: return { address: number, value, write: flag };
+    default: return undefined;
+  }
+}

@@ -1,0 +1,182 @@
+/** Turns what a controller and its mechanisms report into signals, each with its place. */
+import { TURN } from "../disk/track.js";
+import type { Probe } from "../drive/probe.js";
+import type { Spindle } from "../drive/spindle.js";
+import type { Cpu } from "../mos6502/cpu.js";
+import { Kind, NO_PC, Signal } from "./signal.js";
+import type { Controller, Target } from "./target.js";
+
+export const MAX_PATTERN_BYTES = 64;
+/** A 1541's sync is a run of at least so many ones. Any other is an MFM mark. */
+const RUN_SYNC_CELLS = 10;
+export const MARK_CELLS = 16;
+const SELF_SYNC = 0xff;
+/** A position this far behind the last is another disk's, or a restored state's, and not a late report. */
+const JUMP_ANGLE = TURN / 1000;
+
+/** What has lately passed the head. A snapshot keeps a copy. */
+export class Passage {
+  /** The furthest position so far. */
+  position = Infinity;
+  /** The ones in a row that have just been read. */
+  ones = 0;
+  inSync = false;
+  inSelfSync = false;
+  syncCells = 0;
+  bytesSinceSync = Infinity;
+  byteCount = 0;
+  /** A ring. */
+  bytes = new Uint8Array(MAX_PATTERN_BYTES);
+
+  copy(): Passage {
+    return Object.assign(new Passage(), this, { bytes: this.bytes.slice() });
+  }
+
+  /** The latest byte is 0 back. */
+  byteBack(back: number): number {
+    return this.bytes[(this.byteCount - 1 - back) & (MAX_PATTERN_BYTES - 1)];
+  }
+}
+
+export interface Sink {
+  /** The signal is reused. */
+  take(signal: Signal): void;
+}
+
+export class Tap implements Probe {
+  passage = new Passage();
+  private readonly signal = new Signal();
+  private readonly controller: Controller;
+  private readonly cpu: Cpu | undefined;
+  private readonly sink: Sink;
+
+  constructor({ controller, bench }: Target, sink: Sink) {
+    this.controller = controller;
+    this.cpu = bench?.cpu;
+    this.sink = sink;
+  }
+
+  connect(on: boolean): void {
+    const { controller } = this;
+    controller.probe = on ? this : undefined;
+    for (const mechanism of controller.mechanisms ?? [controller.mechanism]) {
+      if (mechanism) Object.assign(mechanism, { probe: on ? this : undefined });
+    }
+  }
+
+  pulse(tick: number): void {
+    this.send(Kind.Pulse, tick, 0, 0, false);
+  }
+
+  cell(tick: number, bit: number, phantom: boolean): void {
+    const { passage } = this;
+    passage.ones = bit ? passage.ones + 1 : 0;
+    this.send(Kind.Cell, tick, bit, 0, phantom);
+    if (passage.inSync && passage.ones > passage.syncCells) this.growSync(tick, passage.ones);
+  }
+
+  sync(tick: number, active: boolean): void {
+    const { ones, syncCells } = this.passage;
+    this.setSync(tick, active, active ? (ones >= RUN_SYNC_CELLS ? ones : MARK_CELLS) : syncCells);
+  }
+
+  byte(tick: number, value: number): void {
+    const { passage } = this;
+    if (passage.inSelfSync && value === SELF_SYNC) this.growSync(tick, passage.syncCells + 8);
+    else if (passage.inSelfSync) this.setSync(tick, false, passage.syncCells);
+    passage.bytes[passage.byteCount++ & (MAX_PATTERN_BYTES - 1)] = value;
+    passage.bytesSinceSync++;
+    this.send(Kind.Byte, tick, value, 0, false);
+  }
+
+  /** Apple's controllers know no sync. To a user it is FFs with zeros after them, which is all that drops a zero. */
+  slip(tick: number, bits: number, count: number): void {
+    const { passage } = this;
+    if (bits === 0 && passage.inSelfSync) this.growSync(tick, passage.syncCells + count);
+    else if (bits === 0 && passage.byteBack(0) === SELF_SYNC) {
+      this.setSync(tick, true, 8 + count);
+      passage.inSelfSync = true;
+    }
+    this.send(Kind.Slip, tick, bits, count, false);
+  }
+
+  access(tick: number, register: number, value: number, isWrite: boolean): void {
+    this.send(Kind.Access, tick, value, register, isWrite);
+  }
+
+  motor(tick: number, on: boolean): void {
+    this.send(Kind.Motor, tick, 0, 0, on);
+  }
+
+  step(tick: number): void {
+    this.send(Kind.Step, tick, 0, 0, false);
+  }
+
+  writeGate(tick: number, open: boolean): void {
+    this.send(Kind.Write, tick, 0, 0, open);
+  }
+
+  reversal(tick: number): void {
+    this.send(Kind.Reversal, tick, 0, 0, false);
+  }
+
+  send(kind: Kind, tick: number, value: number, number: number, flag: boolean): void {
+    const signal = this.turnTo(tick);
+    signal.kind = kind;
+    signal.value = value;
+    signal.number = number;
+    signal.flag = flag;
+    if (kind === Kind.Instruction) signal.pc = number;
+    this.sink.take(signal);
+  }
+
+  /** Tells of the arc that has passed by `tick`, and gives the place. */
+  turnTo(tick: number): Signal {
+    const { passage } = this;
+    const signal = this.locate(tick, this.signal);
+    const from = passage.position;
+    if (signal.position < from - JUMP_ANGLE) passage.position = signal.position;
+    else if (signal.position > from) {
+      passage.position = signal.position;
+      signal.kind = Kind.Turning;
+      signal.number = from;
+      this.sink.take(signal);
+    }
+    return signal;
+  }
+
+  locate(tick: number, signal: Signal): Signal {
+    const { mechanism } = this.controller;
+    signal.tick = tick;
+    signal.pc = this.cpu ? this.cpu.instructionAddress : NO_PC;
+    if (!mechanism) return signal;
+    signal.track = mechanism.track;
+    signal.head = mechanism.head;
+    signal.position = positionAt(mechanism.spindle, tick);
+    return signal;
+  }
+
+  private setSync(tick: number, active: boolean, cells: number): void {
+    const { passage } = this;
+    passage.inSync = active;
+    passage.inSelfSync = false;
+    passage.bytesSinceSync = 0;
+    this.send(Kind.Sync, tick, 0, cells, active);
+    if (!active) return;
+    passage.syncCells = 0;
+    this.growSync(tick, cells);
+  }
+
+  private growSync(tick: number, cells: number): void {
+    this.send(Kind.SyncGrowing, tick, cells, this.passage.syncCells, false);
+    this.passage.syncCells = cells;
+  }
+}
+
+/** The controller may not have finished with the slice before `tick`'s, so the spindle is kept one behind. */
+function positionAt(spindle: Spindle, tick: number): number {
+  const { sliceTicks } = spindle;
+  if (tick - sliceTicks >= spindle.endTick) spindle.runTo(tick - sliceTicks);
+  const passed = Math.floor(((tick - spindle.startTick) * spindle.spanAngle) / sliceTicks);
+  return Math.max(spindle.turn * TURN + spindle.startAngle + passed, 0);
+}
