@@ -29,7 +29,7 @@ export function appleHardware(
         const chip = new Chip({ hostHz: APPLE_II_HZ, drives: [drive] });
         return new Disk2Host(chip).readDisk(onProgress);
       }
-      const reading = new SonyHost(new Chip({ drives: [drive] })).readDisk({ onProgress });
+      const reading = new SonyHost(new Chip({ drives: [drive] })).readDisk(onProgress);
       const advice = adviceFor(disk, reading);
       return { ...reading, warnings: advice ? [advice] : [] };
     },
