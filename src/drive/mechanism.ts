@@ -11,6 +11,7 @@ import { DISK_STATE, diskOfState, stateOfDisk } from "../disk/disk-state.js";
 import { overwrite, type WrittenArc } from "../disk/overwrite.js";
 import { lowerBound, type Track } from "../disk/track.js";
 import { type AmplifierNoise, type PulseWindow, ReadAmplifier } from "./amplifier.js";
+import type { MechanismProbe } from "./probe.js";
 import { SPINDLE_STATE, Spindle, type SpindleOptions } from "./spindle.js";
 import { WRITE_HEAD_STATE, WriteHead } from "./write-head.js";
 
@@ -58,8 +59,7 @@ export class Mechanism {
   disk: Disk | undefined;
   track: number;
   head: 0 | 1 = 0;
-  /** Told of each reversal that is written, for a debugger. */
-  onReversal: ((tick: number) => void) | undefined;
+  probe: MechanismProbe | undefined;
   private readonly options: MechanismOptions;
   private readonly events: EventSource<DriveEvents>;
   private readonly amplifier: ReadAmplifier;
@@ -101,6 +101,7 @@ export class Mechanism {
   setMotor(tick: number, on: boolean): void {
     if (on === this.spindle.motorOn) return;
     this.spindle.setMotor(tick, on);
+    this.probe?.motor(tick, on);
     this.events.emit("motor", { on });
   }
 
@@ -111,6 +112,7 @@ export class Mechanism {
     if (track !== this.track) {
       this.leaveTrack(tick);
       this.track = track;
+      this.probe?.step(tick);
       this.events.emit("step", { track });
     }
     if (track !== wanted) this.events.emit("endStop", { track });
@@ -120,6 +122,7 @@ export class Mechanism {
     if (head === this.head) return;
     this.leaveTrack(tick);
     this.head = head;
+    this.probe?.step(tick);
   }
 
   /** The pulses of the slice that holds `tick`. A step, a write, or a change of head or disk outdates them. */
@@ -146,15 +149,17 @@ export class Mechanism {
 
   /** Opens the write gate, which erases what passes; or, if it is open, changes the cell time. */
   beginWrite(tick: number, cellTicks: number): void {
+    if (!this.writing) this.probe?.writeGate(tick, true);
     this.writeHead.open(tick, cellTicks);
   }
 
   writeReversal(tick: number): void {
-    this.onReversal?.(tick);
+    this.probe?.reversal(tick);
     this.writeHead.reverse(tick);
   }
 
   endWrite(tick: number): void {
+    if (this.writing) this.probe?.writeGate(tick, false);
     this.writeHead.close(tick);
   }
 

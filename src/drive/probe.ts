@@ -16,3 +16,13 @@ export interface Probe {
   /** A CPU's access to a register of the controller. */
   access(tick: number, register: number, value: number, isWrite: boolean): void;
 }
+
+/** What a mechanism tells a debugger, in the same ticks. */
+export interface MechanismProbe {
+  motor(tick: number, on: boolean): void;
+  /** The head has moved, or the other one was selected. */
+  step(tick: number): void;
+  writeGate(tick: number, open: boolean): void;
+  /** A reversal that is written. */
+  reversal(tick: number): void;
+}

@@ -92,7 +92,7 @@ test("the fast read path equals a plain 16 MHz model, through any change of dens
       const side = turning(track, options);
       const { mechanism } = turning(track, options);
       const reversals = [];
-      side.mechanism.onReversal = (tick) => reversals.push(tick);
+      side.mechanism.probe = { reversal: (tick) => reversals.push(tick), writeGate() {} };
       const plain = new PlainCircuit();
       const random = randomSource(seed);
       const [fast, slow] = [[], []];
