@@ -1,7 +1,7 @@
 /** The words round a picture: its title, legend and list of findings. */
 import type { Disk } from "../disk/disk.js";
 import type { Canvas2D } from "./canvas.js";
-import { type Mark, markName, markPlace, type NumberedMark } from "./marks.js";
+import { byNumber, type Mark, markName, type NumberedMark, placeName } from "./marks.js";
 import { COLOURS, LEGEND } from "./palette.js";
 import { type Box, badge, fill, stroke, text, wrap } from "./pen.js";
 
@@ -47,19 +47,22 @@ export function drawLegend(context: Canvas2D, left: number, y: number): number {
 
 /** As many as fit, with as much of their details as leaves room for the rest. */
 export function drawFindings(context: Canvas2D, marks: readonly NumberedMark[], heads: number, box: Box): void {
+  const groups = byNumber(marks);
   const [x, maxWidth, bottom] = [box.x + 34, box.width - 34, box.y + box.height];
   const style = { size: 14, colour: COLOURS.dimText, maxWidth };
-  const detailLines = Math.min(Math.floor((box.height / marks.length - HEADING_HEIGHT - 6) / LINE_HEIGHT), 4);
+  const detailLines = Math.min(Math.floor((box.height / groups.length - HEADING_HEIGHT - 6) / LINE_HEIGHT), 4);
   let y = box.y + 12;
-  for (const [i, mark] of marks.entries()) {
-    if (y + HEADING_HEIGHT > bottom && i < marks.length - 1) {
-      text(context, `and ${marks.length - i} more`, x, y, style);
+  for (const [i, group] of groups.entries()) {
+    const [mark] = group;
+    if (y + HEADING_HEIGHT > bottom && i < groups.length - 1) {
+      text(context, `and ${groups.length - i} more`, x, y, style);
       return;
     }
     badge(context, mark.number, box.x + 12, y, 11);
     const used = text(context, markName(mark), x, y, { bold: true, maxWidth: maxWidth * 0.6 }) + 10;
-    text(context, markPlace(mark, heads), x + used, y, { size: 15, maxWidth: maxWidth - used });
-    const lines = mark.detail && detailLines > 0 ? wrap(context, mark.detail, style, detailLines) : [];
+    text(context, placeName(group, heads), x + used, y, { size: 15, maxWidth: maxWidth - used });
+    const detail = group.length > 1 ? `track ${mark.track}: ${mark.detail}` : `${mark.detail}`;
+    const lines = mark.detail && detailLines > 0 ? wrap(context, detail, style, detailLines) : [];
     for (const [n, line] of lines.entries()) text(context, line, x, y + 3 + (n + 1) * LINE_HEIGHT, style);
     y += HEADING_HEIGHT + (lines.length > 0 ? 6 + lines.length * LINE_HEIGHT : 0);
   }

@@ -2,7 +2,7 @@ import type { Disk } from "../disk/disk.js";
 import { encodingOf } from "../encodings/registry.js";
 import type { Canvas2D } from "./canvas.js";
 import { drawFindings, drawLegend, drawTitle, MARGIN, type PictureOptions } from "./captions.js";
-import { numbered } from "./marks.js";
+import { joined, numbered } from "./marks.js";
 import { COLOURS } from "./palette.js";
 import { fill, grouped, onPage, text } from "./pen.js";
 import { densityColour, drawBadges, drawOutlines, drawScales, drawSurface, Platter } from "./surface.js";
@@ -39,7 +39,7 @@ export function drawDisk(context: Canvas2D, disk: Disk, options: DiskPictureOpti
     const tally = `${grouped(good)} of ${grouped(sectors.length)} sectors good`;
     drawTitle(context, disk, options, [encoding.name, sides, tally], page.width);
     for (const [i, head] of headsShown(disk, options).entries()) {
-      const own = marks.filter((mark) => mark.head === head);
+      const own = joined(marks.filter((mark) => mark.head === head));
       context.save();
       context.translate(MARGIN / 2 + (i + 0.5) * SIDE_WIDTH, CENTRE_Y);
       drawSurface(context, platter, head);
@@ -52,8 +52,7 @@ export function drawDisk(context: Canvas2D, disk: Disk, options: DiskPictureOpti
     drawDensities(context, map, drawLegend(context, MARGIN, HEIGHT - MARGIN) + 20, HEIGHT - MARGIN);
     if (!options.findings) return;
     const panel = { x: page.width - PANEL_WIDTH, y: 165, width: PANEL_WIDTH - MARGIN, height: 2 * RADIUS };
-    const heading = marks.length === 0 ? "No findings" : marks.length === 1 ? "1 finding" : `${marks.length} findings`;
-    text(context, heading, panel.x, panel.y - 34, { size: 20, bold: true });
+    text(context, marks.length > 0 ? "Findings" : "No findings", panel.x, panel.y - 34, { size: 20, bold: true });
     fill(context, COLOURS.rule, panel.x, panel.y - 14, panel.width, 1);
     drawFindings(context, marks, map.heads, panel);
   });

@@ -1,3 +1,5 @@
+import { nameTracks } from "../formats/format.js";
+
 /** Something to point out in a picture. The findings of `analyze` are marks. */
 export interface Mark {
   readonly kind: string;
@@ -5,7 +7,7 @@ export interface Mark {
   readonly head: number;
   /** The last track, if it covers several. */
   readonly lastTrack?: number;
-  /** Where it is, in turns from the index. Absent if it takes the whole turn. */
+  /** Where it is, in turns from the index; `toTurn` is over 1 if it crosses the index. Absent for a whole track. */
   readonly fromTurn?: number;
   readonly toTurn?: number;
   readonly scheme?: string;
@@ -16,18 +18,36 @@ export interface NumberedMark extends Mark {
   readonly number: number;
 }
 
+/** Marks of one kind and scheme share a number, and one entry in a list. */
 export function numbered<T extends Mark>(marks: readonly T[]): (T & NumberedMark)[] {
-  return marks.map((mark, i) => ({ ...mark, number: i + 1 }));
+  const names = [...new Set(marks.map(markName))];
+  return marks.map((mark) => ({ ...mark, number: names.indexOf(markName(mark)) + 1 }));
+}
+
+export function byNumber<T extends NumberedMark>(marks: readonly T[]): T[][] {
+  const numbers = [...new Set(marks.map(({ number }) => number))].sort((a, b) => a - b);
+  return numbers.map((wanted) => marks.filter(({ number }) => number === wanted));
 }
 
 export function marksOn<T extends Mark>(marks: readonly T[], track: number, head: number): T[] {
   return marks.filter((mark) => mark.head === head && track >= mark.track && track <= (mark.lastTrack ?? mark.track));
 }
 
-/** The end is past 1 if the mark crosses the index. */
+/** Joins whole tracks that lie side by side under one number, so that they get one outline. */
+export function joined(marks: readonly NumberedMark[]): NumberedMark[] {
+  const result: NumberedMark[] = [];
+  for (const mark of byNumber(marks).flat()) {
+    const last = result.at(-1);
+    const distance = last?.number === mark.number ? mark.track - (last.lastTrack ?? last.track) : Infinity;
+    if (last && distance >= 0 && distance <= 1 && !extentOf(last) && !extentOf(mark)) {
+      result[result.length - 1] = { ...last, lastTrack: mark.lastTrack ?? mark.track };
+    } else result.push(mark);
+  }
+  return result;
+}
+
 export function extentOf({ fromTurn, toTurn = fromTurn }: Mark): [from: number, to: number] | undefined {
-  if (fromTurn === undefined || toTurn === undefined) return undefined;
-  return [fromTurn, toTurn < fromTurn ? toTurn + 1 : toTurn];
+  return fromTurn === undefined || toTurn === undefined ? undefined : [fromTurn, toTurn];
 }
 
 export function markName({ kind, scheme }: Mark): string {
@@ -35,10 +55,12 @@ export function markName({ kind, scheme }: Mark): string {
   return scheme ? `${scheme} (${words})` : words;
 }
 
-export function markPlace({ track, lastTrack = track, head, fromTurn }: Mark, heads: number): string {
+export function placeName(group: readonly Mark[], heads: number): string {
+  const [{ track, lastTrack = track, head, fromTurn }] = group;
+  const isOne = group.length === 1;
   return [
-    lastTrack === track ? `track ${track}` : `tracks ${track}–${lastTrack}`,
-    ...(heads > 1 ? [`head ${head}`] : []),
-    ...(fromTurn === undefined ? [] : [`${Math.round(fromTurn * 360)}°`]),
+    isOne && lastTrack > track ? `tracks ${track}-${lastTrack}` : nameTracks(group.map((mark) => mark.track)),
+    ...(heads > 1 && group.every((mark) => mark.head === head) ? [`head ${head}`] : []),
+    ...(isOne && fromTurn !== undefined ? [`${Math.round(fromTurn * 360)}°`] : []),
   ].join(", ");
 }

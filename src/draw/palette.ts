@@ -8,7 +8,7 @@ export const COLOURS = {
   rule: "#2b3342",
   text: "#e6ebf2",
   dimText: "#94a0b4",
-  gap: "#444a54",
+  gap: "#4f555f",
   data: "#1f62a8",
   header: "#5fc4f2",
   sync: "#ffffff",

@@ -15,6 +15,9 @@ const MIN_DENSITY_RANGE = 0.16;
 /** In pixels: the least length of a fault, and of an outline. */
 const MIN_FAULT_LENGTH = 2.5;
 const MIN_OUTLINE_LENGTH = 12;
+const MIN_BANDED_PITCH = 5;
+const BADGE_GAP = 10;
+/** Spreads the numbers of whole tracks round the disk. */
 const GOLDEN_TURN = 0.381966;
 
 /** Where a side's tracks are, about the centre (0, 0). */
@@ -67,7 +70,8 @@ export function densityColour({ densities }: SurfaceMap, density: number): strin
 
 function drawRing(context: Canvas2D, platter: Platter, { outer, inner, spans }: Ring): void {
   const radius = platter.radiusOf((outer + inner) / 2);
-  const width = (inner - outer) * platter.pitch;
+  // The clear bands between tracks would shimmer if they were under a pixel wide.
+  const width = (inner - outer) * platter.pitch * (platter.pitch < MIN_BANDED_PITCH ? 1.3 : 1);
   const paint = (colour: string, fromTurn: number, toTurn: number): void => {
     context.beginPath();
     context.arc(0, 0, radius, radians(fromTurn), radians(toTurn));
@@ -105,7 +109,7 @@ export function drawOutlines(context: Canvas2D, platter: Platter, marks: readonl
   }
 }
 
-/** Puts each mark's number just before it, unless an earlier number is there. The disk has turned by `turned`. */
+/** Puts a number just before each mark, where there is room, unless the same one is near. The disk has turned by `turned`. */
 export function drawBadges(
   context: Canvas2D,
   platter: Platter,
@@ -113,14 +117,18 @@ export function drawBadges(
   radius: number,
   turned = 0,
 ): void {
-  const taken: [number, number][] = [];
+  const taken: { number: number; x: number; y: number }[] = [];
   for (const mark of marks) {
     const track = (mark.track + (mark.lastTrack ?? mark.track)) / 2;
-    const lead = (radius + MIN_OUTLINE_LENGTH * 0.8) / (2 * Math.PI * platter.radiusOf(track));
-    const turn = mark.fromTurn === undefined ? mark.number * GOLDEN_TURN : mark.fromTurn - lead;
-    const [x, y] = platter.pointAt(track, turn - turned);
-    if (taken.some(([otherX, otherY]) => Math.hypot(x - otherX, y - otherY) < 2.2 * radius)) continue;
-    taken.push([x, y]);
+    const pixelTurns = 1 / (2 * Math.PI * platter.radiusOf(track));
+    const turn = mark.fromTurn ?? mark.number * GOLDEN_TURN;
+    const room = (number: number): number => (number === mark.number ? platter.radius / 2 : 2.2 * radius);
+    const free = [0, 1, 2, 3]
+      .map((place) => platter.pointAt(track, turn - turned - (radius * (1 + 2.4 * place) + BADGE_GAP) * pixelTurns))
+      .find(([x, y]) => taken.every((other) => Math.hypot(x - other.x, y - other.y) >= room(other.number)));
+    if (!free) continue;
+    const [x, y] = free;
+    taken.push({ number: mark.number, x, y });
     badge(context, mark.number, x, y, radius);
   }
 }
