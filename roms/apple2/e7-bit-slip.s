@@ -27,9 +27,10 @@ start:  jsr spin_up
         nop
 @third: lda Q6_OFF
         bpl @third
-        lda Q6_ON
-        nop
-        nop
+        lda Q6_ON               ; for 14 cycles, to pass the nibble's two zeros
+        pha
+        pla
+        bit $00
 @read:  lda Q6_OFF
         bpl @read
         sta seen,x

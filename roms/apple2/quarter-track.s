@@ -1,5 +1,5 @@
 ; Quarter tracks: one phase pulls the head to a half track, and two neighbours pull it between theirs.
-; Each quarter track of the disk, up to track 2, is marked with F0 plus its number. The head visits each on the
+; Each quarter track of the disk, up to track 2, is marked with F7 plus its number. The head visits each on the
 ; way in and on the way out. The phases are released a few cycles apart, too briefly for the last to move it.
 
         .include "slot6.inc"
@@ -39,7 +39,8 @@ visit:  lda quarter
         lda PHASE_OFF,y
         jsr settle
         jsr find_mark
-        eor #$F0
+        sec
+        sbc #$F7
         cmp quarter
         bne @wrong
         rts

@@ -61,7 +61,10 @@ start:  jsr spin_up
         jsr return
         bit Q7_OFF
 
-        jsr find_mark
+; Noise on the blank surface may pass for a mark, so the first nibble must fit too.
+@find:  jsr find_mark
+        cmp #$AA
+        bne @find
         sta $10
 @check: tya
         ora #$AA

@@ -1,6 +1,6 @@
 /**
- * A bare Apple II: a 6502, 48 KiB of RAM, a system ROM, and a disk controller with its boot ROM in slot 6.
- * It has no screen, keyboard or language card, and all other I/O reads 0.
+ * A bare Apple II: a 6502, 64 KiB of RAM, a system ROM, and a disk controller with its boot ROM in slot 6.
+ * It has no screen or keyboard, and all other I/O reads 0.
  */
 import * as boot from "../../roms/apple2/boot.s?image";
 import * as system from "../../roms/apple2/system.s?image";
@@ -10,6 +10,7 @@ import type { Bench } from "../mos6502/bench.js";
 import { Cpu, DEVICE } from "../mos6502/cpu.js";
 import type { Disk2Drive } from "./disk2-drive.js";
 import type { Disk2Registers } from "./disk2-host.js";
+import { LANGUAGE_CARD_BYTES, LanguageCard } from "./language-card.js";
 
 /** A Disk II card or an IWM, counting an Apple II's CPU cycles. */
 export interface SlotController extends Disk2Registers {
@@ -26,15 +27,18 @@ export interface Apple2Roms {
 
 const RAM_END = 0xc000;
 const IO_PAGE = 0xc0;
+const SLOT_0_REGISTERS = 0xc080;
 const SLOT_6_REGISTERS = 0xc0e0;
 /** Takes the writes to ROM. */
 const NOWHERE = 0x10000;
+const CARD_RAM = NOWHERE + 0x100;
 
 const isRegister = (address: number): boolean => (address & 0xfff0) === SLOT_6_REGISTERS;
 
 export class Apple2Bench implements Bench {
   readonly cpu: Cpu;
-  private readonly memory = new Uint8Array(NOWHERE + 0x100);
+  private readonly memory = new Uint8Array(CARD_RAM + LANGUAGE_CARD_BYTES);
+  private readonly readPages: Int32Array;
   private readonly controller: SlotController;
   private readonly drive: Disk2Drive;
 
@@ -45,15 +49,23 @@ export class Apple2Bench implements Bench {
     this.loadRom("an Apple II's system ROM", system, rom);
     this.loadRom("a disk card's boot ROM", boot, cardRom);
     const readPages = Int32Array.from({ length: 256 }, (_, page) => (page === IO_PAGE ? DEVICE : page << 8));
+    const writePages = readPages.map((base) => (base < RAM_END ? base : NOWHERE));
+    const languageCard = new LanguageCard(readPages, writePages, CARD_RAM, NOWHERE);
     this.cpu = new Cpu({
       memory: this.memory,
       readPages,
-      writePages: readPages.map((base) => (base < RAM_END ? base : NOWHERE)),
-      read: (address) => (isRegister(address) ? controller.read(this.cpu.cycle, address & 15) : 0),
+      writePages,
+      read: (address) => {
+        if (isRegister(address)) return controller.read(this.cpu.cycle, address & 15);
+        if ((address & 0xfff0) === SLOT_0_REGISTERS) languageCard.access(address & 15, false);
+        return 0;
+      },
       write: (address, value) => {
         if (isRegister(address)) controller.write(this.cpu.cycle, address & 15, value);
+        else if ((address & 0xfff0) === SLOT_0_REGISTERS) languageCard.access(address & 15, true);
       },
     });
+    this.readPages = readPages;
   }
 
   runCpuTo(cycle: number): void {
@@ -62,7 +74,9 @@ export class Apple2Bench implements Bench {
   }
 
   peek(address: number): number {
-    return isRegister(address) ? this.controller.peek(this.cpu.cycle, address & 15) : this.memory[address & 0xffff];
+    if (isRegister(address)) return this.controller.peek(this.cpu.cycle, address & 15);
+    const base = this.readPages[(address >> 8) & 0xff];
+    return base === DEVICE ? 0 : this.memory[base + (address & 0xff)];
   }
 
   poke(address: number, value: number): boolean {

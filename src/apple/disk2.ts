@@ -65,6 +65,7 @@ export class Disk2 {
   private motorOffTick = Infinity;
   /** A bit for each tick from `pulsesFromTick`. Up to `pulsesToTick`, nothing happens but the reading of these. */
   private readonly pulses: Uint8Array;
+  private readonly pulseView: DataView;
   private pulsesFromTick = 0;
   private pulsesToTick = 0;
 
@@ -81,7 +82,8 @@ export class Disk2 {
         return this.tick;
       });
     }
-    this.pulses = new Uint8Array((drives[0].mechanism.spindle.sliceTicks >> 3) + 2);
+    this.pulses = new Uint8Array((drives[0].mechanism.spindle.sliceTicks >> 3) + 4);
+    this.pulseView = new DataView(this.pulses.buffer);
   }
 
   /** @internal That of the selected drive, or of the only one. */
@@ -192,11 +194,14 @@ export class Disk2 {
   }
 
   private runToTick(toTick: number): void {
+    if (toTick < this.pulsesToTick && toTick > this.tick && this.probe === undefined) this.readTo(toTick);
+    else this.runThroughEvents(toTick);
+  }
+
+  private readTo(toTick: number): void {
     const { tick, pulsesFromTick } = this;
-    if (toTick < this.pulsesToTick && toTick > tick && this.probe === undefined) {
-      this.circuit = readSteps(this.circuit, this.pulses, (tick - pulsesFromTick) | 0, (toTick - pulsesFromTick) | 0);
-      this.tick = toTick;
-    } else this.runThroughEvents(toTick);
+    this.circuit = readSteps(this.circuit, this.pulseView, (tick - pulsesFromTick) | 0, (toTick - pulsesFromTick) | 0);
+    this.tick = toTick;
   }
 
   private runThroughEvents(toTick: number): void {
@@ -222,14 +227,7 @@ export class Disk2 {
     else if (mode !== Mode.read || this.probe) this.stepTo(drive, mode, endTick);
     else {
       if (this.tick >= this.pulsesToTick) this.listen(drive, eventTick);
-      const { tick, pulsesFromTick } = this;
-      this.tick = Math.min(endTick, this.pulsesToTick);
-      this.circuit = readSteps(
-        this.circuit,
-        this.pulses,
-        (tick - pulsesFromTick) | 0,
-        (this.tick - pulsesFromTick) | 0,
-      );
+      this.readTo(Math.min(endTick, this.pulsesToTick));
     }
   }
 
@@ -238,7 +236,7 @@ export class Disk2 {
     const window = drive?.mechanism.window(tick);
     pulses.fill(0);
     this.pulsesFromTick = window?.startTick ?? tick;
-    this.pulsesToTick = Math.min(window?.endTick ?? tick + (pulses.length - 2) * 8, eventTick);
+    this.pulsesToTick = Math.min(window?.endTick ?? tick + (pulses.length - 4) * 8, eventTick);
     if (!window) return;
     const { offsets, count } = window;
     for (let i = 0; i < count; i++) pulses[offsets[i] >> 3] |= 1 << (offsets[i] & 7);

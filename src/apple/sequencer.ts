@@ -94,9 +94,13 @@ const DECISIONS = Uint8Array.from({ length: 256 }, (_, i) => {
 /** A `circuit` is the state, and in the 8 bits below it the register. */
 export const CIRCUIT_BITS = 12;
 
+function decisionAt(circuit: number, mode: number, pulse: number): number {
+  return DECISIONS[(mode << 6) | (pulse << 5) | (circuit >> 7)];
+}
+
 /** One step. `input` is the data bus when loading, and the write-protect line when sensing. */
 export function step(circuit: number, mode: number, pulse: number, input: number): number {
-  const decision = DECISIONS[(mode << 6) | (pulse << 5) | (circuit >> 7)];
+  const decision = decisionAt(circuit, mode, pulse);
   const action = decision & 15;
   let register = circuit & 0xff;
   if (action === Action.shiftZero || action === Action.shiftOne)
@@ -107,28 +111,38 @@ export function step(circuit: number, mode: number, pulse: number, input: number
   return ((decision >> 4) << 8) | register;
 }
 
-const STRIDE_STEPS = 8;
+/** A 6502's quickest poll, of 7 cycles. */
+const STRIDE_STEPS = 14;
+/** Reading depends on the register only through how full it is: 0 to 8 bits, in each of 16 states. */
+const SITUATIONS = 9 * 16;
 /**
- * What up to 8 steps of reading come to, by their pulses under a leading 1 and by the circuit. It is filled as
- * it is used, so few of its pages are ever touched. A 0 is worked out again.
+ * What a stride of reading does, by its pulses under a leading 1 and by the situation: 1 more than how far the
+ * register shifts (8 clears it), the next state, and the bits that come in. It is filled as it is used, so few
+ * of its pages are ever touched.
  */
-const STRIDES = /* @__PURE__ */ new Uint16Array(2 << (STRIDE_STEPS + CIRCUIT_BITS));
+const STRIDES = /* @__PURE__ */ new Uint16Array(SITUATIONS << (STRIDE_STEPS + 1));
 
-function learnStride(index: number): number {
-  let circuit = index & ((1 << CIRCUIT_BITS) - 1);
-  for (let pulses = index >> CIRCUIT_BITS; pulses > 1; pulses >>= 1) circuit = step(circuit, Mode.read, pulses & 1, 0);
-  STRIDES[index] = circuit;
-  return circuit;
+function learnStride(start: number, pulses: number): number {
+  let circuit = start;
+  let shifts = 0;
+  for (let rest = pulses; rest > 1; rest >>= 1) {
+    const action = decisionAt(circuit, Mode.read, rest & 1) & 15;
+    if (action !== Action.hold) shifts = action === Action.clear ? 8 : Math.min(shifts + 1, 8);
+    circuit = step(circuit, Mode.read, rest & 1, 0);
+  }
+  return ((shifts + 1) << CIRCUIT_BITS) | (circuit & (0xf00 | ((1 << shifts) - 1)));
 }
 
-/** Reads from step `from` up to step `to`. `pulses` has a bit for each step, lowest first, and a spare byte. */
-export function readSteps(start: number, pulses: Uint8Array, from: number, to: number): number {
+/** Reads from step `from` up to step `to`. `pulses` has a bit for each step, lowest first, and 3 spare bytes. */
+export function readSteps(start: number, pulses: DataView, from: number, to: number): number {
   let circuit = start;
   for (let at = from; at < to; at += STRIDE_STEPS) {
     const lead = 1 << Math.min(to - at, STRIDE_STEPS);
-    const bits = (pulses[at >> 3] | (pulses[(at >> 3) + 1] << 8)) >> (at & 7);
-    const index = (((bits & (lead - 1)) | lead) << CIRCUIT_BITS) | circuit;
-    circuit = STRIDES[index] || learnStride(index);
+    const stridePulses = ((pulses.getInt32(at >> 3, true) >> (at & 7)) & (lead - 1)) | lead;
+    const index = stridePulses * SITUATIONS + ((32 - Math.clz32(circuit & 0xff)) << 4) + (circuit >> 8);
+    let stride = STRIDES[index];
+    if (stride === 0) stride = STRIDES[index] = learnStride(circuit, stridePulses);
+    circuit = (stride & 0xfff) | ((circuit << ((stride >> CIRCUIT_BITS) - 1)) & 0xff);
   }
   return circuit;
 }

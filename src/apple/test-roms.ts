@@ -67,7 +67,7 @@ export const APPLE2_TEST_ROMS: readonly TestRom[] = [
     disk() {
       const disk = blankDisk();
       for (let quarter = 0; quarter <= 8; quarter++) {
-        disk.load(quarter / 4, 0, () => markedTrack((writer) => writer.put(0xf0 + quarter, 8)));
+        disk.load(quarter / 4, 0, () => markedTrack((writer) => writer.put(0xf7 + quarter, 8)));
       }
       return disk;
     },
