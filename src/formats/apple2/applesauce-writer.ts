@@ -2,10 +2,12 @@
 import { concatBytes, latin1Bytes } from "../../base/bytes.js";
 import { crc32 } from "../../base/crc32.js";
 import { BitslipError } from "../../base/error.js";
+import { CellWriter, cellAt, cellsAt } from "../../disk/cells.js";
 import type { Disk, Position } from "../../disk/disk.js";
 import { fluxOf } from "../../disk/flux.js";
 import { cellsOf } from "../../disk/recover.js";
-import { type Track, TURN } from "../../disk/track.js";
+import { type CellTrack, type Track, TURN } from "../../disk/track.js";
+import { ADDRESS_MARK } from "../../encodings/mac/fields.js";
 import { Losses, type Written } from "../format.js";
 import {
   type ApplesauceFile,
@@ -38,6 +40,8 @@ export interface Plan {
 const FLUX_TICKS_PER_MINUTE = 60 * 8_000_000;
 const FIRST_TRACK_BLOCK = 3;
 const REBUILT_CHUNKS = ["INFO", "TMAP", "TRKS", "FLUX", "WRIT", "META"];
+/** Room for six sync nibbles. */
+const SEAM_CELLS = 60;
 const WRIT_HEADER_BYTES = 8;
 const WRIT_COMMAND_BYTES = 12;
 
@@ -124,7 +128,7 @@ function mapTracks(disk: Disk, plan: Plan, losses: Losses): { entries: Entry[]; 
       fresh.get(content) ??
       (needsFlux(content) || old?.fluxMap[oldIndex]
         ? [fluxMap, fluxEntry(content, plan.rpmAt(track))]
-        : [bitMap, { data: cellsOf(content).bits, count: cellsOf(content).cellCount }]);
+        : [bitMap, bitEntry(content)]);
     fresh.set(content, [map, entry]);
     map[index] = entry;
   }
@@ -146,6 +150,26 @@ function mapTracks(disk: Disk, plan: Plan, losses: Losses): { entries: Entry[]; 
 /** A capture, or cells of several sizes. */
 function needsFlux(track: Track): boolean {
   return (track.kind === "flux" && !track.grid) || cellsOf(track).timing !== undefined;
+}
+
+function bitEntry(track: Track): Entry {
+  const { bits, cellCount } = track.kind === "flux" ? withSeamClear(cellsOf(track)) : track;
+  return { data: bits, count: cellCount };
+}
+
+/**
+ * A drive writes with no regard for the index, and readers that frame from cell 0, such as floptool, miss an
+ * address mark that lies on it. Turning the track by a few cells moves the mark clear.
+ */
+function withSeamClear(track: CellTrack): CellTrack {
+  for (let cell = 1 - SEAM_CELLS; cell < SEAM_CELLS; cell++) {
+    if (cellsAt(track, cell, 24) !== ADDRESS_MARK) continue;
+    const first = cell < 0 ? cell + SEAM_CELLS : cell - SEAM_CELLS;
+    const writer = new CellWriter();
+    for (let i = 0; i < track.cellCount; i++) writer.put(cellAt(track, first + i), 1);
+    return writer.finish();
+  }
+  return track;
 }
 
 function fluxEntry(track: Track, rpm: number): Entry {
