@@ -5,17 +5,20 @@
 import * as boot from "../../roms/apple2/boot.s?image";
 import * as system from "../../roms/apple2/system.s?image";
 import { BitslipError } from "../base/error.js";
+import * as state from "../base/state.js";
 import type { Disk } from "../disk/disk.js";
 import type { Bench } from "../mos6502/bench.js";
-import { Cpu, DEVICE } from "../mos6502/cpu.js";
+import { CPU_STATE, Cpu, DEVICE } from "../mos6502/cpu.js";
 import type { Disk2Drive } from "./disk2-drive.js";
 import type { Disk2Registers } from "./disk2-host.js";
-import { LANGUAGE_CARD_BYTES, LanguageCard } from "./language-card.js";
+import { LANGUAGE_CARD_BYTES, LANGUAGE_CARD_STATE, LanguageCard } from "./language-card.js";
 
 /** A Disk II card or an IWM, counting an Apple II's CPU cycles. */
 export interface SlotController extends Disk2Registers {
   peek(cycle: number, register: number): number;
   runTo(cycle: number): void;
+  save(): state.SavedState;
+  restore(saved: state.SavedState): void;
 }
 
 export interface Apple2Roms {
@@ -32,14 +35,26 @@ const SLOT_6_REGISTERS = 0xc0e0;
 /** Takes the writes to ROM. */
 const NOWHERE = 0x10000;
 const CARD_RAM = NOWHERE + 0x100;
+const MEMORY_BYTES = CARD_RAM + LANGUAGE_CARD_BYTES;
+
+const STATE = state.record({
+  cpu: CPU_STATE,
+  memory: state.bytes(MEMORY_BYTES),
+  languageCard: LANGUAGE_CARD_STATE,
+  controller: (value) => value as state.SavedState & { readonly cycle: number },
+});
 
 const isRegister = (address: number): boolean => (address & 0xfff0) === SLOT_6_REGISTERS;
 
+/** A bare Apple II with a controller in slot 6, for a `Debugger` to run. */
 export class Apple2Bench implements Bench {
+  /** @internal */
   readonly cpu: Cpu;
-  private readonly memory = new Uint8Array(CARD_RAM + LANGUAGE_CARD_BYTES);
+  /** @internal */
+  readonly controller: SlotController;
+  private readonly memory = new Uint8Array(MEMORY_BYTES);
   private readonly readPages: Int32Array;
-  private readonly controller: SlotController;
+  private readonly languageCard: LanguageCard;
   private readonly drive: Disk2Drive;
 
   /** `drive` is the controller's first. */
@@ -66,10 +81,13 @@ export class Apple2Bench implements Bench {
       },
     });
     this.readPages = readPages;
+    this.languageCard = languageCard;
   }
 
   runCpuTo(cycle: number): void {
-    this.cpu.run(cycle);
+    // A debugger cuts each run short.
+    do this.cpu.run(cycle);
+    while (this.cpu.cycle < cycle && !this.cpu.stopped);
     this.controller.runTo(this.cpu.cycle);
   }
 
@@ -87,6 +105,22 @@ export class Apple2Bench implements Bench {
   currentDisk(): Disk | undefined {
     this.drive.flush();
     return this.drive.disk;
+  }
+
+  /** The computer with its ROMs, its controller and the disks. */
+  save(): state.SavedState {
+    const parts = { cpu: this.cpu.save(), memory: this.memory.slice(), languageCard: this.languageCard.save() };
+    const saved = { device: "apple2", version: 1, ...parts, controller: this.controller.save() };
+    return saved;
+  }
+
+  restore(saved: state.SavedState): void {
+    const { cpu, memory, languageCard, controller } = state.checkState(saved, "apple2", 1, STATE);
+    if (controller?.cycle !== cpu.cycle) throw state.badState("its parts disagree about the time");
+    this.controller.restore(controller);
+    this.cpu.restore(cpu);
+    this.memory.set(memory);
+    this.languageCard.restore(languageCard);
   }
 
   private loadRom(what: string, ours: { origin: number; bytes: Uint8Array }, given = ours.bytes): void {

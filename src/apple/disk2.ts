@@ -48,13 +48,16 @@ const STATE = state.record({
 
 export class Disk2 {
   readonly drives: readonly Disk2Drive[];
+  /** @internal */
+  readonly hostHz: number;
   /** @internal The sequencer's. */
   readonly clockHz: number;
   /** @internal */
   probe: Probe | undefined = undefined;
+  /** @internal What the reports to a probe depend on. A debugger rewinds it with the card. */
+  readonly probeMemory = new SequencerWatch();
   /** Undefined where a host cycle is two ticks. */
   private readonly ratio: ClockRatio | undefined;
-  private readonly watch = new SequencerWatch();
   private cycle = 0;
   /** The sequencer's next step. */
   private tick = 0;
@@ -73,6 +76,7 @@ export class Disk2 {
     const isCpuClock = Math.abs(checkHostHz(hostHz) / APPLE_II_HZ - 1) <= 0.03;
     if (!Array.isArray(drives) || ![1, 2].includes(drives.length) || !drives.every((one) => one instanceof Disk2Drive))
       throw new BitslipError("bad-argument", "a Disk II card takes a list of one or two Disk2Drives");
+    this.hostHz = hostHz;
     this.clockHz = 2 * (isCpuClock ? hostHz : APPLE_II_HZ);
     this.ratio = isCpuClock ? undefined : new ClockRatio(hostHz, this.clockHz);
     this.drives = [...drives];
@@ -89,6 +93,11 @@ export class Disk2 {
   /** @internal That of the selected drive, or of the only one. */
   get mechanism(): Mechanism {
     return (this.selected ?? this.drives[0]).mechanism;
+  }
+
+  /** @internal */
+  get mechanisms(): Mechanism[] {
+    return this.drives.map(({ mechanism }) => mechanism);
   }
 
   /** A read of $C080 + 16 x slot + `register`, which is 0 to 15. */
@@ -253,7 +262,7 @@ export class Disk2 {
       const pulse = probe && !isWriting && drive?.mechanism.nextPulse(tick, tick + 1) === tick ? 1 : 0;
       this.circuit = step(before, mode, pulse, input);
       if (isWriting && (before ^ this.circuit) & (WRITE_LEVEL << 8)) drive?.mechanism.writeReversal(tick);
-      if (probe) this.watch.step(probe, tick, mode, pulse, before, this.circuit);
+      if (probe) this.probeMemory.step(probe, tick, mode, pulse, before, this.circuit);
       else if (this.circuit === before) break;
     }
     this.tick = endTick;

@@ -1,4 +1,11 @@
 /** The 16 KiB of RAM that $C080-$C08F switch over the system ROM. ProDOS needs it. */
+import * as state from "../base/state.js";
+
+export const LANGUAGE_CARD_STATE = state.record({
+  register: state.int(0, 15),
+  primed: state.bool,
+  writable: state.bool,
+});
 
 export const LANGUAGE_CARD_BYTES = 0x4000;
 
@@ -12,6 +19,8 @@ export class LanguageCard {
   private readonly writePages: Int32Array;
   private readonly ramBase: number;
   private readonly nowhere: number;
+  /** The last to be touched, which sets the bank and what is read. */
+  private register = 1;
   /** Writing is enabled by the second read in a row of an odd address. */
   private primed = false;
   private writable = true;
@@ -22,13 +31,28 @@ export class LanguageCard {
     this.writePages = writePages;
     this.ramBase = ramBase;
     this.nowhere = nowhere;
-    this.access(1, true);
+    this.map();
   }
 
   access(register: number, isWrite: boolean): void {
     const isOdd = (register & 1) === 1;
     this.writable = isOdd && (this.writable || (this.primed && !isWrite));
     this.primed = isOdd && !isWrite;
+    this.register = register;
+    this.map();
+  }
+
+  save(): state.StateOf<typeof LANGUAGE_CARD_STATE> {
+    return LANGUAGE_CARD_STATE(this);
+  }
+
+  restore(saved: state.StateOf<typeof LANGUAGE_CARD_STATE>): void {
+    Object.assign(this, saved);
+    this.map();
+  }
+
+  private map(): void {
+    const { register } = this;
     const readsRam = (register & 3) === 0 || (register & 3) === 3;
     for (let page = FIRST_PAGE; page < 0x100; page++) {
       const inBank1 = page < UNBANKED_PAGE && (register & BANK_1) !== 0;

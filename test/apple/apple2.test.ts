@@ -79,6 +79,21 @@ describe("the bench", () => {
     );
   });
 
+  test("a boot that is saved and restored in mid-sector goes on the same", () => {
+    const [first, second] = [randomDosDisk(4).disk, undefined].map((disk) => {
+      const { card, drive } = slot6(disk);
+      return new Apple2Bench(card, drive);
+    });
+    for (first.runCpuTo(700_000); first.peek(0x810) === 0; ) first.runCpuTo(first.cpu.cycle + 101);
+    second.restore(structuredClone(first.save()));
+    const pages = [first, second].map((bench) => {
+      runToStop(bench, new Map([[0x801, "until"]]), bench.cpu.cycle + 20_000);
+      return [bench.cpu.cycle, ...Array.from({ length: 256 }, (_, i) => bench.peek(0x800 + i))];
+    });
+    expect(pages[1]).toEqual(pages[0]);
+    expect(pages[1].slice(1)).toEqual([...randomDosDisk(4).image.subarray(0, 256)]);
+  });
+
   test("the language card has two banks, and takes writes only after two reads", () => {
     const source = `.org $800
       start: bit $c080

@@ -1,3 +1,4 @@
+import { Apple2Bench } from "../../../src/apple/apple2-bench.js";
 import { Disk2 } from "../../../src/apple/disk2.js";
 import { Disk2Drive } from "../../../src/apple/disk2-drive.js";
 import { cellTrack } from "../../../src/disk/cells.js";
@@ -37,7 +38,28 @@ export const targets = [
 
 const newCard = () => new Disk2({ drives: [new Disk2Drive({ spinUpMs: 0 }), new Disk2Drive()] });
 
+function newBench() {
+  const card = newCard();
+  card.drives[0].insert(smallDisk("apple-5.25"));
+  return new Apple2Bench(card, card.drives[0]);
+}
+
 export const states = [
+  {
+    name: "apple2",
+    /** While the boot ROM steps the head. */
+    sample() {
+      const bench = newBench();
+      bench.runCpuTo(9001);
+      return bench.save();
+    },
+    run(state) {
+      const bench = newBench();
+      bench.restore(state);
+      bench.runCpuTo(bench.cpu.cycle + 10_000);
+      bench.save();
+    },
+  },
   {
     name: "disk2",
     /** In mid-write and mid-step, with the motor's delay running. */
