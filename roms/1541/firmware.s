@@ -4,6 +4,7 @@
 .include "hardware.inc"
 .include "jobs.inc"
 .include "memory.inc"
+.include "dos/dos.inc"
 
 ; Unused space holds an opcode that stops the CPU, so that a jump meant for Commodore's ROM is plain to see.
 UNUSED = $02
@@ -16,6 +17,23 @@ UNUSED = $02
 .include "headers.s"
 .include "blocks.s"
 .include "gcr.s"
+
+.include "dos/main.s"
+.include "dos/serial.s"
+.include "dos/status.s"
+.include "dos/channels.s"
+.include "dos/disk.s"
+.include "dos/bam.s"
+.include "dos/names.s"
+.include "dos/directory.s"
+.include "dos/files.s"
+.include "dos/open.s"
+.include "dos/listing.s"
+.include "dos/commands.s"
+.include "dos/file-commands.s"
+.include "dos/block-commands.s"
+.include "dos/memory-commands.s"
+.include "dos/format.s"
 
 ; By custom, the code of a jump or execute job ends by jumping here with its result in A.
         .res $F969 - *, UNUSED

@@ -50,8 +50,8 @@ reset:  sei
         sta BUS_IER
         lda #IRQ_ENABLE | IRQ_TIMER
         sta DRIVE_IER
-        cli
-idle:   jmp idle
+        sta disk_changed
+        jmp start_dos
 
 ; With nothing to do this changes no memory, so that an emulator can skip an idle drive's time.
 interrupt:
@@ -66,7 +66,10 @@ interrupt:
         beq @done
         lda TICK_LOW
         jsr watch_mechanism
-        lda job_code
+        lda blink_ticks
+        beq :+
+        jsr blink
+:       lda job_code
         .repeat JOB_COUNT - 1, n
         ora job_code + 1 + n
         .endrepeat

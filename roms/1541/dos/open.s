@@ -1,0 +1,184 @@
+; OPEN: "[@][0:]NAME[,type][,mode]", "$" or "#".
+
+open_file:
+        lda address
+        jsr close_address
+        jsr start_names
+        lda text
+        cmp #'#'
+        bne :+
+        jmp open_buffer
+:       jsr mount
+        lda text
+        cmp #'$'
+        bne :+
+        jmp open_directory
+
+:       jsr parse_open
+        jsr borrow_for_file
+        lda file_mode
+        cmp #'W'
+        beq open_to_write
+        lda address
+        bne @search
+        lda text                ; LOAD"*" means the last program again.
+        cmp #'*'
+        bne @search
+        ldx last_program
+        beq @search
+        stx track
+        lda last_program + 1
+        sta sector
+        jmp open_chain
+
+@search:
+        jsr demand_file
+        lda file_mode
+        cmp #'M'                ; The one way to read a file that was never closed.
+        beq :+
+        jsr demand_closed
+:       jsr demand_type
+        lda file_mode
+        cmp #'A'
+        bne :+
+        jsr append_file
+        jmp opened_to_write
+
+:       jsr first_block
+        lda address
+        bne open_chain
+        lda track
+        sta last_program
+        lda sector
+        sta last_program + 1
+open_chain:
+        jsr start_reading
+        lda channel_mode,x
+        jmp lend_channel
+
+open_to_write:
+        lda #0
+        sta last_program
+        lda file_type
+        bne :+
+        lda #TYPE_SEQ
+        sta file_type
+:       lda text
+        cmp #'@'
+        bne @new
+        jsr find_file
+        bcs @new
+        jsr demand_type
+        jsr replace_file
+        jmp opened_to_write
+
+@new:   ldx name
+        jsr has_wildcard
+        bne :+
+        refuse 33
+:       jsr demand_no_file
+        jsr demand_type_supported
+        jsr create_file
+opened_to_write:
+        lda #WRITING
+        jmp lend_channel
+
+; Sets `name`, file_type and file_mode. Addresses 0 and 1 are for LOAD and SAVE, which default to programs.
+parse_open:
+        ldx #0
+        stx file_mode
+        lda address
+        cmp #SAVE_ADDRESS + 1
+        bcs :+
+        lda #TYPE_PRG
+        sta file_type
+:       jsr skip_drive
+        stx name
+@option:
+        jsr skip_name
+        bcs @done
+        lda text,x
+        cmp #'R'
+        beq @mode
+        cmp #'W'
+        beq @mode
+        cmp #'A'
+        beq @mode
+        cmp #'M'
+        beq @mode
+        jsr parse_type
+        jmp @option
+@mode:  sta file_mode
+        beq @option
+
+@done:  lda #'R'
+        ldx address
+        beq :+
+        lda #'W'
+        dex
+        bne :++
+:       sta file_mode
+:       rts
+
+; Three files can be open, which leaves a buffer for commands.
+borrow_for_file:
+        jsr borrow_channel
+        txa
+        bne :+
+        jmp no_channel
+:       rts
+
+demand_closed:
+        jsr entry_type
+        bmi :+
+        refuse 60
+:       rts
+
+; Refuses an entry of another type than file_type, which then is the entry's.
+demand_type:
+        jsr match_type
+        bne wrong_type
+        jsr entry_type
+        and #TYPE_MASK
+        sta file_type
+demand_type_supported:
+        lda file_type
+        cmp #TYPE_REL
+        beq wrong_type
+        rts
+wrong_type:
+        refuse 64
+
+; For LOAD this is a listing, and otherwise the directory's own blocks.
+open_directory:
+        jsr borrow_for_file
+        lda address
+        bne :+
+        jmp open_listing
+:       lda #0
+        jsr directory_block
+        jmp open_chain
+
+; "#" takes any free buffer, and "#2" that one. The first byte read from it is its number.
+open_buffer:
+        ldx #1
+        cpx names_end
+        bcc :+
+        jsr borrow_channel
+        jmp @open
+:       jsr parse_arguments
+        ldx arguments
+        cpx #CHANNELS
+        bcs @taken
+        lda channel_mode,x
+        beq :+
+@taken: jmp no_channel
+:       jsr borrow_this_channel
+@open:  lda #1
+        sta position,x
+        sta last_position,x
+        tay
+        txa
+        sta (page),y
+        lda #DIRECT
+        jmp lend_channel

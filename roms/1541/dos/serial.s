@@ -1,0 +1,271 @@
+; The serial bus. Interrupts are off, but for waits that the protocol lets take any time.
+
+LISTEN    = $20
+UNLISTEN  = $3F
+TALK      = $40
+UNTALK    = $5F
+SECONDARY = $60
+CLOSE     = $E0
+OPEN      = $F0
+
+; A C64's video chip can stop its CPU for over 40 microseconds, so every level lasts well over that.
+HOLD_MICROSECONDS = 70
+EOI_MICROSECONDS  = 250
+
+.macro pull lines
+        lda BUS
+        ora #lines
+        sta BUS
+.endmacro
+
+.macro release lines
+        lda BUS
+        and #<~(lines)
+        sta BUS
+.endmacro
+
+; Gives the lines in A, with DATA_IN turned over so that it is the bit being sent. Leaves if ATN has changed.
+.macro sample on_change
+        lda BUS
+        eor bus_view
+        bmi on_change
+.endmacro
+
+; Takes commands for as long as ATN is low.
+attention:
+        sei
+        ldx #STACK_TOP
+        txs
+        lda BUS_PORT_A
+        lda #0
+        sta atn_pending
+        sta role
+        lda #$FF
+        sta address
+        bit BUS
+        bpl leave_bus
+        lda #ATN_IN | DATA_IN
+        sta bus_view
+        lda #ATN_ACK | DATA_OUT
+        sta BUS
+        ldx #30                 ; The host pulls CLK a little after ATN.
+        jsr pause
+
+@command:
+        jsr receive_byte
+        cmp listen_address
+        beq @called
+        cmp talk_address
+        beq @called
+        cmp #SECONDARY
+        bcs @secondary
+        ldx #0
+        stx role
+        cmp #UNLISTEN
+        beq @command
+        cmp #UNTALK
+        beq @command
+@aside: lda #ATN_ACK            ; Another device is meant.
+        sta BUS
+:       sample atn_changed
+        bpl :-
+
+@called:
+        and #LISTEN | TALK
+        sta role
+        lda #SECONDARY          ; With no secondary address, it is 0.
+        sta address
+        bne @command
+
+@secondary:
+        ldx role
+        beq @aside
+        sta address
+        and #$F0
+        cmp #CLOSE
+        bne @command
+        jsr bare_address
+        jsr close_address
+        lda #0
+        sta role
+        beq @command
+
+atn_changed:
+        sei
+        bit bus_view
+        bpl attention
+        ldx #STACK_TOP
+        txs
+        lda #DATA_IN
+        sta bus_view
+        lda role
+        beq leave_bus
+        cmp #TALK
+        beq talk
+        bne listen
+
+leave_bus:
+        lda #0
+        sta BUS
+        lda BUS                 ; After an error, ATN may be low still.
+        and #ATN_IN
+        sta atn_pending
+        jmp main
+
+; Cuts `address` down to its number, and gives it in A.
+bare_address:
+        lda address
+        and #$0F
+        sta address
+        rts
+
+listen: lda #DATA_OUT
+        sta BUS
+        ldx address
+        jsr bare_address
+        cpx #OPEN
+        bcs @text
+        cmp #COMMAND_ADDRESS
+        beq @text
+        jsr find_channel
+        bmi leave_bus
+:       jsr receive_byte
+        jsr put_from_host
+        jmp :-
+
+@text:  sta text_address
+:       jsr receive_byte
+        ldx text_length
+        cpx #TEXT_SIZE
+        bcs :+
+        sta text,x
+        inc text_length
+:       lda is_last
+        sta text_pending
+        jmp :--
+
+talk:   lda #CLK_OUT
+        sta BUS
+        jsr hold
+        jsr bare_address
+        cmp #COMMAND_ADDRESS
+        bne @file
+:       jsr peek_reply
+        jsr send_byte
+        jsr skip_reply
+        jmp :-
+
+@file:  jsr find_channel
+        bmi @silent
+:       jsr peek_for_host
+        bcs @silent
+        jsr send_byte
+        jsr skip_for_host
+        jmp :-
+@silent:
+        jsr hold
+        jmp leave_bus
+
+interrupted:
+        jmp atn_changed
+
+; Gives the byte in A, and sets is_last.
+receive_byte:
+        lda #0
+        sta is_last
+        cli
+:       sample interrupted
+        and #CLK_IN
+        bne :-
+        sei
+        release DATA_OUT
+:       sample interrupted      ; Other listeners may not be ready yet.
+        and #CLK_IN | DATA_IN
+        beq :-
+
+        ldx #EOI_MICROSECONDS / 18
+:       sample interrupted
+        and #CLK_IN
+        bne @bits
+        dex
+        bne :-
+        dec is_last
+        pull DATA_OUT
+        jsr hold
+        release DATA_OUT
+:       sample interrupted
+        and #CLK_IN
+        beq :-
+
+@bits:  ldx #8
+@bit:   sample interrupted
+        lsr a
+        and #CLK_IN >> 1
+        bne @bit
+        ror bus_byte
+:       sample interrupted
+        and #CLK_IN
+        beq :-
+        dex
+        bne @bit
+        pull DATA_OUT
+        lda bus_byte
+        rts
+
+cut_short:
+        jmp atn_changed
+
+; Sends A, with EOI if is_last is negative. It returns only if the listener took the byte.
+send_byte:
+        sta bus_byte
+        jsr hold
+        sample cut_short
+        lda #0
+        sta BUS
+        cli
+        jsr wait_data_high
+        sei
+        bit is_last
+        bpl :+
+        jsr wait_data_low
+        jsr wait_data_high
+
+:       ldy #8
+@bit:   lda #CLK_OUT
+        sta BUS
+        ldx #4                  ; The last bit's level is gone before the next is set.
+        jsr pause
+        lda #CLK_OUT
+        lsr bus_byte
+        bcs :+
+        ora #DATA_OUT
+:       sta BUS
+        ldx #5
+        jsr pause
+        and #DATA_OUT
+        sta BUS
+        jsr hold
+        sample cut_short
+        dey
+        bne @bit
+        lda #CLK_OUT
+        sta BUS
+
+wait_data_low:
+        sample cut_short
+        lsr a
+        bcs wait_data_low
+        rts
+
+wait_data_high:
+        sample cut_short
+        lsr a
+        bcc wait_data_high
+        rts
+
+hold:   ldx #(HOLD_MICROSECONDS - 10) / 5
+
+; Takes 5 * X + 11 cycles with its call. Keeps A and Y.
+pause:  dex
+        bne pause
+        rts
