@@ -1,10 +1,11 @@
 import { BitslipError } from "../../base/error.js";
 import { Drive1541 } from "../../commodore/drive1541.js";
+import { INCLUDES, TEST_ROMS } from "../../commodore/test-roms.js";
 import type { Machine } from "../machine.js";
 
 export const machine: Machine = {
-  testRoms: [],
-  includes: {},
+  testRoms: TEST_ROMS,
+  includes: INCLUDES,
   defaultOrigin: 0x300,
   // The stock ROM tests itself for about a second.
   bootCycles: 1_500_000,

@@ -1,0 +1,119 @@
+import { parse } from "node:path";
+import { Argument, type Command } from "commander";
+import { BitslipError } from "../../base/error.js";
+import { Drive1541 } from "../../commodore/drive1541.js";
+import { type DosStatus, SerialHost } from "../../commodore/serial-host.js";
+import { readInput, writeOutput } from "../files.js";
+import { checkOutput, openImage, saveImage } from "../images.js";
+import { type CommonOptions, lossyOption, romOption } from "../options.js";
+import { petsciiOf, textOf } from "../petscii.js";
+import { paint, plain, show } from "../terminal.js";
+
+interface Options extends CommonOptions {
+  output?: string;
+  rom?: string;
+  name?: string;
+  lossy?: boolean;
+}
+
+interface Outcome {
+  readonly status: DosStatus;
+  readonly json?: object;
+  /** Shown in place of a status of 00. */
+  readonly lines?: readonly string[];
+  readonly warnings?: readonly string[];
+  /** What OUT receives, if not the disk. */
+  readonly file?: Uint8Array;
+}
+
+const NAME_LENGTH = 16;
+const TYPE_OF_EXTENSION: Readonly<Record<string, string>> = { ".seq": ",S", ".usr": ",U" };
+
+const ACTIONS = {
+  dir(host: SerialHost, pattern: string): Outcome {
+    const { status, title, id, files, blocksFree, lines } = host.directory(petsciiOf(pattern));
+    const listed = lines.map(textOf);
+    const named = files.map((file) => ({ ...file, name: textOf(file.name) }));
+    const json = { title: textOf(title), id: textOf(id), files: named, blocksFree, lines: listed };
+    return { status, json, lines: listed };
+  },
+
+  load(host: SerialHost, name: string, { output }: Options): Outcome {
+    const { status, bytes } = host.load(petsciiOf(name));
+    const fate = output === undefined ? "; -o FILE would keep them" : ` into ${plain(output)}`;
+    const lines = status.ok ? [`loaded ${bytes.length} bytes${fate}`] : [];
+    return { status, json: { bytes: bytes.length }, lines, file: bytes };
+  },
+
+  save(host: SerialHost, path: string, options: Options): Outcome {
+    const bytes = readInput(path);
+    const name = options.name === undefined ? nameOfFile(path) : petsciiOf(options.name);
+    const type = name.includes(",") ? "" : (TYPE_OF_EXTENSION[parse(path).ext.toLowerCase()] ?? "");
+    const status = host.save(name + type, bytes);
+    const warnings = [];
+    if (bytes.length === 0) warnings.push("a 1541 has no empty files, so this one holds a RETURN");
+    if (name.replace(/^[^,]*:|,.*/gs, "").length > NAME_LENGTH) warnings.push("the name is cut to 16 characters");
+    const lines = status.ok ? [`saved ${bytes.length} bytes as "${textOf(name)}"`] : [];
+    return { status, json: { name: textOf(name), bytes: bytes.length }, lines, warnings: status.ok ? warnings : [] };
+  },
+
+  command: (host: SerialHost, text: string): Outcome => ({ status: host.command(petsciiOf(text)) }),
+};
+
+type Action = keyof typeof ACTIONS;
+
+const OPERANDS: Readonly<Partial<Record<Action, string>>> = { load: "NAME", save: "FILE", command: "TEXT" };
+
+export function define(command: Command): void {
+  command
+    .usage("IMAGE dir [PATTERN] | load NAME | save FILE | command TEXT [options]")
+    .argument("<IMAGE>", "a 1541 disk")
+    .addArgument(new Argument("<ACTION>", "what to do").choices(Object.keys(ACTIONS)))
+    .argument("[OPERAND]", "a pattern, a name on the disk, a file to save, or a DOS command such as S:NAME")
+    .option("-o, --output <OUT>", "receives the loaded file, or the changed disk")
+    .option("--name <NAME>", "save: the name on the disk; @:NAME replaces a file (default: the file's own)")
+    .addOption(romOption())
+    .addOption(lossyOption())
+    .action(dos);
+}
+
+async function dos(image: string, action: Action, operand: string | undefined, options: Options): Promise<void> {
+  const { output, seed } = options;
+  if (OPERANDS[action] && !operand) throw new BitslipError("bad-argument", `dos ${action} needs a ${OPERANDS[action]}`);
+  if (options.name !== undefined && action !== "save") throw new BitslipError("bad-argument", "--name is for save");
+  const disk = openImage(image);
+  if (disk.medium !== "commodore") throw new BitslipError("unsupported", `${image} is not a 1541 disk`);
+  if (action !== "load") checkOutput(disk, output);
+  const drive = new Drive1541({ disk, seed, rom: options.rom === undefined ? undefined : readInput(options.rom) });
+  drive.runUntilReady();
+  const host = new SerialHost(drive);
+  host.status(); // Clears the power-on message.
+  const revision = disk.revision;
+
+  const { status, json, lines = [], file, ...outcome } = ACTIONS[action](host, operand ?? "", options);
+  const warnings = [...disk.warnings, ...(outcome.warnings ?? [])];
+  drive.eject();
+  if (output === undefined) {
+    if (status.ok && disk.revision !== revision) warnings.push("the changed disk is not kept; -o OUT would keep it");
+  } else if (!status.ok) warnings.push(`${output} is not written`);
+  else if (file) await writeOutput(output, file);
+  else warnings.push(...(await saveImage(disk, output, options.lossy)));
+
+  const said = textOf(status.line);
+  const showsStatus = status.code !== 0 || lines.length === 0;
+  show(
+    {
+      json: { status: said, code: status.code, ...json },
+      lines: showsStatus ? [...lines, status.ok ? said : paint("red", said)] : lines,
+      warnings,
+      failed: !status.ok,
+    },
+    options,
+  );
+}
+
+/** The file's name with no extension or accents, and none of the characters that mean something to the DOS. */
+function nameOfFile(path: string): string {
+  const letters = parse(path).name.normalize("NFD").replace(/\p{M}/gu, "").toUpperCase();
+  return letters.replace(/^[@#$]|[",:=*?]|[^ -[\]]/gu, "-");
+}
