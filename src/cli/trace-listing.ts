@@ -11,6 +11,7 @@ const MARKS_A_FIELD = 3;
 export interface ListingOptions {
   /** A line for each pulse, with the cells and bytes that followed it. */
   readonly pulses: boolean;
+  readonly beginsInSync: boolean;
   /** The instruction that made an access, if that access is worth a line. */
   instructionOf(access: HeadEvent<"access">): string | undefined;
 }
@@ -27,12 +28,13 @@ export class Listing {
   private turn: number;
   private pulseSeconds: number | undefined;
   private syncStart: Place | undefined;
-  private slipCycle = -1;
+  private slip: { readonly cycle: number; readonly line: number } | undefined;
 
   constructor(start: Place, options: ListingOptions) {
     this.start = start;
     this.options = options;
     this.turn = start.turn;
+    this.syncStart = options.beginsInSync && !options.pulses ? start : undefined;
   }
 
   add(event: HeadEvent): void {
@@ -50,6 +52,11 @@ export class Listing {
       case "motor": this.line(event, `motor ${event.on ? "on" : "off"}`); break;
       case "write": this.line(event, paint("red", event.active ? "write begins" : "write ends")); break;
     }
+  }
+
+  /** Tells of the cells that the latest slip made the controller miss. */
+  addUnread(bits: string): void {
+    if (this.slip) this.lines[this.slip.line] += `, and ${paint("yellow", `${bits} passed unread`)}`;
   }
 
   finish(): string[] {
@@ -97,20 +104,17 @@ export class Listing {
   }
 
   private addSlip(slip: HeadEvent<"slip">): void {
-    if (this.options.pulses) this.append(slip, ` ${paint("yellow", `slip ${bitsOf(slip)}`)} `);
-    else if (this.syncStart || this.row?.text === MARK) return;
-    else if (slip.bits === 0) this.append(slip, `${paint("yellow", `(${bitsOf(slip)})`)} `);
-    else {
-      this.endRow();
-      this.append(slip, paint("yellow", `slip: ${bitsOf(slip)} thrown away`)).bytes = BYTES_A_LINE;
-    }
-    if (slip.bits !== 0) this.slipCycle = slip.cycle;
+    const { pulses } = this.options;
+    if (!pulses && (this.syncStart || this.row?.text === MARK)) return;
+    if (slip.bits !== 0) this.line(slip, paint("yellow", `slip: ${bitsOf(slip)} thrown away`));
+    else this.append(slip, `${pulses ? " " : ""}(${bitsOf(slip)}) `);
+    if (slip.bits !== 0) this.slip = { cycle: slip.cycle, line: this.lines.length - 1 };
   }
 
   private addAccess(access: HeadEvent<"access">): void {
     const instruction = this.options.instructionOf(access);
     if (instruction === undefined) return;
-    if (access.cycle === this.slipCycle) this.append(access, ` by ${paint("bold", instruction)}`);
+    if (access.cycle === this.slip?.cycle) this.lines[this.slip.line] += ` by ${paint("bold", instruction)}`;
     else this.line(access, `${instruction}${access.write ? `, writing ${hex(access.value)}` : ""}`);
   }
 
@@ -134,7 +138,9 @@ export class Listing {
     if (!this.row) return;
     const { place, text } = this.row;
     const us = ((place.seconds - this.start.seconds) * 1e6).toFixed(2);
-    this.lines.push(`${paint("dim", `${us.padStart(11)}  ${place.angle.toFixed(2).padStart(7)}`)}  ${text.trimEnd()}`);
+    this.lines.push(
+      `${paint("dim", `${us.padStart(11)}  ${place.angle.toFixed(2).padStart(7)}`)}  ${text.replaceAll(") (", "").trimEnd()}`,
+    );
     this.row = undefined;
   }
 }

@@ -2,6 +2,7 @@
 import { hex } from "../base/bytes.js";
 import type { EventKind, HeadEvent, Place } from "../inspect/events.js";
 import type { Session } from "../inspect/session/index.js";
+import { UnreadCells } from "../inspect/unread-cells.js";
 import { VcdWriter } from "../inspect/vcd.js";
 import { writeOutput } from "./files.js";
 import { plain } from "./terminal.js";
@@ -28,21 +29,28 @@ export async function record(
   options: Options,
 ): Promise<{ json: object; lines: string[] }> {
   const start = session.place;
+  const status = session.status();
   const instructionOf = ({ register, write, pc = 0 }: HeadEvent<"access">): string | undefined =>
     runsCode && (write || (session.via !== "1541" && register !== APPLE_DATA))
       ? `${session.disassemble(pc, 1)[0].text} at $${hex(pc, 4)}`
       : undefined;
   const listing =
-    options.json || options.vcd ? undefined : new Listing(start, { pulses: !!options.pulses, instructionOf });
+    options.json || options.vcd
+      ? undefined
+      : new Listing(start, { pulses: options.pulses === true, beginsInSync: status.sync, instructionOf });
   const vcd =
     options.vcd === undefined
       ? undefined
-      : new VcdWriter({ ...start, ...session.status(), pc: runsCode ? start.pc : undefined }, notes);
+      : new VcdWriter({ ...start, ...status, pc: runsCode ? start.pc : undefined }, notes);
   const tally = new Tally(start, options.json ? instructionOf : undefined);
+  const unread = new UnreadCells((place) => session.trackAt(place));
   const kinds: readonly EventKind[] = vcd && runsCode ? [...KINDS, "instruction"] : KINDS;
   for (const kind of kinds) {
     session.watch(kind, (event) => {
       for (const consumer of [listing, vcd, tally]) consumer?.add(event);
+      if (event.kind === "slip" && event.bits !== 0 && runsCode && session.via !== "1541") unread.pause();
+      const missed = unread.add(event);
+      if (missed) for (const consumer of [listing, tally]) consumer?.addUnread(missed);
     });
   }
 
@@ -71,6 +79,8 @@ class Tally {
   private readonly pulseUs: number[] = [];
   private readonly bits: number[] = [];
   private readonly events: object[] = [];
+  /** The latest that lost a 1. */
+  private slip = {};
   private readonly start: Place;
   private readonly instructionOf: ListingOptions["instructionOf"] | undefined;
 
@@ -92,6 +102,10 @@ class Tally {
     if (this.instructionOf) this.keep(event);
   }
 
+  addUnread(bits: string): void {
+    Object.assign(this.slip, { unread: bits });
+  }
+
   json(): object {
     return { ...this.counts, pulseUs: this.pulseUs, bits: this.bits.join(""), events: this.events };
   }
@@ -111,8 +125,11 @@ class Tally {
     else if (event.kind === "cell") {
       this.bits.push(event.bit);
       if (event.phantom) this.events.push(entry);
-    } else if (event.kind === "slip") this.events.push({ ...entry, bits: bitsOf(event) });
-    else if (event.kind === "access") {
+    } else if (event.kind === "slip") {
+      const slip = { ...entry, bits: bitsOf(event) };
+      if (event.bits !== 0) this.slip = slip;
+      this.events.push(slip);
+    } else if (event.kind === "access") {
       const instruction = this.instructionOf?.(event);
       if (instruction) this.events.push({ ...entry, instruction });
     } else if (event.kind !== "instruction" && event.kind !== "reversal") this.events.push(entry);

@@ -29,6 +29,7 @@ export class CpuTap implements Bus {
 
   connect(on: boolean): void {
     this.cpu.bus = on ? this : this.bus;
+    this.cpu.takesShortcuts = !on;
   }
 
   /** Tells of an instruction that is about to begin, once. */

@@ -1,8 +1,9 @@
 import { BitslipError, checkInteger } from "../base/error.js";
+import type { SavedState } from "../base/state.js";
 import type { Bench } from "../mos6502/bench.js";
 import { passes } from "./breakpoints.js";
 import type { HeadEvent, Place } from "./events.js";
-import { History } from "./history.js";
+import { History, type Subject } from "./history.js";
 import { type Hit, Inspector } from "./inspector.js";
 import { checkRam, storeInRam } from "./ram.js";
 import { Kind, placeOf, Signal } from "./signal.js";
@@ -26,6 +27,18 @@ export interface DebuggerOptions {
   historyBytes?: number;
 }
 
+export interface CpuRegisters {
+  /** The instruction in progress, or the next. */
+  readonly pc: number;
+  readonly a: number;
+  readonly x: number;
+  readonly y: number;
+  readonly s: number;
+  readonly p: number;
+  readonly midInstruction: boolean;
+  readonly jammed: boolean;
+}
+
 /** The serial side of a 1541, in the host's cycles. */
 export interface RecordedPort {
   readonly hostHz: number;
@@ -34,8 +47,14 @@ export interface RecordedPort {
   lines(cycle: number): number;
 }
 
+interface Snapshot {
+  readonly state: SavedState;
+  readonly passage: Passage;
+  readonly probeMemory: object;
+  readonly logCount: number;
+}
+
 const HISTORY_BYTES = 64 << 20;
-const SNAPSHOT_CYCLES = 50_000;
 /** A replay is at least this long, so that `recent` has something to show. */
 const CONTEXT_CYCLES = 5000;
 /** How long a step waits for each cell, byte, sync or turn: enough to spin up and turn. */
@@ -44,13 +63,9 @@ const MAX_CYCLE = Number.MAX_SAFE_INTEGER;
 
 /** Runs a machine whose CPU is bitslip's, a cycle at a time, forwards and backwards. */
 export class Debugger extends Inspector {
-  /** @internal */
-  readonly history: History;
+  private readonly history: History<Snapshot>;
   private readonly runner: Runner;
-  /** The chapter that holds the present, how much of its input has been given, and when to look at it again. */
-  private chapter = 0;
-  private inputIndex = 0;
-  private dueCycle = 0;
+  private moving = false;
   /** Where the last move ended, and the furthest that any has come. */
   private leftCycle = -1;
   private latestCycle = 0;
@@ -68,7 +83,13 @@ export class Debugger extends Inspector {
       );
     super(machine);
     this.runner = this.target.runner as Runner;
-    this.history = new History(maxBytes);
+    const subject: Subject<Snapshot> = {
+      cycle: () => this.cycle,
+      capture: () => this.capture(),
+      restore: (snapshot) => this.restore(snapshot),
+      giveInput: (lines) => this.target.serial?.pull(lines),
+    };
+    this.history = new History(subject, maxBytes);
     this.begin();
   }
 
@@ -79,7 +100,7 @@ export class Debugger extends Inspector {
 
   /** As far back as the history goes. */
   get earliestCycle(): number {
-    return this.cycle === this.leftCycle ? this.history.chapters[0].cycle : this.cycle;
+    return this.moving || this.cycle === this.leftCycle ? this.history.earliestCycle : this.cycle;
   }
 
   /** Where the head is now. Between instructions, `pc` is that of the next. */
@@ -119,7 +140,7 @@ export class Debugger extends Inspector {
       pull: (hostCycle, lines) => {
         checkInteger("lines", lines, 0, 7);
         reach(hostCycle);
-        this.inputIndex = this.history.chapters[this.chapter].inputs.push(this.cycle, lines);
+        this.history.recordInput(lines);
         serial.pull(lines);
       },
       lines(hostCycle) {
@@ -173,8 +194,9 @@ export class Debugger extends Inspector {
       try {
         change();
       } finally {
-        if (this.cycle === cycle) this.record(true);
+        if (this.cycle === cycle) this.history.recordEdit();
         else this.begin();
+        this.latestCycle = this.cycle;
       }
     });
   }
@@ -228,11 +250,14 @@ export class Debugger extends Inspector {
 
   private move<T>(action: () => T): T {
     if (this.target.controller.probe !== this.tap) throw new BitslipError("bad-argument", "the debugger is detached");
+    if (this.moving) throw new BitslipError("bad-argument", "a watcher or an edit cannot move the debugger");
     // Something else has run the machine, so the history no longer leads here.
     if (this.cycle !== this.leftCycle) this.begin();
+    this.moving = true;
     try {
       return action();
     } finally {
+      this.moving = false;
       this.quiet = false;
       this.runner.settle?.();
       this.leftCycle = this.cycle;
@@ -242,12 +267,11 @@ export class Debugger extends Inspector {
 
   /** @internal Starts the history over. */
   protected begin(): void {
-    this.chapter = -1;
     this.log.clear();
     this.tap.passage = new Passage();
     this.tap.turnTo(this.presentTick());
-    this.record(true);
-    this.leftCycle = this.cycle;
+    this.history.startOver();
+    this.leftCycle = this.latestCycle = this.cycle;
   }
 
   private patience(count: number): number {
@@ -287,14 +311,15 @@ export class Debugger extends Inspector {
 
   /** Replays one chapter after another, the latest first, until `arrived` has held `count` times. */
   private searchBack(arrived: () => boolean, count: number, cycles: number): Stop {
-    const { chapters } = this.history;
-    const limitCycle = Math.max(this.cycle - cycles, this.earliestCycle);
+    const { earliestCycle } = this.history;
+    const limitCycle = Math.max(this.cycle - cycles, earliestCycle);
     let wanted = count;
     this.quiet = true;
     for (let endCycle = this.cycle - 1; endCycle > limitCycle; ) {
-      const index = this.history.indexAt(endCycle - 1);
+      this.history.loadAt(endCycle - 1);
+      const firstCycle = this.cycle;
       const found: number[] = [];
-      for (this.load(index); this.cycle < endCycle; ) {
+      while (this.cycle < endCycle) {
         this.advance();
         if (arrived()) found.push(this.cycle);
       }
@@ -303,17 +328,17 @@ export class Debugger extends Inspector {
         return { reason: "step", cycle: this.cycle };
       }
       wanted -= found.length;
-      endCycle = chapters[index].cycle;
+      endCycle = firstCycle;
     }
     this.travel(limitCycle);
-    return { reason: limitCycle === chapters[0].cycle ? "start" : "cycles", cycle: this.cycle };
+    return { reason: limitCycle === earliestCycle ? "start" : "cycles", cycle: this.cycle };
   }
 
   /** Goes to `cycle`, unheard. If `anew`, it is replayed even when the machine is there already. */
   private travel(cycle: number, anew = false): void {
-    const index = this.history.indexAt(cycle - CONTEXT_CYCLES);
+    const fromCycle = cycle - CONTEXT_CYCLES;
     this.quiet = true;
-    if (anew || cycle < this.cycle || index > this.chapter) this.load(index);
+    if (anew || cycle < this.cycle || this.history.leadsTo(fromCycle)) this.history.loadAt(fromCycle);
     while (this.cycle < cycle) this.advance();
     this.quiet = false;
   }
@@ -323,7 +348,8 @@ export class Debugger extends Inspector {
       if (cycle < this.earliestCycle)
         throw new BitslipError("time-backwards", "the host's cycle is earlier than the debugger's history");
       this.travel(Math.min(cycle, Math.max(this.latestCycle, this.cycle)));
-      this.dropFuture();
+      this.history.dropFuture();
+      this.latestCycle = cycle;
       while (this.cycle < cycle) this.advance();
     });
   }
@@ -336,67 +362,23 @@ export class Debugger extends Inspector {
     runner.runTo(runner.cycle + 1);
     tap.turnTo(this.presentTick());
     this.cpuTap?.look();
-    if (runner.cycle >= this.dueCycle) this.followHistory();
+    if (runner.cycle >= this.history.dueCycle) this.history.follow();
     if (!this.quiet) for (let i = 0; i < hits.length; i++) super.onHit({ ...hits[i], cycle: runner.cycle });
   }
 
-  /** Gives the input and the edits that were recorded at this cycle, or takes a snapshot if one is due. */
-  private followHistory(): void {
-    const { cycle } = this;
-    const { chapters } = this.history;
-    const { inputs, cycle: firstCycle } = chapters[this.chapter];
-    const next = chapters.at(this.chapter + 1);
-    for (; inputs[this.inputIndex] <= cycle; this.inputIndex += 2) {
-      this.target.serial?.pull(inputs[this.inputIndex + 1]);
-    }
-    const endCycle = next?.cycle ?? firstCycle + SNAPSHOT_CYCLES;
-    if (cycle < endCycle) this.dueCycle = Math.min(endCycle, inputs[this.inputIndex] ?? Infinity);
-    else if (!next) this.record(false);
-    else if (next.edited) this.load(this.chapter + 1);
-    else this.open(this.chapter + 1);
-  }
-
-  private record(edited: boolean): void {
-    const { cycle, runner, history } = this;
-    this.dropFuture();
+  private capture(): Snapshot {
+    const { runner, tap, log, target } = this;
     runner.settle?.();
-    const state = runner.save();
-    const probeMemory = { ...this.target.controller.probeMemory };
-    history.add({ cycle, state, passage: this.tap.passage.copy(), probeMemory, logCount: this.log.count, edited });
     this.cpuTap?.skip();
-    this.open(history.chapters.length - 1);
+    const probeMemory = { ...target.controller.probeMemory };
+    return { state: runner.save(), passage: tap.passage.copy(), probeMemory, logCount: log.count };
   }
 
-  private dropFuture(): void {
-    this.history.cut(this.chapter, this.inputIndex);
-    this.latestCycle = this.cycle;
-  }
-
-  private load(index: number): void {
-    const { state, passage, probeMemory, logCount } = this.history.chapters[index];
+  private restore({ state, passage, probeMemory, logCount }: Snapshot): void {
     this.runner.restore(state);
     this.tap.passage = passage.copy();
     Object.assign(this.target.controller.probeMemory ?? {}, probeMemory);
     this.log.moveTo(logCount);
     this.cpuTap?.skip();
-    this.open(index);
   }
-
-  private open(index: number): void {
-    this.chapter = index;
-    this.inputIndex = 0;
-    this.followHistory();
-  }
-}
-
-export interface CpuRegisters {
-  /** The instruction in progress, or the next. */
-  readonly pc: number;
-  readonly a: number;
-  readonly x: number;
-  readonly y: number;
-  readonly s: number;
-  readonly p: number;
-  readonly midInstruction: boolean;
-  readonly jammed: boolean;
 }

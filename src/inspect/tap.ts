@@ -1,6 +1,6 @@
 /** Turns what a controller and its mechanisms report into signals, each with its place. */
 import { TURN } from "../disk/track.js";
-import type { Probe } from "../drive/probe.js";
+import type { MechanismProbe, Probe } from "../drive/probe.js";
 import type { Spindle } from "../drive/spindle.js";
 import type { Cpu } from "../mos6502/cpu.js";
 import { Kind, NO_PC, Signal } from "./signal.js";
@@ -43,7 +43,7 @@ export interface Sink {
   take(signal: Signal): void;
 }
 
-export class Tap implements Probe {
+export class Tap implements Probe, MechanismProbe {
   passage = new Passage();
   private readonly signal = new Signal();
   private readonly controller: Controller;
@@ -60,7 +60,7 @@ export class Tap implements Probe {
     const { controller } = this;
     controller.probe = on ? this : undefined;
     for (const mechanism of controller.mechanisms ?? [controller.mechanism]) {
-      if (mechanism) Object.assign(mechanism, { probe: on ? this : undefined });
+      if (mechanism) mechanism.probe = on ? this : undefined;
     }
   }
 

@@ -36,6 +36,7 @@ export interface Runner extends Device {
 /** @internal A 1541's serial lines. */
 export interface SerialLines {
   readonly hostHz: number;
+  /** The first at which the drive would be where it is. */
   readonly hostCycle: number;
   readonly low: number;
   cycleAt(hostCycle: number): number;
@@ -88,7 +89,7 @@ function serialTarget(drive: SerialDrive): Target {
   const serial: SerialLines = {
     hostHz,
     get hostCycle() {
-      return drive.cycle;
+      return toHost.ceil(board.cpu.cycle - drive.leadCycles);
     },
     get low() {
       return board.lines;

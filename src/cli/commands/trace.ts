@@ -141,7 +141,7 @@ function runToEnd(
   }
   const name = ends.get(stop.breakpoint ?? 0) ?? stop.reason;
   const isVerdict = stop.reason !== "breakpoint" || name === "pass" || name === "fail";
-  const { pc } = session.place;
+  const { pc } = stop.event ?? session.place;
   const where = pc === undefined ? "" : ` at $${hex(pc, 4)}`;
   const said = name === "cycles" ? `stopped after ${options.cycles} cycles` : name === "jam" ? "jammed" : name;
   const turnSeconds = 60 / (session.status().rpm || 300);

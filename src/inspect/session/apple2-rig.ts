@@ -18,7 +18,7 @@ export const makeRig: RigMaker = (disk, { via, seed, rom, cardRom }) => {
   const bench = new Apple2Bench(controller, drive, { rom, cardRom });
   const { mechanism } = drive;
   return {
-    device: bench as never,
+    device: bench,
     mechanism,
     tracks: { min: 0, max: 39.75, step: 0.25 },
     heads: 1,

@@ -1,13 +1,14 @@
 /** A debugger on whatever hardware reads a disk, for `trace` and the workbench. Unlike ../index.ts, it loads chips. */
 import { BitslipError, checkInteger, checkRange } from "../../base/error.js";
-import type { Disk, Medium } from "../../disk/disk.js";
+import type { Disk, Medium, Position } from "../../disk/disk.js";
 import { diskOfState, stateOfDisk } from "../../disk/disk-state.js";
-import { TURN } from "../../disk/track.js";
+import { type Track, TURN } from "../../disk/track.js";
 import type { Program } from "../../mos6502/assembler.js";
 import { finishInstruction } from "../../mos6502/bench.js";
 import { disassemble, type Instruction } from "../../mos6502/disassembler.js";
 import { Debugger, type Stop } from "../debugger.js";
 import { checkRam, storeInRam } from "../ram.js";
+import { MARK_CELLS } from "../tap.js";
 import { targetOf } from "../target.js";
 import type { Programs, Register, Rig, RigMaker, RigOptions, Tracks, Via } from "./rig.js";
 
@@ -124,9 +125,21 @@ export class Session extends Debugger {
     return mechanism.disk as Disk;
   }
 
+  /** What lies at a position now, but for a write in progress. */
+  trackAt({ track, head }: Position): Track | undefined {
+    return this.rig.mechanism.disk?.track(track, head);
+  }
+
   status(): DriveStatus {
     const { spindle, writing } = this.rig.mechanism;
-    return { motor: spindle.motorOn, writing, sync: this.tap.passage.inSync, rpm: spindle.rpm };
+    const { inSync, syncCells } = this.tap.passage;
+    // A SWIM stays locked to an MFM mark long after it has passed.
+    return {
+      motor: spindle.motorOn,
+      writing,
+      sync: inSync && !(syncCells === MARK_CELLS && this.via === "swim"),
+      rpm: spindle.rpm,
+    };
   }
 
   /** The controller's. */
