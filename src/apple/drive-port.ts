@@ -57,16 +57,16 @@ export class DrivePort {
     return drive instanceof SonyDrive && !drive.showsData ? undefined : drive.mechanism;
   }
 
+  /** Whether SENSE is a 3.5-inch head's pulses. */
+  get hearsHead(): boolean {
+    const { drive } = this;
+    return drive instanceof SonyDrive && drive.showsData;
+  }
+
   /** The SENSE line, which is pulled high where no drive answers. */
   senseAt(tick: number): boolean {
     const { drive } = this;
     return drive instanceof SonyDrive ? drive.senseAt(tick) : (drive?.sense ?? true);
-  }
-
-  /** The same, but for the pulses of a head, which are too brief to matter and costly to look up. */
-  steadySenseAt(tick: number): boolean {
-    const { drive } = this;
-    return (drive instanceof SonyDrive && drive.showsData) || this.senseAt(tick);
   }
 
   setLines(tick: number, phases: number, sel: boolean): void {

@@ -5,7 +5,6 @@
  */
 import * as state from "../base/state.js";
 import type { PulseWindow } from "../drive/amplifier.js";
-import type { Probe } from "../drive/probe.js";
 import type { DrivePort } from "./drive-port.js";
 import { CRC, EMPTY, type IsmFifo, MARK } from "./ism-fifo.js";
 import { IsmError, type IsmSettings, MIN_RELOAD, Parameter, RELOAD, Setup } from "./ism-registers.js";
@@ -22,8 +21,11 @@ const HUNTING = 0;
 const TRYING = 1;
 const LOCKED = 2;
 
-/** How many data bits an MFM interval ends, by twice its kind plus the bit before it. */
-const MFM_BIT_COUNTS = Uint8Array.of(0, 0, 1, 1, 1, 2, 2, 2);
+/** In a context, above the last data bit. */
+const AFTER_LONG = 2;
+/** In a step. */
+const NO_CLOCK = 4;
+const IRREGULAR = 0;
 
 const SYNC_INTERVALS = 64;
 /** Past every limit that parameter RAM can set, in half clocks; and in ticks, whatever the clock and correction. */
@@ -37,14 +39,13 @@ const MAX_CORRECTION = 447;
 export const ISM_READER_STATE = state.record({
   sinceTicks: state.int(0, MAX_TICKS),
   waiting: state.int(0, 0x44),
-  afterLong: state.int(0, 1),
+  context: state.int(0, 3),
   stage: state.int(HUNTING, LOCKED),
   run: state.int(0, SYNC_INTERVALS),
   runHalfClocks: state.int(0, SYNC_INTERVALS * 2 * MAX_TICKS),
   correction: state.int(MIN_CORRECTION, MAX_CORRECTION),
   bits: state.u8,
-  lastBit: state.int(0, 1),
-  mark: state.oneOf(0, MARK),
+  mark: state.oneOf(0, NO_CLOCK),
 });
 
 class Separator implements Scanned<Separator> {
@@ -53,14 +54,13 @@ class Separator implements Scanned<Separator> {
   sinceTicks = MAX_TICKS;
   /** The two readings of an interval that waits for the next, as in the table of kinds; 0 if none does. */
   waiting = 0;
-  afterLong = 0;
+  context = 0;
   stage = HUNTING;
   run = 0;
   runHalfClocks = 0;
   correction = UNITY;
   /** The byte so far. In MFM it is under a 1 that counts its bits. */
   bits = 0;
-  lastBit = 0;
   mark = 0;
   /** What `scan` stopped at. */
   entry = EMPTY;
@@ -71,24 +71,29 @@ class Separator implements Scanned<Separator> {
     this.cursor = from.cursor;
     this.sinceTicks = from.sinceTicks;
     this.waiting = from.waiting;
-    this.afterLong = from.afterLong;
+    this.context = from.context;
     this.stage = from.stage;
     this.run = from.run;
     this.runHalfClocks = from.runHalfClocks;
     this.correction = from.correction;
     this.bits = from.bits;
-    this.lastBit = from.lastBit;
     this.mark = from.mark;
     this.entry = EMPTY;
     this.error = 0;
   }
 }
 
+const FRESH = new Separator();
+
 export class IsmReader extends ReadAhead<Separator> {
-  /** Set when parameter RAM changes. */
+  /** Set when the settings change. */
   stale = true;
-  /** By the interval and whether a long one came before: its kind if a short one follows, plus 16 times if a long. */
-  private readonly kinds = new Uint8Array(2 * (MAX_HALF_CLOCKS + 1));
+  private gcr = false;
+  private halfClocksATick = 2;
+  /** By interval and context: its kind if a short one follows, plus 16 times its kind if a long one does. */
+  private readonly kinds = new Uint8Array(4 * (MAX_HALF_CLOCKS + 1));
+  /** Likewise: its step, if that does not depend on what follows. */
+  private readonly steps = new Uint8Array(this.kinds.length);
   private readonly fifo: IsmFifo;
   private readonly settings: IsmSettings;
 
@@ -99,7 +104,7 @@ export class IsmReader extends ReadAhead<Separator> {
   }
 
   start(tick: number): void {
-    this.now.copy(new Separator());
+    this.now.copy(FRESH);
     this.now.tick = tick;
   }
 
@@ -118,29 +123,41 @@ export class IsmReader extends ReadAhead<Separator> {
   protected scan(separator: Separator, window: PulseWindow, limitTick: number): boolean {
     if (this.stale) this.tabulate();
     const { startTick, offsets } = window;
-    const { kinds, probe } = this;
+    const { steps, probe } = this;
     const from = (separator.tick - startTick) | 0;
-    const halfClocksATick = this.settings.setup & Setup.halfClock ? 1 : 2;
+    const full = this.gcr ? 0x80 : 0x100;
     let end = (limitTick - startTick) | 0;
     let cursor = cursorAt(window, from, separator.cursor);
     let last = from - separator.sinceTicks;
     let found = false;
     while (offsets[cursor] < end) {
-      const ticks = Math.min(offsets[cursor] - last, MAX_TICKS);
+      let ticks = Math.min(offsets[cursor] - last, MAX_TICKS);
       last = offsets[cursor++];
+      let step = IRREGULAR;
+      if (separator.stage === LOCKED && separator.waiting === 0 && !probe) {
+        // Within a field nearly every interval is plain, and all that it does is in the table.
+        const gain = this.gainOf(separator);
+        let { bits, context, mark } = separator;
+        for (;;) {
+          step = steps[indexOf(ticks, gain) + context];
+          if (step === IRREGULAR) break;
+          bits = (bits << (step >> 3)) | (step & 1);
+          context = step & 3;
+          mark |= step & NO_CLOCK;
+          if (bits >= full || offsets[cursor] >= end) break;
+          ticks = Math.min(offsets[cursor] - last, MAX_TICKS);
+          last = offsets[cursor++];
+        }
+        separator.bits = bits;
+        separator.context = context;
+        separator.mark = mark;
+        if (bits >= full) this.finishByte(separator);
+      }
       if (probe) {
         separator.tick = startTick + last;
         probe.pulse(separator.tick);
       }
-      const { correction } = separator;
-      const measured = ticks * halfClocksATick;
-      const halfClocks = correction === UNITY ? measured : ((measured * UNITY) / correction) | 0;
-      const index = 2 * Math.min(halfClocks, MAX_HALF_CLOCKS);
-      if (separator.waiting !== 0) this.resolve(separator, index);
-      const both = kinds[index + separator.afterLong];
-      if (separator.stage === HUNTING) this.hunt(separator, both & 15, measured);
-      else if (both >> 4 === (both & 15)) this.decode(separator, both & 15);
-      else separator.waiting = both;
+      if (step === IRREGULAR) this.measure(separator, ticks);
       if (separator.entry === EMPTY && separator.error === 0) continue;
       end = last + 1;
       found = true;
@@ -164,7 +181,7 @@ export class IsmReader extends ReadAhead<Separator> {
   }
 
   private tabulate(): void {
-    const { parameters } = this.settings;
+    const { parameters, setup } = this.settings;
     const kindOf = (halfClocks: number, first: number): number => {
       const shortest = parameters[Parameter.min] + MIN_RELOAD;
       const short = shortest + parameters[first] + RELOAD;
@@ -172,38 +189,54 @@ export class IsmReader extends ReadAhead<Separator> {
       const long = middle + parameters[Parameter.rpt] + RELOAD;
       return +(halfClocks > shortest) + +(halfClocks > short) + +(halfClocks > middle) + +(halfClocks > long);
     };
+    this.gcr = (setup & Setup.gcr) !== 0;
+    this.halfClocksATick = setup & Setup.halfClock ? 1 : 2;
     for (let i = 0; i < this.kinds.length; i++) {
-      const beforeLong = i & 1 ? Parameter.lsl : Parameter.ssl;
-      this.kinds[i] = kindOf(i >> 1, beforeLong + 1) | (kindOf(i >> 1, beforeLong) << 4);
+      const beforeLong = i & AFTER_LONG ? Parameter.lsl : Parameter.ssl;
+      const [ifShort, ifLong] = [kindOf(i >> 2, beforeLong + 1), kindOf(i >> 2, beforeLong)];
+      const isPlain = ifShort === ifLong && ifShort !== TOO_SHORT && ifShort !== TOO_LONG;
+      this.kinds[i] = ifShort | (ifLong << 4);
+      this.steps[i] = isPlain ? stepOf(ifShort, i & 1, this.gcr) : IRREGULAR;
     }
     this.stale = false;
   }
 
-  /** Settles the interval that waited, by whether the one at `index` is short whichever way that goes. */
+  /** Corrected half clocks to a tick, in 256ths. */
+  private gainOf({ correction }: Separator): number {
+    return correction === UNITY ? this.halfClocksATick * UNITY : ((this.halfClocksATick * UNITY ** 2) / correction) | 0;
+  }
+
+  private measure(separator: Separator, ticks: number): void {
+    const index = indexOf(ticks, this.gainOf(separator));
+    if (separator.waiting !== 0) this.resolve(separator, index);
+    const both = this.kinds[index + separator.context];
+    if (separator.stage === HUNTING && !this.gcr) this.hunt(separator, both & 15, ticks);
+    else if (both >> 4 === (both & 15)) this.decode(separator, both & 15);
+    else separator.waiting = both;
+  }
+
+  /** Settles the interval that waited, by the guess that the one at `index` bears out. */
   private resolve(separator: Separator, index: number): void {
-    const { waiting } = separator;
-    const [ifShort, ifLong] = [waiting & 15, waiting >> 4];
-    const shortFits = (this.kinds[index + Number(ifShort > SHORT)] & 15) <= SHORT;
-    const longFits = this.kinds[index + Number(ifLong > SHORT)] >> 4 > SHORT;
+    const [ifShort, ifLong] = [separator.waiting & 15, separator.waiting >> 4];
+    const shortFits = (this.kinds[index + (ifShort > SHORT ? AFTER_LONG : 0)] & 15) <= SHORT;
+    const longFits = this.kinds[index + (ifLong > SHORT ? AFTER_LONG : 0)] >> 4 > SHORT;
     if (shortFits === longFits && separator.stage === LOCKED) separator.error ||= IsmError.unresolved;
     separator.waiting = 0;
     this.decode(separator, shortFits ? ifShort : ifLong);
   }
 
-  private hunt(separator: Separator, kind: number, halfClocks: number): void {
+  private hunt(separator: Separator, kind: number, ticks: number): void {
     const { setup, parameters } = this.settings;
-    if (setup & Setup.gcr) this.decode(separator, kind);
-    else if (kind !== SHORT) {
+    if (kind !== SHORT) {
       if (separator.run < SYNC_INTERVALS) startOver(separator);
       else {
         // The run was 00 bytes, so its last pulse was a clock.
         separator.stage = TRYING;
         separator.bits = 1;
-        separator.lastBit = 0;
         this.decode(separator, kind);
       }
     } else if (separator.run < SYNC_INTERVALS) {
-      separator.runHalfClocks += halfClocks;
+      separator.runHalfClocks += ticks * this.halfClocksATick;
       if (++separator.run < SYNC_INTERVALS || (setup & Setup.correction) === 0) return;
       const correction = (separator.runHalfClocks * parameters[Parameter.mult]) >> 10;
       separator.correction = Math.min(Math.max(correction, MIN_CORRECTION), MAX_CORRECTION);
@@ -211,29 +244,25 @@ export class IsmReader extends ReadAhead<Separator> {
     }
   }
 
-  private decode(separator: Separator, measuredKind: number): void {
-    const gcr = (this.settings.setup & Setup.gcr) !== 0;
-    let kind = measuredKind;
+  private decode(separator: Separator, kind: number): void {
+    const { gcr, probe } = this;
     if (kind === TOO_SHORT || kind === TOO_LONG) {
       if (separator.stage === LOCKED) separator.error ||= kind === TOO_LONG ? IsmError.tooLong : IsmError.tooShort;
       else if (!gcr) startOver(separator);
       if (kind === TOO_SHORT || (separator.stage === HUNTING && !gcr)) return;
-      kind = LONG;
     }
-    separator.afterLong = kind >> 1;
-    if (this.probe) this.reportCells(this.probe, separator.tick, gcr ? kind : kind + 1);
-
-    // In MFM a pulse after a 1 is data, and after a 0 a clock. A long interval from a clock has left one out.
-    const shape = kind * 2 + separator.lastBit;
-    const bit = gcr ? 1 : separator.lastBit ^ Number(kind === MIDDLE);
-    const bits = (separator.bits << (gcr ? kind : MFM_BIT_COUNTS[shape])) | bit;
-    if (!gcr && shape === LONG * 2) separator.mark = MARK;
-    separator.lastBit = bit;
-    separator.bits = bits;
-    if (bits >= (gcr ? 0x80 : 0x100)) this.finishByte(separator, gcr);
+    const fitted = Math.min(kind, LONG);
+    for (let left = probe ? fitted + Number(!gcr) : 0; left > 0; left--)
+      probe?.cell(separator.tick, +(left === 1), false);
+    const step = stepOf(fitted, separator.context & 1, gcr);
+    separator.bits = (separator.bits << (step >> 3)) | (step & 1);
+    separator.context = step & 3;
+    separator.mark |= step & NO_CLOCK;
+    if (separator.bits >= (gcr ? 0x80 : 0x100)) this.finishByte(separator);
   }
 
-  private finishByte(separator: Separator, gcr: boolean): void {
+  private finishByte(separator: Separator): void {
+    const { gcr } = this;
     const { bits, mark } = separator;
     const extra = (gcr ? 24 : 23) - Math.clz32(bits);
     separator.bits = (bits & ((1 << extra) - 1)) | (gcr ? 0 : 1 << extra);
@@ -246,17 +275,29 @@ export class IsmReader extends ReadAhead<Separator> {
       separator.stage = LOCKED;
       this.probe?.sync(separator.tick, true);
     }
-    separator.entry = ((bits >> extra) & 0xff) | mark;
+    separator.entry = ((bits >> extra) & 0xff) | (mark === 0 ? 0 : MARK);
   }
+}
 
-  private reportCells(probe: Probe, tick: number, count: number): void {
-    for (let cell = 1; cell <= count; cell++) probe.cell(tick, Number(cell === count), false);
-  }
+/** Where the tables hold an interval, before its context is added. */
+function indexOf(ticks: number, gain: number): number {
+  return 4 * Math.min((ticks * gain) >> 8, MAX_HALF_CLOCKS);
+}
+
+/**
+ * What an interval does: 8 times the count of bits that it ends, NO_CLOCK, and the next context. All those bits but
+ * the last are 0. In MFM the pulse after a 1 is data, and after a 0 a clock; a long interval from a clock skips one.
+ */
+function stepOf(kind: number, lastBit: number, gcr: boolean): number {
+  const afterLong = kind === SHORT ? 0 : AFTER_LONG;
+  if (gcr) return (kind << 3) | afterLong | 1;
+  if (kind === LONG) return (2 << 3) | (lastBit === 0 ? NO_CLOCK : 0) | afterLong | lastBit;
+  return kind === MIDDLE ? ((1 + lastBit) << 3) | afterLong | (lastBit ^ 1) : (1 << 3) | lastBit;
 }
 
 function startOver(separator: Separator): void {
   separator.stage = HUNTING;
-  separator.afterLong = 0;
+  separator.context = 0;
   separator.run = 0;
   separator.runHalfClocks = 0;
   separator.correction = UNITY;

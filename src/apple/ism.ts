@@ -66,6 +66,7 @@ export class Ism {
   reset(): void {
     this.mode = 0;
     this.setup = 0;
+    this.reader.stale = true;
     this.parameterIndex = 0;
     this.fifo.clear();
     this.fifo.error = 0;
@@ -124,7 +125,6 @@ export class Ism {
   control(register: number, value: number): void {
     if (register === IsmRegister.parameter) {
       this.parameters[this.parameterIndex] = value;
-      this.reader.stale = true;
       this.nextParameter();
     } else if (register === IsmRegister.phases) this.phases = value;
     else if (register === IsmRegister.setup) this.setup = value;
@@ -133,6 +133,7 @@ export class Ism {
       this.mode &= ~value;
       this.parameterIndex = 0;
     }
+    if (register === IsmRegister.parameter || register === IsmRegister.setup) this.reader.stale = true;
     if (this.mode & IsmMode.clearFifo) this.fifo.clear();
   }
 
@@ -164,7 +165,7 @@ export class Ism {
     } else if (fifo.crc !== 0) value |= IsmHandshake.crcNotZero;
     if (fifo.error !== 0) value |= IsmHandshake.error;
     if (port.enabled) value |= IsmHandshake.motor;
-    // An Apple 3.5-inch drive has one line for both.
-    return port.steadySenseAt(tick) ? value | IsmHandshake.sense | IsmHandshake.readLine : value;
+    // An Apple 3.5-inch drive has one line for both. A head's pulses are too brief to be worth looking up.
+    return port.hearsHead || port.senseAt(tick) ? value | IsmHandshake.sense | IsmHandshake.readLine : value;
   }
 }

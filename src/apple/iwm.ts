@@ -82,8 +82,13 @@ export class Iwm {
   private cycle = 0;
   /** Nothing that a CPU can see happens before this. */
   private dueTick = 0;
+  /** A read that need not be done again before `pollEndCycle`. While there is one, `tick` may lag `cycle`. */
+  private polledRegister = 0;
+  private polledValue = 0;
+  private pollEndCycle = 0;
   private mode = 0;
-  private readonly ratio: ClockRatio | undefined;
+  private readonly toTicks: ClockRatio | undefined;
+  private readonly toCycles: ClockRatio | undefined;
   private readonly timing = new IwmTiming();
   private readonly reader: IwmReader;
   private readonly writer: IwmWriter;
@@ -95,7 +100,8 @@ export class Iwm {
     this.drives = drives;
     this.clockHz = checkRange("clockHz", clockHz, 1e6, 32e6);
     this.hostHz = checkHostHz(hostHz);
-    this.ratio = hostHz === clockHz ? undefined : new ClockRatio(hostHz, clockHz);
+    this.toTicks = hostHz === clockHz ? undefined : new ClockRatio(hostHz, clockHz);
+    this.toCycles = hostHz === clockHz ? undefined : new ClockRatio(clockHz, hostHz);
     this.port = new DrivePort(drives, clockHz, () => this.settle());
     this.reader = new IwmReader(this.port, this.timing);
     this.writer = new IwmWriter(this.port, this.timing);
@@ -103,11 +109,16 @@ export class Iwm {
 
   /** Reads address 0 to 15, which also switches its latch. */
   read(cycle: number, register: number): number {
-    this.access(cycle, register);
-    const { tick, latches } = this;
-    const value = latches < Q6 && this.port.enabled ? this.reader.read(tick) : this.show(latches);
-    this.watcher?.access(tick, register, value, false);
-    return value;
+    if (
+      register === this.polledRegister &&
+      cycle < this.pollEndCycle &&
+      cycle >= this.cycle &&
+      Number.isInteger(cycle)
+    ) {
+      this.cycle = cycle;
+      return this.polledValue;
+    }
+    return this.readAfresh(cycle, register);
   }
 
   write(cycle: number, register: number, value: number): void {
@@ -188,6 +199,25 @@ export class Iwm {
     this.reader.probe = probe;
   }
 
+  /** @internal */
+  protected readAfresh(cycle: number, register: number): number {
+    this.access(cycle, register);
+    const { tick, latches, reader } = this;
+    const readsData = latches < Q6 && this.port.enabled;
+    const value = readsData ? reader.read(tick) : this.show(latches);
+    if (this.watcher) this.watcher.access(tick, register, value, false);
+    else if (readsData && value === 0) this.remember(register, value);
+    return value;
+  }
+
+  /** @internal Says that reading `register` again gives `value`, and does nothing, until the next event. */
+  protected remember(register: number, value: number): void {
+    const endTick = Math.min(this.dueTick, MAX_TICK);
+    this.polledRegister = register;
+    this.polledValue = value;
+    this.pollEndCycle = this.toCycles ? this.toCycles.ceil(endTick) : endTick;
+  }
+
   /** @internal `checkMore` checks a subclass's part of the state, and returns the function that restores it. */
   protected restoreAs(device: string, value: state.SavedState, checkMore: (tick: number) => () => void): void {
     const { reader, writer, port, mode, ...rest } = state.checkState(value, device, 1, IWM_STATE);
@@ -210,9 +240,8 @@ export class Iwm {
     return this.latches >= (Q6 | Q7) && (register & 1) === 1;
   }
 
-  /** @internal */
-  protected tickOf(cycle: number): number {
-    return this.ratio ? this.ratio.floor(cycle) : cycle;
+  private tickOf(cycle: number): number {
+    return this.toTicks ? this.toTicks.floor(cycle) : cycle;
   }
 
   /** @internal Does all that a CPU could see by `cycle`. */
@@ -222,11 +251,13 @@ export class Iwm {
     if ((register & 15) !== register || tick > MAX_TICK) throw accessError(cycle, register);
     this.cycle = cycle;
     this.tick = tick;
+    this.pollEndCycle = 0;
     if (tick >= this.dueTick) this.catchUp(tick);
   }
 
   /** @internal Brings everything to the present tick, which it returns. Call it before any change. */
   protected settle(): number {
+    if (this.pollEndCycle > 0) this.advance(this.cycle, 0);
     const { tick } = this;
     this.dueTick = tick;
     this.circuit?.settle(tick);

@@ -177,7 +177,7 @@ export class SonyDrive extends EventSource<DriveEvents> {
   setEnabled(tick: number, on: boolean): void {
     if (on === this.enabled) return;
     this.enabled = on;
-    this.dueTick = Infinity;
+    if (!on) this.letGo();
     this.gateWrite(tick);
     this.emit("led", { on });
   }
@@ -188,7 +188,7 @@ export class SonyDrive extends EventSource<DriveEvents> {
     this.strobe = (phases & LSTRB) !== 0;
     this.address = ((phases & 7) << 1) | Number(sel);
     this.mechanism.selectHead(tick, sel && this.model !== "400k" ? 1 : 0);
-    if (!this.strobe) this.dueTick = Infinity;
+    if (!this.strobe) this.letGo();
     if (strobed && this.enabled) this.obey(tick);
   }
 
@@ -240,7 +240,7 @@ export class SonyDrive extends EventSource<DriveEvents> {
     else if (address === Command.motorOn) this.mechanism.setMotor(tick, this.disk !== undefined);
     else if (address === Command.motorOff) this.mechanism.setMotor(tick, false);
     else if (address === Command.clearSwitched) this.switched = false;
-    else if (address === Command.eject) this.dueTick = tick + this.ticksOf(EJECT_MS);
+    else if (address === Command.eject) this.dueTick = Math.min(this.dueTick, tick + this.ticksOf(EJECT_MS));
     else if (address === Command.mfm || address === Command.gcr) {
       this.mfm = address === Command.mfm && this.model === "superdrive";
       this.setSpeed(tick);
@@ -255,6 +255,11 @@ export class SonyDrive extends EventSource<DriveEvents> {
     this.stepTakenTick = tick + this.ticksOf(STEP_TAKEN_MS);
     this.mechanism.step(tick, this.outward ? -1 : 1);
     this.setSpeed(tick);
+  }
+
+  /** A 400K drive ejects only while the strobe is held. The ROMs for the later drives give it a mere pulse. */
+  private letGo(): void {
+    if (this.model === "400k") this.dueTick = Infinity;
   }
 
   private release(tick: number): Disk | undefined {

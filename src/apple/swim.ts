@@ -25,19 +25,6 @@ export class Swim extends Iwm {
     this.ism = new Ism(this.port);
   }
 
-  /** In ISM mode the chip takes address bit 3 for the direction, so a Mac reads at 8 to 15. */
-  override read(cycle: number, register: number): number {
-    if (!this.ism.active) {
-      const value = super.read(cycle, register);
-      this.keyCount = 0;
-      return value;
-    }
-    this.advance(cycle, register);
-    const value = this.ism.read(this.tick, register & 7);
-    this.watcher?.access(this.tick, register, value, false);
-    return value;
-  }
-
   override write(cycle: number, register: number, value: number): void {
     if (this.ism.active) this.writeIsm(cycle, register, value);
     else {
@@ -73,6 +60,21 @@ export class Swim extends Iwm {
         this.ism.restore(ism, tick);
       };
     });
+  }
+
+  /** @internal In ISM mode the chip takes address bit 3 for the direction, so a Mac reads at 8 to 15. */
+  protected override readAfresh(cycle: number, register: number): number {
+    const { ism } = this;
+    if (!ism.active) {
+      const value = super.readAfresh(cycle, register);
+      this.keyCount = 0;
+      return value;
+    }
+    this.advance(cycle, register);
+    const value = ism.read(this.tick, register & 7);
+    if (this.watcher) this.watcher.access(this.tick, register, value, false);
+    else if ((register & 7) === IsmRegister.handshake && this.port.hearsHead) this.remember(register, value);
+    return value;
   }
 
   /** @internal */

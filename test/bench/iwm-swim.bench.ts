@@ -1,0 +1,91 @@
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { Iwm, SonyDrive, SonyHost, Swim } from "../../src/apple/index.js";
+import { openDisk } from "../../src/index.js";
+import { randomBytes } from "../support/random.js";
+import { cpuSeconds, type Figure } from "./measure.js";
+
+const SECONDS = 10;
+
+/** In cycles, as measured of Apple's ROMs: a turn of the polling loop, and from taking a byte to the next poll. */
+const PLUS = { poll: 18, afterByte: 48 };
+const IIX = { poll: 17, afterByte: 60 };
+
+/** How many times real time `poll` runs, on a drive that is at speed with data on its line. */
+function speedOf(Chip, model, bytes, poll, pace) {
+  const drive = new SonyDrive({ model });
+  drive.insert(openDisk(randomBytes(1, bytes), { name: "disk.dsk" }));
+  const chip = new Chip({ drives: [drive] });
+  const host = new SonyHost(chip);
+  host.readTrack(0);
+  let { cycle } = host;
+  const work = () => {
+    for (let second = 0; second < SECONDS; second++) cycle = poll(chip, cycle, cycle + chip.hostHz, pace);
+  };
+  return SECONDS / cpuSeconds(work);
+}
+
+function pollData(chip, startCycle, endCycle, { poll, afterByte }) {
+  let cycle = startCycle;
+  let marks = 0;
+  while (cycle < endCycle) {
+    const byte = chip.read(cycle, 12);
+    if (byte === 0xd5) marks++;
+    cycle += byte < 0x80 ? poll : afterByte;
+  }
+  if (marks < 150) throw new Error(`only ${marks} marks were read`);
+  return cycle;
+}
+
+/** Polls the handshake, takes each byte from the mark register, and starts over after each field. */
+function pollIsm(chip, startCycle, endCycle, { poll, afterByte }) {
+  let cycle = startCycle;
+  let goodFields = 0;
+  while (cycle < endCycle) {
+    chip.write(cycle, 6, 0x18);
+    chip.write(cycle, 7, 0x01);
+    chip.write(cycle, 6, 0x01);
+    chip.write(cycle, 7, 0x08);
+    let handshake = 0;
+    for (let count = 0, length = 4; count < length; count++) {
+      do {
+        handshake = chip.read(cycle, 15);
+        cycle += poll;
+      } while (handshake < 0x80);
+      const byte = chip.read(cycle, 9);
+      if (count === 3) length = byte === 0xfb ? 518 : 10;
+      cycle += afterByte;
+    }
+    if ((handshake & 2) === 0) goodFields++;
+  }
+  if (goodFields < 175) throw new Error(`only ${goodFields} fields were read`);
+  return cycle;
+}
+
+/** The child's own CPU time, on all its threads, as it reports it on its way out. */
+function wholeProcessMs(via, bytes) {
+  const folder = mkdtempSync(join(tmpdir(), "bitslip-"));
+  const [image, report] = [join(folder, "disk.dsk"), join(folder, "report.cjs")];
+  writeFileSync(image, randomBytes(1, bytes));
+  writeFileSync(report, "process.on('exit', () => console.error(JSON.stringify(process.cpuUsage())));");
+  const times = [0, 1, 2].map(() => {
+    const run = spawnSync(process.execPath, ["-r", report, "dist/cli.js", "read", image, "--via", via]);
+    if (run.status !== 0) throw new Error(String(run.stderr));
+    const { user, system } = JSON.parse(String(run.stderr));
+    return (user + system) / 1000;
+  });
+  rmSync(folder, { recursive: true });
+  return Math.min(...times);
+}
+
+export function* run(): Generator<Figure> {
+  const speed = (name, ...setUp): Figure => ({ name, value: speedOf(...setUp), unit: "x real time" });
+  const cost = (name, via, bytes): Figure => ({ name, value: wholeProcessMs(via, bytes), unit: "ms" });
+  yield speed("IWM, polled as by a Mac Plus", Iwm, "800k", 819_200, pollData, PLUS);
+  yield speed("SWIM, MFM, polled as by a Mac IIx", Swim, "superdrive", 1_474_560, pollIsm, IIX);
+  yield speed("SWIM, GCR, polled as by a Mac IIx", Swim, "superdrive", 819_200, pollData, IIX);
+  yield cost("read of an 800K disk through the IWM, whole process", "iwm", 819_200);
+  yield cost("read of a 1440K disk through the SWIM, whole process", "swim", 1_474_560);
+}
