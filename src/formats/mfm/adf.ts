@@ -1,4 +1,5 @@
 /** ADF: the sectors of an AmigaDOS disk. */
+
 import { hasText } from "../../base/bytes.js";
 import { BitslipError, badFile } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";
@@ -15,6 +16,7 @@ import {
 import { encodingOf } from "../../encodings/registry.js";
 import { Certainty, type Format, Losses } from "../format.js";
 import { fits, type Geometry } from "./geometry.js";
+import { metadataWarnings } from "./notes.js";
 import { addTrackLosses, diskOfImage, imageOfSectors } from "./sector-image.js";
 
 const GEOMETRIES: readonly Geometry[] = [AMIGA_SECTORS, 2 * AMIGA_SECTORS].flatMap((sectors) =>
@@ -64,7 +66,7 @@ export const ADF: Format = {
     const losses = new Losses();
     const sectors = AMIGA_DOS.sectors(disk);
     const geometry = geometryFor(sectors, disk);
-    const bytes = imageOfSectors(sectors, geometry, [0, 0], losses);
+    const bytes = imageOfSectors(sectors, geometry, losses);
     addTrackLosses(
       disk,
       sectors,
@@ -76,11 +78,11 @@ export const ADF: Format = {
         return found.map(({ sector }) => sector);
       },
     );
-    return { bytes, losses: losses.list() };
+    return { bytes, losses: losses.list(), warnings: metadataWarnings(disk) };
   },
 
   writeSectors(sectors, disk) {
     const losses = new Losses();
-    return { bytes: imageOfSectors(sectors, geometryFor(sectors, disk), [0, 0], losses), losses: losses.list() };
+    return { bytes: imageOfSectors(sectors, geometryFor(sectors, disk), losses), losses: losses.list() };
   },
 };

@@ -58,14 +58,18 @@ export function diskOfTracks(fileTracks: readonly FileTrack[], unrecognized: Med
     .filter(({ track, head }) => track >= firstTrackOf(medium) && track < MAX_TRACK && !(head && stepsFinely(medium)));
   if (placed.length < tracks.length)
     disk.warnings.push(`${tracks.length - placed.length} tracks that this disk's drive cannot reach are left out`);
-  if (medium === "apple-5.25") {
-    // A Disk II hears a track from a quarter track away, and a whole track is the likelier to hold data.
-    for (const { track, decode } of placed.toSorted((a, b) => (b.track % 1) - (a.track % 1))) {
-      for (const beside of [track - 0.25, track + 0.25]) if (beside >= 0) disk.load(beside, 0, decode);
-    }
-  }
+  if (medium === "apple-5.25") loadQuarters(disk, new Map(placed.map(({ track, decode }) => [track, decode])));
   for (const { track, head, decode } of placed) disk.load(track, head, decode);
   return [disk, numbering];
+}
+
+/** A Disk II hears a track from a quarter track away. Between two, the whole track is the likelier to hold data. */
+function loadQuarters(disk: Disk, decoders: ReadonlyMap<number, FileTrack["decode"]>): void {
+  for (const quarter of [...decoders.keys()].flatMap((track) => [track - 0.25, track + 0.25])) {
+    const whole = Math.round(quarter);
+    const decode = (): Track | undefined => decoders.get(whole)?.() ?? decoders.get(2 * quarter - whole)?.();
+    if (quarter > 0 && quarter % 0.5 !== 0) disk.load(quarter, 0, decode);
+  }
 }
 
 function once(decode: () => Track | undefined): () => Track | undefined {
@@ -121,22 +125,19 @@ export interface PlacedTrack extends Place {
 /** Whole tracks if they are all that the disk has, and else half tracks, as a 96 tpi drive steps. */
 export function numberingFor(disk: Disk): Numbering {
   const whole = { steps: 1, zeroTrack: firstTrackOf(disk.medium) };
-  return stepsFinely(disk.medium) && place(disk, whole, MAX_TRACK).left.length > 0 ? { ...whole, steps: 2 } : whole;
+  const hasHalves = disk.positions().some(({ track, head }) => track % 1 === 0.5 && disk.track(track, head));
+  return stepsFinely(disk.medium) && hasHalves ? { ...whole, steps: 2 } : whole;
 }
 
 /** The disk's tracks by cylinder. Those that fall between cylinders, or past `cylinderCount`, are lost. */
 export function placeTracks(disk: Disk, numbering: Numbering, cylinderCount: number, losses: Losses): PlacedTrack[] {
-  const { placed, left } = place(disk, numbering, cylinderCount);
-  for (const { position } of left) losses.add("the data", position.track);
-  return placed;
-}
-
-function place(disk: Disk, { steps, zeroTrack }: Numbering, cylinderCount: number) {
+  const { steps, zeroTrack } = numbering;
   const all = disk.positions().flatMap((position): PlacedTrack[] => {
     const content = disk.track(position.track, position.head);
     return content ? [{ cylinder: (position.track - zeroTrack) * steps, head: position.head, position, content }] : [];
   });
   const placed = all.filter(({ cylinder }) => Number.isInteger(cylinder) && cylinder >= 0 && cylinder < cylinderCount);
   const held = new Set(placed.map(({ content }) => content));
-  return { placed, left: all.filter(({ content }) => !held.has(content)) };
+  for (const { content, position } of all) if (!held.has(content)) losses.add("the data", position.track);
+  return placed;
 }

@@ -27,7 +27,7 @@ export const ST_GEOMETRIES: readonly Geometry[] = [80, 81, 82, 83, 84].flatMap((
   shape(cylinders, 2, 18),
 ]);
 
-export const MAX_CYLINDERS = 86;
+const MAX_CYLINDERS = 86;
 /** The most that a transfer or an archiver is taken to have added to an image. */
 const MAX_PADDING_BYTES = 4095;
 
@@ -36,7 +36,7 @@ export function bytesOf({ cylinders, heads, sectors, sectorBytes }: Geometry): n
 }
 
 export function describe({ cylinders, heads, sectors, sectorBytes }: Geometry): string {
-  return `${cylinders} cylinders, ${heads === 1 ? "1 head" : "2 heads"}, ${sectors} sectors of ${sectorBytes} bytes`;
+  return `${cylinders} x ${heads} x ${sectors} sectors of ${sectorBytes} bytes`;
 }
 
 /** Whether the file is such an image, with at most some bytes of one value after it. */

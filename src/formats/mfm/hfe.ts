@@ -1,4 +1,5 @@
 /** HFE, the format of HxC and Gotek drive emulators. Versions 1 and 3 are read, and 3 is written. */
+
 import { concatBytes, FileView, hasText, latin1Bytes } from "../../base/bytes.js";
 import { BitslipError } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";
@@ -11,6 +12,7 @@ import { encodingOf } from "../../encodings/registry.js";
 import { Certainty, type Format, Losses, type Written } from "../format.js";
 import { ALL_MEDIA, diskOfTracks, type FileTrack, numberingFor, placeTracks } from "./cylinders.js";
 import { decodeOpcodes, decodePlain, encode, PADDING, RATE_HZ } from "./hfe-stream.js";
+import { metadataWarnings } from "./notes.js";
 
 const MAGIC_1 = "HXCPICFE";
 const MAGIC_3 = "HXCHFEV3";
@@ -132,7 +134,7 @@ function write(disk: Disk): Written {
     parts.push(blocks);
     block += blocks.length / BLOCK_BYTES;
   }
-  return { bytes: concatBytes(parts), losses: losses.list() };
+  return { bytes: concatBytes(parts), losses: losses.list(), warnings: metadataWarnings(disk) };
 }
 
 export const HFE: Format = {

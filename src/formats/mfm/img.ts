@@ -1,4 +1,5 @@
 /** IMG and ST: the sectors of an IBM disk. They differ only in the geometry that a bare size stands for. */
+
 import { BitslipError, badFile } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";
 import type { Sector } from "../../encodings/encoding.js";
@@ -17,6 +18,7 @@ import {
   PC_GEOMETRIES,
   ST_GEOMETRIES,
 } from "./geometry.js";
+import { metadataWarnings } from "./notes.js";
 import { addTrackLosses, diskOfImage, imageOfSectors } from "./sector-image.js";
 
 /** The slowest of the standard recordings that holds such a track: 250, 500 or 1000 kbit/s. */
@@ -50,8 +52,11 @@ function commonest(values: readonly number[]): number | undefined {
   return [...votes].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0];
 }
 
-/** The layout that most of the tracks have, grown to a usual number of cylinders so that the file opens again. */
-function layoutOf(sectors: readonly Sector[], usual: readonly Geometry[]): [Geometry, firstNumbers: number[]] {
+/**
+ * The layout that most of the tracks have, grown to a usual number of cylinders so that the file opens again; and
+ * the sectors numbered from 0. A track with numbers of its own keeps their order.
+ */
+function layoutOf(sectors: readonly Sector[], usual: readonly Geometry[]): [Geometry, renumbered: Sector[]] {
   const byPlace = new Map<number, Sector[]>();
   for (const each of sectors) {
     const place = 2 * each.track + each.head;
@@ -69,7 +74,12 @@ function layoutOf(sectors: readonly Sector[], usual: readonly Geometry[]): [Geom
   };
   const alike = usual.filter((each) => describe(each) === describe({ ...found, cylinders: each.cylinders }));
   const grown = found.cylinders < 40 ? alike.sort((a, b) => a.cylinders - b.cylinders)[0] : undefined;
-  return [grown ?? found, firstNumbers];
+  const renumbered = tracks.flatMap((track) => {
+    const usualFirst = firstNumbers[track[0].head];
+    const isUsual = track.some(({ sector }) => sector >= usualFirst && sector < usualFirst + found.sectors);
+    return track.map((each, rank) => ({ ...each, sector: isUsual ? each.sector - usualFirst : rank }));
+  });
+  return [grown ?? found, renumbered];
 }
 
 function rawFormat(
@@ -87,11 +97,12 @@ function rawFormat(
       const advice = encodingOf(disk) === AMIGA_DOS ? "it is AmigaDOS, so use .adf" : "use .hfe or .scp";
       throw new BitslipError("unsupported", `${name} holds IBM sectors, and this disk has none: ${advice}`);
     }
-    const [geometry, firstNumbers] = layoutOf(sectors, candidates);
-    const bytes = imageOfSectors(sectors, geometry, firstNumbers, losses);
+    const [geometry, renumbered] = layoutOf(sectors, candidates);
+    const bytes = imageOfSectors(renumbered, geometry, losses);
     const reopened = geometryOf(bytes, candidates);
     if (!reopened || describe(reopened) !== describe(geometry)) losses.add(`the geometry (${describe(geometry)})`);
-    if (firstNumbers.some((first) => first !== 1)) losses.add("sector numbers that do not start at 1");
+    for (const [i, { track, sector }] of sectors.entries())
+      if (sector !== renumbered[i].sector + 1) losses.add("sector numbers that do not count from 1", track);
     const halved = 2 * geometry.cylinders <= (disk.positions().at(-1)?.track ?? 0) + 2;
     addTrackLosses(disk, sectors, recordingOf(geometry).cellCount, losses, (cells, { track, head }) => {
       const found = scanIbm(cells).filter(({ id }) => id.good);
@@ -104,7 +115,7 @@ function rawFormat(
       }
       return found.map(({ sector }) => sector);
     });
-    return { bytes, losses: losses.list() };
+    return { bytes, losses: losses.list(), warnings: metadataWarnings(disk) };
   };
 
   return {
@@ -113,8 +124,10 @@ function rawFormat(
     write,
 
     sniff(bytes) {
-      if (geometryOf(bytes, []) && isOwnBootSector(bytes)) return Certainty.content;
-      return geometryOf(bytes, candidates) ? Certainty.size : Certainty.none;
+      const boots = bootGeometry(bytes) && isOwnBootSector(bytes);
+      if (boots && geometryOf(bytes, [])) return Certainty.content;
+      // A file that is cut off is claimed too, so that the error can name its true size.
+      return boots || geometryOf(bytes, candidates) ? Certainty.size : Certainty.none;
     },
 
     read(bytes) {
@@ -127,7 +140,8 @@ function rawFormat(
 
     writeSectors(sectors) {
       const losses = new Losses();
-      return { bytes: imageOfSectors(sectors, ...layoutOf(sectors, candidates), losses), losses: losses.list() };
+      const [geometry, renumbered] = layoutOf(sectors, candidates);
+      return { bytes: imageOfSectors(renumbered, geometry, losses), losses: losses.list() };
     },
   };
 }

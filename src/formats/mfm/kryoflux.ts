@@ -6,6 +6,7 @@ import type { Disk } from "../../disk/disk.js";
 import { Certainty, type Format } from "../format.js";
 import { type Capture, trackOfCapture, usualTurnTicks } from "./capture.js";
 import { ALL_MEDIA, diskOfTracks } from "./cylinders.js";
+import { CAPTURE_SPEED } from "./notes.js";
 
 const FILE_NAME = /^(.*)(\d\d)\.([01])\.raw(?:\.gz)?$/is;
 const DEFAULT_SAMPLE_HZ = 24_027_428.57;
@@ -76,7 +77,7 @@ function addMetadata(disk: Disk, { text, indexTicks }: Stream): void {
   if (creator) disk.metadata.set("creator", creator);
   if (date) disk.metadata.set("date", date);
   const turnSeconds = usualTurnTicks(indexTicks) / (Number(field("sck")) || DEFAULT_SAMPLE_HZ);
-  if (turnSeconds > 0) disk.metadata.set("captured at", `${(60 / turnSeconds).toFixed(1)} rpm`);
+  if (turnSeconds > 0) disk.metadata.set(CAPTURE_SPEED, `${(60 / turnSeconds).toFixed(1)} rpm`);
 }
 
 /** Refuses the capture only if no file of it can be read. */

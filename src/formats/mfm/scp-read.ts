@@ -1,8 +1,10 @@
 /** SuperCard Pro images: a few turns of flux for each track. */
+
 import { FileView, hasText } from "../../base/bytes.js";
 import type { Disk, Medium } from "../../disk/disk.js";
 import { type Capture, trackOfCapture, usualTurnTicks } from "./capture.js";
 import { diskOfTracks, type Numbering, type Place } from "./cylinders.js";
+import { CAPTURE_SPEED } from "./notes.js";
 
 export const Header = {
   diskType: 4,
@@ -85,7 +87,6 @@ export function tracksOf(bytes: Uint8Array): ScpTrack[] {
       const [ticks, count, from] = [4, 8, 12].map((at) => file.u32(offset + 12 * turn + at, "a turn's header"));
       return { ticks, samples: file.slice(count > 0 ? offset + from : 0, 2 * count, `flux of track entry ${entry}`) };
     });
-    // The tracks that come before it in the file have their own share.
     const room = (starts.find((start) => start > offset) ?? bytes.length) - offset;
     const sharers = starts.filter((start) => start === offset).length;
     if (turns.reduce((sum, { samples }) => sum + samples.length, 0) * sharers > MAX_SHARING * room + 0x1000000)
@@ -153,7 +154,7 @@ export function readScp(bytes: Uint8Array): [Disk, Numbering] {
   );
   disk.kept = bytes;
   addFooterTexts(disk, bytes);
-  if (turnTicks > 0) disk.metadata.set("captured at", `${((60 * TICK_HZ) / turnTicks).toFixed(1)} rpm`);
+  if (turnTicks > 0) disk.metadata.set(CAPTURE_SPEED, `${((60 * TICK_HZ) / turnTicks).toFixed(1)} rpm`);
   const checksum = new FileView("SCP", bytes, "little-endian").u32(Header.checksum, "the checksum");
   if (checksum !== 0 && !(bytes[Header.flags] & Flag.writable) && checksum !== checksumOf(bytes))
     disk.warnings.push("the SCP file's checksum is wrong, so its flux may be damaged");

@@ -4,7 +4,8 @@ import { fluxOf } from "../../disk/flux.js";
 import { type FluxTrack, TURN } from "../../disk/track.js";
 import { DEFAULT_SEED, noise } from "../../time/noise.js";
 import { Losses, type Written } from "../format.js";
-import { numberingFor, type Place, type PlacedTrack, placeTracks } from "./cylinders.js";
+import { type Numbering, numberingFor, type Place, type PlacedTrack, placeTracks } from "./cylinders.js";
+import { metadataWarnings } from "./notes.js";
 import {
   checksumOf,
   DISK_TYPES,
@@ -25,11 +26,14 @@ const CELL_TRACK_TURNS = 2;
 /** Weak cells can only be shown as turns that differ. */
 const WEAK_TRACK_TURNS = 5;
 const MAX_TURNS = 255;
+const CYLINDERS = ENTRIES / 2;
 const FORMAT_VERSION = 0x24;
 
 interface Entry extends Place {
   readonly turns: readonly ScpTurn[];
 }
+
+const numberOf = ({ cylinder, head }: Place): number => 2 * cylinder + head;
 
 function turnsNeeded({ content }: PlacedTrack): number {
   const own = content.kind === "flux" ? content.turns.length : CELL_TRACK_TURNS;
@@ -83,7 +87,7 @@ function assemble(header: Uint8Array, entries: readonly Entry[], disk: Disk, old
   const table = new Uint8Array(4 * ENTRIES);
   const parts = [header, table];
   let offset = header.length + table.length;
-  const numbers = entries.map(({ cylinder, head }) => 2 * cylinder + head);
+  const numbers = entries.map(numberOf);
   for (const [i, { turns }] of entries.entries()) {
     table.set(words(offset), 4 * numbers[i]);
     parts.push(latin1Bytes(`TRK${String.fromCharCode(numbers[i])}`));
@@ -114,47 +118,41 @@ function newHeader(disk: Disk, tracks: readonly PlacedTrack[]): Uint8Array {
   return header;
 }
 
-export function writeScp(disk: Disk): Written {
-  const losses = new Losses();
-  const old = disk.format === "scp" ? disk.kept : undefined;
-  const [opened, oldNumbering] = old ? readScp(old) : [];
-  const sameTexts = FOOTER_TEXTS.every((key) => disk.metadata.get(key) === opened?.metadata.get(key));
-  const isWritten = disk.positions().some(({ track, head }) => disk.isWritten(track, head));
-  if (old && sameTexts && !isWritten) return { bytes: old.slice(), losses: [] };
+/** The old file's tracks that no drive has written on, with their own samples, at their cylinders in the new. */
+function untouchedEntries(disk: Disk, old: Uint8Array, from: Numbering, to: Numbering): Entry[] {
+  return tracksOf(old).flatMap(({ cylinder: oldCylinder, head, turns }) => {
+    const track = from.zeroTrack + oldCylinder / from.steps;
+    const cylinder = (track - to.zeroTrack) * to.steps;
+    const placed = Number.isInteger(cylinder) && cylinder >= 0 && cylinder < CYLINDERS;
+    const untouched = !disk.isWritten(track, head) && !disk.fault(track, head);
+    return placed && untouched && old[Header.turns] > 0 ? [{ cylinder, head, turns: turns() }] : [];
+  });
+}
 
-  const needed = numberingFor(disk);
-  const numbering =
-    oldNumbering && oldNumbering.steps >= needed.steps && oldNumbering.steps <= 2 ? oldNumbering : needed;
-  const tracks = placeTracks(disk, numbering, ENTRIES / 2, losses);
+export function writeScp(disk: Disk): Written {
+  const warnings = metadataWarnings(disk, FOOTER_TEXTS);
+  const old = disk.format === "scp" ? disk.kept : undefined;
+  let numbering = numberingFor(disk);
+  let untouched: Entry[] = [];
+  if (old) {
+    const [opened, oldNumbering] = readScp(old);
+    const sameTexts = FOOTER_TEXTS.every((key) => disk.metadata.get(key) === opened.metadata.get(key));
+    const isWritten = disk.positions().some(({ track, head }) => disk.isWritten(track, head));
+    if (sameTexts && !isWritten) return { bytes: old.slice(), losses: [], warnings };
+    if (oldNumbering.steps === numbering.steps) numbering = oldNumbering;
+    untouched = untouchedEntries(disk, old, oldNumbering, numbering);
+  }
+
+  const losses = new Losses();
+  const tracks = placeTracks(disk, numbering, CYLINDERS, losses);
   const header = old?.slice(0, Header.table) ?? newHeader(disk, tracks);
   header[Header.turns] ||= Math.min(Math.max(1, ...tracks.map(turnsNeeded)), MAX_TURNS);
-
-  // What no drive has written on keeps its own samples, and a new track takes the speed of those.
-  const captured =
-    old && oldNumbering
-      ? tracksOf(old).flatMap((track) => {
-          const position = oldNumbering.zeroTrack + track.cylinder / oldNumbering.steps;
-          const cylinder = (position - numbering.zeroTrack) * numbering.steps;
-          const untouched = !disk.isWritten(position, track.head) && !disk.fault(position, track.head);
-          return untouched && Number.isInteger(cylinder) && cylinder >= 0 && cylinder < ENTRIES / 2
-            ? [{ cylinder, head: track.head, turns: track.turns() }]
-            : [];
-        })
-      : [];
-  const turnTicks =
-    Math.max(0, ...(captured[0]?.turns.map(({ ticks }) => ticks) ?? [])) ||
-    Math.round((60 * TICK_HZ) / disk.rpm / (header[Header.resolution] + 1));
-  const entries = new Map<number, Entry>(captured.map((entry) => [2 * entry.cylinder + entry.head, entry]));
-  for (const track of tracks) {
-    const { cylinder, head, content, position } = track;
-    if (entries.has(2 * cylinder + head)) continue;
-    entries.set(2 * cylinder + head, {
-      cylinder,
-      head,
-      turns: turnsOf(fluxOf(content), header[Header.turns], turnTicks),
-    });
-    if (content.weak && header[Header.turns] < 2) losses.add("weak bits", position.track);
+  const turnTicks = Math.round((60 * TICK_HZ) / disk.rpm / (header[Header.resolution] + 1));
+  const entries = new Map(untouched.map((entry) => [numberOf(entry), entry]));
+  for (const track of tracks.filter((each) => !entries.has(numberOf(each)))) {
+    entries.set(numberOf(track), { ...track, turns: turnsOf(fluxOf(track.content), header[Header.turns], turnTicks) });
+    if (track.content.weak && header[Header.turns] < 2) losses.add("weak bits", track.position.track);
   }
-  const sorted = [...entries].sort(([a], [b]) => a - b).map(([, entry]) => entry);
-  return { bytes: assemble(header, sorted, disk, old), losses: losses.list() };
+  const sorted = [...entries.values()].sort((a, b) => numberOf(a) - numberOf(b));
+  return { bytes: assemble(header, sorted, disk, old), losses: losses.list(), warnings };
 }

@@ -1,14 +1,14 @@
 /** What the plain sector images share: the order of their bytes, and what they cannot hold. */
 import { cellsAt } from "../../disk/cells.js";
 import { Disk, type DiskOptions, type Position } from "../../disk/disk.js";
-import { cellsOf } from "../../disk/recover.js";
-import type { CellTrack } from "../../disk/track.js";
+import { timedCells } from "../../disk/survey.js";
+import { type CellTrack, NOMINAL_TIME } from "../../disk/track.js";
 import type { Sector } from "../../encodings/encoding.js";
 import type { Losses } from "../format.js";
 import { bytesOf, type Geometry, paddingWarnings } from "./geometry.js";
 
-/** Drives differ in speed by less than this, so a track that is longer still was made so on purpose. */
-const LONG_TRACK = 1.04;
+/** Drives differ in speed by less than this, so cells that are further off were made so on purpose. */
+const DRIVE_SPREAD = 0.04;
 
 export function diskOfImage(
   bytes: Uint8Array,
@@ -28,21 +28,15 @@ export function diskOfImage(
   return disk;
 }
 
-/** Sectors by cylinder, head and number, counted from `firstNumbers[head]`. Those not read are zeros. */
-export function imageOfSectors(
-  sectors: readonly Sector[],
-  geometry: Geometry,
-  firstNumbers: readonly number[],
-  losses: Losses,
-): Uint8Array {
+/** Sectors by cylinder, head and number, counted from 0. Those not read are zeros. */
+export function imageOfSectors(sectors: readonly Sector[], geometry: Geometry, losses: Losses): Uint8Array {
   const bytes = new Uint8Array(bytesOf(geometry));
   for (const { track, head, sector, data } of sectors) {
     if (!data) continue;
-    const slot = sector - firstNumbers[head];
-    const placed = track < geometry.cylinders && head < geometry.heads && slot >= 0 && slot < geometry.sectors;
+    const placed = track < geometry.cylinders && head < geometry.heads && sector >= 0 && sector < geometry.sectors;
     if (!placed) losses.add("sectors outside the disk's usual layout", track);
     else if (data.length !== geometry.sectorBytes) losses.add("sectors of another size", track);
-    else bytes.set(data, ((track * geometry.heads + head) * geometry.sectors + slot) * geometry.sectorBytes);
+    else bytes.set(data, ((track * geometry.heads + head) * geometry.sectors + sector) * geometry.sectorBytes);
   }
   return bytes;
 }
@@ -60,7 +54,7 @@ export function addTrackLosses(
     const { track, head } = position;
     const content = disk.track(track, head);
     if (!content) continue;
-    const cells = cellsOf(content);
+    const cells = timedCells(content);
     const numbers = Number.isInteger(track) ? inspect(cells, position) : [];
     if (numbers.length === 0) {
       if (isRecorded(cells)) losses.add("data that is not in sectors", track);
@@ -68,9 +62,9 @@ export function addTrackLosses(
     }
     if (new Set(numbers).size < numbers.length) losses.add("sectors that share a number", track);
     if (cells.weak) losses.add("weak bits", track);
-    if (cells.timing?.some(([, time]) => Math.abs(time / (cells.timing?.[0][1] ?? time) - 1) > 0.03))
+    if (cells.timing?.some(([, time]) => Math.abs(time / NOMINAL_TIME - 1) > DRIVE_SPREAD))
       losses.add("cell timing", track);
-    if (cells.cellCount > usualCells * LONG_TRACK) losses.add("extra length", track);
+    if (cells.cellCount > usualCells * (1 + DRIVE_SPREAD)) losses.add("extra length", track);
   }
 }
 
