@@ -69,8 +69,10 @@ for (const name of [AFTER_BURNER, AFTER_BURNER_FLUX]) {
     const readings = new Map<number, string[]>();
     let sector = 0;
     let field = [];
-    for (let cycle = 0; separator.peek((cycle = separator.runToWord(1_001_000))) !== NO_WORD; ) {
+    for (;;) {
+      const cycle = separator.runToWord(1_001_000);
       const word = separator.read(cycle);
+      if (word === NO_WORD) break;
       if (word & SYNCED) field = [];
       else field.push(dataOf(word));
       if (field[0] === 0xfe && field.length === 4) sector = field[3];
@@ -120,7 +122,7 @@ testWith("mfm/amiga_gw.hfe", "mfm/amiga_xdftool_ofs.adf")("our AmigaDOS sectors 
   expect(ours).toEqual(theirs);
 });
 
-testWith(`${PC}.img`, `${PC}.hfe`)("our IBM sectors have HxC's cells", () => {
+testWith(`${PC}.img`, `${PC}.hfe`)("our IBM sectors have another tool's cells", () => {
   const sectorCells = (track) => scanIbm(track).map(({ id }) => wordsAt(track, id.firstCell - 192, 574));
   const [ours, theirs] = [`${PC}.img`, `${PC}.hfe`].map((name) => sectorCells(open(name).track(7, 1)));
   expect(ours).toHaveLength(9);
@@ -136,7 +138,7 @@ for (const name of ["copylock", "dungeon_master"]) {
   });
 }
 
-testWith("mfm/bbc_elite_v3.hfe")("an FM disk in HFE 3 has its DFS catalogue, whose last sector is the 400th", () => {
+testWith("mfm/bbc_elite_v3.hfe")("an FM disk in HFE 3 has its DFS catalogue, which counts 400 sectors", () => {
   const disk = open("mfm/bbc_elite_v3.hfe");
   expect(encodingOf(disk)).toBe(IBM_FM);
   for (const sectors of [IBM_FM.sectors(disk), readThroughSeparator(disk).sectors]) {
