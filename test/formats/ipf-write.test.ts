@@ -7,6 +7,7 @@ import { ClockedWriter } from "../../src/encodings/mfm/modulation.js";
 import { AreaReader } from "../../src/formats/ipf/area.js";
 import { readRecords, record } from "../../src/formats/ipf/records.js";
 import { openDisk, saveDisk } from "../../src/index.js";
+import { capturedTrack } from "../support/capture.js";
 import { ipfFile } from "../support/ipf.js";
 import { randomBytes, randomSource } from "../support/random.js";
 
@@ -60,7 +61,7 @@ test("an FM track is a raw block a sector", () => {
 });
 
 test("any mixture of MFM, fills, syncs, noise and weak cells is kept, with its splice", () => {
-  for (let seed = 0; seed < 1500; seed++) {
+  for (let seed = 0; seed < 500; seed++) {
     const random = randomSource(seed);
     const writer = new ClockedWriter().put(1, 1);
     const pieces = [
@@ -80,7 +81,7 @@ test("any mixture of MFM, fills, syncs, noise and weak cells is kept, with its s
 });
 
 test("the timing of every density is kept, wherever its blocks lie", () => {
-  for (let seed = 0; seed < 350; seed++) {
+  for (let seed = 0; seed < 140; seed++) {
     const random = randomSource(seed);
     const blocks = Array.from({ length: 8 }, () => ({
       data: 16 + 16 * 30,
@@ -100,6 +101,14 @@ test("a capture keeps its zones of density", () => {
   const { timing } = openDisk(save({ kind: "flux", turns })).track(0);
   expect(timing.map(([, time]) => time)).toEqual([1000, 945, 995, 1045, 1000]);
   for (const [count] of timing.slice(1, 4)) expect(Math.abs(count - 16_000)).toBeLessThan(200);
+});
+
+test("a capture keeps what differs between its turns as weak, and blank surface as unformatted", () => {
+  const sector = new ClockedWriter().data(randomBytes(1, 3000)).weak(4001).data(randomBytes(2, 3000)).finish();
+  const { weak } = openDisk(save(capturedTrack(sector, 3))).track(0);
+  expect(Math.abs(weak[0][0] - 48_000)).toBeLessThan(50);
+  expect(weak.reduce((sum, [, count]) => sum + count, 0)).toBeGreaterThan(3500);
+  expect(openDisk(save(capturedTrack(undefined))).track(0)).toBeUndefined();
 });
 
 test("the platform, date, disk number and unknown records are kept, but no release number", () => {

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { Disk2, Disk2Host } from "../../src/apple/index.js";
 import { CellWriter, cellAt } from "../../src/disk/cells.js";
 import { Disk } from "../../src/disk/disk.js";
 import { fluxOf } from "../../src/disk/flux.js";
@@ -67,7 +68,18 @@ describe("an ordinary disk has no findings", () => {
     ).toEqual([]);
   });
 
-  test("captured at every quarter track", () => expect(summary(captured(diskWith(), { step: 0.25 }))).toEqual([]));
+  test("that our Disk II has written", () => {
+    const disk = diskWith();
+    const card = new Disk2();
+    card.drives[0].insert(disk);
+    for (const sector of [0, 7, 15])
+      new Disk2Host(card, { cycle: 3e6 * sector }).writeSector(2, sector, randomBytes(sector, 256));
+    card.drives[0].eject();
+    expect([disk.isWritten(2), summary(disk)]).toEqual([true, []]);
+  });
+
+  test("captured at every quarter track", () =>
+    expect(summary(captured(diskWith(), { step: 0.25, lastTrack: 3 }))).toEqual([]));
 });
 
 test("E7 is found, with its pattern of zeros", () => {
@@ -164,7 +176,12 @@ describe("a Mac disk", () => {
     const cell = TURN / cells.cellCount;
     const isSlider = (at) =>
       [...Array(16).keys()].every((i) => cellAt(cells, at - 3 + i) === ((0xb2ef >> (15 - i)) & 1));
-    const turn = fluxOf(cells).turns[0].map((angle) => angle + (isSlider(Math.floor(angle / cell)) ? 0.45 * cell : 0));
+    let slide = 0.2;
+    const turn = fluxOf(cells).turns[0].map((angle) => {
+      if (!isSlider(Math.floor(angle / cell))) return angle;
+      slide += 0.01;
+      return angle + slide * cell;
+    });
     disk.setTrack(0, 0, { kind: "flux", turns: [turn] });
     expect(summary(disk)).toEqual(["0 weak-bits (Sliding transition)", "0 bad-sector"]);
   });

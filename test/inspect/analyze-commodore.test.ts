@@ -68,7 +68,7 @@ describe("an ordinary disk has no findings", () => {
     expect(summary(diskWith(Object.fromEntries(tracks)))).toEqual([]);
   });
 
-  test("captured at every half track", () => expect(summary(captured(diskWith(), { step: 0.5 }))).toEqual([]));
+  test("captured at every half track", () => expect(summary(captured(diskWith({}, 4), { step: 0.5 }))).toEqual([]));
 });
 
 test("each DOS error is named, with its sectors and place", () => {
@@ -78,12 +78,12 @@ test("each DOS error is named, with its sectors and place", () => {
   expect([finding.fromTurn, finding.toTurn]).toEqual([expect.closeTo(7 / 21, 1), expect.closeTo(9 / 21, 1)]);
 });
 
-const weakGap = mastered(3, 7692, (writer, sector) => sector === 4 && writer.zeros(80));
+const weakGap = mastered(3, 7692, (writer, sector) => sector === 4 && writer.zeros(160));
 const twoSpeeds = {
-  ...ORDINARY[19],
+  ...ORDINARY[1],
   timing: [
     [40_000, 1000],
-    [ORDINARY[19].cellCount - 40_000, 1143],
+    [ORDINARY[1].cellCount - 40_000, 1143],
   ],
 };
 const vorpal = new CellWriter();
@@ -102,7 +102,7 @@ test.each([
   [{ 3: mastered(3, 7821) }, ["3 long-track (HLS)"]],
   [{ 3: weakGap }, ["3 weak-bits"]],
   [{ 27: mastered(27, 7142) }, ["27 odd-density"]],
-  [{ 20: twoSpeeds }, ["20 variable-density"]],
+  [{ 2: twoSpeeds }, ["2 variable-density"]],
   [{ 20: blocks(11, [0x75], { writer: new CellWriter().repeat(0x7b, 8, 50) }) }, ["20 odd-marks (RapidLok)"]],
   [{ 20: blocks(19, [0x5a, 0x5a, 0x49, 0x49, 0x49, 0x69], { syncCells: 10 }) }, ["20 odd-marks (V-MAX!)"]],
   [{ 20: blocks(19, [0x64, 0xa5, 0xa5, 0xa5]) }, ["20 odd-marks (V-MAX!)"]],
@@ -116,8 +116,14 @@ test.each([
 ])("signature %#", (changes, findings) => expect(summary(diskWith(changes))).toEqual(findings));
 
 test("a capture shows the same", () => {
-  const disk = diskWith({ 3: weakGap, 5: trackOf(5, { 7: "bad-data" }), 20: twoSpeeds, 35: ORDINARY[33] });
-  expect(summary(captured(disk))).toEqual(["5 bad-sector", "20 variable-density", "34 fat-track", "35 fat-track"]);
+  const disk = diskWith({ 2: twoSpeeds, 3: weakGap, 4: trackOf(4, { 7: "bad-data" }), 6: ORDINARY[4] }, 6);
+  expect(summary(captured(disk))).toEqual([
+    "2 variable-density",
+    "3 weak-bits",
+    "4 bad-sector",
+    "5 fat-track",
+    "6 fat-track",
+  ]);
 });
 
 describe("the command", () => {

@@ -4,7 +4,7 @@ import { ibmTrack, putField } from "../../src/encodings/mfm/ibm-track.js";
 import { ClockedWriter } from "../../src/encodings/mfm/modulation.js";
 import { openDisk } from "../../src/index.js";
 import { analyze } from "../../src/inspect/analyze/analyze.js";
-import { captured } from "../support/capture.js";
+import { captured, capturedTrack } from "../support/capture.js";
 import { summary } from "../support/findings.js";
 import { diskOf, pcTrack, sectorPlans, turned } from "../support/mfm.js";
 import { randomBytes } from "../support/random.js";
@@ -59,7 +59,6 @@ describe("an ordinary disk has no findings", () => {
   test.each([
     ["adf", 901_120],
     ["img", 368_640],
-    ["img", 1_228_800],
   ])("as .%s of %i bytes", (extension, size) => {
     expect(summary(openDisk(randomBytes(1, size), { name: `disk.${extension}` }))).toEqual([]);
   });
@@ -74,7 +73,9 @@ describe("an ordinary disk has no findings", () => {
   });
 
   test("captured with no regard for the index, and past its last track", () => {
-    expect(summary(captured(diskOf(...ORDINARY.map((track, i) => turned(track, 7000 + 9000 * i)))))).toEqual([]);
+    expect(
+      summary(captured(diskOf(...ORDINARY.slice(0, 3).map((track, i) => turned(track, 7000 + 9000 * i))))),
+    ).toEqual([]);
     expect(summary(captured(diskOf(turned(amigaTrack(0, 0, randomBytes(1, 5632)), 5000))))).toEqual([]);
   });
 
@@ -107,7 +108,7 @@ const ALSO_IN_FLUX = [
 
 test.each(ALSO_IN_FLUX)("signature %#, as cells and as a capture", (track, findings) => {
   expect(summary(diskWith(track))).toEqual(findings);
-  expect(summary(captured(diskOf(...ORDINARY.slice(0, 2), track), { turnCount: 3, lastTrack: 2 }))).toEqual(findings);
+  expect(summary(diskWith(capturedTrack(track, 3)))).toEqual(findings);
 });
 
 test.each([

@@ -2,7 +2,7 @@ import { concatBytes, sameBytes } from "../../base/bytes.js";
 import type { Disk } from "../../disk/disk.js";
 import { weakMask } from "../../disk/flux.js";
 import { survey } from "../../disk/survey.js";
-import type { CellTrack } from "../../disk/track.js";
+import type { CellTrack, Track } from "../../disk/track.js";
 import { scanAmiga } from "../../encodings/mfm/amiga.js";
 import { Losses, type Written } from "../format.js";
 import { Encoder, writeArea } from "./area.js";
@@ -19,6 +19,7 @@ const UNFORMATTED: Layout = { startCell: 0, blocks: [], density: Density.unforma
 /** The cylinders that emulators expect to be able to ask about. */
 const USUAL_LAST_CYLINDER = 83;
 const HAS_WEAK = 1;
+const NOISE_SHARE = 0.99;
 
 export function writeIpf(disk: Disk): Written {
   const losses = new Losses();
@@ -37,10 +38,9 @@ export function writeIpf(disk: Disk): Written {
   const cellCounts: number[] = [];
   for (let key = 1; key <= heads * (lastCylinder + 1); key++) {
     const [cylinder, head] = [Math.floor((key - 1) / heads), (key - 1) % heads];
-    const content = disk.track(cylinder, head);
-    const track = content && survey(content);
+    const track = disk.track(cylinder, head);
     const layout = track ? layoutOf(track, source !== undefined, (what) => losses.add(what, cylinder)) : UNFORMATTED;
-    if (track) cellCounts.push(track.cellCount);
+    if (layout !== UNFORMATTED) cellCounts.push(cellCountOf(layout.blocks));
     images.push(imageRecord(cylinder, head, key, layout));
     areas.push(dataRecord(key, writeArea(layout)));
   }
@@ -57,14 +57,19 @@ export function writeIpf(disk: Disk): Written {
 }
 
 /** `mayWrap`: capsimg overruns its buffer on a zone that crosses the index, so one is kept only from an IPF. */
-function layoutOf(track: CellTrack, mayWrap: boolean, lose: (what: string) => void): Layout {
+function layoutOf(content: Track, mayWrap: boolean, lose: (what: string) => void): Layout {
+  const track = survey(content);
+  // Weak zones that come from comparing turns have no exact edges; and if they are all, the track is blank.
+  const isCompared = content.kind === "flux" && content.turns.length > 1;
+  const weakCells = track.weak?.reduce((sum, [, count]) => sum + count, 0) ?? 0;
+  if (isCompared && weakCells > NOISE_SHARE * track.cellCount) return UNFORMATTED;
   const ring = new Ring(track);
   const uniform = uniformLayout(track, ring);
   const timed = timedLayout(track, ring, uniform, mayWrap);
   const layout = timed ?? uniform;
   if (!timed) lose("the cell timing");
   const result = render(layout) as CellTrack;
-  if (!sameBytes(weakMask(result), weakMask(track))) lose("the exact edges of the weak bits");
+  if (!isCompared && !sameBytes(weakMask(result), weakMask(track))) lose("the exact edges of the weak bits");
   if (track.splice !== undefined && result.splice === undefined) lose("the write splice");
   return layout;
 }

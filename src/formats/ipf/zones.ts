@@ -60,7 +60,11 @@ function slotChanges(timing: CellTrack["timing"], cellCount: number): Float32Arr
   const ordinary = timing.some(([, time]) => time === NOMINAL_TIME) ? NOMINAL_TIME : longest[1];
   let cell = 0;
   for (const [count, time] of timing) {
-    changes.fill(NOMINAL_TIME * (time / ordinary - 1), Math.round(cell / SLOT_CELLS));
+    changes.fill(
+      NOMINAL_TIME * (time / ordinary - 1),
+      Math.round(cell / SLOT_CELLS),
+      Math.ceil((cell + count) / SLOT_CELLS),
+    );
     cell += count;
   }
   return changes;

@@ -13,15 +13,13 @@ import { commonest } from "./measure.js";
 import { changedPrologue, e7Signs, longSyncSigns, timingBitSigns } from "./nibbles.js";
 import { badSectorSigns, oddMarks, strayNumbers, UNFORMATTED } from "./sectors.js";
 import { densitySigns, slidingSigns, weakSigns } from "./signal.js";
-import { MIN_RECORDED_SHARE, type Reading, type Stream, streamsOf } from "./streams.js";
+import { isBlank, MIN_WHOLE_DISK_TRACKS, type Reading, type Stream, streamsOf } from "./streams.js";
 import { counted, figure, hexBytes, percentOff } from "./words.js";
 
 /** Disk IIs were often some way off their speed. */
 const LENGTH_TOLERANCE = 0.06;
 /** In WOZ 2's INFO: the cell time in 125 ns, and how far from 4 µs an ordinary disk's may be. */
 const BIT_TIMING = { offset: 39, usual: 32, tolerance: 2 };
-/** An image with fewer tracks than this is a part of a disk, and its absent tracks say nothing. */
-const MIN_WHOLE_DISK_TRACKS = 25;
 
 interface Decoded extends Reading {
   readonly nibbles: Nibbles;
@@ -32,11 +30,10 @@ interface Decoded extends Reading {
 }
 
 export function examineApple2(disk: Disk): TrackSigns[] {
-  const streams = streamsOf(disk, 0, decode);
-  const recorded = streams.filter(({ share, reading }) => share >= MIN_RECORDED_SHARE || reading.number !== undefined);
+  const recorded = streamsOf(disk, 0, decode).filter((stream) => !isBlank(stream));
   const bitTiming = bitTimingOf(disk);
   const found = recorded.map((stream): TrackSigns => {
-    const own = stream.inSpiral ? [] : [...examine(stream), ...lengthSigns(stream.cells, bitTiming)];
+    const own = stream.isPart ? [] : [...examine(stream), ...lengthSigns(stream.cells, bitTiming)];
     return { track: stream.track, head: 0, signs: [...stream.signs, ...own] };
   });
   const last = recorded.length >= MIN_WHOLE_DISK_TRACKS ? recorded[recorded.length - 1].track : 0;

@@ -19,7 +19,7 @@ import { placeOf, type Sign, type TrackSigns } from "./finding.js";
 import { commonest, median } from "./measure.js";
 import { badSectorSigns, oddMarks, placeOfSectors, strayNumbers } from "./sectors.js";
 import { densitySigns, slidingSigns, weakSigns } from "./signal.js";
-import { MIN_RECORDED_SHARE, type Reading, type Stream, streamsOf } from "./streams.js";
+import { isBlank, MIN_RECORDED_SHARE, MIN_WHOLE_DISK_TRACKS, type Reading, type Stream, streamsOf } from "./streams.js";
 import { counted, figure, nameSectors, percentOff } from "./words.js";
 
 /** The first GCR byte of a header, and of a data block. */
@@ -33,8 +33,6 @@ const GMA_TRACKS = [38, 39];
 const ODD_DENSITY = 0.05;
 /** A drive in good order is within 1% of 300 rpm. */
 const LONG_TRACK = 0.015;
-/** An image with fewer tracks than this is a part of a disk, and its absent tracks say nothing. */
-const MIN_WHOLE_DISK_TRACKS = 25;
 
 interface Decoded extends Reading {
   readonly syncs: Sync[];
@@ -48,17 +46,20 @@ type Track = Stream<Decoded>;
 export function examineCommodore(disk: Disk): TrackSigns[] {
   const sectors = sectorsOf(disk);
   return [0, 1].flatMap((head) => {
-    const streams = streamsOf(disk, head, (cells) => decode(cells, head));
+    const all = streamsOf(disk, head, (cells) => decode(cells, head));
+    const recorded = all.filter((stream) => !isBlank(stream));
+    const isWholeDisk = recorded.length >= MIN_WHOLE_DISK_TRACKS;
+    const streams = isWholeDisk ? all : recorded;
     const formats = new Map(streams.map((stream) => [stream, formatOf(stream)]));
     const hasRapidLok = [...formats.values()].some((format) => format?.scheme === "RapidLok");
     const listed = (track: number): Sector[] => (head === 0 ? sectors.filter((sector) => sector.track === track) : []);
 
     const found = streams.map((stream): TrackSigns => {
-      const { track, signs, inSpiral } = stream;
-      const own = inSpiral ? [] : examine(stream, streams, formats.get(stream), listed(track), hasRapidLok);
+      const { track, signs, isPart } = stream;
+      const own = isPart ? [] : examine(stream, streams, formats.get(stream), listed(track), hasRapidLok);
       return { track, head, signs: [...signs, ...own] };
     });
-    for (let track = 1; head === 0 && streams.length >= MIN_WHOLE_DISK_TRACKS && track <= STANDARD_TRACKS; track++) {
+    for (let track = 1; head === 0 && isWholeDisk && track <= STANDARD_TRACKS; track++) {
       if (!disk.track(track) && !disk.fault(track)) found.push({ track, head, signs: badSectorSigns(listed(track)) });
     }
     return found;
@@ -97,7 +98,7 @@ function examine(
   listed: Sector[],
   hasRapidLok: boolean,
 ): Sign[] {
-  const { track, cells, source, share, reading } = stream;
+  const { track, cells, source, reading } = stream;
   const { syncs, fields, whole } = reading;
   const longest = syncs.reduce((best, sync) => (sync.cellCount > best.cellCount ? sync : best), {
     firstCell: 0,
@@ -107,7 +108,7 @@ function examine(
     return [{ kind: "killer-track", detail: `one sync all the way round, of ${figure(longest.cellCount)} cells` }];
   }
   const slayer = pirateSlayerSigns(cells);
-  const blank = reading.number === undefined && share < MIN_RECORDED_SHARE;
+  const blank = isBlank(stream);
   if (track > STANDARD_TRACKS + 0.5 && (blank || (syncs.length === 0 && !format))) return slayer;
   if (blank) return [...slayer, ...badSectorSigns(listed), ...weakSigns(cells, [], "gcr")];
 

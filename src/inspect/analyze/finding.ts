@@ -26,7 +26,7 @@ export interface Finding {
   readonly kind: FindingKind;
   readonly track: number;
   readonly head: number;
-  /** Where it takes in the half or quarter tracks after `track`. Each whole track has a finding of its own. */
+  /** The last quarter track of a spiral before the next whole track, which has a finding of its own. */
   readonly lastTrack?: number;
   /** The protection's name, if the signature has one. */
   readonly scheme?: string;

@@ -53,15 +53,18 @@ export function zeroRuns({ bits, cellCount }: CellTrack, minCells: number): Cell
 
 /** The share of a turn that was written, and is not blank surface or the noise that a drive makes of it. */
 export function recordedShare(track: Track, cells: CellTrack, code: "gcr" | "mfm"): number {
-  const [zerosMask, onesMask] = code === "gcr" ? [0b111, 0] : [0b1111, 0b11];
+  const isCapture = track.kind === "flux" && !track.grid;
+  const zerosMask = code === "gcr" ? 0b111 : 0b1111;
+  // A capture of nothing but 00 bytes has one interval, which is taken for one cell.
+  const bansTwoOnes = code === "mfm" && !isCapture;
   let legal = 0;
   let stretch = 0;
   for (let cell = 0, recent = 1; cell < cells.cellCount; cell++) {
     recent = ((recent << 1) | cellAt(cells, cell)) & 0xf;
-    stretch = (recent & zerosMask) === 0 || (onesMask > 0 && (recent & onesMask) === onesMask) ? 0 : stretch + 1;
+    stretch = (recent & zerosMask) === 0 || (bansTwoOnes && (recent & 0b11) === 0b11) ? 0 : stretch + 1;
     if (stretch >= LEGAL_STRETCH_CELLS) legal += stretch === LEGAL_STRETCH_CELLS ? stretch : 1;
   }
-  return Math.min(legal / cells.cellCount, track.kind === "flux" && !track.grid ? regularShare(track) : 1);
+  return Math.min(legal / cells.cellCount, isCapture ? regularShare(track) : 1);
 }
 
 /** By how much each interval of a capture's first turn misses a whole number of cells. */

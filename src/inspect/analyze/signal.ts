@@ -16,6 +16,8 @@ const MIN_GAP_WEAK_CELLS = { gcr: 48, mfm: 96 };
 const MIN_FIELD_WEAK_CELLS = 8;
 /** Besides one on either side of each field. */
 const MAX_SPLICES = 32;
+/** Bounds the work on a track that is nothing but headers. */
+const MAX_FIELDS = 128;
 const MIN_FUZZY_BITS = 8;
 
 /** A reversal this far off its cell reads either way. */
@@ -34,8 +36,9 @@ export function weakSigns(cells: CellTrack, fields: readonly Field[], code: "gcr
   // Weak cells are stored as zeros, so a long range is among the runs already.
   const marked = (cells.weak ?? []).filter(([, count]) => code === "mfm" || count < GCR_SILENCE_CELLS);
   const all = [...ranges, ...marked].sort((a, b) => a[0] - b[0]);
+  const bodies = fields.filter(({ kind }) => kind !== "sync").slice(0, MAX_FIELDS);
   const holder = ([first]: CellRange): Field | undefined =>
-    fields.find((field) => field.kind !== "sync" && covers(cells, [field.firstCell, field.cellCount], first));
+    bodies.find((field) => covers(cells, [field.firstCell, field.cellCount], first));
 
   // A field that checks out ends before any silence in it, in bytes that nothing reads.
   const inFields = all.filter((range) => holder(range)?.good === false || (marked.length > 0 && holder(range)));

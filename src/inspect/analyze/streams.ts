@@ -30,12 +30,14 @@ export interface Stream<R extends Reading> {
   readonly share: number;
   /** Whether it is a half track, a fat one or part of a spiral. */
   readonly signs: Sign[];
-  /** A piece of a spiral is not a track, and is not to be judged as one. */
-  inSpiral?: boolean;
+  /** A piece of a spiral, or the side of a fat track, which is not to be judged as a track. */
+  isPart?: boolean;
 }
 
 /** With less of a turn than this written, a track is blank. */
 export const MIN_RECORDED_SHARE = 0.15;
+/** An image with fewer tracks than this is a part of a disk, and its blank tracks say nothing. */
+export const MIN_WHOLE_DISK_TRACKS = 25;
 const NEAR = 0.75;
 const MIN_SPIRAL_PIECES = 6;
 /** A standard position is taken to be the true one unless another reads this much better. */
@@ -50,32 +52,36 @@ function alike(a: CellTrack, b: CellTrack): number {
   return likeness(printsOf.get(a) as Set<number>, printsOf.get(b) as Set<number>);
 }
 
+export function isBlank({ share, reading }: Stream<Reading>): boolean {
+  return share < MIN_RECORDED_SHARE && reading.number === undefined;
+}
+
 /** Each recording under one head, once. */
 export function streamsOf<R extends Reading>(disk: Disk, head: number, read: (cells: CellTrack) => R): Stream<R>[] {
-  const places = new Map<Track, number[]>();
-  for (const position of disk.positions()) {
-    const source = position.head === head && disk.track(position.track, head);
-    if (source) places.set(source, [...(places.get(source) ?? []), position.track]);
+  const places: { source: Track; positions: number[] }[] = [];
+  for (const { track } of disk.positions().filter((position) => position.head === head)) {
+    const source = disk.track(track, head);
+    const last = places.at(-1);
+    if (source && last?.source === source && last.positions.some((each) => track - each <= 0.5))
+      last.positions.push(track);
+    else if (source) places.push({ source, positions: [track] });
   }
-  const all = [...places].map(([source, positions]): Stream<R> => {
-    let cells = timedCells(source);
-    let reading = read(cells);
-    if (!reading.whole && source.kind === "flux" && source.turns.length > 1 && positions.some(Number.isInteger)) {
-      cells = survey(source);
-      reading = read(cells);
-    }
+  const all = places.map(({ source, positions }): Stream<R> => {
+    // Most of what lies between tracks is noise, which is slow to compare.
+    const cells = positions.some(Number.isInteger) ? survey(source) : timedCells(source);
+    const reading = read(cells);
     const share = reading.whole ? 1 : recordedShare(source, cells, "gcr");
     return { positions, track: bestPosition(positions, reading.number), source, cells, reading, share, signs: [] };
   });
 
   markSpirals(all);
-  const streams = all.filter((stream) => stream.inSpiral || !isEdge(stream, all));
+  const streams = all.filter((stream) => stream.isPart || !isEdge(stream, all));
   for (const [i, stream] of streams.entries()) {
-    if (stream.inSpiral) continue;
+    if (stream.isPart) continue;
     if (!Number.isInteger(stream.track)) stream.signs.push(halfTrack(stream));
-    markFat(stream, streams[i + 1], all);
+    markTwins(stream, streams[i + 1], all);
   }
-  return streams;
+  return streams.flatMap(withWidth);
 }
 
 function bestPosition(positions: readonly number[], number = Number.NaN): number {
@@ -89,7 +95,7 @@ function bestPosition(positions: readonly number[], number = Number.NaN): number
 /** Whether it is only blank surface between tracks, or a poorer copy of a neighbour. */
 function isEdge<R extends Reading>(stream: Stream<R>, all: readonly Stream<R>[]): boolean {
   const { track, reading, cells, share } = stream;
-  if (share < MIN_RECORDED_SHARE && reading.number === undefined) return !Number.isInteger(track);
+  if (isBlank(stream)) return !Number.isInteger(track);
   const quality = (each: Stream<R>): number =>
     (each.reading.goodFields + each.share) * (Number.isInteger(each.track) ? STANDARD_BONUS : 1);
   const better = all.filter(
@@ -97,7 +103,10 @@ function isEdge<R extends Reading>(stream: Stream<R>, all: readonly Stream<R>[])
       Math.abs(other.track - track) <= NEAR &&
       (quality(other) > quality(stream) || (quality(other) === quality(stream) && other.track < track)),
   );
-  if (reading.number !== undefined) return better.some((other) => other.reading.number === reading.number);
+  if (reading.number !== undefined) {
+    const isCopyOf = (other: Stream<R>): boolean => !reading.whole || alike(cells, other.cells) > 0.5;
+    return better.some((other) => other.reading.number === reading.number && isCopyOf(other));
+  }
   // Midway between two tracks, a head reads scraps of both.
   const between =
     !Number.isInteger(track) &&
@@ -115,20 +124,33 @@ function halfTrack({ reading: { number, goodFields }, share }: Stream<Reading>):
   return { kind: "half-track", detail: `${content}, between the usual tracks` };
 }
 
-function markFat<R extends Reading>(stream: Stream<R>, next: Stream<R> | undefined, all: readonly Stream<R>[]): void {
-  const { positions, track, reading, cells, signs } = stream;
+/** One recording over five quarter tracks or more is fat, on each whole track that it covers. */
+function withWidth<R extends Reading>(stream: Stream<R>): Stream<R>[] {
+  const { positions, track, cells, share, signs } = stream;
   const [first, last] = [positions[0], positions[positions.length - 1]];
-  if (stream.share < MIN_RECORDED_SHARE || last > LAST_FREE_TRACK) return;
-  if (last - first >= 1 && positions.length > 2 * (last - first) && fingerprint(cells).size > 20) {
-    signs.push({ kind: "fat-track", lastTrack: last, detail: `one recording from track ${first} to track ${last}` });
-  }
+  if (last - first < 1 || last > LAST_FREE_TRACK || share < MIN_RECORDED_SHARE || isFiller(cells)) return [stream];
+  const fat: Sign = { kind: "fat-track", detail: `one recording from track ${first} to track ${last}` };
+  const others = positions.filter((each) => Number.isInteger(each) && each !== track);
+  return [
+    { ...stream, signs: [...signs, fat] },
+    ...others.map((each) => ({ ...stream, track: each, signs: [fat], isPart: true })),
+  ];
+}
+
+function isFiller(cells: CellTrack): boolean {
+  return fingerprint(cells).size < 10;
+}
+
+/** A fat track that was imaged as two tracks. */
+function markTwins<R extends Reading>(stream: Stream<R>, next: Stream<R> | undefined, all: readonly Stream<R>[]): void {
+  const { track, reading, cells } = stream;
   if (next?.track !== track + 1 || next.reading.number !== reading.number || next.track > LAST_FREE_TRACK) return;
   const midway = all.find((each) => each.positions.includes(track + 0.5));
   const joined = midway !== undefined && alike(cells, midway.cells) > 0.8;
   // Equal tracks with no headers may be mere filler, unless they are joined.
   const named = reading.number !== undefined && Math.abs(reading.number - track - 0.5) <= 1.5;
   const same = named || joined ? alike(cells, next.cells) : 0;
-  if (same < 0.8 || (!named && fingerprint(cells).size <= 20)) return;
+  if (same < 0.8 || (!named && isFiller(cells))) return;
   const headed = named ? `, both with the headers of track ${reading.number}` : "";
   const half = `track ${track + 0.5} ${joined ? "matches" : midway ? "does not match" : "is not in the image"}`;
   const detail = `tracks ${track} and ${track + 1} are ${Math.floor(100 * same)}% alike${headed}; ${half}`;
@@ -140,11 +162,11 @@ function markFat<R extends Reading>(stream: Stream<R>, next: Stream<R> | undefin
 /** Runs of neighbouring positions that each hold something of their own, and are each partly blank. */
 function markSpirals<R extends Reading>(all: readonly Stream<R>[]): void {
   const runs: Stream<R>[][] = [];
-  for (const stream of all) {
+  for (const [i, stream] of all.entries()) {
     const { share, reading, positions, cells } = stream;
     if (share < MIN_RECORDED_SHARE || share > 0.95 || reading.goodFields > 16) continue;
     const before = runs.at(-1)?.at(-1);
-    const follows = before && stream.track - before.track <= 0.5 && positions.length <= 2;
+    const follows = before && before === all[i - 1] && stream.track - before.track <= 0.5 && positions.length <= 2;
     if (!follows || alike(cells, before.cells) > 0.95) runs.push([]);
     runs[runs.length - 1].push(stream);
   }
@@ -152,7 +174,7 @@ function markSpirals<R extends Reading>(all: readonly Stream<R>[]): void {
     const span = `from track ${run[0].track} to track ${run[run.length - 1].track}`;
     const detail = `${run.length} different recordings ${span}, each partly blank`;
     for (const stream of run) {
-      stream.inSpiral = true;
+      stream.isPart = true;
       const within = run.filter(({ track }) => Math.floor(track) === Math.floor(stream.track));
       if (stream === within[0])
         stream.signs.push({ kind: "spiral", lastTrack: within[within.length - 1].track, detail });
