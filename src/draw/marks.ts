@@ -18,6 +18,8 @@ export interface NumberedMark extends Mark {
   readonly number: number;
 }
 
+const ALIGNED_TURNS = 0.02;
+
 /** Marks of one kind and scheme share a number, and one entry in a list. */
 export function numbered<T extends Mark>(marks: readonly T[]): (T & NumberedMark)[] {
   const names = [...new Set(marks.map(markName))];
@@ -33,17 +35,22 @@ export function marksOn<T extends Mark>(marks: readonly T[], track: number, head
   return marks.filter((mark) => mark.head === head && track >= mark.track && track <= (mark.lastTrack ?? mark.track));
 }
 
-/** Joins whole tracks that lie side by side under one number, so that they get one outline. */
+/** Joins like marks that lie side by side, over about the same angles, so that they get one outline. */
 export function joined(marks: readonly NumberedMark[]): NumberedMark[] {
   const result: NumberedMark[] = [];
   for (const mark of byNumber(marks).flat()) {
     const last = result.at(-1);
-    const distance = last?.number === mark.number ? mark.track - (last.lastTrack ?? last.track) : Infinity;
-    if (last && distance >= 0 && distance <= 1 && !extentOf(last) && !extentOf(mark)) {
-      result[result.length - 1] = { ...last, lastTrack: mark.lastTrack ?? mark.track };
-    } else result.push(mark);
+    if (last && isBeside(last, mark)) result[result.length - 1] = { ...last, lastTrack: mark.lastTrack ?? mark.track };
+    else result.push(mark);
   }
   return result;
+}
+
+function isBeside(a: NumberedMark, b: NumberedMark): boolean {
+  const distance = b.track - (a.lastTrack ?? a.track);
+  const [ends, otherEnds] = [a, b].map((mark) => extentOf(mark) ?? [0, 1]);
+  const isAligned = ends.every((turn, i) => Math.abs(turn - otherEnds[i]) < ALIGNED_TURNS);
+  return a.number === b.number && distance > 0 && distance <= 1 && isAligned;
 }
 
 export function extentOf({ fromTurn, toTurn = fromTurn }: Mark): [from: number, to: number] | undefined {

@@ -15,6 +15,7 @@ export interface Lane {
 /** Below these many pixels a cell, a lane shows less. */
 const DIGIT_PIXELS = 7;
 const WAVE_PIXELS = 1.5;
+const MIN_LABEL_HEIGHT = 18;
 
 export class Strip {
   readonly context: Canvas2D;
@@ -47,15 +48,15 @@ export class Strip {
     }
   }
 
-  fields({ spans, cells }: TrackDetail, { y, height }: Lane): void {
+  fields({ spans }: TrackDetail, { y, height }: Lane): void {
     const { context } = this;
-    fill(context, cells ? COLOURS.gap : COLOURS.blank, this.left, y, this.width, height);
+    fill(context, COLOURS.gap, this.left, y, this.width, height);
     for (const { kind, fromTurn, toTurn, sector } of spans) {
       for (const [x, width] of this.pieces(fromTurn, toTurn)) {
         fill(context, COLOURS[kind], x, y, Math.max(width, kind === "blank" ? 0 : 1), height);
         const name = kind === "bad" ? "bad checksum" : kind === "blank" ? "no flux" : kind;
         const labels = sector === undefined ? [name] : [`sector ${sector}: ${name}`, String(sector)];
-        const label = labels.find((each) => each.length * 7 + 6 < width);
+        const label = height >= MIN_LABEL_HEIGHT && labels.find((each) => each.length * 7 + 6 < width);
         const colour = kind === "data" || kind === "blank" ? COLOURS.text : COLOURS.background;
         if (label) text(context, label, x + width / 2, y + height / 2, { size: 13, align: "center", colour });
       }

@@ -18,10 +18,12 @@ export interface TrackDetail extends Position {
   readonly cellAngles: Int32Array;
 }
 
+const BLANK: Span = { kind: "blank", fromTurn: 0, toTurn: 1, density: 0 };
+
 export function trackDetail(disk: Disk, { track, head }: Position, encoding: Encoding): TrackDetail {
   const common = { track, head, turnMicroseconds: turnMicroseconds(disk, track) };
   const content = disk.track(track, head);
-  if (!content) return { ...common, spans: [], reversals: new Int32Array(), cellAngles: new Int32Array() };
+  if (!content) return { ...common, spans: [BLANK], reversals: new Int32Array(), cellAngles: new Int32Array() };
   const cells = survey(content);
   const reversals = fluxOf(content).turns[0];
   return { ...common, spans: mapTrack(content, encoding).spans, reversals, cells, cellAngles: cellAngles(cells) };

@@ -1,0 +1,47 @@
+/** What a file that a user brings to the debugger is. */
+import { extensionOf, type NamedFile, unpack } from "../base/archive.js";
+import { BitslipError } from "../base/error.js";
+import type { Disk } from "../disk/disk.js";
+import { openDisk } from "../formats/open.js";
+import { decodeSource } from "../mos6502/source-text.js";
+import { openSongs, resemblesSong } from "../sound/open.js";
+import type { SongFile } from "../sound/song.js";
+
+export type RomKind = "1541" | "apple2" | "card";
+
+export type Identified =
+  | { readonly kind: "disk"; readonly disk: Disk }
+  | { readonly kind: "songs"; readonly file: SongFile }
+  | { readonly kind: "rom"; readonly rom: RomKind; readonly bytes: Uint8Array }
+  | { readonly kind: "source"; readonly text: string }
+  | { readonly kind: "binary"; readonly origin: number; readonly bytes: Uint8Array };
+
+const SOURCE_EXTENSIONS = ["s", "asm", "a65", "s65", "inc"];
+
+/** Several files are one capture. A file that is none of these gets the error that it would get as a disk. */
+export function identify(files: readonly NamedFile[]): Identified {
+  const [{ name, bytes }] = files;
+  const extension = files.length === 1 ? extensionOf(name) : "";
+  if (SOURCE_EXTENSIONS.includes(extension)) return { kind: "source", text: decodeSource(bytes) };
+  if (extension === "prg") {
+    if (bytes.length < 3) throw new BitslipError("bad-file", "a PRG file has a load address and then at least a byte");
+    return { kind: "binary", origin: bytes[0] | (bytes[1] << 8), bytes: bytes.subarray(2) };
+  }
+  try {
+    return { kind: "disk", disk: openDisk(files) };
+  } catch (error) {
+    if (!(error instanceof BitslipError && error.code === "unknown-format") || files.length > 1) throw error;
+    const inside = unpack(files[0]);
+    const rom = inside.length === 1 && romKindOf(inside[0].bytes);
+    if (rom) return { kind: "rom", rom, bytes: inside[0].bytes };
+    if (inside.some(resemblesSong)) return { kind: "songs", file: openSongs(bytes, { name }) };
+    throw error;
+  }
+}
+
+/** By its size, and by a reset vector that points into it or the bytes that mark a disk controller's card. */
+function romKindOf(bytes: Uint8Array): RomKind | undefined {
+  if (bytes.length === 0x100) return bytes[1] === 0x20 && bytes[3] === 0 && bytes[5] === 3 ? "card" : undefined;
+  if (bytes[bytes.length - 3] < (0x10000 - bytes.length) >> 8) return undefined;
+  return bytes.length === 0x4000 ? "1541" : bytes.length === 0x3000 ? "apple2" : undefined;
+}

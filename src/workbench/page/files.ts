@@ -1,0 +1,93 @@
+/** Files in, by drop or by picker, and the disk out. */
+import type { NamedFile } from "../../base/archive.js";
+import { BitslipError } from "../../base/error.js";
+import { checkFileSize } from "../../base/limits.js";
+import { plain } from "../../base/text.js";
+import type { Setup } from "../protocol.js";
+import { byId, onClick, setText } from "./dom.js";
+import { isEdited, loadSource, setSource } from "./editor.js";
+import { call } from "./link.js";
+import { complain, tell } from "./notice.js";
+import { act, addView, scene } from "./screen.js";
+import { playAlbum } from "./song-view.js";
+import { mayReplaceDisk } from "./unsaved.js";
+
+const format = byId<HTMLSelectElement>("format");
+
+export function addFiles(): void {
+  let shown: Setup | undefined;
+  addView({
+    show({ setup, unsaved }): void {
+      setText("name", `${plain(setup.name)}${unsaved ? " (changed)" : ""}`);
+      if (setup === shown) return;
+      shown = setup;
+      document.title = `${plain(setup.name)} – bitslip`;
+      format.replaceChildren(...setup.formats.map((extension) => new Option(`.${extension}`, extension)));
+    },
+  });
+
+  const picker = byId<HTMLInputElement>("picker");
+  onClick("open", () => picker.click());
+  picker.addEventListener("change", () => {
+    const files = [...(picker.files ?? [])];
+    picker.value = "";
+    act(() => openChosen(files));
+  });
+  addEventListener("dragover", (event) => {
+    if (!event.dataTransfer?.types.includes("Files")) return;
+    event.preventDefault();
+    byId("drop").hidden = false;
+  });
+  addEventListener("dragleave", ({ relatedTarget }) => {
+    if (!relatedTarget) byId("drop").hidden = true;
+  });
+  addEventListener("drop", (event) => {
+    const files = [...(event.dataTransfer?.files ?? [])];
+    byId("drop").hidden = true;
+    if (files.length === 0) return;
+    event.preventDefault();
+    act(() => openChosen(files));
+  });
+  onClick("download", () => act(() => download(false)));
+  addEventListener("beforeunload", (event) => (scene().unsaved || isEdited()) && event.preventDefault());
+}
+
+export async function openFiles(files: readonly NamedFile[]): Promise<void> {
+  const notes: string[] = [];
+  for (const [index, kind] of (await call("receive", files)).entries()) {
+    if (kind === "disk" && !mayReplaceDisk()) continue;
+    const { source, album, ...opened } = await call("open", index);
+    notes.push(...opened.notes);
+    if (album) playAlbum(album);
+    if (source && setSource(source)) await loadSource(false);
+  }
+  tell(notes);
+}
+
+async function openChosen(chosen: readonly File[]): Promise<void> {
+  const files: NamedFile[] = [];
+  let byteCount = 0;
+  for (const file of chosen) {
+    const { name, size } = file;
+    byteCount += size;
+    checkFileSize(name, byteCount);
+    const buffer = await file.arrayBuffer().catch(() => {
+      throw new BitslipError("io", `cannot read ${name}: if it is a folder, drop the files that are in it`);
+    });
+    files.push({ name, bytes: new Uint8Array(buffer) });
+  }
+  await openFiles(files);
+}
+
+async function download(lossy: boolean): Promise<void> {
+  try {
+    const { name, bytes, notes } = await call("save", format.value, lossy);
+    const href = URL.createObjectURL(new Blob([bytes as Uint8Array<ArrayBuffer>]));
+    Object.assign(document.createElement("a"), { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    tell(notes);
+  } catch (error) {
+    if (!(error instanceof BitslipError && error.code === "lossy")) throw error;
+    complain(error, { label: "Download anyway", act: () => act(() => download(true)) });
+  }
+}

@@ -1,0 +1,63 @@
+import { plain } from "../../base/text.js";
+import { byNumber, markName, placeName } from "../../draw/marks.js";
+import { byId, make, onClick } from "./dom.js";
+import { call } from "./link.js";
+import { act, addView, type Scene, scene } from "./screen.js";
+import { frameOnHead } from "./strip-view.js";
+
+type Marks = Scene["marks"];
+
+/** The head stops this far into a finding, so that the strip has what the controller made of its start. */
+const CELLS_IN = 48;
+
+export function addFindingsView(): void {
+  let shown: Marks | undefined;
+  addView({
+    show({ marks, surface, unanalyzed }): void {
+      byId("analyze").hidden = !unanalyzed;
+      if (marks === shown) return;
+      shown = marks;
+      const items = byNumber(marks).map((group) => itemFor(group, surface.heads));
+      byId("findings").replaceChildren(
+        ...(items.length > 0 ? items : [make("li", "dim", "No sign of copy protection.")]),
+      );
+    },
+  });
+  onClick("analyze", () => act(() => call("analyze")));
+}
+
+/** It leads to the group's first finding, and once chosen has a button for each of the others. */
+function itemFor(group: Marks, heads: number): HTMLElement {
+  const [first] = group;
+  const detail = make("small", false, plain(first.detail));
+  const main = make(
+    "button",
+    "finding",
+    make("i", false, String(first.number)),
+    make("b", false, markName(first)),
+    ` ${placeName(group, heads)}`,
+    detail,
+    make("small", "more", `Check: ${first.check}`),
+    first.lostBy.length > 0 && make("small", "more", `Lost by: ${first.lostBy.join(", ")}`),
+  );
+  const places = group.map(({ track, head }) => make("button", false, heads > 1 ? `${track}:${head}` : String(track)));
+  const item = make("li", false, main, group.length > 1 && make("div", "more places", ...places));
+  const choose = (mark: Marks[number]): void => {
+    for (const other of byId("findings").children) other.classList.toggle("chosen", other === item);
+    detail.textContent = plain(mark.detail);
+    goTo(mark);
+  };
+  main.addEventListener("click", () => {
+    choose(first);
+    item.scrollIntoView({ block: "nearest" });
+  });
+  for (const [i, button] of places.entries()) button.addEventListener("click", () => choose(group[i]));
+  return item;
+}
+
+function goTo({ track, head, fromTurn = 0 }: Marks[number]): void {
+  const ring = scene().surface.rings.find((each) => each.head === head && track >= each.outer && track <= each.inner);
+  const turn = fromTurn + (ring ? CELLS_IN / ring.cellCount : 0);
+  frameOnHead();
+  act(() => call("seek", { track, head, angle: (turn % 1) * 360 }));
+}

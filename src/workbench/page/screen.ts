@@ -1,0 +1,80 @@
+/** Keeps the views up to date. The page asks for each frame, so a slow screen never leaves messages piling up. */
+import { type NumberedMark, numbered } from "../../draw/marks.js";
+import type { Finding } from "../../inspect/analyze/analyze.js";
+import type { Frame, Query } from "../protocol.js";
+import { call } from "./link.js";
+import { complain, dismiss } from "./notice.js";
+
+/** The latest frame, with the parts that earlier ones brought. */
+export type Scene = Frame &
+  Required<Pick<Frame, "setup" | "surface" | "detail">> & { readonly marks: readonly (Finding & NumberedMark)[] };
+
+export interface View {
+  /** Its part of what to ask the worker for. */
+  query?(): Partial<Query>;
+  show(scene: Scene): void;
+}
+
+const views: View[] = [];
+let latest: Scene | undefined;
+let isWanted = false;
+let isLooking = false;
+let actions = 0;
+
+export function addView(view: View): void {
+  views.push(view);
+}
+
+/** Views are made once there is a scene. */
+export function scene(): Scene {
+  return latest as Scene;
+}
+
+export async function look(): Promise<void> {
+  const query: Query = { recentCycles: 0, logRows: 0, codeRows: 0, memoryAddress: 0, memoryBytes: 0 };
+  const frame = await call("look", Object.assign(query, ...views.map((view) => view.query?.())));
+  const marks = frame.findings ? numbered(frame.findings) : (latest?.marks ?? []);
+  latest = { ...latest, ...frame, marks } as Scene;
+  for (const view of views) view.show(latest);
+  // Another machine has other panels, of other sizes.
+  isWanted ||= frame.running || frame.setup !== undefined;
+}
+
+export async function refresh(): Promise<void> {
+  isWanted = true;
+  if (isLooking) return;
+  isLooking = true;
+  try {
+    while (isWanted) {
+      await new Promise(requestAnimationFrame);
+      isWanted = false;
+      await look();
+    }
+  } finally {
+    isLooking = false;
+    showBusy();
+  }
+}
+
+/** Does something that the user asked for, shows any error, and looks again. */
+export async function act(work: () => unknown): Promise<void> {
+  dismiss();
+  actions++;
+  showBusy();
+  try {
+    await work();
+  } catch (error) {
+    complain(error);
+  }
+  actions--;
+  await refresh();
+}
+
+export function isActing(): boolean {
+  return actions > 0;
+}
+
+function showBusy(): void {
+  document.body.classList.toggle("working", actions > 0);
+  document.body.ariaBusy = String(actions > 0 || isLooking);
+}

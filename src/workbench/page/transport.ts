@@ -1,0 +1,97 @@
+/** Running and stepping, by button and by key. */
+import { grouped } from "../../draw/pen.js";
+import type { StepUnit } from "../../inspect/debugger.js";
+import { byId, onClick, setText } from "./dom.js";
+import { call } from "./link.js";
+import { dismiss } from "./notice.js";
+import { act, addView, isActing, scene } from "./screen.js";
+import { frameOnHead, zoom } from "./strip-view.js";
+
+const UNIT_KEYS: Readonly<Record<string, StepUnit>> = { i: "instruction", c: "cell", b: "byte", s: "sync", t: "turn" };
+
+const unit = byId<HTMLSelectElement>("unit");
+const speed = byId<HTMLSelectElement>("speed");
+const track = byId<HTMLInputElement>("track");
+
+const toggle = (): Promise<void> => act(() => call("toggle"));
+const runBack = (): Promise<void> => act(() => call("runBack"));
+const step = (isBack: boolean): Promise<void> => act(() => call("step", unit.value as StepUnit, isBack));
+const seek = (to: number): Promise<void> => act(() => call("seek", { track: to, head: scene().place.head }));
+
+export function addTransport(): void {
+  addView({
+    show({ running, stop, place, setup, computer }): void {
+      setText("run", running ? "Pause" : "Run");
+      setText("stop", stop.text);
+      byId("stop").classList.toggle("hit", stop.breakpoint !== undefined);
+      setText("clock", `cycle ${grouped(place.cycle)} · ${place.seconds.toFixed(6)} s · turn ${place.turn}`);
+      Object.assign(track, setup.tracks);
+      if (document.activeElement !== track) track.value = String(place.track);
+      for (const option of unit.options) option.disabled = option.value === "instruction" && !computer;
+      if (unit.selectedOptions[0].disabled) unit.value = "byte";
+    },
+  });
+  onClick("run", toggle);
+  onClick("run-back", runBack);
+  onClick("step", () => step(false));
+  onClick("step-back", () => step(true));
+  speed.addEventListener("change", () => call("setSpeed", Number(speed.value)));
+  track.addEventListener("change", () => track.reportValidity() && seek(track.valueAsNumber));
+  document.addEventListener("keydown", onKey);
+  // After the mouse has used a button, Space must run, and not press that button again.
+  document.addEventListener(
+    "click",
+    ({ target, detail }) => detail > 0 && (target as Element).closest("button")?.blur(),
+  );
+  for (const list of [unit, speed]) list.addEventListener("change", () => list.blur());
+}
+
+function onKey(event: KeyboardEvent): void {
+  const target = event.target as HTMLElement;
+  if (event.key === "Escape") {
+    target.blur();
+    dismiss();
+    return;
+  }
+  const isTaken = target.matches("input, textarea, select") || (event.key === " " && target.matches("button"));
+  // AltGr, which some keyboards need for brackets, counts as Ctrl and Alt together.
+  if (isTaken || event.metaKey || (event.ctrlKey !== event.altKey && !/[[\]]/.test(event.key))) return;
+  const action = actionOf(event);
+  if (!action) return;
+  event.preventDefault();
+  // A held key must not get ahead of the machine.
+  if (!(event.repeat && isActing())) action();
+}
+
+function actionOf({ key, shiftKey }: KeyboardEvent): (() => unknown) | undefined {
+  const { place, setup } = scene();
+  const named = UNIT_KEYS[key.toLowerCase()];
+  if (named) {
+    return () => {
+      unit.value = named;
+      step(shiftKey);
+    };
+  }
+  const actions: Record<string, () => unknown> = {
+    " ": shiftKey ? runBack : toggle,
+    ArrowRight: () => step(false),
+    ArrowLeft: () => step(true),
+    ArrowUp: () => changeUnit(-1),
+    ArrowDown: () => changeUnit(1),
+    "[": () => seek(place.track - setup.tracks.step),
+    "]": () => seek(place.track + setup.tracks.step),
+    "+": () => zoom(2),
+    "=": () => zoom(2),
+    "-": () => zoom(0.5),
+    "0": frameOnHead,
+    "/": () => byId("breakpoint").focus(),
+    "?": () => byId("keys").click(),
+    o: () => byId("picker").click(),
+  };
+  return actions[key];
+}
+
+function changeUnit(by: number): void {
+  const units = [...unit.options].filter(({ disabled }) => !disabled).map(({ value }) => value);
+  unit.value = units[units.indexOf(unit.value) + by] ?? unit.value;
+}

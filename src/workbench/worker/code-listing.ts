@@ -1,0 +1,59 @@
+/** The disassembly round the PC, with the labels of a program and a ROM. It stands still while the PC moves within it. */
+import { hex } from "../../base/bytes.js";
+import type { Session } from "../../inspect/session/index.js";
+import type { Program } from "../../mos6502/assembler.js";
+import type { CodeLine } from "../protocol.js";
+
+const FIRST_ROM_ADDRESS = 0xc000;
+
+export class CodeListing {
+  private readonly session: Session;
+  private readonly romSymbols: readonly [string, number][];
+  private program: Program | undefined;
+  private values = new Map<string, number>();
+  /** Not those of page zero, where a constant could pass for an address. */
+  private names = new Map<number, string>();
+  private firstAddress = 0;
+
+  constructor(session: Session, romSymbols: Readonly<Record<string, number>>) {
+    this.session = session;
+    // A ROM's names for RAM would be wrong for a program that is loaded there.
+    this.romSymbols = Object.entries(romSymbols).filter(([, value]) => value >= FIRST_ROM_ADDRESS);
+    this.setProgram(undefined);
+  }
+
+  setProgram(program: Program | undefined): void {
+    const symbols = [...this.romSymbols, ...(program?.symbols ?? [])];
+    this.program = program;
+    this.values = new Map(symbols);
+    this.names = new Map(symbols.flatMap(([name, value]) => (value > 0xff ? [[value, name]] : [])));
+  }
+
+  /** A label as its address, and any other word as it is. */
+  spell(word: string): string {
+    const value = this.values.get(word);
+    return value === undefined ? word : `$${hex(value)}`;
+  }
+
+  around(pc: number, rows: number): CodeLine[] {
+    if (rows === 0) return [];
+    const shown = this.session.disassemble(this.firstAddress, rows);
+    if (!shown.slice(0, -2).some(({ address }) => address === pc)) this.firstAddress = this.leadUpTo(pc, rows >> 1);
+    return this.session.disassemble(this.firstAddress, rows).map(({ address, text }) => ({
+      address,
+      label: this.names.get(address),
+      text: text.replace(/\$([\dA-F]{4})/, (number, digits) => this.names.get(Number.parseInt(digits, 16)) ?? number),
+    }));
+  }
+
+  /** Where to begin so as to come to `pc` in `rows` at most. From further back, a wrong start has time to fall in step. */
+  private leadUpTo(pc: number, rows: number): number {
+    const { origin = 0, lines = new Map() } = this.program ?? {};
+    for (let from = Math.max(pc - 3 * rows - 8, lines.has(pc) ? origin : 0); from < pc; from++) {
+      const addresses = this.session.disassemble(from, pc - from + 1).map(({ address }) => address);
+      const row = addresses.indexOf(pc);
+      if (row >= 0) return addresses[Math.max(row - rows, 0)];
+    }
+    return pc;
+  }
+}

@@ -1,0 +1,42 @@
+/** Runs a machine against the wall clock, in slices short enough for the page's calls to be answered between. */
+
+const SLICE_MS = 20;
+const RUN_CYCLES = 10_000;
+/** A machine that cannot keep up does not try to make up for more than this. */
+const MAX_DEBT_MS = 100;
+
+export class Pacer {
+  /** As a share of real time. */
+  speed = 1;
+  private timer: ReturnType<typeof setTimeout> | undefined;
+
+  get running(): boolean {
+    return this.timer !== undefined;
+  }
+
+  /** `advance` returns false once the machine has stopped by itself. */
+  start(cycleHz: number, advance: (cycles: number) => boolean): void {
+    this.stop();
+    let lastMs = performance.now();
+    let owedCycles = 0;
+    const slice = (): void => {
+      this.timer = undefined;
+      const nowMs = performance.now();
+      const perMs = (cycleHz / 1000) * this.speed;
+      owedCycles = Math.min(owedCycles + (nowMs - lastMs) * perMs, MAX_DEBT_MS * perMs + 1);
+      lastMs = nowMs;
+      while (owedCycles >= 1 && performance.now() - nowMs < SLICE_MS) {
+        const cycles = Math.min(Math.floor(owedCycles), RUN_CYCLES);
+        owedCycles -= cycles;
+        if (!advance(cycles)) return;
+      }
+      this.timer = setTimeout(slice);
+    };
+    this.timer = setTimeout(slice);
+  }
+
+  stop(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+  }
+}

@@ -1,0 +1,272 @@
+/** All that the page can ask of the worker. */
+import FIRMWARE_SYMBOLS from "../../../roms/1541/firmware.s?symbols";
+import JOBS from "../../../roms/1541/jobs.inc?raw";
+import CHECK_SOURCE from "../../../roms/demo/check.s?raw";
+import APPLE_HOLD from "../../../roms/hold/apple2.s?raw";
+import { about } from "../../base/about.js";
+import type { NamedFile } from "../../base/archive.js";
+import { BitslipError } from "../../base/error.js";
+import { demoDisk } from "../../commodore/demo-disk.js";
+import type { Disk } from "../../disk/disk.js";
+import { FORMATS } from "../../formats/registry.js";
+import type { StepUnit } from "../../inspect/debugger.js";
+import { type Identified, identify, type RomKind } from "../../inspect/identify.js";
+import { openSession, type Programs, type Seek, type Via } from "../../inspect/session/index.js";
+import { assemble } from "../../mos6502/assembler.js";
+import type { TestRom } from "../../mos6502/bench.js";
+import type { Frame, Opened, Query, Setup, SoundChunk, Source } from "../protocol.js";
+import { type Cue, Jukebox } from "./jukebox.js";
+import { Machine } from "./machine.js";
+import { OpenDisk } from "./open-disk.js";
+import { Pacer } from "./pacer.js";
+
+const HARDWARE: Readonly<Record<Via, string>> = {
+  "1541": "1541",
+  disk2: "Disk II",
+  iwm: "IWM",
+  swim: "SWIM",
+  separator: "data separator",
+};
+const ROM_NAMES: Readonly<Record<RomKind, string>> = {
+  "1541": "a 1541's ROM",
+  apple2: "an Apple II's ROM",
+  card: "a Disk II card's ROM",
+};
+/** Of several files, a ROM is opened before the disk that needs it, and a program last. */
+const OPENING_ORDER: readonly Identified["kind"][] = ["rom", "disk", "songs", "source", "binary"];
+/** How often the pictures follow a running machine's writes. */
+const REDRAW_MS = 400;
+/** Included files are found by their name alone. */
+const CHECK = { name: "check.s", text: CHECK_SOURCE.replaceAll("../1541/", "") };
+
+export class Workbench {
+  private readonly pacer = new Pacer();
+  private readonly roms: Partial<Record<RomKind, NamedFile>> = {};
+  /** The source files that have been dropped, for `.include`. */
+  private readonly sources = new Map<string, string>();
+  private received: { file: NamedFile; content: Identified }[] = [];
+  private seed: number | undefined;
+  private machine!: Machine;
+  private opened!: OpenDisk;
+  private jukebox!: Jukebox;
+  /** Until the page has been sent it. */
+  private setup: Setup | undefined;
+  private hasWritten = false;
+  private redrawnMs = 0;
+
+  async begin(seed: number | undefined): Promise<void> {
+    this.seed = seed;
+    await this.insert(new OpenDisk("demo", Object.assign(demoDisk(), { format: "g64" })));
+  }
+
+  /** Runs the demo disk's check into its weak zone, so that the page opens on something to see. */
+  introduce(): void {
+    this.assemble(CHECK);
+    this.machine.runTo("first");
+    this.machine.session.step("byte", 6);
+    this.machine.session.step("instruction", 2);
+    this.machine.pause(
+      "The demo disk's protection check, paused in a weak zone. Space runs, → steps, and ← steps back.",
+    );
+  }
+
+  /** Says what each file is, in the order in which to `open` them. If one is bad, none is kept. */
+  receive(files: readonly NamedFile[]): Identified["kind"][] {
+    const isInSet = ({ name }: NamedFile): boolean => FORMATS.some(({ set }) => set?.keyOf(name) !== undefined);
+    const groups = [files.filter(isInSet), ...files.flatMap((file) => (isInSet(file) ? [] : [[file]]))];
+    const received = groups
+      .filter((group) => group.length > 0)
+      .map((group) => ({ file: group[0], content: about(group[0].name, () => identify(group)) }))
+      .sort((a, b) => OPENING_ORDER.indexOf(a.content.kind) - OPENING_ORDER.indexOf(b.content.kind));
+    const kinds = received.map(({ content }) => content.kind);
+    if (kinds.indexOf("disk") !== kinds.lastIndexOf("disk")) {
+      throw new BitslipError("bad-argument", "The drive takes one disk at a time.");
+    }
+    for (const { file, content } of received) if (content.kind === "source") this.sources.set(file.name, content.text);
+    this.received = received;
+    return kinds;
+  }
+
+  async open(index: number): Promise<Opened> {
+    const { file, content } = this.received[index];
+    const { name } = file;
+    const named = (warning: string): string => `${name}: ${warning}`;
+    switch (content.kind) {
+      case "disk": {
+        const { disk } = content;
+        await this.insert(about(name, () => new OpenDisk(name, disk)));
+        const faults = disk.positions().flatMap(({ track, head }) => disk.fault(track, head) ?? []);
+        return { notes: [...new Set([...disk.warnings, ...faults])].map(named) };
+      }
+      case "rom":
+        return { notes: [await this.useRom(content.rom, { name, bytes: content.bytes })] };
+      case "source":
+        if (/\.inc$/i.test(name)) return { notes: [`Code can now .include "${name}".`] };
+        about(name, () => this.programs);
+        return { notes: [], source: { name, text: content.text } };
+      case "binary":
+        about(name, () => this.programs && this.machine.start({ ...content, symbols: new Map(), lines: new Map() }));
+        return { notes: [] };
+      case "songs": {
+        const { format, songs, metadata, warnings } = content.file;
+        this.jukebox = new Jukebox(file);
+        const title = metadata.title ? `${metadata.title} (${name})` : name;
+        return {
+          notes: warnings.map(named),
+          album: { name: title, isContainer: format === "spf", songCount: songs.length },
+        };
+      }
+    }
+  }
+
+  exampleSource(name: string): Source {
+    return { name: `${name}.s`, text: this.example(name).source };
+  }
+
+  /** Inserts the disk that the example is written for. */
+  async openExample(name: string): Promise<void> {
+    await this.insert(new OpenDisk(name, this.example(name).disk()));
+  }
+
+  assemble({ name, text }: Source): void {
+    const { includes, defaultOrigin } = this.programs;
+    const known = new Map([["jobs.inc", JOBS], ...Object.entries(includes), ...this.sources]);
+    const include = (path: string): string => {
+      const source = known.get(path.replace(/.*[/\\]/, ""));
+      if (source !== undefined) return source;
+      throw new BitslipError("io", `cannot read ${path}: drop it on the page first`);
+    };
+    this.machine.start(assemble(text, { name, include, origin: defaultOrigin }));
+  }
+
+  save(extension: string, lossy: boolean): ReturnType<OpenDisk["save"]> {
+    return this.currentDisk().save(extension, lossy);
+  }
+
+  analyze(): void {
+    this.currentDisk().analyze();
+  }
+
+  look(query: Query): Frame {
+    const { setup } = this;
+    const frame = this.machine.look(query);
+    this.setup = undefined;
+    if (!frame.running || performance.now() > this.redrawnMs + REDRAW_MS) this.currentDisk();
+    return { ...frame, ...this.opened.look(frame.place), ...(setup && { setup }) };
+  }
+
+  run(): void {
+    this.machine.run();
+  }
+
+  toggle(): void {
+    if (this.pacer.running) this.machine.pause();
+    else this.machine.run();
+  }
+
+  setSpeed(speed: number): void {
+    this.pacer.speed = speed;
+  }
+
+  runBack(): void {
+    this.machine.runBack();
+  }
+
+  step(unit: StepUnit, isBack: boolean): void {
+    this.machine.step(unit, isBack);
+  }
+
+  seek(place: Seek): void {
+    this.machine.seek(place);
+  }
+
+  reset(): void {
+    this.machine.reset();
+  }
+
+  breakOn(line: string): void {
+    this.machine.breakOn(line);
+  }
+
+  clear(id: number): void {
+    this.machine.clear(id);
+  }
+
+  examine(line: string): number {
+    return this.machine.examine(line);
+  }
+
+  cue(cue: Cue): number {
+    return this.jukebox.cue(cue);
+  }
+
+  render(samples: number, muted: readonly boolean[]): SoundChunk {
+    return this.jukebox.render(samples, muted);
+  }
+
+  private get programs(): Programs {
+    const { programs, via } = this.machine.session;
+    if (programs) return programs;
+    throw new BitslipError(
+      "unsupported",
+      `the ${HARDWARE[via]} that reads this disk has no 6502: open a Commodore or a 5.25-inch Apple disk first`,
+    );
+  }
+
+  private get examples(): TestRom[] {
+    const { via, programs } = this.machine.session;
+    const check = { name: "check", summary: "the demo disk's protection", source: CHECK.text, disk: demoDisk };
+    return [...(via === "1541" ? [check] : []), ...(programs?.testRoms ?? [])];
+  }
+
+  private example(name: string): TestRom {
+    return this.examples.find((each) => each.name === name) as TestRom;
+  }
+
+  private currentDisk(): OpenDisk {
+    if (this.hasWritten) this.opened.update(this.machine.session.currentDisk());
+    this.redrawnMs = performance.now();
+    return this.opened;
+  }
+
+  private romsFor({ medium }: Disk): (NamedFile | undefined)[] {
+    const { roms } = this;
+    return medium === "commodore" ? [roms["1541"]] : medium === "apple-5.25" ? [roms.apple2, roms.card] : [];
+  }
+
+  private async useRom(kind: RomKind, file: NamedFile): Promise<string> {
+    const what = `${file.name} is ${ROM_NAMES[kind]}`;
+    this.roms[kind] = file;
+    if (!this.romsFor(this.opened.disk).includes(file)) return `${what}. It will be used with a disk for that machine.`;
+    await this.insert(this.currentDisk());
+    this.machine.reset();
+    return `${what}, and the machine now has it.`;
+  }
+
+  /** Nothing changes unless the new machine starts. */
+  private async insert(opened: OpenDisk): Promise<void> {
+    const { disk, name, encoding, formats, opening } = opened;
+    const roms = this.romsFor(disk);
+    const [rom, cardRom] = roms.map((file) => file?.bytes);
+    const session = await openSession(disk, { seed: this.seed, rom, cardRom }, opening);
+    const { via, tracks } = session;
+    const is1541 = via === "1541";
+    session.watch("write", () => {
+      this.hasWritten = true;
+    });
+    this.hasWritten = false;
+    this.machine = new Machine(session, this.pacer, is1541 && !rom ? FIRMWARE_SYMBOLS : {}, this.machine);
+    this.opened = opened;
+    this.setup = {
+      name,
+      facts: [disk.metadata.get("title"), encoding.name].filter(Boolean).join(" · "),
+      hardware: HARDWARE[via],
+      firmware: roms.flatMap((file) => file?.name ?? []).join(", ") || (is1541 ? "bitslip's DOS" : "no ROM"),
+      tracks,
+      byteCells: disk.medium === "mfm" ? 16 : 8,
+      formats,
+      examples: this.examples.map(({ name, summary }) => ({ name, summary })),
+      starter: is1541 ? CHECK : { name: "hold.s", text: APPLE_HOLD },
+    };
+  }
+}
