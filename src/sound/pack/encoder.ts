@@ -9,6 +9,8 @@ import { MatchIndex } from "./match-index.js";
 const LAST_ZERO = 1;
 const SHORT_REACH = 255;
 const MATCH_TRIES = 256;
+/** Rival paths that part further back than this are given up, which keeps the time in step with the source. */
+const MAX_REWRITE_BYTES = 400;
 
 /** How many bytes a block takes. */
 function blockBytes(kind: number, count: number): number {
@@ -58,7 +60,7 @@ export class Encoder {
     near.restart(start);
     for (let at = 0, runEnd = 0; at < source.length; at++) {
       cost[at] += tolls[at];
-      this.writePathTo(at, source);
+      if (this.writePathTo(at, source) > MAX_REWRITE_BYTES) cost.fill(Infinity, at + 1, at + 1 + MAX_BLOCK_BYTES);
       while (runEnd < source.length && (runEnd <= at || source[runEnd] === source[at])) runEnd++;
       const limit = Math.min(MAX_BLOCK_BYTES, source.length - at);
       const run = Math.min(runEnd - at, limit);
@@ -87,7 +89,8 @@ export class Encoder {
     const base = cost[at] + blockBytes(kind, 0);
     for (let count = fewest; count <= most; count++) {
       const total = base + slope * count;
-      if (total >= cost[at + count]) continue;
+      // Among equals the later start wins, so that neighbouring paths share all but their last block.
+      if (total > cost[at + count]) continue;
       cost[at + count] = total;
       this.from[at + count] = at;
       this.kind[at + count] = kind;
@@ -95,8 +98,8 @@ export class Encoder {
     }
   }
 
-  /** Makes `out` end with the best path to `place`, rewriting only where that parts from the path before. */
-  private writePathTo(place: number, source: Uint8Array): void {
+  /** Makes `out` end with the best path to `place`. Returns how many bytes of it the path before did not share. */
+  private writePathTo(place: number, source: Uint8Array): number {
     const { from, written, pending, outEnd, near, far } = this;
     let blocks = 0;
     let fork = place;
@@ -108,6 +111,7 @@ export class Encoder {
     while (blocks > 0) this.writeBlock(pending[--blocks], source);
     near.grow(this.end, outEnd[0] + SHORT_REACH);
     far.grow(this.end);
+    return this.end - outEnd[fork];
   }
 
   private writeBlock(to: number, source: Uint8Array): void {

@@ -19,8 +19,8 @@ export interface Packed {
 }
 
 const MAX_SECONDS = 2 * 3600;
-/** Bytes of streams to pass over, in all attempts. Any music that can fit gets several. */
-const EFFORT_BYTES = 4_000_000;
+/** Bytes of streams to pass over, in all attempts. Three minutes of busy music get sixteen. */
+const EFFORT_BYTES = 700_000;
 
 /** Makes a container of `songs`, in that order. */
 export function packSongs(songs: readonly Song[], options: PackOptions = {}): Packed {

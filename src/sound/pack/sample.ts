@@ -7,8 +7,8 @@ import { cursorOn } from "../write-log.js";
 export interface Change {
   readonly frame: number;
   /** A period from 1 to 1024, or the noise control. */
-  readonly pitch?: number;
-  readonly volume?: number;
+  pitch?: number;
+  volume?: number;
 }
 
 export interface SampledSong {
@@ -31,6 +31,8 @@ class Sampler {
   noiseRestarted = false;
   readonly tuning: number;
   tooLowCount = 0;
+  private lastFrame = -1;
+  private heldFrame = -1;
   private readonly model: Model;
   private readonly pitches = [-1, -1, -1, -1];
   private readonly volumes = [SILENT, SILENT, SILENT, SILENT];
@@ -42,19 +44,28 @@ class Sampler {
     this.registers.values.set(FIRST_REGISTERS);
   }
 
+  /** A frame sets each register once. At 30 Hz the first change wins, which keeps a note's attack, and the next waits. */
   sample(frame: number): void {
+    const holdNoise = frame === this.heldFrame && frame === this.lastFrame;
+    this.lastFrame = frame;
     for (let voice = 0; voice < VOICES; voice++) {
-      const wanted = this.pitchOf(voice);
+      const changes = this.voices[voice];
+      const last = changes.at(-1);
+      const change: Change = last?.frame === frame ? last : { frame, pitch: undefined, volume: undefined };
+      const wanted = voice === NOISE_VOICE && holdNoise ? this.pitches[voice] : this.pitchOf(voice);
       const pitch = Math.min(wanted, MAX_PERIOD);
       const volume = this.registers.values[2 * voice + 1];
-      const newPitch = pitch !== this.pitches[voice] || (voice === NOISE_VOICE && this.noiseRestarted);
-      const newVolume = volume !== this.volumes[voice];
-      if (!newPitch && !newVolume) continue;
-      if (newPitch && wanted > pitch) this.tooLowCount++;
-      this.voices[voice].push({ frame, pitch: newPitch ? pitch : undefined, volume: newVolume ? volume : undefined });
-      this.pitches[voice] = pitch;
-      this.volumes[voice] = volume;
+      const restarted = voice === NOISE_VOICE && this.noiseRestarted;
+      if (change.pitch === undefined && (pitch !== this.pitches[voice] || restarted)) {
+        change.pitch = this.pitches[voice] = pitch;
+        if (restarted) this.noiseRestarted = false;
+        if (wanted > pitch) this.tooLowCount++;
+      }
+      if (change.volume === undefined && volume !== this.volumes[voice]) change.volume = this.volumes[voice] = volume;
+      if (change !== last && (change.pitch !== undefined || change.volume !== undefined)) changes.push(change);
     }
+    // vgmcomp's files show that a restart which missed its frame is not made up, but keeps its mode for the next.
+    if (this.noiseRestarted && this.pitchOf(NOISE_VOICE) === this.pitches[NOISE_VOICE]) this.heldFrame = frame + 1;
     this.noiseRestarted = false;
   }
 
@@ -79,13 +90,14 @@ function followsVoice2(noiseControl = 0): boolean {
   return (noiseControl & RATE_OF_VOICE_2) === RATE_OF_VOICE_2;
 }
 
-/** Samples the registers as each frame's first sixtieth of a second ends. Tells `lose` of whatever that misses. */
+/** Samples the registers as each sixtieth of a second ends. Tells `lose` of whatever that misses. */
 export function sampleSong(song: Song, rate: FrameRate, lose: (loss: string) => void): SampledSong {
   const { source } = song;
   const model = source.format === "vgm" ? source.model : TARGET;
   const frameSamples = SONG_HZ / rate;
-  const frameAt = (time: number): number => Math.floor((time + frameSamples - TICK_SAMPLES) / frameSamples);
-  const frames = frameAt(Math.round(song.seconds * SONG_HZ));
+  const frameAt = (time: number): number => Math.floor(time / frameSamples);
+  const ticks = Math.floor(Math.round(song.seconds * SONG_HZ) / TICK_SAMPLES);
+  const frames = Math.ceil((ticks * rate) / 60);
   const sampler = new Sampler(model);
   const { registers } = sampler;
   const changedAt = FIRST_REGISTERS.map(() => -Infinity);
@@ -100,21 +112,21 @@ export function sampleSong(song: Song, rate: FrameRate, lose: (loss: string) => 
     if (register === NOISE_CONTROL) sampler.noiseRestarted = true;
     else if (registers.values[register] === before) return;
     if (changedAt[register] === time) return;
-    if (frameAt(time) >= frames) counts.late++;
+    if (time >= ticks * TICK_SAMPLES) counts.late++;
     else if (frameAt(changedAt[register]) === frameAt(time)) counts.overwritten++;
     else if (time % frameSamples !== 0) counts.moved++;
     changedAt[register] = time;
   });
-  for (let going = true; going; ) {
-    const frame = frameAt(cursor.time);
-    going = cursor.step();
-    if (frame < frames && (!going || frameAt(cursor.time) > frame)) sampler.sample(frame);
+  let going = true;
+  for (let end = TICK_SAMPLES; going || end <= ticks * TICK_SAMPLES; end += TICK_SAMPLES) {
+    while (going && cursor.time < end) going = cursor.step();
+    if (end <= ticks * TICK_SAMPLES) sampler.sample(frameAt(end - 1));
   }
 
   const heard = sampler.voices.map((changes) => changes.some(({ volume }) => volume !== undefined));
   heard[2] ||= heard[NOISE_VOICE] && sampler.voices[NOISE_VOICE].some(({ pitch }) => followsVoice2(pitch));
   const tell = (count: number, what: string): unknown => count > 0 && lose(`${what}: ${count}`);
-  tell(counts.overwritten, "writes between frames that are lost, as another follows in the same frame");
+  tell(counts.overwritten, "writes between frames that are lost or put off, as a frame sets each register once");
   tell(counts.moved, "writes between frames that are moved onto a frame");
   tell(counts.late, "writes after the last whole frame that are lost");
   tell(sampler.tooLowCount, "notes too low for the TMS9919 that are raised");
