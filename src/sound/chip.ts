@@ -9,10 +9,11 @@
 import { BitslipError, checkInteger } from "../base/error.js";
 import * as is from "../base/state.js";
 import { ClockRatio, checkCycle, checkHostHz } from "../time/clock.js";
+import { TAPS } from "./kernel.js";
 import { type ChipName, MAX_CLOCK_HZ, MIN_CLOCK_HZ, type Model, modelNamed, sameModel } from "./models.js";
 import { NOISE_CONTROL, NOISE_VOICE, PERIOD_2, RATE_OF_VOICE_2, Registers, SILENT, WHITE } from "./registers.js";
 import { SampleClock } from "./sample-clock.js";
-import { CAPACITY_SAMPLES, FULL_SCALE, StepBuffer, TAPS } from "./step-buffer.js";
+import { CAPACITY_SAMPLES, FULL_SCALE, StepBuffer } from "./step-buffer.js";
 import { Noise, Tone, type Voice } from "./voices.js";
 
 export interface Tms9919Options {
@@ -81,7 +82,9 @@ export class Tms9919 {
   private readonly voices: readonly Voice[];
   private readonly registers = new Registers();
   private cycle = 0;
+  /** Counted from the SampleClock's epoch. */
   private clock = 0;
+  private finishedSamples = 0;
   private readyCycle = 0;
   private mutedVoices = 0;
 
@@ -94,10 +97,10 @@ export class Tms9919 {
     this.toClocks = new ClockRatio(this.hostHz, clockHz);
     this.toCycles = new ClockRatio(clockHz, this.hostHz);
     this.time = new SampleClock(clockHz, checkInteger("sampleRate", sampleRate, MIN_SAMPLE_RATE, MAX_SAMPLE_RATE));
-    this.buffers = Array.from({ length: options.separateVoices ? 4 : 1 }, () => new StepBuffer(sampleRate));
+    this.buffers = Array.from({ length: options.separateVoices ? 4 : 1 }, () => new StepBuffer(this.time));
     const bufferOf = (voice: number): StepBuffer => this.buffers[voice % this.buffers.length];
-    this.tones = [0, 1, 2].map((voice) => new Tone(this.time, bufferOf(voice), this.model));
-    this.noise = new Noise(this.time, bufferOf(NOISE_VOICE), this.model);
+    this.tones = [0, 1, 2].map((voice) => new Tone(bufferOf(voice), this.model, sampleRate));
+    this.noise = new Noise(bufferOf(NOISE_VOICE), this.model);
     this.voices = [...this.tones, this.noise];
     this.reset(0);
   }
@@ -116,7 +119,7 @@ export class Tms9919 {
     this.applyRegisters(register >> 1);
     if (register === PERIOD_2) noise.periodClocks = this.periodTicks(NOISE_VOICE) * model.clocksPerTick;
     this.voices[register >> 1].sound(clock);
-    this.readyCycle = Math.max(cycle, this.toCycles.ceil(clock + model.busyClocks));
+    this.readyCycle = Math.max(cycle, this.toCycles.ceil(this.time.epoch + clock + model.busyClocks));
     return this.readyCycle;
   }
 
@@ -136,13 +139,12 @@ export class Tms9919 {
     checkCycle(cycle, this.cycle);
     const clock = this.toClocks.floor(cycle);
     if (clock > MAX_CLOCK) throw new BitslipError("bad-argument", `cycle ${cycle} is more than 2^50 clocks from 0`);
-    const samples = this.time.samplesAt(clock);
-    if (samples - this.time.first > CAPACITY_SAMPLES) {
-      this.time.moveTo(Math.max(samples - CAPACITY_SAMPLES / 2, this.time.samplesAt(this.clock)));
-      this.dropSamples(Math.max(this.time.clockFor(0), this.clock));
-    }
+    let samples = this.time.samplesAt(clock);
+    if (samples > CAPACITY_SAMPLES)
+      samples -= this.drop(Math.max(samples - CAPACITY_SAMPLES / 2, this.finishedSamples));
     this.cycle = cycle;
-    this.clock = clock;
+    this.clock = (clock - this.time.epoch) | 0;
+    this.finishedSamples = samples | 0;
   }
 
   /** Powers the chip on. It has no reset pin, and starts with every register 0, which is full volume. */
@@ -156,7 +158,7 @@ export class Tms9919 {
     this.noise.load(noiseSeed);
     for (const tone of this.tones) tone.high = tone.ultrasonic = false;
     this.voices.forEach((voice, index) => {
-      voice.reloadClock = this.clock - (this.clock % clocksPerTick) + clocksPerTick;
+      voice.reloadClock = this.clock - ((this.time.epoch + this.clock) % clocksPerTick) + clocksPerTick;
       this.applyRegisters(index);
       voice.sound(this.clock);
     });
@@ -164,7 +166,7 @@ export class Tms9919 {
 
   /** How many samples wait for `render`. Past 131,072, they are dropped. */
   get available(): number {
-    return this.time.samplesAt(this.clock) - this.time.first;
+    return this.finishedSamples;
   }
 
   /** The cycle to run to, so that `sampleCount` samples are available. */
@@ -189,7 +191,10 @@ export class Tms9919 {
 
   /** @internal */
   taken(count: number): void {
-    this.time.moveTo(this.time.first + count);
+    const clocks = this.time.pass(count);
+    this.finishedSamples -= count;
+    this.clock -= clocks;
+    for (let index = 0; index < this.voices.length; index++) this.voices[index].reloadClock -= clocks;
   }
 
   /** @internal Leaves the voices whose bits are set out of the mix. */
@@ -244,16 +249,18 @@ export class Tms9919 {
     const samples = this.time.samplesAt(clock);
     const sameRate = sampleRate === this.time.sampleRate;
     const waiting = sameRate ? differences.length - TAPS : 0;
-    if (waiting < 0 || waiting > Math.min(samples, CAPACITY_SAMPLES)) throw is.badState("output has the wrong length");
+    if (waiting < 0 || waiting > Math.min(this.time.first + samples, CAPACITY_SAMPLES))
+      throw is.badState("output has the wrong length");
 
     this.cycle = state.cycle;
-    this.clock = clock;
+    this.time.pass(samples - waiting);
+    this.clock = clock - this.time.epoch;
+    this.finishedSamples = waiting;
     this.readyCycle = state.readyCycle;
     this.registers.values.set(state.registers);
     this.registers.latched = state.latched;
     this.noise.load(state.shifter);
     for (const [index, tone] of this.tones.entries()) Object.assign(tone, state.tones[index]);
-    this.time.moveTo(samples - waiting);
     const [buffer] = this.buffers;
     buffer.clear();
     if (sameRate) {
@@ -261,10 +268,10 @@ export class Tms9919 {
       buffer.sum = sum;
     }
     this.voices.forEach((voice, index) => {
-      voice.reloadClock = clock + state.counters[index].clocksLeft;
+      voice.reloadClock = this.clock + state.counters[index].clocksLeft;
       voice.level = state.counters[index].level;
       this.applyRegisters(index);
-      voice.sound(clock);
+      voice.sound(this.clock);
     });
   }
 
@@ -282,12 +289,15 @@ export class Tms9919 {
     this.noise.runTo(this.clock);
   }
 
-  /** Empties the buffers, and has the sound go on from `clock`. */
-  private dropSamples(clock: number): void {
+  /** Passes `count` samples, all that are finished among them, with no sound. Returns `count`. */
+  private drop(count: number): number {
+    this.taken(count);
+    const clock = Math.max(this.time.clockFor(0) - this.time.epoch, this.clock);
     for (const buffer of this.buffers) buffer.clear();
     for (const voice of this.voices) {
       voice.skipTo(clock);
       voice.sound(clock);
     }
+    return count;
   }
 }

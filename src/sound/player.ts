@@ -141,7 +141,10 @@ export class Player extends EventSource<PlayerEvents> {
     const vgm = source?.format === "vgm" ? source : undefined;
     const model = this.modelFor(vgm?.model);
     const chipCount = vgm?.chipCount ?? 1;
-    if (this.chips.length !== chipCount || !sameModel(this.chips[0].model, model)) {
+    if (
+      this.chips.length === 0 ||
+      (song && (this.chips.length !== chipCount || !sameModel(this.chips[0].model, model)))
+    ) {
       const { sampleRate, separateVoices } = this.options;
       const options = { model, hostHz: SONG_HZ, sampleRate, separateVoices };
       this.chips = Array.from({ length: chipCount }, () => new Tms9919(options));

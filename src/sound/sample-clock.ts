@@ -1,17 +1,17 @@
 import { ClockRatio } from "../time/clock.js";
-import { PHASE_BITS } from "./step-buffer.js";
+import { PHASE_BITS } from "./kernel.js";
 
 /** Places the chip's clocks among the unread samples, in whole numbers, so that nothing drifts. */
 export class SampleClock {
   readonly sampleRate: number;
   /** The first unread sample, counted from clock 0. */
   first = 0;
+  /** The clock that begins the second of `first`. Voices count from it, and so stay within small integers. */
+  epoch = 0;
   private readonly clockHz: number;
   private readonly toSamples: ClockRatio;
   private readonly toClocks: ClockRatio;
-  /** The start of the second that holds `first`, and how far into it that is. This keeps products under 2^53. */
-  private secondClock = 0;
-  private intoSecond = 0;
+  private samplesIntoEpoch = 0;
 
   constructor(clockHz: number, sampleRate: number) {
     this.clockHz = clockHz;
@@ -20,21 +20,24 @@ export class SampleClock {
     this.toClocks = new ClockRatio(sampleRate, clockHz);
   }
 
-  moveTo(first: number): void {
-    const second = Math.floor(first / this.sampleRate);
-    this.first = first;
-    this.secondClock = second * this.clockHz;
-    this.intoSecond = (first - second * this.sampleRate) * this.clockHz;
+  /** Passes `count` samples. Returns how many clocks that moved the epoch. */
+  pass(count: number): number {
+    const seconds = Math.floor((this.samplesIntoEpoch + count) / this.sampleRate);
+    this.first += count;
+    this.samplesIntoEpoch += count - seconds * this.sampleRate;
+    this.epoch += seconds * this.clockHz;
+    return seconds * this.clockHz;
   }
 
-  /** Where a step at `clock` goes in a StepBuffer. */
+  /** In fractions of a sample from `first`, the place of a clock that is counted from the epoch. */
   place(clock: number): number {
-    return ((((clock - this.secondClock) * this.sampleRate - this.intoSecond) * (1 << PHASE_BITS)) / this.clockHz) | 0;
+    const phases = 1 << PHASE_BITS;
+    return (Math.floor((clock * phases * this.sampleRate) / this.clockHz) - this.samplesIntoEpoch * phases) >>> 0;
   }
 
-  /** How many samples are finished at `clock`, counted from clock 0. */
+  /** How many unread samples are finished at `clock`. */
   samplesAt(clock: number): number {
-    return this.toSamples.floor(clock);
+    return this.toSamples.floor(clock) - this.first;
   }
 
   /** The first clock at which `count` unread samples are finished. */

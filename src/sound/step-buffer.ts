@@ -1,74 +1,65 @@
 /**
  * Band-limited synthesis. The chip's output only ever steps, so each step is stored as the differences of a
- * low-passed step at its exact place between two samples, and reading sums the differences. All of it is in
- * integers, so the order of the steps and the sizes of the reads change nothing.
+ * low-passed step at its exact place between two samples, and reading sums the differences. They are whole
+ * numbers, so the order of the steps and the sizes of the reads change nothing.
  */
+import { PHASE_BITS, stepKernel, TAPS, UNIT_STEP } from "./kernel.js";
+import type { SampleClock } from "./sample-clock.js";
 
-/** A step's place is given in 4,096ths of a sample. Coarser places are heard as jitter above -80 dB. */
-export const PHASE_BITS = 12;
-export const TAPS = 16;
 export const CAPACITY_SAMPLES = 1 << 17;
 /** The level that reads as 1.0. */
 export const FULL_SCALE = 1 << 15;
-/** As a share of the sample rate. What passes below it folds to above 20 kHz at 44.1 kHz. */
-export const STOP_BAND = 0.55;
 
-const CUTOFF = 0.41;
-const KAISER_BETA = 6.8;
-const UNIT_STEP = 1 << 15;
 const DC_CORNER_HZ = 14;
-
-let sharedKernel: Int16Array | undefined;
-
-function besselI0(x: number): number {
-  let sum = 1;
-  for (let k = 1, term = 1; term > 1e-9; k++) {
-    term *= (x * x) / (4 * k * k);
-    sum += term;
-  }
-  return sum;
-}
-
-/** For each phase, the differences of the integral of a Kaiser-windowed sinc. Each row sums to exactly UNIT_STEP. */
-function makeKernel(): Int16Array {
-  const phases = 1 << PHASE_BITS;
-  const width = (TAPS - 1) * phases;
-  const integral = new Float64Array(width + 1);
-  for (let i = 0; i < width; i++) {
-    const x = (2 * i + 1) / width - 1;
-    const sinc = Math.sin(Math.PI * CUTOFF * (TAPS - 1) * x) / x;
-    integral[i + 1] = integral[i] + sinc * besselI0(KAISER_BETA * Math.sqrt(1 - x * x));
-  }
-  const kernel = new Int16Array(phases * TAPS);
-  for (let phase = 0; phase < phases; phase++) {
-    for (let tap = 0, before = 0; tap < TAPS; tap++) {
-      const height = Math.round((UNIT_STEP * integral[Math.min((tap + 1) * phases - phase, width)]) / integral[width]);
-      kernel[phase * TAPS + tap] = height - before;
-      before = height;
-    }
-  }
-  return kernel;
-}
 
 export class StepBuffer {
   /** Element 0 belongs to the first unread sample. */
   readonly differences = new Int32Array(CAPACITY_SAMPLES + TAPS);
   sum = 0;
-  private readonly kernel: Int16Array;
+  private readonly kernel = stepKernel();
+  private readonly time: SampleClock;
   /** The sum leaks, as the output's coupling capacitor does, and that removes DC. */
   private readonly leakShift: number;
 
-  constructor(sampleRate: number) {
-    sharedKernel ??= makeKernel();
-    this.kernel = sharedKernel;
-    this.leakShift = Math.round(Math.log2(sampleRate / (2 * Math.PI * DC_CORNER_HZ)));
+  constructor(time: SampleClock) {
+    this.time = time;
+    this.leakShift = Math.round(Math.log2(time.sampleRate / (2 * Math.PI * DC_CORNER_HZ)));
   }
 
-  add(place: number, height: number): void {
-    const { differences, kernel } = this;
-    const at = place >> PHASE_BITS;
-    const row = (place & ((1 << PHASE_BITS) - 1)) * TAPS;
-    for (let tap = 0; tap < TAPS; tap++) differences[at + tap] += Math.imul(kernel[row + tap], height);
+  /** Adds `count` steps, `spacing` clocks apart, that go by turns `height` up and `height` down. */
+  add(firstClock: number, firstHeight: number, count: number, spacing: number): void {
+    const { differences: d, kernel: k, time } = this;
+    const phases = 1 << PHASE_BITS;
+    for (
+      let i = 0, clock = firstClock, height = firstHeight | 0;
+      i < count;
+      i++, clock += spacing, height = -height | 0
+    ) {
+      const place = time.place(clock);
+      const at = place >>> PHASE_BITS;
+      const row = Math.imul(place & (phases - 1), TAPS);
+      // One line for each of the TAPS: a loop here takes twice as long.
+      d[at] += Math.imul(k[row], height);
+      d[at + 1] += Math.imul(k[row + 1], height);
+      d[at + 2] += Math.imul(k[row + 2], height);
+      d[at + 3] += Math.imul(k[row + 3], height);
+      d[at + 4] += Math.imul(k[row + 4], height);
+      d[at + 5] += Math.imul(k[row + 5], height);
+      d[at + 6] += Math.imul(k[row + 6], height);
+      d[at + 7] += Math.imul(k[row + 7], height);
+      d[at + 8] += Math.imul(k[row + 8], height);
+      d[at + 9] += Math.imul(k[row + 9], height);
+      d[at + 10] += Math.imul(k[row + 10], height);
+      d[at + 11] += Math.imul(k[row + 11], height);
+      d[at + 12] += Math.imul(k[row + 12], height);
+      d[at + 13] += Math.imul(k[row + 13], height);
+      d[at + 14] += Math.imul(k[row + 14], height);
+      d[at + 15] += Math.imul(k[row + 15], height);
+      d[at + 16] += Math.imul(k[row + 16], height);
+      d[at + 17] += Math.imul(k[row + 17], height);
+      d[at + 18] += Math.imul(k[row + 18], height);
+      d[at + 19] += Math.imul(k[row + 19], height);
+    }
   }
 
   /** Moves the first `count` of the `finished` samples to `out`. */
@@ -76,7 +67,27 @@ export class StepBuffer {
     const { differences, leakShift } = this;
     const scale = 1 / (FULL_SCALE * UNIT_STEP);
     let sum = this.sum | 0;
-    for (let i = 0; i < count; i++) {
+    let i = 0;
+    // Eight at a time, since V8 checks both arrays anew in each turn of a loop.
+    for (let at = offset; i + 8 <= count; i += 8, at += 8) {
+      sum = (sum + differences[i] - (sum >> leakShift)) | 0;
+      out[at] = sum * scale;
+      sum = (sum + differences[i + 1] - (sum >> leakShift)) | 0;
+      out[at + 1] = sum * scale;
+      sum = (sum + differences[i + 2] - (sum >> leakShift)) | 0;
+      out[at + 2] = sum * scale;
+      sum = (sum + differences[i + 3] - (sum >> leakShift)) | 0;
+      out[at + 3] = sum * scale;
+      sum = (sum + differences[i + 4] - (sum >> leakShift)) | 0;
+      out[at + 4] = sum * scale;
+      sum = (sum + differences[i + 5] - (sum >> leakShift)) | 0;
+      out[at + 5] = sum * scale;
+      sum = (sum + differences[i + 6] - (sum >> leakShift)) | 0;
+      out[at + 6] = sum * scale;
+      sum = (sum + differences[i + 7] - (sum >> leakShift)) | 0;
+      out[at + 7] = sum * scale;
+    }
+    for (; i < count; i++) {
       sum = (sum + differences[i] - (sum >> leakShift)) | 0;
       out[offset + i] = sum * scale;
     }

@@ -1,7 +1,8 @@
-/** The tone and noise generators. Each works from one reload of its counter to the next, in the chip's clocks. */
+/** The tone and noise generators. Each works from one reload of its counter to the next, in clocks from the epoch. */
+
+import { STOP_BAND } from "./kernel.js";
 import type { Model } from "./models.js";
-import type { SampleClock } from "./sample-clock.js";
-import { STOP_BAND, type StepBuffer } from "./step-buffer.js";
+import type { StepBuffer } from "./step-buffer.js";
 
 export abstract class Voice {
   /** The clock at which the counter next runs out. */
@@ -11,11 +12,9 @@ export abstract class Voice {
   amplitude = 0;
   /** The level that the buffer has been told of. */
   level = 0;
-  protected readonly time: SampleClock;
   protected readonly buffer: StepBuffer;
 
-  constructor(time: SampleClock, buffer: StepBuffer) {
-    this.time = time;
+  constructor(buffer: StepBuffer) {
     this.buffer = buffer;
   }
 
@@ -28,7 +27,7 @@ export abstract class Voice {
   /** Makes any change of output heard at `clock`. */
   sound(clock: number): void {
     const level = this.output();
-    if (level !== this.level) this.buffer.add(this.time.place(clock), level - this.level);
+    if (level !== this.level) this.buffer.add(clock, level - this.level, 1, 0);
     this.level = level;
   }
 
@@ -47,35 +46,31 @@ export class Tone extends Voice {
   ultrasonic = false;
   private readonly shortestPeriodClocks: number;
 
-  constructor(time: SampleClock, buffer: StepBuffer, model: Model) {
-    super(time, buffer);
-    this.shortestPeriodClocks = model.clockHz / (2 * STOP_BAND * time.sampleRate);
+  constructor(buffer: StepBuffer, model: Model, sampleRate: number) {
+    super(buffer);
+    this.shortestPeriodClocks = model.clockHz / (2 * STOP_BAND * sampleRate);
   }
 
   runTo(clock: number): void {
-    const { reloadClock, periodClocks, amplitude, buffer, time } = this;
+    const { reloadClock, periodClocks, amplitude } = this;
     if (reloadClock > clock) return;
-    this.skipTo(reloadClock);
-    this.sound(reloadClock);
-    if (amplitude === 0 || this.ultrasonic) {
-      this.skipTo(clock);
-      return;
+    if (this.ultrasonic || periodClocks < this.shortestPeriodClocks) {
+      // Its first reload may take the tone out of hearing, or bring it back.
+      this.skipTo(reloadClock);
+      this.sound(reloadClock);
     }
-    let height = this.high ? -amplitude : amplitude;
-    let next = this.reloadClock;
-    for (; next <= clock; next += periodClocks) {
-      buffer.add(time.place(next), height);
-      height = -height;
-    }
-    this.reloadClock = next;
-    this.high = height !== amplitude;
+    const first = this.reloadClock;
+    const height = this.high ? 0 - amplitude : amplitude;
+    const reloads = this.skipTo(clock);
+    if (amplitude !== 0 && !this.ultrasonic) this.buffer.add(first, height, reloads, periodClocks);
     this.level = this.output();
   }
 
-  skipTo(clock: number): void {
+  skipTo(clock: number): number {
     const reloads = this.countReloads(clock);
     if (reloads & 1) this.high = !this.high;
     if (reloads > 0) this.ultrasonic = this.periodClocks < this.shortestPeriodClocks;
+    return reloads;
   }
 
   protected output(): number {
@@ -93,8 +88,8 @@ export class Noise extends Voice {
   private owedShifts = 0;
   private readonly model: Model;
 
-  constructor(time: SampleClock, buffer: StepBuffer, model: Model) {
-    super(time, buffer);
+  constructor(buffer: StepBuffer, model: Model) {
+    super(buffer);
     this.model = model;
   }
 
@@ -118,7 +113,7 @@ export class Noise extends Voice {
   }
 
   runTo(clock: number): void {
-    const { periodClocks, amplitude, buffer, time } = this;
+    const { periodClocks, amplitude, buffer } = this;
     if (amplitude === 0) {
       this.skipTo(clock);
       return;
@@ -128,7 +123,7 @@ export class Noise extends Voice {
     for (; next <= clock; next += periodClocks) {
       const before = shifter & 1;
       shifter = this.shifted(shifter);
-      if ((shifter & 1) !== before) buffer.add(time.place(next), before ? -amplitude : amplitude);
+      if ((shifter & 1) !== before) buffer.add(next, before ? -amplitude : amplitude, 1, 0);
     }
     this.reloadClock = next;
     this.shifter = shifter;
