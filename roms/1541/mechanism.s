@@ -3,7 +3,7 @@
 SPIN_UP_MILLISECONDS = 600
 STEP_MILLISECONDS    = 6        ; For half a track. A stepper keeps up with about 4.
 SETTLE_MILLISECONDS  = 12
-MOTOR_TICKS          = 200      ; Three seconds.
+MOTOR_TICKS          = 250      ; 3.75 s, about as long as a stock drive waits.
 BUMP_HALF_STEPS      = 92
 
 ; For each tick. Changes only A.

@@ -64,6 +64,7 @@ distrust_bam:
 ; "&NAME" loads and runs the USR file of that name, "&" included. It is records of an address, a count, that many
 ; bytes, and a sum of all those with each carry added back in. It starts at the first record's address.
 run_utility:
+        ldx #0
         jsr skip_drive
         stx name
         jsr mount
