@@ -1,5 +1,6 @@
 import { Gunzip, unzipSync } from "fflate";
 import { concatBytes, hasText } from "./bytes.js";
+import { crc32 } from "./crc32.js";
 import { BitslipError } from "./error.js";
 import { checkFileSize } from "./limits.js";
 
@@ -38,26 +39,51 @@ export function extensionOf(name: string): string {
 function gunzip({ name, bytes }: NamedFile): NamedFile {
   const pieces: Uint8Array[] = [];
   let byteCount = 0;
+  let member = { crc: 0, byteCount: 0 };
   const stream = new Gunzip((piece) => {
     byteCount += piece.length;
     checkFileSize("the unpacked file", byteCount);
+    member = { crc: crc32(piece, member.crc), byteCount: member.byteCount + piece.length };
     pieces.push(piece);
   });
-  for (let offset = 0; offset < bytes.length; offset += PIECE_BYTES) {
-    stream.push(bytes.subarray(offset, offset + PIECE_BYTES), offset + PIECE_BYTES >= bytes.length);
+  stream.onmember = (offset) => {
+    checkRecorded(bytes.subarray(0, offset), member.crc, member.byteCount);
+    member = { crc: 0, byteCount: 0 };
+  };
+  try {
+    for (let offset = 0; offset < bytes.length; offset += PIECE_BYTES) {
+      stream.push(bytes.subarray(offset, offset + PIECE_BYTES), offset + PIECE_BYTES >= bytes.length);
+    }
+  } catch (error) {
+    // Padding after the last member fails here too; its CRC tells the two apart.
+    if (error instanceof BitslipError || byteCount === 0) throw error;
   }
+  checkRecorded(bytes, member.crc, member.byteCount);
   return { name: name.replace(/\.gz$/i, ""), bytes: concatBytes(pieces) };
 }
 
 function unzip(bytes: Uint8Array): NamedFile[] {
   let byteCount = 0;
   const files = unzipSync(bytes, {
-    filter: ({ name, originalSize }) => {
+    filter: ({ name, size, originalSize }) => {
       if (CLUTTER.test(name)) return false;
-      byteCount += originalSize;
+      byteCount += Math.max(size, originalSize);
       checkFileSize("the unpacked zip", byteCount);
       return true;
     },
   });
-  return Object.entries(files).map(([name, content]) => ({ name, bytes: content }));
+  return Object.entries(files).map(([name, content]) => {
+    checkRecorded(bytes, crc32(content));
+    return { name, bytes: content };
+  });
+}
+
+/** fflate neither checks CRCs nor gives them out. Both formats keep them near the end, so look for these there. */
+function checkRecorded(archive: Uint8Array, ...words: number[]): void {
+  const view = new DataView(archive.buffer, archive.byteOffset, archive.length);
+  for (let at = archive.length - 4 * words.length; at >= 0; at--) {
+    if (view.getUint32(at, true) === words[0] && words.every((word, i) => view.getUint32(at + 4 * i, true) === word))
+      return;
+  }
+  throw new Error("its CRC does not match");
 }

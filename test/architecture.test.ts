@@ -1,0 +1,49 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join, normalize } from "node:path/posix";
+import { expect, test } from "vitest";
+
+const LAYERS =
+  "base time disk encodings formats drive mos6502 commodore apple mfm sound inspect draw cli workbench".split(" ");
+const FAMILIES = ["commodore", "apple", "mfm", "sound"];
+
+const files = readdirSync("src", { recursive: true })
+  .map((file) => file.replaceAll("\\", "/"))
+  .filter((file) => /\/.*\.ts$/.test(file));
+const sourceOf = (file) => readFileSync(join("src", file), "utf8");
+const layerOf = (file) => file.split("/")[0];
+
+/** The files of src/ that `file` imports, for their values or, if `withTypes`, for anything. */
+function importsOf(file, withTypes) {
+  const found = sourceOf(file).matchAll(/^(?:import|export) (type )?[^;]*?from "(\.[^"]*)\.js";/gm);
+  return [...found].flatMap(([, typeOnly, path]) =>
+    withTypes || !typeOnly ? `${normalize(join(dirname(file), path))}.ts` : [],
+  );
+}
+
+test("imports point one way", () => {
+  const rank = (file) => LAYERS.indexOf(layerOf(file));
+  expect(files.filter((file) => rank(file) < 0)).toEqual([]);
+  expect(
+    files.flatMap((file) =>
+      importsOf(file, true).flatMap((other) => (rank(other) > rank(file) ? `${file} -> ${other}` : [])),
+    ),
+  ).toEqual([]);
+});
+
+test.each(["index.ts", ...[...FAMILIES, "inspect", "draw"].map((entry) => `${entry}/index.ts`)])(
+  "%s pulls in no other family's chips",
+  (entry) => {
+    const reached = new Set([entry]);
+    for (const file of reached) for (const other of importsOf(file, false)) reached.add(other);
+    expect([...reached].filter((file) => FAMILIES.includes(layerOf(file)) && layerOf(file) !== layerOf(entry))).toEqual(
+      [],
+    );
+  },
+);
+
+test("the core has no wall clock, timer, unseeded noise, console or Node import", () => {
+  const impure = /Math\.random|Date\.now|new Date\(\)|performance\.now|setTimeout|setInterval|console\.|"node:/;
+  expect(files.filter((file) => !["cli", "workbench"].includes(layerOf(file)) && impure.test(sourceOf(file)))).toEqual(
+    [],
+  );
+});

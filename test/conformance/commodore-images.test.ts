@@ -1,0 +1,94 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { Drive1541, readDisk } from "../../src/commodore/index.js";
+import { JobQueue, SEEK, WRITE } from "../../src/commodore/job-queue.js";
+import { openDisk, saveDisk } from "../../src/index.js";
+import { scratch } from "../support/cli.js";
+import { randomCommodoreDisk, SECTORS_ON, sectorIndex } from "../support/commodore.js";
+import { randomBytes } from "../support/random.js";
+import { corpusBytes, hasProgram, STOCK_1541_ROM, sha256, testWith } from "./corpus.js";
+
+const file = scratch();
+
+test.skipIf(!hasProgram("floptool"))("floptool reads the sectors that the firmware wrote, from the saved G64", () => {
+  const { disk, d64 } = randomCommodoreDisk(1);
+  const jobs = new JobQueue(new Drive1541({ disk, rpm: 301, flutterPercent: 0.3 }));
+  jobs.run(SEEK, 18);
+  for (const track of [1, 17, 18, 25, 35]) {
+    for (let sector = 0; sector < SECTORS_ON(track); sector++) {
+      const data = randomBytes(track * 100 + sector, 256);
+      jobs.buffer(0).set(data);
+      d64.set(data, sectorIndex(track, sector) * 256);
+      expect(jobs.run(WRITE, track, sector)).toBe("good");
+    }
+  }
+  execFileSync("floptool", [
+    "flopconvert",
+    "g64",
+    "d64",
+    file("written.g64", saveDisk(jobs.drive.eject(), "g64")),
+    file("written.d64"),
+  ]);
+  expect(sha256(readFileSync(file("written.d64")).subarray(0, d64.length))).toBe(sha256(d64));
+});
+
+const G64S = [
+  "com-archon",
+  "com-desertfox-remaster",
+  "com-giana",
+  "com-loderunner",
+  "kernal64-empty",
+  "mister-empty",
+  "vice-hlstest",
+  "vice-rpm",
+  "vice-scan35",
+  "vice-scan42",
+];
+for (const name of [
+  ...G64S.map((stem) => `commodore/${stem}.g64`),
+  "commodore/vice-scan35.g71",
+  "commodore/uft-c1541-1571.g71",
+]) {
+  testWith(name)(`${name} keeps every track and speed when saved again`, () => {
+    const tracksOf = (bytes) => {
+      const image = Buffer.from(bytes);
+      return Array.from({ length: image[9] }, (_, slot) => {
+        const at = image.readUInt32LE(12 + 4 * slot);
+        return (
+          at && [
+            sha256(image.subarray(at, at + 2 + image.readUInt16LE(at))),
+            image.readUInt32LE(12 + 4 * (image[9] + slot)),
+          ]
+        );
+      });
+    };
+    expect(tracksOf(saveDisk(openDisk(corpusBytes(name)), name.slice(-3)))).toEqual(tracksOf(corpusBytes(name)));
+  });
+}
+
+const ERRORED = "commodore/opencbm-errored41.nib";
+const errorsOf = (rom) => readDisk(openDisk(corpusBytes(ERRORED)), { rom }).sectors.filter(({ dosError }) => dosError);
+
+testWith(ERRORED)("errored41 gives the errors that its author built into it", () => {
+  const errors = errorsOf(undefined);
+  const on = (track) =>
+    errors.filter((error) => error.track === track).map(({ sector, dosError }) => `${sector}:${dosError}`);
+  expect([2, 4, 6, 10, 12, 14, 16].map(on)).toEqual([
+    ["1:20"],
+    ["1:20"],
+    ["1:20"],
+    ["1:22"],
+    ["1:27"],
+    ["1:29"],
+    ["1:23"],
+  ]);
+  expect([26, 27, 28, 30].map((track) => on(track).filter((error) => error.endsWith(":21")).length)).toEqual([
+    18, 18, 18, 18,
+  ]);
+});
+
+testWith(ERRORED, STOCK_1541_ROM)("errored41 gives the same errors under both ROMs", () => {
+  const list = (rom) => errorsOf(rom).map(({ track, sector, dosError }) => `${track}/${sector}:${dosError}`);
+  expect(list(undefined)).toEqual(list(corpusBytes(STOCK_1541_ROM)));
+});

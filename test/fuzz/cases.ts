@@ -1,0 +1,86 @@
+/** Every fuzz target, as a function from a seed to one try. A try may end well or in our own error, and no other way. */
+import { readdirSync } from "node:fs";
+import { EventSource } from "../../src/base/events.js";
+import { Mechanism } from "../../src/drive/mechanism.js";
+import { encodingOf } from "../../src/encodings/registry.js";
+import { FORMATS } from "../../src/formats/registry.js";
+import { BitslipError, openDisk, saveDisk } from "../../src/index.js";
+import { analyze } from "../../src/inspect/analyze/analyze.js";
+import { randomSource } from "../support/random.js";
+import { mutateBytes, mutateValue, pick } from "./mutate.js";
+
+/** Opens an image, and does with it one of the things that users do. */
+function useImage(bytes, extension, random) {
+  const disk = openDisk(bytes, { name: `fuzz.${extension}` });
+  const use = random(8);
+  if (use === 0) analyze(disk);
+  else if (use < 3) encodingOf(disk).sectors(disk);
+  else if (use < 6) {
+    const writers = FORMATS.filter(({ write, media }) => write && media.includes(disk.medium));
+    saveDisk(
+      disk,
+      (use === 3 ? pick(random, writers) : (writers.find(({ id }) => id === disk.format) ?? writers[0])).id,
+      { lossy: true },
+    );
+  } else if (disk.positions().length > 0) {
+    const { track, head } = pick(random, disk.positions());
+    const noise = { quietUs: [18, 20], intervalUs: [2, 25] };
+    const mechanism = new Mechanism(
+      { clockHz: 8e6, minTrack: 0, maxTrack: 255, startTrack: track, noise },
+      new EventSource(),
+    );
+    mechanism.insert(0, disk);
+    mechanism.selectHead(0, head);
+    mechanism.setMotor(0, true);
+    for (let tick = 0; tick < 2e6; tick = mechanism.window(tick).endTick);
+    mechanism.beginWrite(2e6, 32);
+    mechanism.endWrite(2.1e6);
+    mechanism.save(2.1e6);
+  }
+}
+
+function once(make) {
+  let made: unknown;
+  return () => {
+    made ??= make();
+    return made;
+  };
+}
+
+/** `attempt` says whether the input was taken. With no seed it tries a sample as it is. */
+export async function loadCases() {
+  const cases = [];
+  const add = (name, attempt) =>
+    cases.push({
+      name,
+      attempt(seed?: number) {
+        try {
+          attempt(randomSource(seed ?? 0), seed !== undefined);
+          return true;
+        } catch (error) {
+          if (error instanceof BitslipError && seed !== undefined) return false;
+          throw new Error(`npm run fuzz -- --only "${name}" --seed ${seed}`, { cause: error });
+        }
+      },
+    });
+  for (const file of readdirSync("test/fuzz/targets")) {
+    const { targets = [], states = [] } = await import(`./targets/${file.replace(/\.ts$/, "")}.ts`);
+    for (const { name, samples, run, extension } of targets) {
+      const files = once(samples);
+      add(name, (random, mutated) => {
+        const sample = pick(random, files());
+        const bytes = mutated ? mutateBytes(sample, random) : sample;
+        return run ? run(bytes) : useImage(bytes, extension, random);
+      });
+    }
+    for (const { name, sample, run } of states) {
+      const state = once(sample);
+      add(`${name} state`, (random, mutated) => {
+        let value = state();
+        for (let count = mutated ? 1 + random(2) : 0; count > 0; count--) value = mutateValue(value, random);
+        run(value);
+      });
+    }
+  }
+  return cases;
+}

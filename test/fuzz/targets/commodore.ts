@@ -1,0 +1,91 @@
+import { gzipSync } from "node:zlib";
+import { zipSync } from "fflate";
+import { crc32 } from "../../../src/base/crc32.js";
+import { BridgeSession, parseGreeting } from "../../../src/cli/bridge-protocol.js";
+import { hardware } from "../../../src/cli/hardware/1541.js";
+import { Drive1541 } from "../../../src/commodore/index.js";
+import { JobQueue, SEEK, WRITE } from "../../../src/commodore/job-queue.js";
+import { Disk, openDisk, saveDisk } from "../../../src/index.js";
+import { g64Of, nibOf, p64Of, randomCommodoreDisk } from "../../support/commodore.js";
+
+const g64 = () =>
+  g64Of([
+    { slot: 0, bytes: randomCommodoreDisk(1).disk.track(1).bits.subarray(0, 1200), speed: 3 },
+    { slot: 35, bytes: [0xff, 0xff, 0x52, 0, 0, 0x55], speed: [0x1b, 0xf0] },
+  ]);
+const p64 = () =>
+  p64Of(
+    36,
+    Array.from({ length: 300 }, (_, i) => [60 * i + (i % 7), i % 50 ? 0xffffffff : 0x80000000]),
+  );
+
+/** A drive in the middle of writing a sector, on a disk of that one track. */
+export function writing1541() {
+  const disk = new Disk({ medium: "commodore" });
+  disk.setTrack(18, 0, openDisk(new Uint8Array(174_848)).track(18));
+  const jobs = new JobQueue(new Drive1541({ disk }));
+  jobs.run(SEEK, 18);
+  jobs.buffer(0).fill(0x42);
+  jobs.post(0, WRITE, 18, 3);
+  while (!jobs.drive.mechanism.writing) jobs.drive.runTo(jobs.drive.cycle + 100);
+  jobs.drive.runTo(jobs.drive.cycle + 3001);
+  return jobs.drive;
+}
+
+export const targets = [
+  { name: "G64", extension: "g64", samples: () => [g64()] },
+  { name: "D64", extension: "d64", samples: () => [Buffer.concat([randomCommodoreDisk(1).d64, Buffer.alloc(683, 5)])] },
+  { name: "Commodore NIB", extension: "nib", samples: () => [nibOf(randomCommodoreDisk(1).disk, 2)] },
+  {
+    name: "gzip and zip",
+    extension: "zip",
+    samples: () => [gzipSync(g64()), zipSync({ "a.g64": g64(), readme: g64() }, { mtime: 1e12 })],
+  },
+  {
+    name: "P64",
+    samples: () => [p64()],
+    run(bytes) {
+      // With its CRC put right, so that the mutation gets past it.
+      if (bytes.length >= 24) new DataView(bytes.buffer).setUint32(20, crc32(bytes.subarray(24)), true);
+      saveDisk(openDisk(bytes, { name: "a.p64" }), "g64", { lossy: true });
+    },
+  },
+  {
+    name: "bridge lines",
+    samples: () => [
+      Buffer.from("H c64 985248\nW 0 0 7\nR 10 0\nW 9000 0 1\nR 9100 0\nS 9200 1\nE 9300\n"),
+      Buffer.from("H c64 985248\nR 7 0\nP 8 1 2 3\n"),
+    ],
+    run(bytes) {
+      const [first, ...lines] = Buffer.from(bytes)
+        .toString("latin1")
+        .split("\n")
+        .map((line) => Buffer.from(line, "latin1"));
+      const { machine, hostHz } = parseGreeting(first);
+      const device = hardware.bridge(machine, hostHz, undefined, {});
+      // A host may ask for years, and they take their time; the parser is what is tried here.
+      const soon = (tick) => Math.min(tick, Math.ceil(hostHz / 10));
+      const session = new BridgeSession({
+        ...device,
+        read: (tick, at) => device.read(soon(tick), at),
+        write: (tick, at, value) => device.write(soon(tick), at, value),
+      });
+      for (const line of lines) if (line.length > 0) session.take(line, 0, line.length);
+    },
+  },
+];
+
+export const states = [
+  {
+    name: "1541",
+    sample: () => writing1541().save(),
+    run(state) {
+      const drive = new Drive1541();
+      drive.restore(state);
+      drive.pull(drive.cycle + 20_000, 1);
+      drive.lines(drive.cycle + 20_000);
+      drive.save();
+      saveDisk(drive.eject(), "g64", { lossy: true });
+    },
+  },
+];
