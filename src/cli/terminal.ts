@@ -1,7 +1,7 @@
 /** All that the command line prints goes through here. */
 import { writeSync } from "node:fs";
 import { isatty } from "node:tty";
-import { hex } from "../base/bytes.js";
+import { plain } from "../base/text.js";
 
 const COLOURS = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
 const coloured = isatty(1) && !process.env.NO_COLOR && process.env.TERM !== "dumb";
@@ -12,10 +12,7 @@ export function paint(colour: keyof typeof COLOURS, text: string): string {
   return coloured ? `\x1b[${COLOURS[colour]}m${text}\x1b[0m` : text;
 }
 
-/** Text from a file or a user, with control and direction characters spelled out so that they do nothing. */
-export function plain(text: string): string {
-  return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, (character) => `\\x${hex(character.charCodeAt(0))}`);
-}
+export { plain };
 
 /** Writes to stdout before it returns. A reader that has gone ends the process quietly. */
 export function writeOut(data: string | Uint8Array): void {

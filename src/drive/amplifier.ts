@@ -44,6 +44,8 @@ export class ReadAmplifier implements PulseWindow {
   private readonly cache = new Map<Track, Marks>();
   private marks = BLANK;
   private noiseSeed = 0;
+  /** Where the last slice ended among the marks, which is usually where the next begins. */
+  private nextIndex = 0;
 
   constructor(clockHz: number, { quietUs, intervalUs }: AmplifierNoise) {
     const toTicks = (us: number): number => Math.min(Math.max(Math.round((us * clockHz) / 1e6), 1), NO_PULSE);
@@ -84,10 +86,16 @@ export class ReadAmplifier implements PulseWindow {
     return this.marks[(turn + turnCount) % turnCount];
   }
 
+  private find(marks: Int32Array, target: number): number {
+    const index = this.nextIndex;
+    const fits = index > 0 && index < marks.length && marks[index - 1] < target && marks[index] >= target;
+    return fits ? index : lowerBound(marks, target);
+  }
+
   /** The last reversal before `angle`; negative if it came in the turn before. */
   private angleBefore(turn: number, angle: number): number {
     const marks = this.marksOfTurn(turn);
-    const index = lowerBound(marks, angle * 2);
+    const index = this.find(marks, angle * 2);
     if (index > 0) return marks[index - 1] >> 1;
     const earlier = this.marksOfTurn(turn - 1);
     return (earlier.length > 0 ? earlier[earlier.length - 1] >> 1 : 0) - TURN;
@@ -96,14 +104,22 @@ export class ReadAmplifier implements PulseWindow {
   /** Returns the offset of the last reversal so far. */
   private addReversals(turn: number, fromAngle: number, spanAngle: number, sliceTicks: number, before: number): number {
     const marks = this.marksOfTurn(turn);
+    let index = this.find(marks, fromAngle * 2);
     const end = lowerBound(marks, (fromAngle + spanAngle) * 2);
+    this.nextIndex = end;
     const ticksPerAngle = sliceTicks / spanAngle;
     const quietTicks = this.quietTicks[0];
-    let index = lowerBound(marks, fromAngle * 2);
     let offsets = this.reserve(end - index);
     let { count } = this;
     let last = before;
     for (; index < end; index++) {
+      // Ordinary reversals take a loop with no calls in it, which runs in registers.
+      for (; index < end - 1; index++) {
+        const mark = marks[index];
+        const offset = (((mark >> 1) - fromAngle) * ticksPerAngle) | 0;
+        if (mark & 1 || offset <= last || offset - last > quietTicks) break;
+        offsets[count++] = last = offset;
+      }
       const mark = marks[index];
       const offset = (((mark >> 1) - fromAngle) * ticksPerAngle) | 0;
       if (offset - last > quietTicks) {

@@ -1,14 +1,12 @@
-import { dirname, resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { hex } from "../../base/bytes.js";
 import { BitslipError } from "../../base/error.js";
-import { assemble } from "../../mos6502/assembler.js";
-import { type Bench, finishInstruction, runToStop, type Stop, type TestRom } from "../../mos6502/bench.js";
-import { decodeSource } from "../../mos6502/source-text.js";
-import { isFile, readInput, writeOutput } from "../files.js";
+import { type Bench, finishInstruction, runToStop, type Stop } from "../../mos6502/bench.js";
+import { readInput, writeOutput } from "../files.js";
 import { checkOutput, openImage, saveImage } from "../images.js";
-import { loadMachine, MACHINE_NAMES, type Machine, type MachineName } from "../machine.js";
+import { loadMachine, MACHINE_NAMES, type MachineName } from "../machine.js";
 import { type CommonOptions, integer, lossyOption } from "../options.js";
+import { assembled, findProgram, testRoms } from "../programs.js";
 import { paint, type Report, show, table } from "../terminal.js";
 
 interface Options extends CommonOptions {
@@ -70,13 +68,6 @@ function parseDump(text: string, earlier: Options["dump"] = []): Options["dump"]
   return [...earlier, { from: address(from), to: address(to), path }];
 }
 
-async function testRoms(only: MachineName | undefined): Promise<{ machine: MachineName; rom: TestRom }[]> {
-  const lists = (only ? [only] : MACHINE_NAMES).map(async (machine) =>
-    (await loadMachine(machine)).testRoms.map((rom) => ({ machine, rom })),
-  );
-  return (await Promise.all(lists)).flat();
-}
-
 async function list(options: Options): Promise<Report> {
   const roms = (await testRoms(options.machine)).map(({ machine, rom: { name, summary } }) => ({
     name,
@@ -90,12 +81,10 @@ async function list(options: Options): Promise<Report> {
 }
 
 async function run(program: string | undefined, options: Options): Promise<Report> {
-  const test = program === undefined || isFile(program) ? undefined : await findTestRom(program, options.machine);
+  const found = program === undefined ? undefined : await findProgram(program, options.machine);
+  const test = found?.test;
   const machine = await loadMachine(options.machine ?? test?.machine ?? "1541");
-  const code =
-    program === undefined
-      ? undefined
-      : assembled(program, test?.rom.source ?? decodeSource(readInput(program)), machine);
+  const code = found && assembled(found.name, found.source, machine);
   const disk = options.disk === undefined ? test?.rom.disk() : openImage(options.disk);
   const { output, via, seed } = options;
   checkOutput(disk, output);
@@ -136,27 +125,6 @@ async function run(program: string | undefined, options: Options): Promise<Repor
     ...describe(bench, stop, bench.cpu.cycle - startCycle, failed),
     warnings: [...(disk?.warnings ?? []), ...lost],
   };
-}
-
-async function findTestRom(
-  name: string,
-  machine: MachineName | undefined,
-): Promise<{ machine: MachineName; rom: TestRom }> {
-  const found = (await testRoms(machine)).find(({ rom }) => rom.name === name);
-  if (found) return found;
-  throw new BitslipError(
-    "bad-argument",
-    `${name} is neither a file nor a test ROM${machine ? ` for ${machine}` : ""}; run --list names those`,
-  );
-}
-
-function assembled(name: string, source: string, machine: Machine): ReturnType<typeof assemble> {
-  const include = (file: string): string => {
-    const path = resolve(dirname(name), file);
-    const isUsers = isFile(name) && isFile(path);
-    return Object.hasOwn(machine.includes, file) && !isUsers ? machine.includes[file] : decodeSource(readInput(path));
-  };
-  return assemble(source, { name, include, origin: machine.defaultOrigin });
 }
 
 function store(bench: Bench, from: number, bytes: Uint8Array, name: string): void {

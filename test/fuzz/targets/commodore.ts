@@ -4,7 +4,7 @@ import { crc32 } from "../../../src/base/crc32.js";
 import { BridgeSession, parseGreeting } from "../../../src/cli/bridge-protocol.js";
 import { hardware } from "../../../src/cli/hardware/1541.js";
 import { Drive1541 } from "../../../src/commodore/index.js";
-import { JobQueue, SEEK, WRITE } from "../../../src/commodore/job-queue.js";
+import { BUMP, JobQueue, SEEK, WRITE } from "../../../src/commodore/job-queue.js";
 import { Disk, openDisk, saveDisk } from "../../../src/index.js";
 import { g64Of, nibOf, p64Of, randomCommodoreDisk } from "../../support/commodore.js";
 
@@ -20,14 +20,15 @@ const p64 = () =>
   );
 
 /** A drive in the middle of writing a sector, on a disk of that one track. */
-export function writing1541() {
+function writing1541() {
   const disk = new Disk({ medium: "commodore" });
   disk.setTrack(18, 0, openDisk(new Uint8Array(174_848)).track(18));
   const jobs = new JobQueue(new Drive1541({ disk }));
+  jobs.run(BUMP, 1);
   jobs.run(SEEK, 18);
   jobs.buffer(0).fill(0x42);
   jobs.post(0, WRITE, 18, 3);
-  while (!jobs.drive.mechanism.writing) jobs.drive.runTo(jobs.drive.cycle + 100);
+  while (!jobs.drive.mechanism.writing && jobs.drive.peek(0) === WRITE) jobs.drive.runTo(jobs.drive.cycle + 100);
   jobs.drive.runTo(jobs.drive.cycle + 3001);
   return jobs.drive;
 }
@@ -67,6 +68,8 @@ export const targets = [
       const soon = (tick) => Math.min(tick, Math.ceil(hostHz / 10));
       const session = new BridgeSession({
         ...device,
+        select() {},
+        pwm() {},
         read: (tick, at) => device.read(soon(tick), at),
         write: (tick, at, value) => device.write(soon(tick), at, value),
       });

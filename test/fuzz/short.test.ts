@@ -1,0 +1,8 @@
+import { expect, test } from "vitest";
+import { loadCases } from "./cases.js";
+
+for (const { name, attempt } of await loadCases()) {
+  test(`${name}: a mutated input gives a result or our own error`, () => {
+    for (let seed = 1; seed <= 25; seed++) expect(attempt(seed)).toBeTypeOf("boolean");
+  });
+}
