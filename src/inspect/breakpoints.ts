@@ -19,7 +19,7 @@ export type Breakpoint =
   | { readonly kind: "sync"; readonly longerThan?: number }
   /** The last byte of `pattern` is framed. `null` stands for any byte. */
   | { readonly kind: "bytes"; readonly pattern: readonly (number | null)[]; readonly afterSync?: boolean }
-  /** The head enters a weak zone, or surface with no flux. */
+  /** The head enters a part of a track that is weak, or has no flux. */
   | { readonly kind: "weak" }
   /** The write gate opens. */
   | { readonly kind: "write" }
@@ -120,8 +120,10 @@ function onWeakZone({ controller }: Target): Trigger {
     kinds: (1 << Kind.Turning) | (1 << Kind.Step),
     fires({ kind, track, head, number, position }) {
       const { mechanism } = controller;
-      if (!mechanism?.disk || mechanism.writing) return false;
-      for (const zone of weakZones(mechanism.disk.track(track, head))) {
+      const content = mechanism?.disk?.track(track, head);
+      // Every seek passes over blank half tracks.
+      if (!content || mechanism?.writing) return false;
+      for (const zone of weakZones(content)) {
         if (kind === Kind.Step ? holds(zone, position) : passes(zone[0], number, position)) return true;
       }
       return false;

@@ -163,8 +163,10 @@ export class Debugger extends Inspector {
   /** Goes back to where `step` would have stopped before. It passes over breakpoints. */
   stepBack(unit: StepUnit = "instruction", count = 1): Stop {
     return this.move(() => {
-      const [arrived, cycles] = [this.arrivalOf(unit), this.patience(count)];
-      if (unit !== "cycle") return this.searchBack(arrived, count, cycles);
+      const cycles = this.patience(count);
+      // A turn on ends just past the angle, so a turn back ends just short of passing it, and the two cancel.
+      if (unit === "turn") return this.searchBack(this.passingOf(this.tap.passage.position + 1), count, cycles, 1);
+      if (unit !== "cycle") return this.searchBack(this.arrivalOf(unit), count, cycles);
       const reason = this.cycle - count < this.earliestCycle ? "start" : "step";
       this.travel(Math.max(this.cycle - count, this.earliestCycle));
       return { reason, cycle: this.cycle };
@@ -241,9 +243,10 @@ export class Debugger extends Inspector {
   /** @internal Goes on, unheard, until an angle of the turning disk has just passed. */
   protected goToAngle(angle: number): Stop {
     return this.move(() => {
+      const passed = this.passingOf(angle);
       this.quiet = true;
       do this.advance();
-      while (!passes(angle, this.positionBefore, this.tap.passage.position));
+      while (!passed());
       return { reason: "step", cycle: this.cycle };
     });
   }
@@ -281,15 +284,18 @@ export class Debugger extends Inspector {
   /** A test of whether the cycle just run completed a step. */
   private arrivalOf(unit: StepUnit): () => boolean {
     const saw = (kinds: number) => (): boolean => (this.seenKinds & kinds) === kinds;
-    const { position } = this.tap.passage;
     if (unit === "cycle") return () => true;
     if (unit === "instruction" && this.cpuTap) return saw(1 << Kind.Instruction);
     if (unit === "cell") return saw(1 << Kind.Cell);
     if (unit === "byte") return saw(1 << Kind.Byte);
     if (unit === "sync") return saw((1 << Kind.Sync) | (1 << Kind.SyncGrowing));
-    if (unit === "turn") return () => passes(position, this.positionBefore, this.tap.passage.position);
+    if (unit === "turn") return this.passingOf(this.tap.passage.position);
     const units = `cycle, ${this.cpuTap ? "instruction, " : ""}cell, byte, sync or turn`;
     throw new BitslipError("bad-argument", `this machine steps by ${units}, not by ${String(unit)}`);
+  }
+
+  private passingOf(angle: number): () => boolean {
+    return () => passes(angle, this.positionBefore, this.tap.passage.position);
   }
 
   private runUntil(arrived: () => boolean, count: number, cycles: number): Stop {
@@ -310,7 +316,7 @@ export class Debugger extends Inspector {
   }
 
   /** Replays one chapter after another, the latest first, until `arrived` has held `count` times. */
-  private searchBack(arrived: () => boolean, count: number, cycles: number): Stop {
+  private searchBack(arrived: () => boolean, count: number, cycles: number, shortCycles = 0): Stop {
     const { earliestCycle } = this.history;
     const limitCycle = Math.max(this.cycle - cycles, earliestCycle);
     let wanted = count;
@@ -324,7 +330,7 @@ export class Debugger extends Inspector {
         if (arrived()) found.push(this.cycle);
       }
       if (found.length >= wanted) {
-        this.travel(found[found.length - wanted], true);
+        this.travel(found[found.length - wanted] - shortCycles, true);
         return { reason: "step", cycle: this.cycle };
       }
       wanted -= found.length;

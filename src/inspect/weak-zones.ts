@@ -9,13 +9,11 @@ export type Arc = readonly [fromAngle: number, toAngle: number];
 const BARE_ANGLE = TURN / 8000;
 /** Weak spots this close are one zone. */
 const JOIN_ANGLE = TURN / 500;
-const BLANK: readonly Arc[] = [[0, TURN]];
 
 const known = new WeakMap<Track, readonly Arc[]>();
 
 /** In order. The last may end past TURN. */
-export function weakZones(track: Track | undefined): readonly Arc[] {
-  if (!track) return BLANK;
+export function weakZones(track: Track): readonly Arc[] {
   const zones = known.get(track) ?? findZones(track);
   known.set(track, zones);
   return zones;
@@ -24,7 +22,7 @@ export function weakZones(track: Track | undefined): readonly Arc[] {
 function findZones(track: Track): readonly Arc[] {
   const { turns, weak = [] } = fluxOf(survey(track));
   const [angles] = turns;
-  if (angles.length === 0) return BLANK;
+  if (angles.length === 0) return [[0, TURN]];
   const spots = Array.from(weak, (angle): Arc => [angle, angle]);
   for (const [i, angle] of angles.entries()) {
     const next = i + 1 < angles.length ? angles[i + 1] : angles[0] + TURN;

@@ -25,12 +25,15 @@ interface Options extends CommonOptions {
   run?: string;
   boot?: boolean;
   break?: string;
-  cycles: number;
+  cycles?: number;
   rom?: string;
   cardRom?: string;
 }
 
 const MAX_TURNS = 20;
+/** How long to wait for the end of a program, and for a breakpoint on a track that is only held. */
+const PROGRAM_CYCLES = 30_000_000;
+const HELD_CYCLES = 1_000_000;
 
 export function define(command: Command): void {
   command
@@ -45,7 +48,7 @@ export function define(command: Command): void {
     .option("--run <PROGRAM>", "run assembly source or a test ROM, and list the last turns before it ends")
     .option("--boot", "the same, running the firmware from power-on")
     .option("--break <WHEN>", 'end at a breakpoint, such as "slip", "sync > 80" or "pc $0300"')
-    .option("--cycles <N>", "how long to wait for the end", integer(1), 30_000_000)
+    .option("--cycles <N>", `how long to wait for the end (default: ${PROGRAM_CYCLES} with a program)`, integer(1))
     .option("--rom <FILE>", "the firmware: 16 KiB for a 1541, the 12 KiB system ROM for an Apple II")
     .option("--card-rom <FILE>", "an Apple II's 256-byte boot ROM")
     .action(async (path: string | undefined, options: Options) => show(await trace(path, options), options));
@@ -93,7 +96,8 @@ async function trace(path: string | undefined, options: Options): Promise<Report
 
   const ends = endsOf(session, program);
   if (breakpoint) ends.set(session.breakOn(breakpoint), describeBreakpoint(breakpoint));
-  const end = runsCode || breakpoint ? runToEnd(session, ends, options) : undefined;
+  const { cycles = runsCode ? PROGRAM_CYCLES : HELD_CYCLES, turns } = options;
+  const end = runsCode || breakpoint ? runToEnd(session, ends, cycles, turns) : undefined;
   const { track: at, head: side } = session.place;
   const name = basename(path ?? options.run ?? "");
   const title = `${name}, ${runsCode ? "from " : ""}track ${at}${session.heads > 1 ? `, head ${side}` : ""}, through the ${HARDWARE_NAMES[via]}`;
@@ -131,22 +135,23 @@ function endsOf(session: Session, program: Program | undefined): Map<number, str
 function runToEnd(
   session: Session,
   ends: ReadonlyMap<number, string>,
-  options: Options,
+  cycles: number,
+  turns: number,
 ): { cycle: number; stop: string; said: string; failed: boolean } {
   const report = progress("running");
   let stop = session.run(0);
-  for (let done = 0; stop.reason === "cycles" && done < options.cycles; done += SLICE_CYCLES) {
-    stop = session.run(Math.min(SLICE_CYCLES, options.cycles - done));
-    report(done / options.cycles);
+  for (let done = 0; stop.reason === "cycles" && done < cycles; done += SLICE_CYCLES) {
+    stop = session.run(Math.min(SLICE_CYCLES, cycles - done));
+    report(done / cycles);
   }
   const name = ends.get(stop.breakpoint ?? 0) ?? stop.reason;
   const isVerdict = stop.reason !== "breakpoint" || name === "pass" || name === "fail";
   const { pc } = stop.event ?? session.place;
   const where = pc === undefined ? "" : ` at $${hex(pc, 4)}`;
-  const said = name === "cycles" ? `stopped after ${options.cycles} cycles` : name === "jam" ? "jammed" : name;
-  const turnSeconds = 60 / (session.status().rpm || 300);
+  const said = name === "cycles" ? `stopped after ${cycles} cycles` : name === "jam" ? "jammed" : name;
+  const turnSeconds = 60 / Math.max(session.status().rpm, 300);
   session.clear();
-  session.goTo(Math.max(stop.cycle - Math.ceil(options.turns * turnSeconds * session.cycleHz), 0));
+  session.goTo(Math.max(stop.cycle - Math.ceil(turns * turnSeconds * session.cycleHz), 0));
   return {
     cycle: stop.cycle,
     stop: isVerdict ? name : "breakpoint",

@@ -1,12 +1,12 @@
-import hardware from "../../../roms/1541/hardware.inc?raw";
 import * as hold from "../../../roms/hold/1541.s?image";
 import { Drive1541 } from "../../commodore/drive1541.js";
+import { INCLUDES, TEST_ROMS } from "../../commodore/test-roms.js";
 import { cellsOf } from "../../disk/recover.js";
 import type { Track } from "../../disk/track.js";
 import { bytesPerTurn, zoneOf } from "../../encodings/commodore/layout.js";
 import { flags, nearest, type Register, type RigMaker } from "./rig.js";
 
-const PROGRAMS = { includes: { "hardware.inc": hardware }, defaultOrigin: 0x300, testRoms: [], bootCycles: 1_500_000 };
+const PROGRAMS = { includes: INCLUDES, defaultOrigin: 0x300, testRoms: TEST_ROMS, bootCycles: 1_500_000 };
 
 export const makeRig: RigMaker = (disk, { rom, seed }) => {
   const drive = new Drive1541({ disk, rom, seed });
