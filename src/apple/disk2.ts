@@ -9,7 +9,7 @@ import type { Mechanism } from "../drive/mechanism.js";
 import type { Probe } from "../drive/probe.js";
 import { ClockRatio, checkCycle, checkHostHz } from "../time/clock.js";
 import { DISK2_DRIVE_STATE, Disk2Drive } from "./disk2-drive.js";
-import { CIRCUIT_BITS, Mode, readSteps, step, WRITE_LEVEL } from "./sequencer.js";
+import { CIRCUIT_BITS, Mode, readSteps, readStride, STRIDE_STEPS, step, WRITE_LEVEL } from "./sequencer.js";
 import { SequencerWatch } from "./sequencer-watch.js";
 
 export interface Disk2Options {
@@ -25,6 +25,8 @@ export interface Disk2Options {
 /** An NTSC Apple II's mean CPU clock: 65 cycles to 912 of the 14.31818 MHz crystal. */
 export const APPLE_II_HZ = 1_020_484;
 
+/** The address that programs poll. */
+const Q6_OFF = 0xc;
 const PHASES = 0x0f;
 const MOTOR = 0x10;
 const DRIVE_2 = 0x20;
@@ -102,14 +104,16 @@ export class Disk2 {
 
   /** A read of $C080 + 16 x slot + `register`, which is 0 to 15. */
   read(cycle: number, register: number): number {
-    checkRegister(register);
+    if (register !== Q6_OFF) checkRegister(register);
     const tick = this.tickAt(cycle);
-    const switches = switched(this.switches, register);
-    if (switches !== this.switches) this.setSwitches(tick, switches);
-    this.runToTick(tick + 1);
-    const value = this.show(register);
-    this.probe?.access(tick, register, value, false);
-    return value;
+    const steps = (tick + 1 - this.tick) | 0;
+    const isPoll =
+      register === Q6_OFF && tick + 1 < this.pulsesToTick && steps <= STRIDE_STEPS && this.probe === undefined;
+    if (!isPoll) return this.switchAndRead(tick, register);
+    const circuit = readStride(this.circuit, this.pulseView, (this.tick - this.pulsesFromTick) | 0, steps);
+    this.circuit = circuit;
+    this.tick = tick + 1;
+    return circuit & 0xff;
   }
 
   write(cycle: number, register: number, value: number): void {
@@ -182,6 +186,15 @@ export class Disk2 {
     checkCycle(cycle, this.cycle);
     this.cycle = cycle;
     return this.ticksOf(cycle);
+  }
+
+  private switchAndRead(tick: number, register: number): number {
+    const switches = switched(this.switches, register);
+    if (switches !== this.switches) this.setSwitches(tick, switches);
+    this.runToTick(tick + 1);
+    const value = this.show(register);
+    this.probe?.access(tick, register, value, false);
+    return value;
   }
 
   private setSwitches(tick: number, switches: number): void {

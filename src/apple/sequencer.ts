@@ -112,7 +112,7 @@ export function step(circuit: number, mode: number, pulse: number, input: number
 }
 
 /** A 6502's quickest poll, of 7 cycles. */
-const STRIDE_STEPS = 14;
+export const STRIDE_STEPS = 14;
 /** Reading depends on the register only through how full it is: 0 to 8 bits, in each of 16 states. */
 const SITUATIONS = 9 * 16;
 /**
@@ -133,16 +133,19 @@ function learnStride(start: number, pulses: number): number {
   return ((shifts + 1) << CIRCUIT_BITS) | (circuit & (0xf00 | ((1 << shifts) - 1)));
 }
 
-/** Reads from step `from` up to step `to`. `pulses` has a bit for each step, lowest first, and 3 spare bytes. */
+/** Reads for up to STRIDE_STEPS from step `at`. `pulses` has a bit for each step, lowest first, and 3 spare bytes. */
+export function readStride(circuit: number, pulses: DataView, at: number, steps: number): number {
+  const lead = 1 << steps;
+  const stridePulses = ((pulses.getInt32(at >> 3, true) >> (at & 7)) & (lead - 1)) | lead;
+  const index = Math.imul(stridePulses, SITUATIONS) + ((32 - Math.clz32(circuit & 0xff)) << 4) + (circuit >> 8);
+  let stride = STRIDES[index];
+  if (stride === 0) stride = STRIDES[index] = learnStride(circuit, stridePulses);
+  return (stride & 0xfff) | ((circuit << ((stride >> CIRCUIT_BITS) - 1)) & 0xff);
+}
+
 export function readSteps(start: number, pulses: DataView, from: number, to: number): number {
   let circuit = start;
-  for (let at = from; at < to; at += STRIDE_STEPS) {
-    const lead = 1 << Math.min(to - at, STRIDE_STEPS);
-    const stridePulses = ((pulses.getInt32(at >> 3, true) >> (at & 7)) & (lead - 1)) | lead;
-    const index = stridePulses * SITUATIONS + ((32 - Math.clz32(circuit & 0xff)) << 4) + (circuit >> 8);
-    let stride = STRIDES[index];
-    if (stride === 0) stride = STRIDES[index] = learnStride(circuit, stridePulses);
-    circuit = (stride & 0xfff) | ((circuit << ((stride >> CIRCUIT_BITS) - 1)) & 0xff);
-  }
+  for (let at = from; at < to; at += STRIDE_STEPS)
+    circuit = readStride(circuit, pulses, at, Math.min(to - at, STRIDE_STEPS));
   return circuit;
 }
