@@ -45,7 +45,7 @@ export function addressField(scheme: Scheme, { volume, track, sector }: Address)
 }
 
 export function dataField(scheme: Scheme, data: Uint8Array): number[] {
-  return [...PROLOGUE, DATA_MARK, ...nibblesOfData(scheme, data), ...EPILOGUE];
+  return PROLOGUE.concat(DATA_MARK, Array.from(nibblesOfData(scheme, data)), EPILOGUE);
 }
 
 export class FieldScanner {
@@ -85,8 +85,9 @@ export class FieldScanner {
       const address = before && firstNibble - before.endNibble <= MAX_GAP_NIBBLES ? before : undefined;
       return { kind: "data", firstNibble, endNibble, closed, address, ...dataOfNibbles(this.scheme, body) };
     }
-    const [volume, track, sector, sum] = [0, 2, 4, 6].map((i) => ((body[i] << 1) | 1) & body[i + 1]);
-    const good = held === wanted && (volume ^ track ^ sector) === sum;
+    const byteAt = (i: number): number => ((body[i] << 1) | 1) & body[i + 1];
+    const [volume, track, sector] = [byteAt(0), byteAt(2), byteAt(4)];
+    const good = held === wanted && (volume ^ track ^ sector) === byteAt(6);
     this.address = { kind: "header", firstNibble, endNibble, closed, good, volume, track, sector };
     return this.address;
   }

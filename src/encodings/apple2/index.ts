@@ -11,7 +11,8 @@ import { fieldsOf, type Nibbles, nibblesOf } from "./track.js";
 const MIN_SYNCS = 4;
 
 function syncRuns({ values, cells, first, end }: Nibbles): Field[] {
-  const isSync = (i: number): boolean => values[i] === SYNC && [9, 10].includes(cells[i + 1] - cells[i]);
+  const isSync = (i: number): boolean =>
+    values[i] === SYNC && cells[i + 1] - cells[i] > 8 && cells[i + 1] - cells[i] <= 10;
   const runs: Field[] = [];
   for (let i = first; i < end; i++) {
     const from = i;

@@ -20,15 +20,24 @@ export interface Scheme {
   readonly nibbleCount: number;
   readonly nibbleOfValue: Uint8Array;
   readonly valueOfNibble: Uint8Array;
-  /** For each bit of the sector (8 x byte + bit), where it is stored (8 x value + bit). */
-  readonly places: Uint16Array;
+  /** A byte's top bits make a value of their own. The rest, this many, go where `lowPlaces` says. */
+  readonly lowBits: number;
+  /** For each byte, the index of that value. */
+  readonly topPlaces: Uint16Array;
+  /** For each byte's low bits in turn, 8 x the value's index + the bit. */
+  readonly lowPlaces: Uint16Array;
 }
 
-function placesOf(place: (byte: number, bit: number) => readonly [value: number, bit: number]): Uint16Array {
-  return Uint16Array.from({ length: SECTOR_BYTES * 8 }, (_, i) => {
-    const [value, bit] = place(i >> 3, i & 7);
-    return value * 8 + bit;
+function placesOf(
+  lowBits: number,
+  topPlace: (byte: number) => number,
+  lowPlace: (byte: number, bit: number) => readonly [value: number, bit: number],
+): Pick<Scheme, "lowBits" | "topPlaces" | "lowPlaces"> {
+  const lowPlaces = new Uint16Array(SECTOR_BYTES * lowBits).map((_, i) => {
+    const place = lowPlace(Math.floor(i / lowBits), i % lowBits);
+    return place[0] * 8 + place[1];
   });
+  return { lowBits, topPlaces: new Uint16Array(SECTOR_BYTES).map((_, byte) => topPlace(byte)), lowPlaces };
 }
 
 const PAIR_VALUES = 86;
@@ -44,8 +53,10 @@ export const SIX_AND_TWO: Scheme = {
   nibbleCount: 343,
   nibbleOfValue: NIBBLE_OF_6_BITS,
   valueOfNibble: SIX_BITS_OF_NIBBLE,
-  places: /* @__PURE__ */ placesOf((byte, bit) =>
-    bit >= 2 ? [PAIR_VALUES + byte, bit - 2] : [byte % PAIR_VALUES, 2 * Math.floor(byte / PAIR_VALUES) + 1 - bit],
+  ...placesOf(
+    2,
+    (byte) => PAIR_VALUES + byte,
+    (byte, bit) => [byte % PAIR_VALUES, 2 * Math.floor(byte / PAIR_VALUES) + 1 - bit],
   ),
 };
 
@@ -66,25 +77,35 @@ export const FIVE_AND_THREE: Scheme = {
   nibbleCount: 411,
   nibbleOfValue: NIBBLE_OF_5_BITS,
   valueOfNibble: FIVE_BITS_OF_NIBBLE,
-  places: /* @__PURE__ */ placesOf((byte, bit) => {
-    if (byte === 255) return bit >= 3 ? [TRIPLE_VALUES + 255, bit - 3] : [0, bit];
-    const [group, member] = [Math.floor(byte / 5), byte % 5];
-    if (bit >= 3) return [TRIPLE_VALUES + member * GROUPS + (GROUPS - 1 - group), bit - 3];
-    return member < 3 ? [1 + (2 - member) * GROUPS + group, bit + 2] : [1 + bit * GROUPS + group, 4 - member];
-  }),
+  ...placesOf(
+    3,
+    (byte) => TRIPLE_VALUES + (byte === 255 ? byte : (byte % 5) * GROUPS + (GROUPS - 1 - Math.floor(byte / 5))),
+    (byte, bit) => {
+      const group = Math.floor(byte / 5);
+      const member = byte % 5;
+      if (byte === 255) return [0, bit];
+      return member < 3 ? [1 + (2 - member) * GROUPS + group, bit + 2] : [1 + bit * GROUPS + group, 4 - member];
+    },
+  ),
 };
 
 export const SCHEMES: readonly Scheme[] = [SIX_AND_TWO, FIVE_AND_THREE];
 
-export function nibblesOfData({ nibbleCount, places, nibbleOfValue }: Scheme, data: Uint8Array): Uint8Array {
+export function nibblesOfData(scheme: Scheme, data: Uint8Array): Uint8Array {
+  const { nibbleCount, lowBits, topPlaces, lowPlaces, nibbleOfValue } = scheme;
   const values = new Uint8Array(nibbleCount);
-  for (let i = 0; i < places.length; i++) values[places[i] >> 3] |= ((data[i >> 3] >> (i & 7)) & 1) << (places[i] & 7);
-  return values.map((value, i) => nibbleOfValue[value ^ (i > 0 ? values[i - 1] : 0)]);
+  for (let byte = 0, i = 0; byte < SECTOR_BYTES; byte++) {
+    values[topPlaces[byte]] = data[byte] >> lowBits;
+    for (let bit = 0; bit < lowBits; bit++, i++)
+      values[lowPlaces[i] >> 3] |= ((data[byte] >> bit) & 1) << (lowPlaces[i] & 7);
+  }
+  for (let i = nibbleCount - 1; i >= 0; i--) values[i] = nibbleOfValue[values[i] ^ (i > 0 ? values[i - 1] : 0)];
+  return values;
 }
 
 /** A nibble that stands for nothing is taken as 0, and makes the field bad. */
 export function dataOfNibbles(scheme: Scheme, nibbles: Uint8Array): { data: Uint8Array; good: boolean } {
-  const { nibbleCount, places, valueOfNibble } = scheme;
+  const { nibbleCount, lowBits, topPlaces, lowPlaces, valueOfNibble } = scheme;
   const values = new Uint8Array(nibbleCount);
   let sum = 0;
   let valid = true;
@@ -95,6 +116,11 @@ export function dataOfNibbles(scheme: Scheme, nibbles: Uint8Array): { data: Uint
     values[i] = sum;
   }
   const data = new Uint8Array(SECTOR_BYTES);
-  for (let i = 0; i < places.length; i++) data[i >> 3] |= ((values[places[i] >> 3] >> (places[i] & 7)) & 1) << (i & 7);
+  for (let byte = 0, i = 0; byte < SECTOR_BYTES; byte++) {
+    let value = values[topPlaces[byte]] << lowBits;
+    for (let bit = 0; bit < lowBits; bit++, i++)
+      value |= ((values[lowPlaces[i] >> 3] >> (lowPlaces[i] & 7)) & 1) << bit;
+    data[byte] = value;
+  }
   return { data, good: valid && sum === 0 };
 }

@@ -1,7 +1,7 @@
 /** Whole 5.25 tracks: laying them out, and finding their nibbles and fields with no drive. */
-import { CellWriter, cellAt } from "../../disk/cells.js";
+import { CellWriter, cellsAt } from "../../disk/cells.js";
 import type { Disk } from "../../disk/disk.js";
-import type { CellTrack } from "../../disk/track.js";
+import { type CellTrack, lowerBound } from "../../disk/track.js";
 import { type AddressField, addressField, type DataField, dataField, FieldScanner, SYNC } from "./fields.js";
 import type { Scheme } from "./schemes.js";
 
@@ -53,21 +53,30 @@ export interface Nibbles {
 /** Enough for the longest field and its gap. */
 const OVERLAP_CELLS = 6000;
 
+const framed = new WeakMap<CellTrack, Nibbles>();
+
 /** One turn as a shift register frames it, with some of the turns before and after. */
 export function nibblesOf(track: CellTrack): Nibbles {
+  const nibbles = framed.get(track) ?? frame(track);
+  framed.set(track, nibbles);
+  return nibbles;
+}
+
+function frame(track: CellTrack): Nibbles {
   const endCell = track.cellCount + OVERLAP_CELLS;
   const values = new Uint8Array((endCell + OVERLAP_CELLS) >> 3);
   const cells = new Int32Array(values.length);
-  let [count, first, end, register] = [0, 0, 0, 0];
-  for (let cell = -OVERLAP_CELLS; cell < endCell; cell++) {
-    register = (register << 1) | cellAt(track, cell);
-    if (register < 0x80) continue;
-    values[count] = register;
-    cells[count++] = cell - 7;
-    if (cell - 7 < 0) first = count;
-    if (cell - 7 < track.cellCount) end = count;
-    register = 0;
+  let count = 0;
+  for (let cell = -OVERLAP_CELLS; cell + 8 <= endCell; ) {
+    const next = cellsAt(track, (cell + track.cellCount) % track.cellCount, 8);
+    if (next < 0x80) cell += Math.clz32(next) - 24;
+    else {
+      values[count] = next;
+      cells[count++] = cell;
+      cell += 8;
+    }
   }
+  const [first, end] = [0, track.cellCount].map((cell) => lowerBound(cells, cell, count));
   return { values: values.subarray(0, count), cells, first, end };
 }
 
@@ -75,8 +84,8 @@ export function nibblesOf(track: CellTrack): Nibbles {
 export function fieldsOf(scheme: Scheme, { values, first, end }: Nibbles): (AddressField | DataField)[] {
   const scanner = new FieldScanner(scheme);
   const fields: (AddressField | DataField)[] = [];
-  for (const nibble of values) {
-    const field = scanner.push(nibble);
+  for (let i = 0; i < values.length; i++) {
+    const field = scanner.push(values[i]);
     if (field && field.firstNibble >= first && field.firstNibble < end) fields.push(field);
   }
   return fields;
