@@ -33,6 +33,8 @@ const DRIVE_2 = 0x20;
 const MODE_SHIFT = 6;
 const Q7 = 0x80;
 const CELL_TICKS = 8;
+/** 35 years, and well within what a double counts exactly. */
+const MAX_TICK = 2 ** 51;
 const MOTOR_OFF_SECONDS = 1;
 /** The card leaves the bus alone at odd addresses. */
 const OPEN_BUS = 0xff;
@@ -40,7 +42,7 @@ const OPEN_BUS = 0xff;
 const DEVICE = "disk2";
 const STATE = state.record({
   cycle: state.count,
-  tick: state.count,
+  tick: state.int(0, MAX_TICK + 1),
   switches: state.u8,
   circuit: state.int(0, (1 << CIRCUIT_BITS) - 1),
   bus: state.u8,
@@ -184,8 +186,10 @@ export class Disk2 {
 
   private tickAt(cycle: number): number {
     checkCycle(cycle, this.cycle);
+    const tick = this.ticksOf(cycle);
+    if (tick > MAX_TICK) throw tooFar(cycle);
     this.cycle = cycle;
-    return this.ticksOf(cycle);
+    return tick;
   }
 
   private switchAndRead(tick: number, register: number): number {
@@ -280,6 +284,10 @@ export class Disk2 {
     }
     this.tick = endTick;
   }
+}
+
+function tooFar(cycle: number): BitslipError {
+  return new BitslipError("bad-argument", `cycle ${cycle} is too far on to count exactly`);
 }
 
 function checkRegister(register: number): void {

@@ -13,15 +13,17 @@ export class SequencerWatch {
   private mode: number = Mode.read;
   /** Whether the next 1 to be shifted in comes from a pulse. */
   private pulseSeen = true;
+  /** The cells since the last nibble. The register lags them by up to two. */
+  private bits = 0;
 
   step(probe: Probe, tick: number, mode: number, pulse: number, before: number, after: number): void {
-    const register = before & 0xff;
     const wasReading = this.mode === Mode.read;
     this.mode = mode;
     if (pulse) probe.pulse(tick);
     if (mode === Mode.read) this.read(probe, tick, pulse, before, after);
     else if (wasReading) {
-      if (register > 0 && register < 0x80) probe.slip(tick, register, 32 - Math.clz32(register));
+      if (this.bits > 0) probe.slip(tick, this.bits, 32 - Math.clz32(this.bits));
+      this.bits = 0;
       this.pulseSeen = false;
       this.droppedZeros = 0;
     }
@@ -33,21 +35,28 @@ export class SequencerWatch {
     const isWaiting = isFull && state === State.cellStart;
     if (pulse && state !== State.pulseSeen && after !== step(before, Mode.read, 0, 0)) {
       if (this.droppedZeros > 0) probe.slip(tick, 0, this.droppedZeros);
-      probe.cell(tick, 1, false);
+      this.cell(probe, tick, 1, false);
       this.droppedZeros = 0;
       this.pulseSeen = true;
       this.zeroDueTick = tick + FIRST_ZERO_STEPS;
     } else if (
       isWaiting ? tick === this.zeroDueTick : !pulse && state === (isFull ? State.heldCellEnd : State.cellEnd)
     ) {
-      probe.cell(tick, 0, false);
+      this.cell(probe, tick, 0, false);
       if (isWaiting) this.droppedZeros++;
       this.zeroDueTick = tick + CELL_STEPS;
     } else if (state === State.oneDue && !this.pulseSeen) {
       // Sensing leaves the sequencer as if it had just seen a pulse.
-      probe.cell(tick, 1, true);
+      this.cell(probe, tick, 1, true);
       this.pulseSeen = true;
     }
-    if (!isFull && after & 0x80) probe.byte(tick, after & 0xff);
+    if (isFull || (after & 0x80) === 0) return;
+    this.bits = 0;
+    probe.byte(tick, after & 0xff);
+  }
+
+  private cell(probe: Probe, tick: number, bit: number, phantom: boolean): void {
+    this.bits = ((this.bits << 1) | bit) & 0xff;
+    probe.cell(tick, bit, phantom);
   }
 }

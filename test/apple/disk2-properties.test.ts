@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { Disk2 } from "../../src/apple/disk2.js";
 import { Disk2Drive } from "../../src/apple/disk2-drive.js";
 import { Mode, readSteps, step } from "../../src/apple/sequencer.js";
-import { randomDosDisk } from "../support/apple2.js";
+import { blank525, randomDosDisk } from "../support/apple2.js";
 import { randomBytes } from "../support/random.js";
 import { PlainDisk2 } from "./plain-disk2.js";
 
@@ -33,8 +33,13 @@ const accesses = fc
     return [{ cycle: 0, register: 9, value: null }, ...all];
   });
 
+const { disk: source } = randomDosDisk(1);
+
+/** A different track at each of the first quarter tracks, but for a blank one. */
 function loaded(card) {
-  card.drives[0].insert(randomDosDisk(1).disk);
+  const disk = blank525();
+  for (const quarter of [0, 1, 3, 4]) disk.load(quarter / 4, 0, source.track(quarter));
+  card.drives[0].insert(disk);
   return card;
 }
 

@@ -113,6 +113,7 @@ describe("the card", () => {
     card.runTo(5000);
     const saved = card.save();
     expect(codeOf(() => card.read(4999, 12))).toBe("time-backwards");
+    expect(codeOf(() => card.read(2 ** 52, 12))).toBe("bad-argument");
     expect(codeOf(() => card.read(5000, 16))).toBe("bad-argument");
     expect(codeOf(() => card.write(5000, 12, 256))).toBe("bad-argument");
     expect(codeOf(() => drive.insert(new Uint8Array(1)))).toBe("bad-argument");

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
+import { Disk2Host } from "../../src/apple/disk2-host.js";
 import { concatBytes, latin1Bytes, sameBytes } from "../../src/base/bytes.js";
-import { CellWriter, cellTrack } from "../../src/disk/cells.js";
+import { CellWriter, cellsAt, cellTrack } from "../../src/disk/cells.js";
 import { fluxOf } from "../../src/disk/flux.js";
 import { cellsOf } from "../../src/disk/recover.js";
 import { addressField, dataField } from "../../src/encodings/apple2/fields.js";
@@ -8,7 +9,7 @@ import { FIVE_AND_THREE, SIX_AND_TWO } from "../../src/encodings/apple2/schemes.
 import { layTrack, putSyncs } from "../../src/encodings/apple2/track.js";
 import { encodingOf } from "../../src/encodings/registry.js";
 import { Disk, openDisk, saveDisk } from "../../src/index.js";
-import { blank525, randomDosDisk, woz1File } from "../support/apple2.js";
+import { blank525, randomDosDisk, slot6, woz1File } from "../support/apple2.js";
 import { randomBytes } from "../support/random.js";
 
 const sectorsOf = (disk) => encodingOf(disk).sectors(disk);
@@ -205,6 +206,24 @@ describe("WOZ and MOOF", () => {
     const disk = openDisk(moof);
     expect([disk.medium, moof[21]]).toEqual([medium, type]);
     expectSame(saveDisk(disk, "img"), image);
+  });
+
+  test("a flux track stays flux when a drive writes a sector on it", () => {
+    const disk = blank525();
+    disk.setTrack(1, 0, { kind: "flux", turns: fluxOf(randomDosDisk(1).disk.track(1)).turns });
+    const { card, drive } = slot6(openDisk(saveDisk(disk, "woz")));
+    new Disk2Host(card).writeSector(1, 5, randomBytes(9, 256));
+    const again = openDisk(saveDisk(drive.eject(), "woz"));
+    expect([again.track(1).kind, goodCount(again)]).toEqual(["flux", 16]);
+    expect(sectorsOf(again)[16 + 5].data).toEqual(randomBytes(9, 256));
+  });
+
+  test("an address mark that a drive wrote across the index is moved clear of it", () => {
+    const disk = blank525();
+    const writer = putSyncs(new CellWriter().bytes([0xaa, 0x96]), 5000).put(0xd5, 8);
+    disk.setTrack(0, 0, fluxOf(writer.finish()));
+    const saved = openDisk(saveDisk(disk, "woz")).track(0);
+    expect([saved.cellCount, cellsAt(saved, -60, 24)]).toEqual([writer.cellCount, 0xd5aa96]);
   });
 
   test("a track with no place in the map is a loss", () => {

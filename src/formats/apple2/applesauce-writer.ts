@@ -106,6 +106,13 @@ function mapTracks(disk: Disk, plan: Plan, losses: Losses): { entries: Entry[]; 
   const bitMap: TrackMap = Array(MAP_SIZE).fill(undefined);
   const fluxMap: TrackMap = Array(MAP_SIZE).fill(undefined);
   const fresh = new Map<Track, [TrackMap, Entry]>();
+  // Writing one sector of a flux track must not round the rest of it to cells.
+  const wereFlux = new Set(
+    disk
+      .positions()
+      .filter((at) => disk.isWritten(at.track, at.head) && old?.fluxMap[oldIndexes?.get(keyOf(at)) ?? -1])
+      .map(({ track, head }) => disk.track(track, head)),
+  );
 
   for (const position of disk.positions()) {
     const { track, head } = position;
@@ -126,7 +133,7 @@ function mapTracks(disk: Disk, plan: Plan, losses: Losses): { entries: Entry[]; 
     if (content.kind === "flux" && content.turns.length > 1) losses.add("all turns but the first", track);
     const [map, entry] =
       fresh.get(content) ??
-      (needsFlux(content) || old?.fluxMap[oldIndex]
+      (needsFlux(content) || wereFlux.has(content)
         ? [fluxMap, fluxEntry(content, plan.rpmAt(track))]
         : [bitMap, bitEntry(content)]);
     fresh.set(content, [map, entry]);
