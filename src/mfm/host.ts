@@ -21,7 +21,7 @@ const ATTEMPTS = 4;
 /** Keeps an ID at the end of what was read from being paired with data at its start. */
 const GUARD_CELLS = 4096;
 
-export interface HostOptions {
+interface HostOptions {
   seed?: number;
   onProgress?: (fraction: number) => void;
 }

@@ -3,6 +3,7 @@ import { amigaTrack } from "../../src/encodings/mfm/amiga.js";
 import { IBM_MFM } from "../../src/encodings/mfm/ibm.js";
 import { ibmTrack } from "../../src/encodings/mfm/ibm-track.js";
 import { ClockedWriter } from "../../src/encodings/mfm/modulation.js";
+import { ADF } from "../../src/formats/mfm/adf.js";
 import { IMG } from "../../src/formats/mfm/img.js";
 import { openDisk, saveDisk } from "../../src/index.js";
 import { diskOf, pcTrack, sectorPlans } from "../support/mfm.js";
@@ -96,7 +97,7 @@ test("past the last track, filler and noise are no loss, but a recording is", ()
   disk.setTrack(80, 0, new ClockedWriter().fillTo(0x4e, 100_000).finish());
   disk.setTrack(80, 1, { kind: "cells", cellCount: 100_000, bits: image(12_500) });
   disk.setTrack(81, 0, new ClockedWriter().fill(0, 99).word(0x4454).fillTo(0x33, 110_000).finish());
-  expect(() => saveDisk(disk, "adf")).toThrow("would lose data that is not in sectors on track 81.");
+  expect(ADF.write(disk).losses).toEqual(["data that is not in sectors on track 81"]);
 });
 
 test("a disk of the other family is refused, with the extension that suits it", () => {

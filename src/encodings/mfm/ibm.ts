@@ -35,8 +35,7 @@ export function ibmLayout(tracks: readonly SeenTrack[]): Layout {
 /** The numbers that at least half the tracks have, and any lone one missing between them. */
 function usualNumbers(tracks: readonly SeenTrack[]): number[] {
   const votes = new Array<number>(256).fill(0);
-  for (const { sightings } of tracks)
-    for (const sector of new Set(sightings.map((each) => each.sector))) votes[sector]++;
+  for (const { sightings } of tracks) for (const { sector } of sightings) votes[sector]++;
   const common = (sector: number): boolean => 2 * votes[sector] >= tracks.length;
   const inRun = (sector: number): boolean =>
     common(sector - 1) && common(sector + 1) && (common(sector - 2) || common(sector + 2));

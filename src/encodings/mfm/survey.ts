@@ -17,7 +17,8 @@ export interface Sighting {
 }
 
 export interface SeenTrack extends Position {
-  readonly sightings: Sighting[];
+  /** The best of each sector number. */
+  readonly sightings: readonly Sighting[];
 }
 
 export interface Layout {
@@ -38,7 +39,7 @@ const BEST_FIRST: readonly SectorStatus[] = ["good", "bad-data", "no-data", "wro
 /** Reads each position, and then again those with a bad or missing sector. */
 export function survey(positions: readonly Position[], read: TrackReader, rule: LayoutRule): Sector[] {
   const whole = positions.filter(({ track }) => Number.isInteger(track));
-  const seen = whole.map((position) => ({ ...position, sightings: [...(read(position, 0) ?? [])] }));
+  const seen = whole.map((position) => ({ ...position, sightings: bestOf(read(position, 0) ?? []) }));
   const strides = [0, 1].map((side) => strideOf(seen.filter(({ head }) => head === side).map(trusted)));
   const tracks = seen
     .map((each) => ({ ...each, track: each.track / strides[each.head] }))
@@ -48,7 +49,7 @@ export function survey(positions: readonly Position[], read: TrackReader, rule: 
     for (let attempt = 1; sectorsOf(each, layout).some(({ status }) => status !== "good"); attempt++) {
       const more = read({ track: each.track * strides[each.head], head: each.head }, attempt);
       if (!more) break;
-      each.sightings.push(...more);
+      each.sightings = bestOf([...each.sightings, ...more]);
     }
   }
   return listed(tracks, rule(tracks.map(trusted)));
@@ -68,6 +69,13 @@ function strideOf(tracks: readonly SeenTrack[]): number {
   const formatted = tracks.filter(({ track, sightings }) => track > 1 && track % 2 === 0 && sightings.length > 0);
   const halved = formatted.filter(({ track, sightings }) => sightings.some(({ cylinder }) => 2 * cylinder === track));
   return 2 * halved.length > formatted.length ? 2 : 1;
+}
+
+function bestOf(sightings: readonly Sighting[]): Sighting[] {
+  const best = new Map<number, Sighting>();
+  for (const each of sightings.toSorted((a, b) => BEST_FIRST.indexOf(a.status) - BEST_FIRST.indexOf(b.status)))
+    if (!best.has(each.sector)) best.set(each.sector, each);
+  return [...best.values()];
 }
 
 function trusted(seen: SeenTrack): SeenTrack {
@@ -90,9 +98,7 @@ function sectorsOf(seen: SeenTrack, layout: Layout): Sector[] {
   const ordinary = 2 * found.filter((sector) => usual.includes(sector)).length >= found.length;
   const numbers = [...new Set([...(ordinary ? usual : []), ...found])].sort((a, b) => a - b);
   return numbers.map((sector) => {
-    const [best] = sightings
-      .filter((each) => each.sector === sector)
-      .sort((a, b) => BEST_FIRST.indexOf(a.status) - BEST_FIRST.indexOf(b.status));
+    const best = sightings.find((each) => each.sector === sector);
     const status = best?.status ?? (sightings.length > 0 ? "no-header" : "no-sync");
     return { track, head, sector, status, ...(best?.data && { data: best.data }) };
   });

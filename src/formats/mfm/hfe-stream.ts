@@ -51,7 +51,7 @@ export function decodeOpcodes(stream: Uint8Array, rate: number, offset: number):
   return writer.finish();
 }
 
-export interface Encoded {
+interface Encoded {
   readonly stream: Uint8Array;
   /** The most that a cell's time is off, against the rest of the track, as a fraction. */
   readonly timingError: number;

@@ -47,7 +47,7 @@ export interface ScpTurn {
   readonly samples: Uint8Array;
 }
 
-export interface ScpTrack extends Place {
+interface ScpTrack extends Place {
   turns(): ScpTurn[];
 }
 
