@@ -94,6 +94,8 @@ test.each([
   [{ 35: ORDINARY[33] }, ["34 fat-track", "35 fat-track"]],
   [{ 34.5: ORDINARY[33], 35: ORDINARY[33] }, ["34 fat-track", "35 fat-track"]],
   [{ 36.5: blocks(20, [0x6d]) }, ["36.5 half-track", "36.5 odd-marks", "36.5 odd-density"]],
+  [{ 34.5: { ...ORDINARY[33] } }, []],
+  [{ 34.5: mastered(34, 6250) }, ["34.5 half-track"]],
   [{ 12: cellTrack(new Uint8Array(7692).fill(0xff)) }, ["12 killer-track"]],
   [
     { 36: new CellWriter().repeat(0x5a, 8, 6138).repeat(0xff, 8, 112).finish() },

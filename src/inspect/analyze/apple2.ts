@@ -57,6 +57,7 @@ function decode(cells: CellTrack): Decoded {
       fields,
       headers,
       goodFields,
+      contents: () => fields.flatMap((field) => (field.kind === "data" ? [field.data] : [])),
       whole: goodFields >= 2 * scheme.sectorOrder.length,
       ...number,
     };

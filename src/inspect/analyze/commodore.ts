@@ -11,8 +11,15 @@ import {
   type Sync,
   sectorsOf,
 } from "../../encodings/commodore/decode.js";
-import { CELLS_PER_BYTE } from "../../encodings/commodore/gcr.js";
-import { bytesPerTurn, HEADER_MARK, STANDARD_TRACKS, sectorCount, zoneOf } from "../../encodings/commodore/layout.js";
+import { CELLS_PER_BYTE, gcrAt } from "../../encodings/commodore/gcr.js";
+import {
+  bytesPerTurn,
+  HEADER_MARK,
+  SECTOR_BYTES,
+  STANDARD_TRACKS,
+  sectorCount,
+  zoneOf,
+} from "../../encodings/commodore/layout.js";
 import type { Field, Sector } from "../../encodings/encoding.js";
 import { byteAfter, namedFormat, pirateSlayerSigns } from "./commodore-schemes.js";
 import { placeOf, type Sign, type TrackSigns } from "./finding.js";
@@ -24,6 +31,8 @@ import { counted, figure, nameSectors, percentOff } from "./words.js";
 
 /** The first GCR byte of a header, and of a data block. */
 const STANDARD_MARKS = [0x52, 0x55];
+/** A track with this many good headers is in the DOS's format. */
+const MIN_HEADERS = 10;
 const MIN_ODD_BLOCKS = 3;
 /** The DOS writes 40 ones, and two syncs may run together where a sector was rewritten. */
 const LONG_SYNC_CELLS = 160;
@@ -77,12 +86,14 @@ function decode(cells: CellTrack, head: number): Decoded {
   const number = head === 1 && named > STANDARD_TRACKS ? named - STANDARD_TRACKS : named;
   const goodFields = fields.filter(({ kind, good }) => kind !== "sync" && good).length;
   const whole = headers.length > 0 && goodFields >= 2 * sectorCount(Math.min(number, STANDARD_TRACKS));
-  return { syncs, fields, headers, goodFields, whole, ...(headers.length > 0 && { number }) };
+  const contents = (): Uint8Array[] =>
+    fields.filter(({ kind }) => kind === "data").map(({ firstCell }) => gcrAt(cells, firstCell, 1 + SECTOR_BYTES));
+  return { syncs, fields, headers, goodFields, whole, contents, ...(headers.length > 0 && { number }) };
 }
 
 /** A layout that is not the DOS's at all. */
 function formatOf({ cells, share, reading: { syncs, headers } }: Track): Sign | undefined {
-  if (headers.length >= 10 || share < MIN_RECORDED_SHARE) return undefined;
+  if (headers.length >= MIN_HEADERS || share < MIN_RECORDED_SHARE) return undefined;
   const marks = syncs.map((sync) => byteAfter(cells, sync));
   const odd = marks.filter((mark) => !STANDARD_MARKS.includes(mark));
   const isOdd = odd.length >= MIN_ODD_BLOCKS && marks.length - odd.length < MIN_ODD_BLOCKS;
@@ -164,16 +175,12 @@ function sectorSigns({ track, cells, source, reading }: Track, listed: readonly 
 
 /** Extended formats go on from track 35 without a break, in standard sectors. */
 function extraTrackSigns({ track, reading, signs }: Track, all: readonly Track[]): Sign[] {
-  const isStandard = (number: number): boolean =>
-    all.some((each) => each.track === number && each.reading.headers.length >= 10);
-  if (track < STANDARD_TRACKS + 1 || signs.length > 0 || (isStandard(track) && isStandard(track - 1))) return [];
-  // A track 36 or later that an error has spoiled still belongs to the format.
-  if (
-    reading.syncs.length >= 2 * sectorCount(track) &&
-    all.some((each) => each.track > STANDARD_TRACKS && isStandard(each.track) && isStandard(36))
-  )
-    return [];
-  const isGma = GMA_TRACKS.includes(track) && !isStandard(36);
+  const isExtended = all.some(
+    (each) => each.track === STANDARD_TRACKS + 1 && each.reading.headers.length >= MIN_HEADERS,
+  );
+  const belongs = isExtended && reading.syncs.length >= 2 * MIN_HEADERS;
+  if (track < STANDARD_TRACKS + 1 || signs.length > 0 || belongs) return [];
+  const isGma = GMA_TRACKS.includes(track) && !isExtended;
   const detail = `${counted(reading.syncs.length, "sync")} and ${counted(reading.headers.length, "standard header")} past the last formatted track`;
   return [{ kind: "extra-track", ...(isGma && { scheme: "GMA" }), detail }];
 }
@@ -187,7 +194,7 @@ function longSync({ track, cells, reading }: Track, sync: Sync, known: string | 
     ...(scheme && { scheme }),
     detail: `a sync of ${figure(sync.cellCount)} cells (${figure(sync.cellCount / 8)} bytes), where the DOS writes 40`,
     // Some formatters first fill the track with sync, and leave the rest of it before sector 0.
-    mayBeHabit: reading.headers.length >= 10 && reading.headers.some((header) => header.sync === sync),
+    mayBeHabit: reading.headers.length >= MIN_HEADERS && reading.headers.some((header) => header.sync === sync),
     ...placeOf(cells, [sync.firstCell, sync.cellCount]),
   };
 }
@@ -200,7 +207,7 @@ function lengthSigns(stream: Track, all: readonly Track[], known: string | undef
   const off = (each: number): number => Math.abs(byteCount / bytesPerTurn(each) - 1);
   const nearest = [0, 1, 2, 3].reduce((best, each) => (off(each) < off(best) ? each : best));
   // Extended formats do not agree on the density of their extra tracks.
-  if (cells.timing || (track > STANDARD_TRACKS && reading.headers.length >= 10)) return [];
+  if (cells.timing || (track > STANDARD_TRACKS && reading.headers.length >= MIN_HEADERS)) return [];
   if (Math.abs(ratio - 1) > ODD_DENSITY && nearest !== zone) {
     return [{ kind: "odd-density", ...(known && { scheme: known }), detail: `${measured}: it is density ${nearest}` }];
   }

@@ -41,18 +41,17 @@ export interface Finding {
   readonly toTurn?: number;
 }
 
-/** @internal A finding as a detector gives it. */
+/** A finding as a detector gives it. */
 export interface Sign extends Omit<Finding, "track" | "head" | "check" | "lostBy"> {
   /** On many tracks of a disk, this is only how its formatter or duplicator worked. */
   readonly mayBeHabit?: boolean;
 }
 
-/** @internal One for each track that was looked at, even if it shows nothing. */
+/** One for each track that was looked at, even if it shows nothing. */
 export interface TrackSigns extends Position {
   readonly signs: readonly Sign[];
 }
 
-/** @internal */
 export function placeOf(track: CellTrack, [firstCell, count]: CellRange): Pick<Sign, "fromTurn" | "toTurn"> {
   const { cellCount } = track;
   const turnOf = (cell: number): number => Math.floor(cell / cellCount) + angleOfCell(track, cell % cellCount) / TURN;
@@ -60,7 +59,7 @@ export function placeOf(track: CellTrack, [firstCell, count]: CellRange): Pick<S
   return { fromTurn: turnOf(first), toTurn: turnOf(first + Math.min(count, cellCount)) };
 }
 
-/** @internal The shortest arc that covers the ranges, of which there is at least one. */
+/** The shortest arc that covers the ranges, of which there is at least one. */
 export function hullOf({ cellCount }: CellTrack, ranges: readonly CellRange[]): CellRange {
   const sorted = [...ranges].sort((a, b) => a[0] - b[0]);
   let end = sorted.reduce((last, [first, count]) => Math.max(last, first + count), 0) - cellCount;

@@ -122,7 +122,10 @@ function sectorSigns(scanned: Scanned, cylinder: number, usual: readonly number[
 function faultsOf(seen: readonly Sighting[], usual: readonly number[]): Pick<Sighting, "sector" | "status">[] {
   const found = new Set(seen.filter(hasGoodHeader).map(({ sector }) => sector));
   const good = new Set(seen.filter(({ status }) => status === "good").map(({ sector }) => sector));
-  const bad = seen.filter((each) => !good.has(each.sector) && (hasGoodHeader(each) || !found.has(each.sector)));
+  // A bad header with a strange number may be a misread one, or a scrap of an older format.
+  const counts = (each: Sighting): boolean =>
+    hasGoodHeader(each) || (!found.has(each.sector) && usual.includes(each.sector));
+  const bad = seen.filter((each) => !good.has(each.sector) && counts(each));
   const absent = usual.filter((sector) => !seen.some((each) => each.sector === sector));
   // A track that lacks many of the usual numbers has a layout of its own.
   const isUsual = [...found].every((sector) => usual.includes(sector)) && 4 * absent.length <= usual.length;

@@ -2,6 +2,7 @@
  * What lies across the tracks of a 1541 or Disk II disk. Their heads are wider than a step, so one recording shows at
  * several positions, and a capture also holds the faint copies at its edges.
  */
+import { crc32 } from "../../base/crc32.js";
 import type { Disk } from "../../disk/disk.js";
 import { survey, timedCells } from "../../disk/survey.js";
 import type { CellTrack, Track } from "../../disk/track.js";
@@ -16,6 +17,8 @@ export interface Reading {
   readonly goodFields: number;
   /** Whether every standard sector is good. */
   readonly whole: boolean;
+  /** The bytes of its data fields. */
+  contents(): Uint8Array[];
 }
 
 /** One recording. */
@@ -104,8 +107,7 @@ function isEdge<R extends Reading>(stream: Stream<R>, all: readonly Stream<R>[])
       (quality(other) > quality(stream) || (quality(other) === quality(stream) && other.track < track)),
   );
   if (reading.number !== undefined) {
-    const isCopyOf = (other: Stream<R>): boolean => !reading.whole || alike(cells, other.cells) > 0.5;
-    return better.some((other) => other.reading.number === reading.number && isCopyOf(other));
+    return better.some((other) => other.reading.number === reading.number && !differ(reading, other.reading));
   }
   // Midway between two tracks, a head reads scraps of both.
   const between =
@@ -114,6 +116,13 @@ function isEdge<R extends Reading>(stream: Stream<R>, all: readonly Stream<R>[])
     better.some((other) => other.track < track) &&
     better.some((other) => other.track > track);
   return between || better.reduce((sum, other) => sum + alike(cells, other.cells), 0) > 0.3;
+}
+
+/** Only two faultless readings can show that: a poor one may have a wrong sector whose checksum fits. */
+function differ(a: Reading, b: Reading): boolean {
+  if (!a.whole || !b.whole) return false;
+  const sums = new Set(b.contents().map((bytes) => crc32(bytes)));
+  return a.contents().some((bytes) => !sums.has(crc32(bytes)));
 }
 
 function halfTrack({ reading: { number, goodFields }, share }: Stream<Reading>): Sign {
