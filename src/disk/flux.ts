@@ -1,5 +1,7 @@
 import { type CellTrack, type FluxTrack, type GridArc, NOMINAL_TIME, type Track, TURN } from "./track.js";
 
+const ONES_IN_BYTE = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).replaceAll("0", "").length);
+
 /** Any track as flux. Not cached: it is about 20 times the size of the cells. */
 export function fluxOf(track: Track): FluxTrack {
   if (track.kind === "flux") return track;
@@ -66,14 +68,16 @@ function gridOf(track: CellTrack): GridArc[] {
 }
 
 function anglesOfOnes(track: CellTrack, bits: Uint8Array, grid: readonly GridArc[]): Int32Array {
-  const angles = new Int32Array(track.cellCount + 1);
+  let ones = 0;
+  for (let i = 0; i < bits.length; i++) ones += ONES_IN_BYTE[bits[i]];
+  const angles = new Int32Array(ones + 1);
   let found = 0;
   let first = 0;
   for (const [run, [count]] of runsOf(track).entries()) {
     found = appendOnes(angles, found, bits, first, count, grid[run]);
     first += count;
   }
-  return angles.slice(0, found);
+  return angles.subarray(0, found);
 }
 
 function appendOnes(

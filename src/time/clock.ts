@@ -5,20 +5,33 @@ export class ClockRatio {
   private readonly from: number;
   private readonly to: number;
 
+  /** A recent moment at which both clocks tick, so that most conversions take one division. */
+  private fromBase = 0;
+  private toBase = 0;
+  /** How far past that moment the arithmetic is exact. */
+  private readonly reach: number;
+
   constructor(fromHz: number, toHz: number) {
     [this.to, this.from] = fraction(toHz, fromHz);
+    this.reach = Math.floor(Number.MAX_SAFE_INTEGER / this.to);
   }
 
   /** The last tick of the second clock at or before tick `count` of the first. */
   floor(count: number): number {
-    const { from, to } = this;
-    const whole = Math.floor(count / from);
-    return whole * to + Math.floor(((count - whole * from) * to) / from);
+    if (!(Math.abs(count - this.fromBase) <= this.reach)) this.rebase(count);
+    return this.toBase + Math.floor(((count - this.fromBase) * this.to) / this.from);
   }
 
   /** The first tick of the second clock at or after tick `count` of the first. */
   ceil(count: number): number {
-    return 0 - this.floor(-count);
+    if (!(Math.abs(count - this.fromBase) <= this.reach)) this.rebase(count);
+    return this.toBase + Math.ceil(((count - this.fromBase) * this.to) / this.from);
+  }
+
+  private rebase(count: number): void {
+    const whole = Math.floor(count / this.from);
+    this.fromBase = whole * this.from;
+    this.toBase = whole * this.to;
   }
 }
 
