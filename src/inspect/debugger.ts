@@ -385,6 +385,7 @@ export class Debugger extends Inspector {
     this.tap.passage = passage.copy();
     Object.assign(this.target.controller.probeMemory ?? {}, probeMemory);
     this.log.moveTo(logCount);
+    this.lastTick = 0;
     this.cpuTap?.skip();
   }
 }

@@ -15,6 +15,8 @@ export interface Hit extends Place {
   readonly event?: HeadEvent;
 }
 
+const LATE_CYCLES = 100;
+
 type Handler = (event: never) => void;
 
 /**
@@ -36,12 +38,13 @@ export class Inspector {
   protected seenKinds = 0;
   /** @internal Keeps watchers from hearing what is only a replay. */
   protected quiet = false;
+  /** @internal */
+  protected lastTick = 0;
   /** By Kind, and then those of "break". A list is replaced, never changed, so a handler may remove itself. */
   private readonly handlers: (readonly Handler[])[] = [...KIND_NAMES, "break"].map(() => []);
   private triggers: readonly (Trigger & { readonly id: number })[] = [];
   private triggerKinds = 0;
   private lastId = 0;
-  private lastTick = 0;
 
   constructor(device: Device) {
     this.target = targetOf(device);
@@ -95,6 +98,8 @@ export class Inspector {
   take(signal: Signal): void {
     const { kind } = signal;
     this.seenKinds |= 1 << kind;
+    // Further back than any late report: the device was restored.
+    if (signal.tick < this.lastTick - LATE_CYCLES * this.ticksPerCycle) this.log.clear();
     this.lastTick = signal.tick;
     if (kind < Kind.Instruction) this.log.add(signal);
     if (kind < Kind.Turning && this.handlers[kind].length > 0 && !this.quiet)

@@ -83,7 +83,7 @@ export class Tap implements Probe, MechanismProbe {
   byte(tick: number, value: number): void {
     const { passage } = this;
     if (passage.inSelfSync && value === SELF_SYNC) this.growSync(tick, passage.syncCells + 8);
-    else if (passage.inSelfSync) this.setSync(tick, false, passage.syncCells);
+    else this.endSelfSync(tick);
     passage.bytes[passage.byteCount++ & (MAX_PATTERN_BYTES - 1)] = value;
     passage.bytesSinceSync++;
     this.send(Kind.Byte, tick, value, 0, false);
@@ -92,8 +92,9 @@ export class Tap implements Probe, MechanismProbe {
   /** Apple's controllers know no sync. To a user it is FFs with zeros after them, which is all that drops a zero. */
   slip(tick: number, bits: number, count: number): void {
     const { passage } = this;
-    if (bits === 0 && passage.inSelfSync) this.growSync(tick, passage.syncCells + count);
-    else if (bits === 0 && passage.byteBack(0) === SELF_SYNC) {
+    if (bits !== 0) this.endSelfSync(tick);
+    else if (passage.inSelfSync) this.growSync(tick, passage.syncCells + count);
+    else if (passage.byteBack(0) === SELF_SYNC) {
       this.setSync(tick, true, 8 + count);
       passage.inSelfSync = true;
     }
@@ -105,6 +106,7 @@ export class Tap implements Probe, MechanismProbe {
   }
 
   motor(tick: number, on: boolean): void {
+    this.endSelfSync(tick);
     this.send(Kind.Motor, tick, 0, 0, on);
   }
 
@@ -113,6 +115,7 @@ export class Tap implements Probe, MechanismProbe {
   }
 
   writeGate(tick: number, open: boolean): void {
+    this.endSelfSync(tick);
     this.send(Kind.Write, tick, 0, 0, open);
   }
 
@@ -165,6 +168,10 @@ export class Tap implements Probe, MechanismProbe {
     if (!active) return;
     passage.syncCells = 0;
     this.growSync(tick, cells);
+  }
+
+  private endSelfSync(tick: number): void {
+    if (this.passage.inSelfSync) this.setSync(tick, false, this.passage.syncCells);
   }
 
   private growSync(tick: number, cells: number): void {

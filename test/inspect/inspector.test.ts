@@ -114,6 +114,18 @@ test("a write is seen from the gate's opening to its closing, and a detached ins
   expect(bytes >= 330 && bytes < 342).toBe(true);
 });
 
+test("after the device is restored, recent events do not include its lost future", () => {
+  const { device, work } = HOSTED.separator();
+  const inspector = new Inspector(device);
+  work();
+  const state = device.save();
+  device.runTo(1_100_000);
+  device.restore(state);
+  device.runTo(1_010_000);
+  const cycles = inspector.recent(50_000).map(({ cycle }) => cycle);
+  expect([cycles.length > 500, cycles.every((cycle) => cycle <= 1_010_000)]).toEqual([true, true]);
+});
+
 test("a register access carries the host's own cycle", () => {
   const iwm = new Iwm({ hostHz: 2_800_000, drives: [new SonyDrive()] });
   const inspector = new Inspector(iwm);

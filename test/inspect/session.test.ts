@@ -109,6 +109,14 @@ test("an Apple II's sync is its FFs and their zeros", async () => {
   session.watch("sync", ({ active, cells }) => active || lengths.push(cells));
   session.run(10_000);
   expect(new Set(lengths.slice(1))).toEqual(new Set([120]));
+
+  // Touching Q6 in the middle of an FF ends the sync, and is a slip.
+  session.step("sync");
+  session.step("cell", 3);
+  session.poke(0x300, [0xad, 0xed, 0xc0]);
+  session.jump(0x300);
+  session.breakOn({ kind: "slip" });
+  expect([session.run(10).event?.pc, session.status().sync]).toEqual([0x300, false]);
 });
 
 test("stepping back undoes a write, a copy has the part that is in progress, and the user's disk is untouched", async () => {
