@@ -40,6 +40,8 @@ export class DrivePort {
   drive: AppleDrive | undefined = undefined;
   /** The next timer of the port or a drive. The controller runs up to it, and then calls `fire`. */
   dueTick = Infinity;
+  /** `drive` again, if it is a 3.5-inch one: `instanceof` is too slow for every byte. */
+  private sony: SonyDrive | undefined = undefined;
   private sel = false;
   private selected = 0;
   private offTick = Infinity;
@@ -54,13 +56,12 @@ export class DrivePort {
   get source(): Mechanism | undefined {
     const { drive } = this;
     if (!drive || drive.mechanism.spindle.atRest) return undefined;
-    return drive instanceof SonyDrive && !drive.showsData ? undefined : drive.mechanism;
+    return this.sony?.showsData === false ? undefined : drive.mechanism;
   }
 
   /** Whether SENSE is a 3.5-inch head's pulses. */
   get hearsHead(): boolean {
-    const { drive } = this;
-    return drive instanceof SonyDrive && drive.showsData;
+    return this.sony?.showsData === true;
   }
 
   /** The SENSE line, which is pulled high where no drive answers. */
@@ -82,6 +83,7 @@ export class DrivePort {
 
   /** If `lingers`, an enable that goes off is held for 2^23 FCLK more. */
   setEnable(tick: number, selected: number, on: boolean, lingers: boolean): void {
+    if (selected === this.selected && on === this.enabled && this.offTick === Infinity) return;
     this.selected = selected;
     if (on || !lingers) {
       this.enabled = on;
@@ -125,22 +127,23 @@ export class DrivePort {
     return () => {
       Object.assign(this, saved.lines);
       for (const restore of restorers) restore?.();
-      this.drive = this.enabledDrive();
+      this.findDrive();
       this.schedule();
     };
   }
 
-  private enabledDrive(): AppleDrive | undefined {
-    return this.enabled && this.selected !== NO_DRIVE ? this.drives[this.selected] : undefined;
+  private findDrive(): void {
+    this.drive = this.enabled && this.selected !== NO_DRIVE ? this.drives[this.selected] : undefined;
+    this.sony = this.drive instanceof SonyDrive ? this.drive : undefined;
   }
 
   private route(tick: number): void {
-    const [old, drive] = [this.drive, this.enabledDrive()];
-    if (drive !== old) {
-      this.drive = drive;
+    const old = this.drive;
+    this.findDrive();
+    if (this.drive !== old) {
       old?.setEnabled(tick, false);
-      drive?.requestWrite(tick, this.writeCellTicks);
-      drive?.setEnabled(tick, true);
+      this.drive?.requestWrite(tick, this.writeCellTicks);
+      this.drive?.setEnabled(tick, true);
     }
     this.schedule();
   }

@@ -153,7 +153,7 @@ export class Ism {
     this.parameterIndex = (this.parameterIndex + 1) % PARAMETER_COUNT;
   }
 
-  private handshake(tick: number): number {
+  handshake(tick: number): number {
     const { fifo, port } = this;
     const { count } = fifo;
     const writing = (this.mode & IsmMode.write) !== 0;

@@ -3,13 +3,15 @@ import { checkInteger } from "../base/error.js";
 import * as state from "../base/state.js";
 import type { Probe } from "../drive/probe.js";
 import { ISM_STATE, Ism } from "./ism.js";
-import { IsmRegister } from "./ism-registers.js";
+import { ISM_READ, IsmRegister } from "./ism-registers.js";
 import { Iwm, type IwmOptions, MAC_HZ, PHASES } from "./iwm.js";
 import { Switch } from "./iwm-mode.js";
 import type { Circuit } from "./read-ahead.js";
 
 /** Bit 6 of four writes in a row to the IWM's mode. */
 const KEY = [0x40, 0, 0x40, 0x40];
+
+const POLLED = ISM_READ + IsmRegister.handshake;
 
 const SWIM_STATE = state.record({ keyCount: state.int(0, KEY.length - 1), ism: ISM_STATE });
 
@@ -62,7 +64,7 @@ export class Swim extends Iwm {
     });
   }
 
-  /** @internal In ISM mode the chip takes address bit 3 for the direction, so a Mac reads at 8 to 15. */
+  /** @internal The ISM takes address bit 3 for the direction. Here the access itself says that. */
   protected override readAfresh(cycle: number, register: number): number {
     const { ism } = this;
     if (!ism.active) {
@@ -71,9 +73,11 @@ export class Swim extends Iwm {
       return value;
     }
     this.advance(cycle, register);
-    const value = ism.read(this.tick, register & 7);
-    if (this.watcher) this.watcher.access(this.tick, register, value, false);
-    else if ((register & 7) === IsmRegister.handshake && this.port.hearsHead) this.remember(register, value);
+    const { tick } = this;
+    const value = ism.read(tick, register & 7);
+    if (this.watcher) this.watcher.access(tick, register, value, false);
+    // Polling the handshake comes next, unless that has just shown a byte.
+    else if ((register !== POLLED || value < 0x80) && this.port.hearsHead) this.remember(POLLED, ism.handshake(tick));
     return value;
   }
 
