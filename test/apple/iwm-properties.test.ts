@@ -137,7 +137,7 @@ test("the ISM's reader equals a model that moves on every FCLK", () => {
     const random = randomSource(seed);
     const gcr = random(4) === 0;
     const setup = gcr ? 0x0c : 0x10 * random(2);
-    const parameters = IIX_PARAMETERS.map((value) => value + (seed % 2 ? random(7) - 3 : 0));
+    const parameters = IIX_PARAMETERS.map((value) => value + (seed % 2 ? random(15) - 7 : 0));
     const head = random(2);
     const [fast, plain] = [0, 1].map(() => Rig.ism(diskOf(gcr ? "gcr" : "mfm"), setup, parameters, { spinUpMs: 0 }));
     const start = fast.cycle + random(3_000_000);

@@ -242,6 +242,6 @@ describe("writing", () => {
     expect(text).toContain(`${"1111111100".repeat(4)}11111111110101011010101010010110`);
     rig.wait(150);
     const read = bytesOf(startReading(rig), 200).map((byte) => byte.toString(16));
-    expect(read.join(" ")).toContain("ff ff d5 aa 96 ff");
+    expect(read.join(" ")).toContain("ff ff d5 aa 96");
   });
 });

@@ -124,7 +124,7 @@ describe("DiskCopy 4.2", () => {
   test("the checksum adds and rotates, and skips the first block's tags", () => {
     const data = new Uint8Array(409_600);
     data.set([0, 1, 0, 2], data.length - 4);
-    const bytes = saveDisk(diskOfBlocks(data, { tags: Array(12).fill(9) }), "dc42");
+    const bytes = saveDisk(diskOfBlocks(data, { tags: new Uint8Array(12).fill(9) }), "dc42");
     expect(hex(bytes.subarray(72, 80))).toBe("4000000100000000");
   });
 

@@ -6,11 +6,13 @@ import type { Sector } from "../../encodings/encoding.js";
 import { DATA_BYTES, TAG_BYTES, TWO_SIDED } from "../../encodings/mac/fields.js";
 import { Certainty, type Format, type Written } from "../format.js";
 import { IMG, ibmDisk } from "../mfm/img.js";
+import { metadataWarnings } from "../mfm/notes.js";
 import { type Blocks, blocksOf, diskOfBlocks } from "./blocks.js";
 import { readName, writeName } from "./mac-roman.js";
 
 const NAME = "DiskCopy 4.2";
 const Header = { dataSize: 64, tagSize: 68, dataSum: 72, tagSum: 76, encoding: 80, format: 81, magic: 82, end: 84 };
+export const MACBINARY_ID = "macbinary";
 const MAGIC = "\x01\x00";
 /** By the header's encoding byte. The first two are GCR, and the others MFM. */
 const SIZES = [400 * 1024, 800 * 1024, 720 * 1024, 1440 * 1024];
@@ -33,7 +35,11 @@ export const DISKCOPY: Format = {
     disk.kept = bytes;
     return disk;
   },
-  write: (disk) => writeDiskCopy(disk, sourceOf(disk)),
+  write(disk) {
+    const { warnings = [], ...written } = writeDiskCopy(disk, sourceOf(disk));
+    const wrapper = disk.format === MACBINARY_ID ? ["the Finder header and resource fork of the MacBinary file"] : [];
+    return { ...written, warnings: [...warnings, ...wrapper] };
+  },
   writeSectors: (sectors, disk) => writeDiskCopy(disk, sourceOf(disk), sectors),
 };
 
@@ -91,7 +97,7 @@ export function writeDiskCopy(disk: Disk, source: Uint8Array | undefined, sector
   view.setUint32(Header.tagSize, tags.length);
   view.setUint32(Header.dataSum, checksum(data));
   view.setUint32(Header.tagSum, tagChecksum(tags));
-  return { bytes: concatBytes([header, data, tags]), losses };
+  return { bytes: concatBytes([header, data, tags]), losses, warnings: metadataWarnings(disk, ["title"]) };
 }
 
 function partsOf(file: FileView): Pick<Blocks, "data" | "tags"> {

@@ -5,7 +5,7 @@ import type { Disk } from "../../disk/disk.js";
 import type { Sector } from "../../encodings/encoding.js";
 import { crc16 } from "../../encodings/mfm/crc.js";
 import { Certainty, type Format, type Written } from "../format.js";
-import { DISKCOPY, readDiskCopy, writeDiskCopy } from "./diskcopy.js";
+import { DISKCOPY, MACBINARY_ID, readDiskCopy, writeDiskCopy } from "./diskcopy.js";
 import { writeName } from "./mac-roman.js";
 
 const NAME = "MacBinary";
@@ -14,7 +14,7 @@ const MAX_FILE_NAME = 31;
 const VERSION_2 = 129;
 
 export const MACBINARY: Format = {
-  id: "macbinary",
+  id: MACBINARY_ID,
   name: "DiskCopy 4.2 in MacBinary",
   extensions: ["bin"],
   media: DISKCOPY.media,
@@ -56,13 +56,13 @@ function partsOf(bytes: Uint8Array): { header: Uint8Array; fork: Uint8Array; res
 
 function writeMacBinary(disk: Disk, sectors?: readonly Sector[]): Written {
   const old = disk.format === MACBINARY.id && disk.kept ? partsOf(disk.kept) : undefined;
-  const { bytes: fork, losses } = writeDiskCopy(disk, old?.fork, sectors);
+  const { bytes: fork, ...notes } = writeDiskCopy(disk, old?.fork, sectors);
   const header = old?.header ?? newHeader(disk);
   const view = new DataView(header.buffer);
   view.setUint32(Header.dataSize, fork.length);
   if (header[Header.version] >= VERSION_2) view.setUint16(Header.crc, crc16(header.subarray(0, Header.crc), 0));
   const padding = new Uint8Array(padded(fork.length) - fork.length);
-  return { bytes: concatBytes([header, fork, padding, old?.rest ?? new Uint8Array(0)]), losses };
+  return { bytes: concatBytes([header, fork, padding, old?.rest ?? new Uint8Array(0)]), ...notes };
 }
 
 function newHeader(disk: Disk): Uint8Array {

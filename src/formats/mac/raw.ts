@@ -1,6 +1,7 @@
 /** The blocks of a 400K or 800K disk, and nothing else. */
 import { badFile } from "../../base/error.js";
 import { Certainty, type Format, type Written } from "../format.js";
+import { metadataWarnings } from "../mfm/notes.js";
 import { type Blocks, BYTES_A_SIDE, blocksOf, diskOfBlocks, hasAppleVolume, lossesWithoutTags } from "./blocks.js";
 
 const NAME = "Raw 400K or 800K image";
@@ -28,7 +29,7 @@ export const MAC_RAW: Format = {
     if (bytes.length > size) disk.warnings.push(`${bytes.length - size} bytes after the last block were ignored`);
     return disk;
   },
-  write: (disk) => written(blocksOf(disk)),
+  write: (disk) => ({ ...written(blocksOf(disk)), warnings: metadataWarnings(disk) }),
   writeSectors: (sectors, disk) => written(blocksOf(disk, sectors)),
 };
 
