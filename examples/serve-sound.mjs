@@ -2,7 +2,8 @@
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 
-const packageOf = (name) => new URL(".", import.meta.resolve(`${name}/package.json`));
+// Both packages keep their entry point one folder down.
+const packageOf = (name) => new URL("..", import.meta.resolve(name));
 const FOLDERS = {
   examples: new URL(".", import.meta.url),
   dist: new URL("../dist/", import.meta.url),

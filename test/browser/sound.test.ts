@@ -1,19 +1,19 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { build } from "esbuild";
-import { type Browser, chromium, type Page } from "playwright-core";
+import type { Browser, Page } from "playwright-core";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { openSongs, Player } from "../../src/sound/index.js";
+import { launch } from "./driver.js";
 
-const server = spawn(process.execPath, ["examples/serve-sound.mjs"]);
-const address = once(server.stdout, "data").then(([line]) => `${line}`.trim());
+const server = spawn(process.execPath, ["examples/serve-sound.mjs"], { stdio: ["ignore", "pipe", "inherit"] });
+const address = Promise.race([once(server.stdout, "data"), once(server, "exit")]).then(([line]) => `${line}`.trim());
 let browser: Browser;
 let page: Page;
 
 beforeAll(async () => {
-  const executablePath = ["/usr/bin/chromium", "/usr/bin/chromium-browser", "/usr/bin/google-chrome"].find(existsSync);
-  browser = await chromium.launch(executablePath ? { executablePath } : { channel: "chrome" });
+  browser = await launch();
   page = await browser.newPage({ viewport: { width: 860, height: 640 } });
   page.setDefaultTimeout(90_000);
   await page.goto(await address);
