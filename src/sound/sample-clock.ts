@@ -29,10 +29,10 @@ export class SampleClock {
     return seconds * this.clockHz;
   }
 
-  /** In fractions of a sample from `first`, the place of a clock that is counted from the epoch. */
+  /** In fractions of a sample from `first`, the place of a clock that is counted from the epoch. Read it as unsigned. */
   place(clock: number): number {
     const phases = 1 << PHASE_BITS;
-    return (Math.floor((clock * phases * this.sampleRate) / this.clockHz) - this.samplesIntoEpoch * phases) >>> 0;
+    return (Math.floor((clock * phases * this.sampleRate) / this.clockHz) - this.samplesIntoEpoch * phases) | 0;
   }
 
   /** How many unread samples are finished at `clock`. */

@@ -72,20 +72,20 @@ export class StepBuffer {
     for (let at = offset; i + 8 <= count; i += 8, at += 8) {
       sum = (sum + differences[i] - (sum >> leakShift)) | 0;
       out[at] = sum * scale;
-      sum = (sum + differences[i + 1] - (sum >> leakShift)) | 0;
-      out[at + 1] = sum * scale;
-      sum = (sum + differences[i + 2] - (sum >> leakShift)) | 0;
-      out[at + 2] = sum * scale;
-      sum = (sum + differences[i + 3] - (sum >> leakShift)) | 0;
-      out[at + 3] = sum * scale;
-      sum = (sum + differences[i + 4] - (sum >> leakShift)) | 0;
-      out[at + 4] = sum * scale;
-      sum = (sum + differences[i + 5] - (sum >> leakShift)) | 0;
-      out[at + 5] = sum * scale;
-      sum = (sum + differences[i + 6] - (sum >> leakShift)) | 0;
-      out[at + 6] = sum * scale;
-      sum = (sum + differences[i + 7] - (sum >> leakShift)) | 0;
-      out[at + 7] = sum * scale;
+      sum = (sum + differences[(i + 1) | 0] - (sum >> leakShift)) | 0;
+      out[(at + 1) | 0] = sum * scale;
+      sum = (sum + differences[(i + 2) | 0] - (sum >> leakShift)) | 0;
+      out[(at + 2) | 0] = sum * scale;
+      sum = (sum + differences[(i + 3) | 0] - (sum >> leakShift)) | 0;
+      out[(at + 3) | 0] = sum * scale;
+      sum = (sum + differences[(i + 4) | 0] - (sum >> leakShift)) | 0;
+      out[(at + 4) | 0] = sum * scale;
+      sum = (sum + differences[(i + 5) | 0] - (sum >> leakShift)) | 0;
+      out[(at + 5) | 0] = sum * scale;
+      sum = (sum + differences[(i + 6) | 0] - (sum >> leakShift)) | 0;
+      out[(at + 6) | 0] = sum * scale;
+      sum = (sum + differences[(i + 7) | 0] - (sum >> leakShift)) | 0;
+      out[(at + 7) | 0] = sum * scale;
     }
     for (; i < count; i++) {
       sum = (sum + differences[i] - (sum >> leakShift)) | 0;

@@ -66,7 +66,8 @@ describe("noise", () => {
     const chip = chipWith([0xe4], { chip: name });
     const shifterAt = (shifts: number) => {
       chip.runTo(shifts * 32 * MODELS[name].clocksPerTick);
-      return chip.noise.runTo(chip.clock) ?? chip.noise.current();
+      chip.noise.runTo(chip.clock);
+      return chip.noise.current();
     };
     const states = Array.from({ length }, (_, i) => shifterAt(10 + i));
     expect(new Set(states).size).toBe(length);
