@@ -6,7 +6,7 @@
 import * as state from "../base/state.js";
 import type { PulseWindow } from "../drive/amplifier.js";
 import type { DrivePort } from "./drive-port.js";
-import { CRC, EMPTY, type IsmFifo, MARK } from "./ism-fifo.js";
+import { CRC, type IsmFifo, MARK } from "./ism-fifo.js";
 import { IsmError, type IsmSettings, MIN_RELOAD, Parameter, RELOAD, Setup } from "./ism-registers.js";
 import { cursorAt, ReadAhead, type Scanned } from "./read-ahead.js";
 
@@ -26,6 +26,8 @@ const AFTER_LONG = 2;
 /** In a step. */
 const NO_CLOCK = 4;
 const IRREGULAR = 0;
+/** In an event, which is otherwise a FIFO entry. */
+const ERROR = 0x200;
 
 const SYNC_INTERVALS = 64;
 /** Past every limit that parameter RAM can set, in half clocks; and in ticks, whatever the clock and correction. */
@@ -62,9 +64,6 @@ class Separator implements Scanned<Separator> {
   /** The byte so far. In MFM it is under a 1 that counts its bits. */
   bits = 0;
   mark = 0;
-  /** What `scan` stopped at. */
-  entry = EMPTY;
-  error = 0;
 
   copy(from: Separator): void {
     this.tick = from.tick;
@@ -78,8 +77,6 @@ class Separator implements Scanned<Separator> {
     this.correction = from.correction;
     this.bits = from.bits;
     this.mark = from.mark;
-    this.entry = EMPTY;
-    this.error = 0;
   }
 }
 
@@ -88,12 +85,16 @@ const FRESH = new Separator();
 export class IsmReader extends ReadAhead<Separator> {
   /** Set when the settings change. */
   stale = true;
+  /** Where in the window the last pulse was, during a scan. */
+  private pulseOffset = 0;
   private gcr = false;
   private halfClocksATick = 2;
   /** By interval and context: its kind if a short one follows, plus 16 times its kind if a long one does. */
   private readonly kinds = new Uint8Array(4 * (MAX_HALF_CLOCKS + 1));
-  /** Likewise: its step, if that does not depend on what follows. */
+  /** Likewise: its step in MFM, if that does not depend on what follows. */
   private readonly steps = new Uint8Array(this.kinds.length);
+  /** By the correction: the half clocks that a tick counts for, in 256ths. */
+  private readonly gains = new Uint16Array(MAX_CORRECTION + 1);
   private readonly fifo: IsmFifo;
   private readonly settings: IsmSettings;
 
@@ -120,64 +121,70 @@ export class IsmReader extends ReadAhead<Separator> {
     Object.assign(this.now, saved, { tick });
   }
 
-  protected scan(separator: Separator, window: PulseWindow, limitTick: number): boolean {
+  protected scan(separator: Separator, window: PulseWindow, limitTick: number): void {
     if (this.stale) this.tabulate();
     const { startTick, offsets } = window;
-    const { steps, probe } = this;
+    const { probe } = this;
     const from = (separator.tick - startTick) | 0;
-    const full = this.gcr ? 0x80 : 0x100;
-    let end = (limitTick - startTick) | 0;
-    let cursor = cursorAt(window, from, separator.cursor);
-    let last = from - separator.sinceTicks;
-    let found = false;
-    while (offsets[cursor] < end) {
-      let ticks = Math.min(offsets[cursor] - last, MAX_TICKS);
-      last = offsets[cursor++];
-      let step = IRREGULAR;
-      if (separator.stage === LOCKED && separator.waiting === 0 && !probe) {
-        // Within a field nearly every interval is plain, and all that it does is in the table.
-        const gain = this.gainOf(separator);
-        let { bits, context, mark } = separator;
-        for (;;) {
-          step = steps[indexOf(ticks, gain) + context];
-          if (step === IRREGULAR) break;
-          bits = (bits << (step >> 3)) | (step & 1);
-          context = step & 3;
-          mark |= step & NO_CLOCK;
-          if (bits >= full || offsets[cursor] >= end) break;
-          ticks = Math.min(offsets[cursor] - last, MAX_TICKS);
-          last = offsets[cursor++];
-        }
-        separator.bits = bits;
-        separator.context = context;
-        separator.mark = mark;
-        if (bits >= full) this.finishByte(separator);
-      }
+    const end = (limitTick - startTick) | 0;
+    separator.cursor = cursorAt(window, from, separator.cursor);
+    this.pulseOffset = from - separator.sinceTicks;
+    for (;;) {
+      const isPlain = separator.stage === LOCKED && separator.waiting === 0 && !this.gcr && !probe;
+      if (isPlain) this.scanField(separator, offsets, end);
+      const offset = offsets[separator.cursor];
+      if (offset >= end) break;
+      const ticks = offset - this.pulseOffset;
+      this.pulseOffset = offset;
+      separator.cursor++;
       if (probe) {
-        separator.tick = startTick + last;
+        separator.tick = startTick + offset;
         probe.pulse(separator.tick);
       }
-      if (step === IRREGULAR) this.measure(separator, ticks);
-      if (separator.entry === EMPTY && separator.error === 0) continue;
-      end = last + 1;
-      found = true;
+      this.measure(separator, ticks);
     }
-    separator.tick = startTick + end;
-    separator.sinceTicks = Math.min(end - last, MAX_TICKS);
-    separator.cursor = cursor;
-    return found;
+    separator.tick = limitTick;
+    separator.sinceTicks = Math.min(end - this.pulseOffset, MAX_TICKS);
   }
 
-  protected take(separator: Separator): void {
+  protected take(code: number): void {
     const { fifo } = this;
-    const { entry } = separator;
-    fifo.raise(separator.error);
-    separator.entry = EMPTY;
-    separator.error = 0;
-    if (entry === EMPTY) return;
-    fifo.addToCrc(entry);
-    fifo.push(fifo.crc === 0 ? entry | CRC : entry, IsmError.cpuSlow);
-    this.probe?.byte(separator.tick - 1, entry & 0xff);
+    if (code & ERROR) fifo.raise(code & 0xff);
+    else {
+      fifo.addToCrc(code);
+      fifo.push(fifo.crc === 0 ? code | CRC : code, IsmError.cpuSlow);
+    }
+  }
+
+  /** Within an MFM field nearly every interval is plain, and all that it does is in the table. Stops at any other. */
+  private scanField(separator: Separator, offsets: Int32Array, end: number): void {
+    const { steps } = this;
+    const gain = this.gains[separator.correction];
+    let { bits, context, mark, cursor } = separator;
+    let last = this.pulseOffset;
+    for (let offset = offsets[cursor]; offset < end; offset = offsets[++cursor]) {
+      const step = steps[indexOf(offset - last, gain) + context];
+      if (step === IRREGULAR) break;
+      last = offset;
+      bits = (bits << (step >> 3)) | (step & 1);
+      context = step & 3;
+      mark |= step;
+      if (bits < 0x100) continue;
+      const extra = bits >> 9;
+      this.emit(offset + 1, ((bits >> extra) & 0xff) | (mark & NO_CLOCK ? MARK : 0));
+      bits = (bits & extra) | (1 << extra);
+      mark = 0;
+    }
+    separator.bits = bits;
+    separator.context = context;
+    separator.mark = mark & NO_CLOCK;
+    separator.cursor = cursor;
+    this.pulseOffset = last;
+  }
+
+  /** An event shows from the tick after its pulse. */
+  private raise(error: IsmError): void {
+    this.emit(this.pulseOffset + 1, ERROR | error);
   }
 
   private tabulate(): void {
@@ -191,23 +198,19 @@ export class IsmReader extends ReadAhead<Separator> {
     };
     this.gcr = (setup & Setup.gcr) !== 0;
     this.halfClocksATick = setup & Setup.halfClock ? 1 : 2;
+    for (let i = MIN_CORRECTION; i <= MAX_CORRECTION; i++) this.gains[i] = (this.halfClocksATick * UNITY * 256) / i;
     for (let i = 0; i < this.kinds.length; i++) {
       const beforeLong = i & AFTER_LONG ? Parameter.lsl : Parameter.ssl;
       const [ifShort, ifLong] = [kindOf(i >> 2, beforeLong + 1), kindOf(i >> 2, beforeLong)];
       const isPlain = ifShort === ifLong && ifShort !== TOO_SHORT && ifShort !== TOO_LONG;
       this.kinds[i] = ifShort | (ifLong << 4);
-      this.steps[i] = isPlain ? stepOf(ifShort, i & 1, this.gcr) : IRREGULAR;
+      this.steps[i] = isPlain ? stepOf(ifShort, i & 1, false) : IRREGULAR;
     }
     this.stale = false;
   }
 
-  /** Corrected half clocks to a tick, in 256ths. */
-  private gainOf({ correction }: Separator): number {
-    return correction === UNITY ? this.halfClocksATick * UNITY : ((this.halfClocksATick * UNITY ** 2) / correction) | 0;
-  }
-
   private measure(separator: Separator, ticks: number): void {
-    const index = indexOf(ticks, this.gainOf(separator));
+    const index = indexOf(ticks, this.gains[separator.correction]);
     if (separator.waiting !== 0) this.resolve(separator, index);
     const both = this.kinds[index + separator.context];
     if (separator.stage === HUNTING && !this.gcr) this.hunt(separator, both & 15, ticks);
@@ -220,7 +223,7 @@ export class IsmReader extends ReadAhead<Separator> {
     const [ifShort, ifLong] = [separator.waiting & 15, separator.waiting >> 4];
     const shortFits = (this.kinds[index + (ifShort > SHORT ? AFTER_LONG : 0)] & 15) <= SHORT;
     const longFits = this.kinds[index + (ifLong > SHORT ? AFTER_LONG : 0)] >> 4 > SHORT;
-    if (shortFits === longFits && separator.stage === LOCKED) separator.error ||= IsmError.unresolved;
+    if (shortFits === longFits && separator.stage === LOCKED) this.raise(IsmError.unresolved);
     separator.waiting = 0;
     this.decode(separator, shortFits ? ifShort : ifLong);
   }
@@ -240,14 +243,14 @@ export class IsmReader extends ReadAhead<Separator> {
       if (++separator.run < SYNC_INTERVALS || (setup & Setup.correction) === 0) return;
       const correction = (separator.runHalfClocks * parameters[Parameter.mult]) >> 10;
       separator.correction = Math.min(Math.max(correction, MIN_CORRECTION), MAX_CORRECTION);
-      if (separator.correction !== correction) separator.error ||= IsmError.correction;
+      if (separator.correction !== correction) this.raise(IsmError.correction);
     }
   }
 
   private decode(separator: Separator, kind: number): void {
     const { gcr, probe } = this;
     if (kind === TOO_SHORT || kind === TOO_LONG) {
-      if (separator.stage === LOCKED) separator.error ||= kind === TOO_LONG ? IsmError.tooLong : IsmError.tooShort;
+      if (separator.stage === LOCKED) this.raise(kind === TOO_LONG ? IsmError.tooLong : IsmError.tooShort);
       else if (!gcr) startOver(separator);
       if (kind === TOO_SHORT || (separator.stage === HUNTING && !gcr)) return;
     }
@@ -275,13 +278,15 @@ export class IsmReader extends ReadAhead<Separator> {
       separator.stage = LOCKED;
       this.probe?.sync(separator.tick, true);
     }
-    separator.entry = ((bits >> extra) & 0xff) | (mark === 0 ? 0 : MARK);
+    const byte = (bits >> extra) & 0xff;
+    this.emit(this.pulseOffset + 1, mark === 0 ? byte : byte | MARK);
+    this.probe?.byte(separator.tick, byte);
   }
 }
 
 /** Where the tables hold an interval, before its context is added. */
 function indexOf(ticks: number, gain: number): number {
-  return 4 * Math.min((ticks * gain) >> 8, MAX_HALF_CLOCKS);
+  return Math.min(Math.imul(ticks, gain) >> 8, MAX_HALF_CLOCKS | 0) << 2;
 }
 
 /**

@@ -5,6 +5,7 @@
  */
 import * as state from "../base/state.js";
 import type { PulseWindow } from "../drive/amplifier.js";
+import type { Probe } from "../drive/probe.js";
 import type { DrivePort } from "./drive-port.js";
 import type { IwmTiming } from "./iwm-mode.js";
 import { cursorAt, ReadAhead, type Scanned } from "./read-ahead.js";
@@ -13,6 +14,8 @@ import { cursorAt, ReadAhead, type Scanned } from "./read-ahead.js";
 const CLEAR_TICKS = 14;
 /** Synchronous: a byte is held until this many CLK after the next one's second bit. */
 const HOLD_CLKS = 4;
+/** An event that is not a byte. */
+const SECOND_BIT = 0;
 
 export const IWM_READER_STATE = state.record({
   data: state.u8,
@@ -88,12 +91,12 @@ export class IwmReader extends ReadAhead<Shifter> {
     Object.assign(this.now, shifter, { tick });
   }
 
-  protected scan(shifter: Shifter, window: PulseWindow, limitTick: number): boolean {
+  protected scan(shifter: Shifter, window: PulseWindow, limitTick: number): void {
     const { startTick, offsets } = window;
     const { cellTicks, asynchronous } = this.timing;
     const { probe } = this;
     const from = (shifter.tick - startTick) | 0;
-    let end = (limitTick - startTick) | 0;
+    const end = (limitTick - startTick) | 0;
     let cursor = cursorAt(window, from, shifter.cursor);
     let shiftAt = from + shifter.ticksToShift;
     let { bits, pulse } = shifter;
@@ -101,44 +104,41 @@ export class IwmReader extends ReadAhead<Shifter> {
       // Zeros into an empty shifter change nothing.
       shiftAt = end + cellTicks - ((end - shiftAt) % cellTicks);
     }
-    const enough = probe ? 0 : asynchronous || bits >= 2 ? 0x80 : 2;
-    let found = false;
-    for (let next = offsets[cursor]; ; ) {
-      if (shiftAt <= next && shiftAt <= end) {
+    const notable = asynchronous && !probe ? 0x80 : 0;
+    for (let next = offsets[cursor]; ; next = offsets[++cursor]) {
+      for (const until = Math.min(next, end); shiftAt <= until; shiftAt += cellTicks) {
         bits = (bits << 1) | pulse;
         pulse = 0;
-        shiftAt += cellTicks;
-        if (bits < enough) continue;
-        end = shiftAt - cellTicks;
-        found = true;
-        break;
+        if (bits < notable) continue;
+        if (probe) report(probe, startTick + shiftAt, bits);
+        if (bits >= 0x80) {
+          this.emit(shiftAt, bits);
+          bits = 0;
+        } else if (bits >> 1 === 1 && !asynchronous) this.emit(shiftAt, SECOND_BIT);
       }
       if (next >= end) break;
       probe?.pulse(startTick + next);
       if (pulse === 0) shiftAt = next + (cellTicks >> 1);
       pulse = 1;
-      next = offsets[++cursor];
     }
-    shifter.tick = startTick + end;
+    shifter.tick = limitTick;
     shifter.ticksToShift = shiftAt - end;
     shifter.pulse = pulse;
     shifter.bits = bits;
     shifter.cursor = cursor;
-    return found;
   }
 
-  protected take(shifter: Shifter): void {
-    const { tick, bits } = shifter;
-    const { probe, timing } = this;
-    probe?.cell(tick, bits & 1, false);
-    if (bits >= 0x80) {
-      this.data = bits;
+  protected take(code: number, tick: number): void {
+    if (code === SECOND_BIT) this.expiryTick = Math.min(this.expiryTick, tick + HOLD_CLKS * this.timing.clkTicks);
+    else {
+      this.data = code;
       this.expiryTick = Infinity;
-      shifter.bits = 0;
-      probe?.byte(tick, bits);
-    } else if (bits === 0) probe?.slip(tick, 0, 1);
-    else if (bits >> 1 === 1 && !timing.asynchronous) {
-      this.expiryTick = Math.min(this.expiryTick, tick + HOLD_CLKS * timing.clkTicks);
     }
   }
+}
+
+function report(probe: Probe, tick: number, bits: number): void {
+  probe.cell(tick, bits & 1, false);
+  if (bits >= 0x80) probe.byte(tick, bits);
+  if (bits === 0) probe.slip(tick, 0, 1);
 }

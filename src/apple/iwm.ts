@@ -139,24 +139,27 @@ export class Iwm {
   /** Sets the SEL line of 3.5-inch drives, which comes from a Mac's VIA, or from bit 7 of $C031 on a IIgs. */
   setSel(cycle: number, high: boolean): void {
     this.runTo(cycle);
-    this.sel = Boolean(high);
+    if (Boolean(high) === this.sel) return;
+    this.settle();
+    this.sel = !this.sel;
     this.drivePins();
   }
 
   /** Gives 400K drives the disk-speed bytes of the next scan lines. A frame has 370, which may come in one call. */
   addPwm(cycle: number, values: ArrayLike<number>): void {
     this.runTo(cycle);
+    this.settle();
     for (const drive of this.drives) if (drive instanceof SonyDrive) drive.addPwm(this.tick, values);
   }
 
   runTo(cycle: number): void {
     this.advance(cycle, 0);
-    this.settle();
   }
 
   /** The reset pin: clears the latches and the mode. Drives keep their disks, their heads and their motors. */
   reset(cycle: number): void {
     this.runTo(cycle);
+    this.settle();
     this.latches = 0;
     this.port.setEnable(this.tick, 0, false, false);
     this.drivePins();

@@ -43,6 +43,7 @@ export class Swim extends Iwm {
 
   override reset(cycle: number): void {
     this.runTo(cycle);
+    this.settle();
     this.ism.reset();
     this.keyCount = 0;
     super.reset(cycle);

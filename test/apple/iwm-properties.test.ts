@@ -167,6 +167,7 @@ test.each(CHIPS)("a cut, peeked or probed run of a %s equals a whole one", (_, C
       const between = cycle - random(cycle - (calls[i - 1]?.[0] ?? 0) + 1);
       if (random(3) === 0) cut.chip.runTo(between);
       if (random(3) === 0) cut.chip.peek(between, random(16));
+      if (random(30) === 0) cut.chip.addPwm(between, []);
       if (random(300) === 0) cut.chip.probe = cut.chip.probe ? undefined : probe;
     });
     expect(values.join()).toBe(play(whole, calls).join());
