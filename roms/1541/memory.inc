@@ -21,8 +21,6 @@ direction       = $46
 is_encoded      = $48           ; Not 0 while the buffer holds GCR.
 controller_sp   = $49
 
-atn_pending     = $7C
-
 STACK_TOP       = $45           ; Uploaded code often lives above this.
 spare_gcr       = $01BB         ; 65 bytes: every fifth byte of a block of GCR.
 
@@ -46,6 +44,7 @@ cursor          = $62
 names_end       = $63
 file_type       = $64           ; 0 if any will do.
 file_mode       = $65
+is_freeing      = $66
 number          = $67           ; 2 bytes.
 count           = $69
 other_channel   = $6B
@@ -56,6 +55,8 @@ arguments       = $70           ; 4 bytes.
 job_buffer      = $74
 held_byte       = $75
 free_slot       = $80           ; 3 bytes: the track, sector and offset of an unused entry.
+
+atn_pending     = $7C
 
 ; Programs change the device number by writing to these.
 listen_address  = $77

@@ -114,7 +114,10 @@ export class SerialProtocol {
   private waitPatiently(line: number): void {
     if (this.waitFor(line, 0, this.timeoutSeconds * 1e6)) return;
     this.pull(0);
-    throw new BitslipError("timeout", `the drive has not answered in ${this.timeoutSeconds} emulated seconds`);
+    throw new BitslipError(
+      "timeout",
+      `the drive has not answered in ${this.timeoutSeconds} emulated seconds; a chain of sectors may loop`,
+    );
   }
 
   private waitFor(line: number, level: number, limitUs: number): boolean {

@@ -53,17 +53,24 @@ flip_bit:
         sta bam_state
         rts
 
-; Frees the chain that starts at the block in hand, reading it through the current channel.
+; Marks each block of the chain that starts at the one in hand, reading it through the current channel: as free, or
+; for mark_chain as is_freeing says.
 free_chain:
+        lda #1
+        sta is_freeing
+mark_chain:
         lda track
         beq @done
         jsr start_chain
-:       jsr mark_free
+:       jsr @mark
         jsr get_link
         beq @done
         jsr continue_chain
         jmp :-
 @done:  rts
+@mark:  lda is_freeing
+        bne mark_free
+        beq mark_used
 
 ; Makes a map in which only the BAM's own block is used.
 clear_map:

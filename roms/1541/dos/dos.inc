@@ -40,7 +40,6 @@ WRITING         = 2
 DIRECT          = 3             ; A "#" buffer.
 LISTING         = 4
 
-LOAD_ADDRESS    = 0
 SAVE_ADDRESS    = 1
 COMMAND_ADDRESS = 15
 BORROWED        = $80           ; In place of an address: the DOS has this channel for the present command.

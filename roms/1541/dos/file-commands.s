@@ -48,9 +48,8 @@ scratch_files:
         jsr delete_entry
         pla
         bpl @next               ; The chain of a file that was never closed leads anywhere.
-        ldx #<free_chain
-        ldy #>free_chain
-        jsr each_chain
+        ldx #1
+        jsr mark_file
 @next:  jsr next_entry
         bcc @entry
         jsr flush_bam
@@ -83,10 +82,9 @@ delete_entry:
         sta (entry),y
         jmp rewrite_block
 
-; Calls the routine at X and Y, on other_channel, for each chain of the current entry, whose type is in A.
-each_chain:
-        stx pointer
-        sty pointer + 1
+; Marks the blocks of the current entry's file, whose type is in A: as free, or as used if X is 0.
+mark_file:
+        stx is_freeing
         and #TYPE_MASK
         cmp #TYPE_REL
         bne :+
@@ -95,9 +93,8 @@ each_chain:
 :       ldy #ENTRY_TRACK
 @chain: jsr entry_block
         jsr switch_channel
-        jsr @call
+        jsr mark_chain
         jmp switch_channel
-@call:  jmp (pointer)
 
 ; Checks the form "new=old", with no wildcard in the new name. Sets `name` and other_name, and gives that in X.
 parse_new_and_old:
@@ -217,20 +214,8 @@ validate:
         bmi :+
         jsr delete_entry
         jmp @next
-:       ldx #<use_chain
-        ldy #>use_chain
-        jsr each_chain
+:       ldx #0
+        jsr mark_file
 @next:  jsr next_entry
         bcc @entry
         jmp write_bam
-
-use_chain:
-        lda track
-        beq @done
-        jsr start_chain
-:       jsr mark_used
-        jsr get_link
-        beq @done
-        jsr continue_chain
-        jmp :-
-@done:  rts

@@ -233,18 +233,19 @@ send_byte:
 :       ldy #8
 @bit:   lda #CLK_OUT
         sta BUS
-        ldx #4                  ; The last bit's level is gone before the next is set.
+        ldx #3                  ; The last bit's level is gone before the next is set.
         jsr pause
         lda #CLK_OUT
         lsr bus_byte
         bcs :+
         ora #DATA_OUT
 :       sta BUS
-        ldx #5
+        ldx #4
         jsr pause
         and #DATA_OUT
         sta BUS
-        jsr hold
+        ldx #(HOLD_MICROSECONDS - 30) / 5       ; The loop takes the rest.
+        jsr pause
         sample cut_short
         dey
         bne @bit
