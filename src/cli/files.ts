@@ -1,6 +1,7 @@
 /** Files in and out, with errors that name the cause. */
 import * as fs from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { concatBytes } from "../base/bytes.js";
 import { BitslipError } from "../base/error.js";
 import { checkFileSize } from "../base/limits.js";
 
@@ -44,11 +45,11 @@ export function readInput(path: string): Uint8Array {
       // Read in pieces, since a pipe or a device has no size.
       const { size } = fs.fstatSync(file);
       checkFileSize(path, size);
-      const pieces: Buffer[] = [];
+      const pieces: Uint8Array[] = [];
       for (let total = 0; ; ) {
-        const piece = Buffer.allocUnsafeSlow(total < size ? size : 1 << 16);
+        const piece = new Uint8Array(total < size ? size : 1 << 16);
         const count = fs.readSync(file, piece);
-        if (count === 0) return new Uint8Array(Buffer.concat(pieces));
+        if (count === 0) return pieces.length === 1 ? pieces[0] : concatBytes(pieces);
         total += count;
         checkFileSize(path, total);
         pieces.push(piece.subarray(0, count));

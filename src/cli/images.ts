@@ -5,14 +5,14 @@ import { extensionOf, type NamedFile } from "../base/archive.js";
 import { BitslipError } from "../base/error.js";
 import { checkFileSize } from "../base/limits.js";
 import type { Disk } from "../disk/disk.js";
-import { openDisk } from "../formats/open.js";
+import { openFiles } from "../formats/open.js";
 import { FORMATS } from "../formats/registry.js";
 import { saveDisk, writerFor } from "../formats/save.js";
 import { about, readInput, withFile, writeOutput } from "./files.js";
 
 export function openImage(path: string): Disk {
   const files = readImageFiles(path);
-  return about(path, () => openDisk(files));
+  return about(path, () => openFiles(files));
 }
 
 /** The file at `path`; or all the files of a capture, given its folder or any one of them. */

@@ -14,7 +14,12 @@ export interface OpenOptions {
 export function openDisk(input: Uint8Array | ArrayBuffer | readonly NamedFile[], options: OpenOptions = {}): Disk {
   const given: readonly NamedFile[] = Array.isArray(input) ? input : [{ name: options.name ?? "", bytes: input }];
   // Copied, since tracks are decoded later and the caller may reuse its buffer.
-  const files = given.flatMap(({ name, bytes }) => unpack({ name, bytes: copyOf(bytes) }));
+  return openFiles(given.map(({ name, bytes }) => ({ name, bytes: copyOf(bytes) })));
+}
+
+/** As `openDisk`, for bytes that nobody will change. */
+export function openFiles(given: readonly NamedFile[]): Disk {
+  const files = given.flatMap((file) => unpack(file));
   if (files.length === 0) throw new BitslipError("unknown-format", "there is no disk image inside");
 
   for (const format of FORMATS) {

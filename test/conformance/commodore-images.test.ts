@@ -83,6 +83,8 @@ testWith(ERRORED)("errored41 gives the errors that its author built into it", ()
     ["1:29"],
     ["1:23"],
   ]);
+  // Its syncs are wiped from 11 round to 1. A job must pass two headers before its own, which rules out 2 and 3 too.
+  expect(on(8)).toEqual([0, 1, 2, 3, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20].map((sector) => `${sector}:21`));
   expect([26, 27, 28, 30].map((track) => on(track).filter((error) => error.endsWith(":21")).length)).toEqual([
     18, 18, 18, 18,
   ]);

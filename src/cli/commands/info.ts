@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { BitslipError } from "../../base/error.js";
 import type { Disk, Medium } from "../../disk/disk.js";
 import { encodingOf } from "../../encodings/registry.js";
-import { openDisk } from "../../formats/open.js";
+import { openFiles } from "../../formats/open.js";
 import { FORMATS } from "../../formats/registry.js";
 import { examineAll } from "../batch.js";
 import { about } from "../files.js";
@@ -27,7 +27,7 @@ export function define(command: Command): void {
 async function examine(path: string): Promise<Report> {
   const files = readImageFiles(path);
   try {
-    return about(path, () => describeDisk(openDisk(files)));
+    return about(path, () => describeDisk(openFiles(files)));
   } catch (error) {
     if (!(error instanceof BitslipError && error.code === "unknown-format")) throw error;
     const { describeSong } = await import("../song-info.js");

@@ -1,4 +1,5 @@
 /** Finds syncs and sectors in the cells themselves, with no drive. */
+import { commonest } from "../../base/commonest.js";
 import { cellAt } from "../../disk/cells.js";
 import type { Disk } from "../../disk/disk.js";
 import { cellsOf } from "../../disk/recover.js";
@@ -101,15 +102,9 @@ export function masterId(disk: Disk): number | undefined {
     const headers = content
       ? findHeaders(cellsOf(content)).filter(({ mark, good }) => mark === HEADER_MARK && good)
       : [];
-    if (headers.length > 0) return commonest(headers.map(({ id }) => id));
+    if (headers.length > 0) return commonest(headers.map(({ id }) => id)).value;
   }
   return undefined;
-}
-
-export function commonest(values: readonly number[]): number {
-  const counts = new Map<number, number>();
-  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
-  return [...counts].reduce((best, entry) => (entry[1] > best[1] ? entry : best))[0];
 }
 
 /** Tracks 1-35, and those past them that hold standard headers with their own number. */

@@ -2,13 +2,15 @@
  * G64, and G71 for two sides: a table of offsets to each half track's GCR bytes, and a table of speeds.
  * A speed is a zone, 0 to 3, or the offset of a map with two bits for each byte.
  */
+
 import { concatBytes, FileView, hasText, latin1Bytes } from "../../base/bytes.js";
+import { commonest } from "../../base/commonest.js";
 import { CellWriter, cellAt, cellTrack, tidyTiming } from "../../disk/cells.js";
 import { Disk } from "../../disk/disk.js";
 import { angleOfCell } from "../../disk/flux.js";
 import { cellsOf } from "../../disk/recover.js";
 import { type CellTrack, NOMINAL_TIME, type TimingRun, TURN } from "../../disk/track.js";
-import { commonest, findHeaders, findSyncs } from "../../encodings/commodore/decode.js";
+import { findHeaders, findSyncs } from "../../encodings/commodore/decode.js";
 import { HEADER_MARK } from "../../encodings/commodore/layout.js";
 import { Certainty, type Format, Losses, type Written } from "../format.js";
 
@@ -140,7 +142,7 @@ function serialize(signature: string, { slots, maxBytes, preamble }: Image): Uin
 function trackOf({ bytes, speed }: Slot): CellTrack {
   if (typeof speed === "number") return cellTrack(bytes);
   const zones = Array.from(bytes, (_, i) => (speed[i >> 2] >> (6 - 2 * (i & 3))) & 3);
-  const usualTicks = 16 - commonest(zones);
+  const usualTicks = 16 - commonest(zones).value;
   const timing = tidyTiming(zones.map((zone): TimingRun => [8, Math.round((NOMINAL_TIME * (16 - zone)) / usualTicks)]));
   return { ...cellTrack(bytes), ...(timing && { timing }) };
 }

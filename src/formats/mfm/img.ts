@@ -1,5 +1,6 @@
 /** IMG and ST: the sectors of an IBM disk. They differ only in the geometry that a bare size stands for. */
 
+import { commonest } from "../../base/commonest.js";
 import { BitslipError, badFile } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";
 import type { Sector } from "../../encodings/encoding.js";
@@ -46,12 +47,6 @@ export function ibmDisk(bytes: Uint8Array, geometry: Geometry): Disk {
   });
 }
 
-function commonest(values: readonly number[]): number | undefined {
-  const votes = new Map<number, number>();
-  for (const value of values) votes.set(value, (votes.get(value) ?? 0) + 1);
-  return [...votes].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0];
-}
-
 /**
  * The layout that most of the tracks have, grown to a usual number of cylinders so that the file opens again; and
  * the sectors numbered from 0. A track with numbers of its own keeps their order.
@@ -64,13 +59,15 @@ function layoutOf(sectors: readonly Sector[], usual: readonly Geometry[]): [Geom
   }
   const tracks = [...byPlace.values()];
   const sides = [0, 1].map((head) => tracks.filter(([first]) => first.head === head));
-  const firstNumbers = sides.map((side) => commonest(side.map(([first]) => first.sector)) ?? 1);
+  const firstNumbers = sides.map((side) =>
+    side.length > 0 ? commonest(side.map(([first]) => first.sector)).value : 1,
+  );
   const ordinary = tracks.filter(([{ head, sector }]) => sector === firstNumbers[head]);
   const found = {
     cylinders: (ordinary.at(-1)?.[0].track ?? 0) + 1,
     heads: 4 * sides[1].length > sides[0].length ? 2 : 1,
-    sectors: commonest(ordinary.map((track) => track.length)) ?? 0,
-    sectorBytes: commonest(sectors.flatMap(({ data }) => data?.length ?? [])) ?? 512,
+    sectors: commonest(ordinary.map((track) => track.length)).value,
+    sectorBytes: commonest(sectors.flatMap(({ data }) => data?.length ?? [])).value || 512,
   };
   const alike = usual.filter((each) => describe(each) === describe({ ...found, cylinders: each.cylinders }));
   const grown = found.cylinders < 40 ? alike.sort((a, b) => a.cylinders - b.cylinders)[0] : undefined;

@@ -1,4 +1,5 @@
 /** Protections of Apple's 5.25 disks. */
+import { commonest } from "../../base/commonest.js";
 import type { Disk } from "../../disk/disk.js";
 import { cellsOf } from "../../disk/recover.js";
 import type { CellTrack } from "../../disk/track.js";
@@ -9,7 +10,6 @@ import { fieldsOf, type Nibbles, nibblesOf, TURN_CELLS } from "../../encodings/a
 import type { Field } from "../../encodings/encoding.js";
 import { ApplesauceFile } from "../../formats/apple2/applesauce.js";
 import type { Sign, TrackSigns } from "./finding.js";
-import { commonest } from "./measure.js";
 import { changedPrologue, e7Signs, longSyncSigns, timingBitSigns } from "./nibbles.js";
 import { badSectorSigns, oddMarks, strayNumbers, UNFORMATTED } from "./sectors.js";
 import { densitySigns, slidingSigns, weakSigns } from "./signal.js";

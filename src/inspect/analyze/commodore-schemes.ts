@@ -1,10 +1,10 @@
 /** Track formats of the 1541 that have a name. */
+import { commonest } from "../../base/commonest.js";
 import { cellAt, cellsAt } from "../../disk/cells.js";
 import type { CellTrack } from "../../disk/track.js";
 import type { Sync } from "../../encodings/commodore/decode.js";
 import { CellPattern } from "../../encodings/mfm/pattern.js";
 import { placeOf, type Sign } from "./finding.js";
-import { commonest } from "./measure.js";
 import { counted } from "./words.js";
 
 const MIN_BLOCKS = 6;

@@ -1,5 +1,7 @@
 /** Protections of the 1541, and of the 1571's second side. */
+
 import { hex } from "../../base/bytes.js";
+import { commonest } from "../../base/commonest.js";
 import { cellsAt } from "../../disk/cells.js";
 import type { Disk } from "../../disk/disk.js";
 import type { CellTrack } from "../../disk/track.js";
@@ -23,7 +25,7 @@ import {
 import type { Field, Sector } from "../../encodings/encoding.js";
 import { byteAfter, namedFormat, pirateSlayerSigns } from "./commodore-schemes.js";
 import { placeOf, type Sign, type TrackSigns } from "./finding.js";
-import { commonest, median } from "./measure.js";
+import { median } from "./measure.js";
 import { badSectorSigns, oddMarks, placeOfSectors, strayNumbers } from "./sectors.js";
 import { densitySigns, slidingSigns, weakSigns } from "./signal.js";
 import { isBlank, MIN_RECORDED_SHARE, MIN_WHOLE_DISK_TRACKS, type Reading, type Stream, streamsOf } from "./streams.js";

@@ -9,18 +9,6 @@ const WINDOW_REVERSALS = 64;
 /** Intervals at random miss a whole number of cells by a mean square of 1/12. */
 const NOISE_LEVEL = 0.05;
 
-/** The value that occurs most often, and how often. */
-export function commonest(values: Iterable<number>): { value: number; count: number } {
-  const counts = new Map<number, number>();
-  let best = { value: 0, count: 0 };
-  for (const value of values) {
-    const count = (counts.get(value) ?? 0) + 1;
-    counts.set(value, count);
-    if (count > best.count) best = { value, count };
-  }
-  return best;
-}
-
 export function median(values: readonly number[]): number | undefined {
   return [...values].sort((a, b) => a - b)[values.length >> 1];
 }

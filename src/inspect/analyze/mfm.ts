@@ -1,4 +1,5 @@
 /** Protections of Amiga, Atari ST, CPC, PC and other FM and MFM disks. */
+import { commonest } from "../../base/commonest.js";
 import type { Disk, Position } from "../../disk/disk.js";
 import { cellsOf } from "../../disk/recover.js";
 import { survey, timedCells } from "../../disk/survey.js";
@@ -9,7 +10,7 @@ import { IBM_FM, IBM_MFM, ibmLayout, sightIbm } from "../../encodings/mfm/ibm.js
 import { DATA_MARK, type IbmSector, scanIbm } from "../../encodings/mfm/ibm-scan.js";
 import type { Sighting } from "../../encodings/mfm/survey.js";
 import { hullOf, placeOf, type Sign, type TrackSigns } from "./finding.js";
-import { commonest, covers, median, recordedShare } from "./measure.js";
+import { covers, median, recordedShare } from "./measure.js";
 import { a1Syncs, copylockSigns, densityScheme, longTrackScheme, variety } from "./mfm-schemes.js";
 import { badSectorSigns, oddMarks, strayNumbers } from "./sectors.js";
 import { densitySigns, densityZones, slidingSigns, weakSigns } from "./signal.js";

@@ -1,9 +1,9 @@
 /** Signs in a stream of nibbles, which Apple's 5.25 and 3.5 disks share. */
+import { commonest } from "../../base/commonest.js";
 import type { CellTrack } from "../../disk/track.js";
 import { SYNC } from "../../encodings/apple2/fields.js";
 import type { Nibbles } from "../../encodings/apple2/track.js";
 import { placeOf, type Sign } from "./finding.js";
-import { commonest } from "./measure.js";
 import { counted, figure, hexBytes } from "./words.js";
 
 const STANDARD_PROLOGUES = [0xd5aa96, 0xd5aab5, 0xd5aaad];
