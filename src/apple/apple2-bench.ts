@@ -7,7 +7,6 @@ import * as system from "../../roms/apple2/system.s?image";
 import { BitslipError } from "../base/error.js";
 import * as state from "../base/state.js";
 import type { Disk } from "../disk/disk.js";
-import type { Bench } from "../mos6502/bench.js";
 import { CPU_STATE, Cpu, DEVICE } from "../mos6502/cpu.js";
 import type { Disk2Drive } from "./disk2-drive.js";
 import type { Disk2Registers } from "./disk2-host.js";
@@ -47,7 +46,7 @@ const STATE = state.record({
 const isRegister = (address: number): boolean => (address & 0xfff0) === SLOT_6_REGISTERS;
 
 /** A bare Apple II with a controller in slot 6, for a `Debugger` to run. */
-export class Apple2Bench implements Bench {
+export class Apple2Bench {
   /** @internal */
   readonly cpu: Cpu;
   /** @internal */

@@ -3,7 +3,8 @@ import { Disk2Host } from "../../src/apple/disk2-host.js";
 import { blank525, randomDosDisk, slot6 } from "../support/apple2.js";
 import { cpuSeconds, type Figure } from "./measure.js";
 
-const SECONDS = 60;
+const SECONDS = 20;
+const ROUNDS = 12;
 
 function poll(card, fromCycle: number, toCycle: number) {
   let valid = 0;
@@ -21,7 +22,7 @@ function polled() {
       valid += poll(card, second * APPLE_II_HZ, (second + 1) * APPLE_II_HZ);
     }
     if (valid < SECONDS * 30_000) throw new Error("the polls missed nibbles");
-  });
+  }, ROUNDS);
   return SECONDS / seconds;
 }
 

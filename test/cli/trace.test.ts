@@ -10,7 +10,7 @@ import { randomCommodoreDisk } from "../support/commodore.js";
 const file = scratch();
 const d64 = file("disk.d64", randomCommodoreDisk(1).d64);
 
-test.each(["iwm"])("the E7 ROM's trace through %s has the bits that slipped, and the instruction", (via) => {
+test.each(["disk2", "iwm"])("the E7 ROM's trace through %s has the bits that slipped, and the instruction", (via) => {
   const { stop, events } = bitslip([
     "trace",
     "--run",
