@@ -5,6 +5,8 @@ import { concatBytes } from "../base/bytes.js";
 import { BitslipError } from "../base/error.js";
 import { checkFileSize } from "../base/limits.js";
 
+export { about } from "../base/about.js";
+
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: "no such file or folder",
   ENOTDIR: "a part of the path is not a folder",
@@ -25,16 +27,6 @@ export function withFile<T>(verb: string, path: string, work: () => T): T {
     const { code, syscall, message } = error as NodeJS.ErrnoException;
     if (syscall === undefined) throw error;
     throw new BitslipError("io", `cannot ${verb} ${path}: ${CAUSES[code ?? ""] ?? message}`);
-  }
-}
-
-/** Runs `work`, putting `path` before the message of any error of ours. */
-export function about<T>(path: string, work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    if (!(error instanceof BitslipError) || error.code === "io") throw error;
-    throw new BitslipError(error.code, `${path}: ${error.message}`);
   }
 }
 
