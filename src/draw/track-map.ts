@@ -1,10 +1,12 @@
 /** What lies where on a track, as plain data. Places are in turns from the index. */
 import { cellAt } from "../disk/cells.js";
 import type { Disk } from "../disk/disk.js";
+import { cellsOf } from "../disk/recover.js";
 import { survey } from "../disk/survey.js";
-import { type CellTrack, NOMINAL_TIME, type Track, TURN } from "../disk/track.js";
+import { type CellTrack, type Track, TURN } from "../disk/track.js";
 import type { Encoding } from "../encodings/encoding.js";
 import { zoneRpm } from "../encodings/mac/zones.js";
+import { cellAngles } from "./cell-angles.js";
 
 export interface Span {
   readonly kind: "sync" | "header" | "data" | "bad" | "weak" | "blank";
@@ -30,9 +32,9 @@ const maps = new WeakMap<Track, { encoding: Encoding; map: TrackMap }>();
 export function mapTrack(track: Track, encoding: Encoding): TrackMap {
   const known = maps.get(track);
   if (known?.encoding === encoding) return known.map;
-  const cells = survey(track);
+  const cells = cellsOf(track);
   const { cellCount } = cells;
-  const angles = cellAngles(cells);
+  const angles = cellAngles(track);
   const turnOf = (cell: number): number => Math.floor(cell / cellCount) + angles[cell % cellCount] / TURN;
   const span = (kind: Span["kind"], first: number, count: number, sector?: number): Span => {
     const from = ((first % cellCount) + cellCount) % cellCount;
@@ -45,24 +47,12 @@ export function mapTrack(track: Track, encoding: Encoding): TrackMap {
   const spans = [
     ...fields.map((field) => span(field.good ? field.kind : "bad", field.firstCell, field.cellCount, field.sector)),
     ...blankRuns(cells).map(([first, count]) => span("blank", first, count)),
-    ...(cells.weak ?? []).map(([first, count]) => span("weak", first, count)),
+    // A capture's weak cells are counted on its most typical turn, which is near enough to the first.
+    ...(survey(track).weak ?? []).map(([first, count]) => span("weak", first, count)),
   ];
   const map = { cellCount, spans: spans.filter(({ fromTurn, toTurn }) => toTurn > fromTurn) };
   maps.set(track, { encoding, map });
   return map;
-}
-
-/** The angle at which each cell begins, and last a whole turn. */
-export function cellAngles({ cellCount, timing = [[cellCount, NOMINAL_TIME]] }: CellTrack): Int32Array {
-  const total = timing.reduce((sum, [count, time]) => sum + count * time, 0);
-  const angles = new Int32Array(cellCount + 1);
-  let cell = 0;
-  let before = 0;
-  for (const [count, time] of timing) {
-    for (let i = 0; i < count; i++, before += time) angles[cell++] = (before / total) * TURN;
-  }
-  angles[cellCount] = TURN;
-  return angles;
 }
 
 export function turnMicroseconds(disk: Disk, track: number): number {

@@ -7,7 +7,7 @@ import { marksOn, type NumberedMark, numbered } from "./marks.js";
 import { COLOURS } from "./palette.js";
 import { clipped, fill, grouped, onPage, text } from "./pen.js";
 import { Strip } from "./strip.js";
-import { type TrackDetail, trackDetail, withIdealFlux } from "./track-detail.js";
+import { type TrackDetail, trackDetail } from "./track-detail.js";
 
 export interface TrackPictureOptions extends PictureOptions {
   track: number;
@@ -93,7 +93,7 @@ function drawCloseUp(context: Canvas2D, detail: TrackDetail, marks: readonly Num
     strip.ruler(y - 3);
     strip.fields(detail, lanes.fields);
     strip.marks(marks, lanes.fields);
-    strip.flux(withIdealFlux(detail), lanes.flux);
+    strip.flux(detail, lanes.flux);
     strip.cells(detail, lanes.cells);
   });
   for (const [name, lane] of Object.entries(lanes)) text(context, name, LEFT - 8, lane.y + lane.height / 2, LABEL);

@@ -1,5 +1,6 @@
 /** What a file that a user brings to the debugger is. */
 import { extensionOf, type NamedFile, unpack } from "../base/archive.js";
+import { latin1Text } from "../base/bytes.js";
 import { BitslipError } from "../base/error.js";
 import type { Disk } from "../disk/disk.js";
 import { openDisk } from "../formats/open.js";
@@ -17,6 +18,7 @@ export type Identified =
   | { readonly kind: "binary"; readonly origin: number; readonly bytes: Uint8Array };
 
 const SOURCE_EXTENSIONS = ["s", "asm", "a65", "s65", "inc"];
+const LDA_1C01 = "\xad\x01\x1c";
 
 /** Several files are one capture. A file that is none of these gets the error that it would get as a disk. */
 export function identify(files: readonly NamedFile[]): Identified {
@@ -30,18 +32,21 @@ export function identify(files: readonly NamedFile[]): Identified {
   try {
     return { kind: "disk", disk: openDisk(files) };
   } catch (error) {
-    if (!(error instanceof BitslipError && error.code === "unknown-format") || files.length > 1) throw error;
+    if (!(error instanceof BitslipError) || files.length > 1) throw error;
     const inside = unpack(files[0]);
     const rom = inside.length === 1 && romKindOf(inside[0].bytes);
     if (rom) return { kind: "rom", rom, bytes: inside[0].bytes };
-    if (inside.some(resemblesSong)) return { kind: "songs", file: openSongs(bytes, { name }) };
+    if (error.code === "unknown-format" && inside.some(resemblesSong))
+      return { kind: "songs", file: openSongs(bytes, { name }) };
     throw error;
   }
 }
 
-/** By its size, and by a reset vector that points into it or the bytes that mark a disk controller's card. */
+/** By its size, and by what every such ROM must hold. */
 function romKindOf(bytes: Uint8Array): RomKind | undefined {
   if (bytes.length === 0x100) return bytes[1] === 0x20 && bytes[3] === 0 && bytes[5] === 3 ? "card" : undefined;
-  if (bytes[bytes.length - 3] < (0x10000 - bytes.length) >> 8) return undefined;
-  return bytes.length === 0x4000 ? "1541" : bytes.length === 0x3000 ? "apple2" : undefined;
+  const resetPage = bytes[bytes.length - 3];
+  if (bytes.length === 0x3000) return resetPage >= 0xd0 ? "apple2" : undefined;
+  // An Apple //e's ROM is this size too, but never reads a 1541's head.
+  return bytes.length === 0x4000 && resetPage >= 0xc0 && latin1Text(bytes).includes(LDA_1C01) ? "1541" : undefined;
 }

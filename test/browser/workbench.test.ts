@@ -78,7 +78,7 @@ describe("from file://", () => {
     expect(await ui.text("#breakpoints .hit span")).toBe("track 1 angle 200");
     expect(await ui.text("#place")).toMatch(/^200\.00\d°, 300 rpm/);
 
-    await ui.press("b");
+    await ui.press("b", "b");
     const [atByte, cycle] = [await machine(), await ui.cycle()];
     await ui.press("ArrowLeft");
     // Eight cells of 3.25 us.

@@ -3,6 +3,8 @@ import { describe, expect, test } from "vitest";
 import { demoDisk } from "../../src/commodore/demo-disk.js";
 import { CellWriter } from "../../src/disk/cells.js";
 import { Disk } from "../../src/disk/disk.js";
+import { fluxOf } from "../../src/disk/flux.js";
+import { TURN } from "../../src/disk/track.js";
 import { diskPictureSize, drawDisk, drawTrack } from "../../src/draw/index.js";
 import { joined, numbered } from "../../src/draw/marks.js";
 import { COLOURS } from "../../src/draw/palette.js";
@@ -61,6 +63,19 @@ describe("the surface", () => {
     expect(rest).toEqual([]);
     const edges = [wide.outer, 0.75, 1.25, wide.inner, half.outer, 1.5, half.inner, quarter.outer, 1.75, quarter.inner];
     expect(edges).toEqual([...new Set(edges)].sort((a, b) => a - b));
+  });
+
+  test("keeps a capture's cells on their reversals, however its speed wanders", () => {
+    const [ideal] = fluxOf(demoDisk().track(1)).turns;
+    const wander = (turn: number) => turn + 0.002 * Math.sin(2 * Math.PI * turn);
+    const angles = [...ideal.map((angle) => TURN * wander(angle / TURN))];
+    // A stray pulse, which gets no cell.
+    angles.splice(1000, 0, angles[999] + 300);
+    const encoding = encodingOf(demoDisk());
+    const startsOn = (track) =>
+      mapTrack(track, encoding).spans.flatMap((span) => (span.kind === "header" ? span.fromTurn : []));
+    const expected = startsOn(demoDisk().track(1)).map((turn) => expect.closeTo(wander(turn), 5));
+    expect(startsOn({ kind: "flux", turns: [Int32Array.from(angles)] })).toEqual(expected);
   });
 
   test("places cells by their time, not their count", () => {

@@ -1,6 +1,5 @@
 /** All that the page can ask of the worker. */
 import FIRMWARE_SYMBOLS from "../../../roms/1541/firmware.s?symbols";
-import JOBS from "../../../roms/1541/jobs.inc?raw";
 import CHECK_SOURCE from "../../../roms/demo/check.s?raw";
 import APPLE_HOLD from "../../../roms/hold/apple2.s?raw";
 import { about } from "../../base/about.js";
@@ -130,7 +129,7 @@ export class Workbench {
 
   assemble({ name, text }: Source): void {
     const { includes, defaultOrigin } = this.programs;
-    const known = new Map([["jobs.inc", JOBS], ...Object.entries(includes), ...this.sources]);
+    const known = new Map([...Object.entries(includes), ...this.sources]);
     const include = (path: string): string => {
       const source = known.get(path.replace(/.*[/\\]/, ""));
       if (source !== undefined) return source;
@@ -261,7 +260,7 @@ export class Workbench {
       name,
       facts: [disk.metadata.get("title"), encoding.name].filter(Boolean).join(" · "),
       hardware: HARDWARE[via],
-      firmware: roms.flatMap((file) => file?.name ?? []).join(", ") || (is1541 ? "bitslip's DOS" : "no ROM"),
+      firmware: roms.flatMap((file) => file?.name ?? []).join(", ") || (is1541 ? "bitslip's DOS" : "bitslip's ROMs"),
       tracks,
       byteCells: disk.medium === "mfm" ? 16 : 8,
       formats,
