@@ -61,3 +61,8 @@ test("with no canvas library, says what to install", () => {
   expect(status).toBe(2);
   expect(stderr).toContain("npm install canvas");
 });
+
+test("the example draws a disk", async () => {
+  expect(spawnSync(process.execPath, ["examples/picture.mjs", disk, file("example.png")]).status).toBe(0);
+  expect((await coloursIn(file("example.png"))).names).toContain("finding");
+});
