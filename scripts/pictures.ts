@@ -22,7 +22,11 @@ const browser = await launch();
 try {
   const ui = await Driver.open(browser, STATIC_PAGE, 1440, 860);
   await ui.breakOn("weak");
-  await ui.press(" ", "b", "b", "b", "i", "i");
+  await ui.press(" ", " ", "Shift+I", "Shift+I");
+  await ui.page.locator("#source").evaluate((box: HTMLTextAreaElement) => {
+    const lines = box.value.split("\n");
+    box.scrollTop = (lines.findIndex((line) => line.startsWith("first:")) - 1) * 18;
+  });
   await keep("workbench", await ui.page.screenshot());
 
   await ui.page.setViewportSize({ width: 1280, height: 800 });

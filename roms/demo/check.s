@@ -1,12 +1,14 @@
-; The demo disk's protection check, which is on it as CHECK.
-; It reads the same few bytes on two turns. Weak bits differ, and a copy's do not.
+; The demo disk's protection, CHECK.
+; It reads the same bytes on two turns:
+; weak bits differ, and a copy's do not.
 
 .include "../1541/hardware.inc"
 .include "../1541/jobs.inc"
 
 TRACK   = 24
 SECTOR  = 3
-SKIPPED = 20            ; GCR bytes; the weak zone begins in the 22nd.
+; GCR bytes. The 22nd begins the zone.
+SKIPPED = 20
 SAMPLED = 16
 sample  = $0600
 

@@ -24,6 +24,8 @@ const HELLO = Uint8Array.of(1, 8, 0x1b, 8, 10, 0, 0x99, ...latin1Bytes('"HELLO F
 export function demoDisk(): Disk {
   const sectors = Array.from({ length: STANDARD_TRACKS + 1 }, (_, track) => blankSectors(track));
   sectors[WEAK_SECTOR.track][WEAK_SECTOR.sector].set(latin1Bytes("WEAK BITS FOLLOW"));
+  // Noise mostly decodes as $FF, and an even number of those has the checksum of zeros.
+  sectors[WEAK_SECTOR.track][WEAK_SECTOR.sector][WEAK_SECTOR.firstByte] = 0x96;
   writeFileSystem(sectors, [
     ["HELLO", HELLO],
     ["CHECK", Uint8Array.of(CHECK_ORIGIN & 0xff, CHECK_ORIGIN >> 8, ...CHECK)],

@@ -16,6 +16,7 @@ export interface Lane {
 const DIGIT_PIXELS = 7;
 const WAVE_PIXELS = 1.5;
 const MIN_LABEL_HEIGHT = 18;
+const MAX_LABEL_INDENT = 110;
 
 export class Strip {
   readonly context: Canvas2D;
@@ -58,7 +59,9 @@ export class Strip {
         const labels = sector === undefined ? [name] : [`sector ${sector}: ${name}`, String(sector)];
         const label = height >= MIN_LABEL_HEIGHT && labels.find((each) => each.length * 7 + 6 < width);
         const colour = kind === "data" || kind === "blank" ? COLOURS.text : COLOURS.background;
-        if (label) text(context, label, x + width / 2, y + height / 2, { size: 13, align: "center", colour });
+        // Near the start of a long field, where a later one is least likely to cover it.
+        const middle = x + Math.min(width / 2, MAX_LABEL_INDENT);
+        if (label) text(context, label, middle, y + height / 2, { size: 13, align: "center", colour });
       }
     }
   }

@@ -3,7 +3,7 @@ import { encodingOf } from "../encodings/registry.js";
 import type { Canvas2D } from "./canvas.js";
 import { drawFindings, drawLegend, drawTitle, MARGIN, type PictureOptions } from "./captions.js";
 import { drawIntervals } from "./intervals.js";
-import { marksOn, type NumberedMark, numbered } from "./marks.js";
+import { extentOf, marksOn, type NumberedMark, numbered } from "./marks.js";
 import { COLOURS } from "./palette.js";
 import { clipped, fill, grouped, onPage, text } from "./pen.js";
 import { Strip } from "./strip.js";
@@ -63,16 +63,16 @@ export function drawTrack(context: Canvas2D, disk: Disk, options: TrackPictureOp
   });
 }
 
-/** The cells at the first finding, or else at the first header. */
+/** The cells at the start of the smallest finding, or else at the first header. */
 function drawCloseUp(context: Canvas2D, detail: TrackDetail, marks: readonly NumberedMark[], top: number): void {
   if (!detail.cells) return;
-  const place = [...marks, ...detail.spans.filter(({ kind }) => kind === "header")].find(
-    ({ fromTurn }) => fromTurn !== undefined,
-  );
+  const extents = marks.map(extentOf).filter((extent) => extent !== undefined);
+  const [shortest] = extents.sort((a, b) => a[1] - a[0] - (b[1] - b[0]));
+  const turn = shortest?.[0] ?? detail.spans.find(({ kind }) => kind === "header")?.fromTurn ?? 0;
   const turns = CLOSE_UP_CELLS / detail.cells.cellCount;
-  const from = (place?.fromTurn ?? 0) - turns / 3;
+  const from = turn - turns / 3;
   const width = RIGHT - LEFT;
-  const x = PLOT.x + (place?.fromTurn ?? 0) * PLOT.width;
+  const x = PLOT.x + turn * PLOT.width;
   const y = top + 74;
   context.beginPath();
   context.moveTo(x, top);

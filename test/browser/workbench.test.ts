@@ -54,7 +54,7 @@ describe("from file://", () => {
 
   test("opens on the demo disk, and fits both screens", async () => {
     expect(await ui.text("#name")).toBe("demo");
-    expect(await ui.text("#findings")).toMatch(/bad sector track 5.*weak bits track 24/);
+    expect(await ui.text("#findings")).toMatch(/bad sector tracks 5 and 24.*weak bits track 24/);
     mkdirSync(SCREENSHOTS, { recursive: true });
     for (const [width, height] of [
       [1280, 800],

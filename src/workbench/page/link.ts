@@ -2,6 +2,7 @@
 import { BitslipError } from "../../base/error.js";
 import type { Reply, Request } from "../protocol.js";
 import type { Workbench } from "../worker/workbench.js";
+import { complain } from "./notice.js";
 
 /** Inlined by the build, since a page from file:// may not load a worker by its address. */
 declare const WORKER_SOURCE: string;
@@ -17,6 +18,8 @@ worker.addEventListener("message", ({ data }: MessageEvent<Reply>) => {
   waiting.get(data.id)?.(data);
   waiting.delete(data.id);
 });
+
+worker.addEventListener("error", complain);
 
 export function call<Name extends keyof Methods>(
   method: Name,

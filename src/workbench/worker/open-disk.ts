@@ -39,7 +39,8 @@ export class OpenDisk {
   /** In the first header, or else at the start of the first track. */
   get opening(): Seek | undefined {
     for (const { track, head } of this.disk.positions()) {
-      const content = Number.isInteger(track) && track <= LAST_COMMON_TRACK && this.disk.track(track, head);
+      const content =
+        head === 0 && Number.isInteger(track) && track <= LAST_COMMON_TRACK && this.disk.track(track, head);
       if (!content) continue;
       const { spans, cellCount } = mapTrack(content, this.encoding);
       const { fromTurn = 0 } = spans.find(({ kind }) => kind === "header") ?? {};
