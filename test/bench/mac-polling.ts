@@ -2,19 +2,19 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { Iwm, SonyDrive, SonyHost, Swim } from "../../src/apple/index.js";
+import { SonyDrive, SonyHost } from "../../src/apple/index.js";
 import { openDisk } from "../../src/index.js";
 import { randomBytes } from "../support/random.js";
-import { cpuSeconds, type Figure } from "./measure.js";
+import { cpuSeconds } from "./measure.js";
 
 const SECONDS = 10;
 
 /** In cycles, as measured of Apple's ROMs: a turn of the polling loop, and from taking a byte to the next poll. */
-const PLUS = { poll: 18, afterByte: 48 };
-const IIX = { poll: 17, afterByte: 60 };
+export const PLUS = { poll: 18, afterByte: 48 };
+export const IIX = { poll: 17, afterByte: 60 };
 
 /** How many times real time `poll` runs, on a drive that is at speed with data on its line. */
-function speedOf(Chip, model, bytes, poll, pace) {
+export function speedOf(Chip, model, bytes, poll, pace) {
   const drive = new SonyDrive({ model });
   drive.insert(openDisk(randomBytes(1, bytes), { name: "disk.dsk" }));
   const chip = new Chip({ drives: [drive] });
@@ -27,7 +27,7 @@ function speedOf(Chip, model, bytes, poll, pace) {
   return SECONDS / cpuSeconds(work);
 }
 
-function pollData(chip, startCycle, endCycle, { poll, afterByte }) {
+export function pollData(chip, startCycle, endCycle, { poll, afterByte }) {
   let cycle = startCycle;
   let marks = 0;
   while (cycle < endCycle) {
@@ -40,7 +40,7 @@ function pollData(chip, startCycle, endCycle, { poll, afterByte }) {
 }
 
 /** Polls the handshake, takes each byte from the mark register, and starts over after each field. */
-function pollIsm(chip, startCycle, endCycle, { poll, afterByte }) {
+export function pollIsm(chip, startCycle, endCycle, { poll, afterByte }) {
   let cycle = startCycle;
   let goodFields = 0;
   while (cycle < endCycle) {
@@ -65,7 +65,7 @@ function pollIsm(chip, startCycle, endCycle, { poll, afterByte }) {
 }
 
 /** The child's own CPU time, on all its threads, as it reports it on its way out. */
-function wholeProcessMs(via, bytes) {
+export function wholeProcessMs(via, bytes) {
   const folder = mkdtempSync(join(tmpdir(), "bitslip-"));
   const [image, report] = [join(folder, "disk.dsk"), join(folder, "report.cjs")];
   writeFileSync(image, randomBytes(1, bytes));
@@ -78,14 +78,4 @@ function wholeProcessMs(via, bytes) {
   });
   rmSync(folder, { recursive: true });
   return Math.min(...times);
-}
-
-export function* run(): Generator<Figure> {
-  const speed = (name, ...setUp): Figure => ({ name, value: speedOf(...setUp), unit: "x real time" });
-  const cost = (name, via, bytes): Figure => ({ name, value: wholeProcessMs(via, bytes), unit: "ms" });
-  yield speed("IWM, polled as by a Mac Plus", Iwm, "800k", 819_200, pollData, PLUS);
-  yield speed("SWIM, MFM, polled as by a Mac IIx", Swim, "superdrive", 1_474_560, pollIsm, IIX);
-  yield speed("SWIM, GCR, polled as by a Mac IIx", Swim, "superdrive", 819_200, pollData, IIX);
-  yield cost("read of an 800K disk through the IWM, whole process", "iwm", 819_200);
-  yield cost("read of a 1440K disk through the SWIM, whole process", "swim", 1_474_560);
 }

@@ -1,0 +1,18 @@
+import { Swim } from "../../src/apple/index.js";
+import { IIX, pollData, pollIsm, speedOf, wholeProcessMs } from "./mac-polling.js";
+import type { Figure } from "./measure.js";
+
+export function* run(): Generator<Figure> {
+  const unit = "x real time";
+  yield {
+    name: "SWIM, MFM, polled as by a Mac IIx",
+    value: speedOf(Swim, "superdrive", 1_474_560, pollIsm, IIX),
+    unit,
+  };
+  yield { name: "SWIM, GCR, polled as by a Mac IIx", value: speedOf(Swim, "superdrive", 819_200, pollData, IIX), unit };
+  yield {
+    name: "read of a 1440K disk through the SWIM, whole process",
+    value: wholeProcessMs("swim", 1_474_560),
+    unit: "ms",
+  };
+}
