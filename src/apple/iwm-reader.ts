@@ -66,6 +66,11 @@ export class IwmReader extends ReadAhead<Shifter> {
     if (!this.timing.asynchronous) this.expiryTick = 0;
   }
 
+  /** After a read in asynchronous mode: from when the register reads 0, until the next byte. */
+  get clearTick(): number {
+    return this.expiryTick;
+  }
+
   peek(tick: number): number {
     return tick < this.expiryTick ? this.data : this.timing.asynchronous ? 0 : this.now.bits;
   }
@@ -106,6 +111,15 @@ export class IwmReader extends ReadAhead<Shifter> {
     }
     const notable = asynchronous && !probe ? 0x80 : 0;
     for (let next = offsets[cursor]; ; next = offsets[++cursor]) {
+      // Most pulses come within three cells and finish no byte. Their shifts need no loop, which would be mispredicted.
+      const late = next - shiftAt;
+      const shifted = ((bits << 1) | pulse) << (((cellTicks - 1 - late) >>> 31) + ((2 * cellTicks - 1 - late) >>> 31));
+      if (shifted < notable && late >= 0 && late < 3 * cellTicks && next < end) {
+        bits = shifted;
+        pulse = 1;
+        shiftAt = next + (cellTicks >> 1);
+        continue;
+      }
       for (const until = Math.min(next, end); shiftAt <= until; shiftAt += cellTicks) {
         bits = (bits << 1) | pulse;
         pulse = 0;

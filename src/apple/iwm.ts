@@ -82,9 +82,10 @@ export class Iwm {
   private cycle = 0;
   /** Nothing that a CPU can see happens before this. */
   private dueTick = 0;
-  /** A read that need not be done again before `pollEndCycle`. While there is one, `tick` may lag `cycle`. */
+  /** A read whose value is known for a span of cycles. While there is one, `tick` may lag `cycle`. */
   private polledRegister = 0;
   private polledValue = 0;
+  private pollStartCycle = 0;
   private pollEndCycle = 0;
   private mode = 0;
   private readonly toTicks: ClockRatio | undefined;
@@ -109,12 +110,8 @@ export class Iwm {
 
   /** Reads address 0 to 15, which also switches its latch. */
   read(cycle: number, register: number): number {
-    if (
-      register === this.polledRegister &&
-      cycle < this.pollEndCycle &&
-      cycle >= this.cycle &&
-      Number.isInteger(cycle)
-    ) {
+    const isKnown = register === this.polledRegister && cycle < this.pollEndCycle && cycle >= this.pollStartCycle;
+    if (isKnown && cycle >= this.cycle && Number.isInteger(cycle)) {
       this.cycle = cycle;
       return this.polledValue;
     }
@@ -209,15 +206,16 @@ export class Iwm {
     const readsData = latches < Q6 && this.port.enabled;
     const value = readsData ? reader.read(tick) : this.show(latches);
     if (this.watcher) this.watcher.access(tick, register, value, false);
-    else if (readsData && value === 0) this.remember(register, value);
+    else if (readsData && this.timing.asynchronous) this.remember(register, 0, reader.clearTick);
     return value;
   }
 
-  /** @internal Says that reading `register` again gives `value`, and does nothing, until the next event. */
-  protected remember(register: number, value: number): void {
+  /** @internal Says that reading `register` gives `value`, and does nothing, from `startTick` to the next event. */
+  protected remember(register: number, value: number, startTick: number): void {
     const endTick = Math.min(this.dueTick, MAX_TICK);
     this.polledRegister = register;
     this.polledValue = value;
+    this.pollStartCycle = this.toCycles ? this.toCycles.ceil(startTick) : startTick;
     this.pollEndCycle = this.toCycles ? this.toCycles.ceil(endTick) : endTick;
   }
 

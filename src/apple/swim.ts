@@ -78,7 +78,8 @@ export class Swim extends Iwm {
     const value = ism.read(tick, register & 7);
     if (this.watcher) this.watcher.access(tick, register, value, false);
     // Polling the handshake comes next, unless that has just shown a byte.
-    else if ((register !== POLLED || value < 0x80) && this.port.hearsHead) this.remember(POLLED, ism.handshake(tick));
+    else if ((register !== POLLED || value < 0x80) && this.port.hearsHead)
+      this.remember(POLLED, ism.handshake(tick), tick);
     return value;
   }
 
