@@ -35,6 +35,15 @@ UNUSED = $02
 .include "dos/memory-commands.s"
 .include "dos/format.s"
 
+; Loaders that decode GCR for themselves often look each code up at these addresses: as a high nibble, then a low one.
+        .res $F8A0 - *, UNUSED
+        .repeat 32, code
+        nibble_of code, 16
+        .endrepeat
+        .repeat 32, code
+        nibble_of code, 1
+        .endrepeat
+
 ; By custom, the code of a jump or execute job ends by jumping here with its result in A.
         .res $F969 - *, UNUSED
         jmp finish_job

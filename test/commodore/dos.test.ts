@@ -212,6 +212,17 @@ describe("uploaded code", () => {
     expect(host.directory().blocksFree).toBe(664);
   });
 
+  test("finds each GCR code's nibble in the tables at $F8A0 and $F8C0", () => {
+    const codes = [10, 11, 18, 19, 14, 15, 22, 23, 9, 25, 26, 27, 13, 29, 30, 21];
+    const { drive } = connect(undefined);
+    for (let code = 0; code < 32; code++) {
+      const nibble = codes.indexOf(code);
+      expect([drive.peek(0xf8a0 + code), drive.peek(0xf8c0 + code)]).toEqual(
+        nibble < 0 ? [255, 255] : [nibble << 4, nibble],
+      );
+    }
+  });
+
   test("runs from a utility file, if its sums are right", () => {
     const { host, drive } = connect(diskOf());
     const record = [0x00, 0x05, 0x05, 0xa9, 0xf0, 0x85, 0x14, 0x60]; // LDA #$F0, STA $14, RTS
