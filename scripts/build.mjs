@@ -1,35 +1,63 @@
 // Builds dist/. With --types, the declarations too.
 import { execSync } from "node:child_process";
-import { chmodSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { bundleOptions } from "./bundle.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
-const { version } = JSON.parse(readFileSync("package.json", "utf8"));
-const parts = ["commodore", "apple", "mfm", "sound", "inspect", "draw"].filter((part) =>
-  existsSync(`src/${part}/index.ts`),
-);
+const { version, dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+const parts = ["commodore", "apple", "mfm", "sound", "inspect", "draw"];
+const common = { ...bundleOptions, outdir: "dist", logLevel: "warning" };
 
-const common = { ...bundleOptions, splitting: true, outdir: "dist", logLevel: "warning" };
+// Start-up is most of a short command's time. CommonJS loads faster than modules do, one file faster than many, and
+// `info`, which scripts run on thousands of files, gets a file with nothing else in it.
+const cli = {
+  ...common,
+  platform: "node",
+  format: "cjs",
+  outdir: "dist/cli",
+  outExtension: { ".js": ".cjs" },
+  packages: "bundle",
+  alias: { fflate: "fflate/browser" },
+  minifyWhitespace: true,
+  define: { BITSLIP_VERSION: JSON.stringify(version) },
+};
+const onlyInfo = {
+  name: "only-info",
+  setup(bundler) {
+    // Commander loads this for subcommands in other files, which we have none of.
+    bundler.onResolve({ filter: /^node:child_process$/ }, ({ path }) => ({ path, namespace: "empty" }));
+    bundler.onLoad({ filter: /./, namespace: "empty" }, () => ({ contents: "" }));
+    bundler.onResolve({ filter: /^\.\/commands\// }, ({ path }) =>
+      path.includes("info") ? undefined : { path, external: true },
+    );
+  },
+};
+const launcher = `#!/usr/bin/env node
+require(process.argv[2] === "info" ? "./cli/info.cjs" : "./cli/main.cjs");
+`;
 
 rmSync("dist", { recursive: true, force: true });
 await Promise.all([
   build({
     ...common,
     platform: "neutral",
+    splitting: true,
     entryPoints: { index: "src/index.ts", ...Object.fromEntries(parts.map((part) => [part, `src/${part}/index.ts`])) },
     chunkNames: "chunks/[hash]",
   }),
-  build({
-    ...common,
-    platform: "node",
-    entryPoints: { cli: "src/cli/main.ts", "cli/worker": "src/cli/worker.ts" },
-    chunkNames: "cli/[name]-[hash]",
-    define: { BITSLIP_VERSION: JSON.stringify(version) },
-  }),
+  build({ ...cli, entryPoints: { main: "src/cli/main.ts", worker: "src/cli/worker.ts" } }),
+  build({ ...cli, entryPoints: { info: "src/cli/main.ts" }, plugins: [...cli.plugins, onlyInfo], minify: true }),
+  import("./build-workbench.mjs"),
 ]);
-if (existsSync("scripts/build-workbench.mjs")) await import("./build-workbench.mjs");
-chmodSync("dist/cli.js", 0o755);
+writeFileSync("dist/cli.cjs", launcher, { mode: 0o755 });
+const notices = Object.keys(dependencies).map(
+  (name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, "utf8")}`,
+);
+writeFileSync(
+  "dist/LICENSES.txt",
+  `The command line and the workbench include these packages.\n\n${notices.join("\n")}`,
+);
 if (process.argv.includes("--types")) execSync("npx tsc -p tsconfig.types.json", { stdio: "inherit" });
 writeFileSync("dist/.built", "");

@@ -6,7 +6,7 @@ import { palettePng } from "./palette-png.js";
 
 const WORK = ".cache/pictures";
 const bitslip = (line: string): unknown =>
-  execFileSync(process.execPath, ["../../dist/cli.js", ...line.split(" ")], { cwd: WORK });
+  execFileSync(process.execPath, ["../../dist/cli.cjs", ...line.split(" ")], { cwd: WORK });
 const made = (name: string): Buffer => readFileSync(`${WORK}/${name}`);
 const keep = async (name: string, png: Buffer): Promise<void> =>
   writeFileSync(`docs/images/${name}.png`, await palettePng(png));

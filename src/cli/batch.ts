@@ -1,5 +1,4 @@
 /** Runs a command on each of several files, going on past a bad one. */
-import { availableParallelism } from "node:os";
 import { BitslipError, type ErrorCode } from "../base/error.js";
 import { writeOutput } from "./files.js";
 import type { CommonOptions } from "./options.js";
@@ -7,6 +6,8 @@ import { complain, paint, plain, print, type Report, show } from "./terminal.js"
 
 /** A command that takes many files exports this, as `examine`. Its options and result must survive cloning. */
 export type Examine<Options> = (path: string, options: Options) => Promise<Examined> | Examined;
+
+export type ParallelCommand = "read" | "analyze";
 
 export interface Examined extends Report {
   readonly output?: { readonly path: string; readonly bytes: Uint8Array };
@@ -28,12 +29,11 @@ export async function examineAll<Options extends CommonOptions>(
   paths: readonly string[],
   options: Options,
   examine: Examine<Options>,
-  parallel?: string,
+  parallel?: ParallelCommand,
 ): Promise<void> {
   if (paths.length === 1) return show(await saved(await examine(paths[0], options)), options);
 
-  const pool = parallel && availableParallelism() > 1 ? await import("./pool.js") : undefined;
-  const pending = parallel && pool?.examineInWorkers(parallel, paths, options);
+  const pending = parallel && (await import("./pool.js")).examineInWorkers(parallel, paths, options);
   let [negative, refused] = [0, 0];
   for (const [i, file] of paths.entries()) {
     const found = pending ? await pending.next() : await outcomeOf(() => examine(paths[i], options));

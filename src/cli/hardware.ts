@@ -35,8 +35,16 @@ export interface Hardware {
   bridge?(machine: string, hostHz: number, disk: Disk | undefined, options: HardwareOptions): BridgeDevice;
 }
 
+const LOADERS: Readonly<Record<Via, () => Promise<{ hardware: Hardware }>>> = {
+  1541: () => import("./hardware/1541.js"),
+  iwm: () => import("./hardware/iwm.js"),
+  swim: () => import("./hardware/swim.js"),
+  disk2: () => import("./hardware/disk2.js"),
+  separator: () => import("./hardware/separator.js"),
+};
+
 export async function loadHardware(via: Via): Promise<Hardware> {
-  return (await import(`./hardware/${via}.ts`)).hardware;
+  return (await LOADERS[via]()).hardware;
 }
 
 export const HARDWARE_NAMES: Readonly<Record<Via, string>> = {

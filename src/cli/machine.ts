@@ -26,5 +26,5 @@ export interface Machine {
 }
 
 export async function loadMachine(name: MachineName): Promise<Machine> {
-  return (await import(`./machines/${name}.ts`)).machine;
+  return (await (name === "1541" ? import("./machines/1541.js") : import("./machines/apple2.js"))).machine;
 }

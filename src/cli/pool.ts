@@ -1,5 +1,6 @@
 /** Spreads a batch over worker threads. */
 import { availableParallelism } from "node:os";
+import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import type { Outcome } from "./batch.js";
 
@@ -13,8 +14,7 @@ export function examineInWorkers(
   const outcomes = paths.map(() => new Promise<Outcome>((resolve) => settle.push(resolve)));
   let started = 0;
   for (let i = 0; i < Math.min(availableParallelism(), paths.length); i++) {
-    // The build puts this file's chunk beside the worker.
-    const worker = new Worker(new URL("./worker.js", import.meta.url), { workerData: { command, options } });
+    const worker = new Worker(join(__dirname, "worker.cjs"), { workerData: { command, options } });
     const startNext = (): void => {
       if (started === paths.length) return void worker.terminate();
       worker.once("message", settle.shift() as (outcome: Outcome) => void).postMessage(paths[started++]);

@@ -1,12 +1,16 @@
 /** All that the command line prints goes through here. */
-import { writeSync } from "node:fs";
-import { isatty } from "node:tty";
+import { fstatSync, writeSync } from "node:fs";
 import { plain } from "../base/text.js";
 
 const COLOURS = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
-const coloured = isatty(1) && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+const coloured = isTerminal(1) && !process.env.NO_COLOR && process.env.TERM !== "dumb";
 const PROGRESS_AFTER_MS = 1000;
 let progressShown = false;
+
+/** Asks the file system first, since the streams are slow to load. */
+export function isTerminal(file: 1 | 2): boolean {
+  return fstatSync(file).isCharacterDevice() && (file === 1 ? process.stdout : process.stderr).isTTY === true;
+}
 
 export function paint(colour: keyof typeof COLOURS, text: string): string {
   return coloured ? `\x1b[${COLOURS[colour]}m${text}\x1b[0m` : text;
@@ -72,7 +76,7 @@ export function show({ json, lines, warnings = [], failed }: Report, options: { 
 export function progress(label: string): (fraction: number) => void {
   const start = performance.now();
   return (fraction) => {
-    if (performance.now() - start < PROGRESS_AFTER_MS || !isatty(2)) return;
+    if (performance.now() - start < PROGRESS_AFTER_MS || !isTerminal(2)) return;
     writeSync(2, `\r${label} ${Math.floor(fraction * 100)}%\x1b[K`);
     progressShown = true;
   };

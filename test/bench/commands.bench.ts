@@ -30,14 +30,14 @@ export function* run(): Generator<Figure> {
   writeFileSync(g64, saveDisk(randomCommodoreDisk(1).disk, "g64"));
   writeFileSync(mac, randomBytes(1, 819_200));
   writeFileSync(empty, "");
-  const readG64 = ["dist/cli.js", "read", g64, "-o", join(folder, "out.d64")];
+  const readG64 = ["dist/cli.cjs", "read", g64, "-o", join(folder, "out.d64")];
   yield { name: "bitslip read, 35-track G64, whole process", value: wallMs(readG64, 5), unit: "ms" };
   yield { name: "bitslip read, 35-track G64, peak memory", value: peakMb(readG64), unit: "MB" };
-  const readMac = ["dist/cli.js", "read", mac, "--via", "iwm", "-o", join(folder, "out.img")];
+  const readMac = ["dist/cli.cjs", "read", mac, "--via", "iwm", "-o", join(folder, "out.img")];
   yield { name: "bitslip read, 800K Mac disk through the IWM, whole process", value: wallMs(readMac, 5), unit: "ms" };
   yield {
     name: "bitslip info, 35-track G64, whole process",
-    value: wallMs(["dist/cli.js", "info", g64], 20),
+    value: wallMs(["dist/cli.cjs", "info", g64], 20),
     unit: "ms",
   };
   yield { name: "an empty node", value: wallMs([empty], 20), unit: "ms" };

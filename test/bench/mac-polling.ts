@@ -71,7 +71,7 @@ export function wholeProcessMs(via, bytes) {
   writeFileSync(image, randomBytes(1, bytes));
   writeFileSync(report, "process.on('exit', () => console.error(JSON.stringify(process.cpuUsage())));");
   const times = [0, 1, 2].map(() => {
-    const run = spawnSync(process.execPath, ["-r", report, "dist/cli.js", "read", image, "--via", via]);
+    const run = spawnSync(process.execPath, ["-r", report, "dist/cli.cjs", "read", image, "--via", via]);
     if (run.status !== 0) throw new Error(String(run.stderr));
     const { user, system } = JSON.parse(String(run.stderr));
     return (user + system) / 1000;

@@ -56,7 +56,7 @@ test("with no canvas library, says what to install", () => {
   ]) {
     cpSync(path, file(`bare/${path}`), { recursive: true, dereference: true });
   }
-  const args = [file("bare/dist/cli.js"), "render", disk, "-o", file("none.png")];
+  const args = [file("bare/dist/cli.cjs"), "render", disk, "-o", file("none.png")];
   const { status, stderr } = spawnSync(process.execPath, args, { encoding: "utf8" });
   expect(status).toBe(2);
   expect(stderr).toContain("npm install canvas");

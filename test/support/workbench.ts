@@ -4,7 +4,7 @@ import { resolve } from "node:path";
 
 /** Starts `bitslip workbench`, and waits for the line that gives its address. */
 export async function startWorkbench(args: string[], cwd?: string) {
-  const child = spawn(process.execPath, [resolve("dist/cli.js"), "workbench", ...args], {
+  const child = spawn(process.execPath, [resolve("dist/cli.cjs"), "workbench", ...args], {
     cwd,
     stdio: ["ignore", "pipe", "inherit"],
   });

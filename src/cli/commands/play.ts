@@ -1,4 +1,3 @@
-import { isatty } from "node:tty";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { extensionOf } from "../../base/archive.js";
 import { BitslipError } from "../../base/error.js";
@@ -15,7 +14,7 @@ import { type CommonOptions, integer } from "../options.js";
 import { duration } from "../song-info.js";
 import { rateOption } from "../song-options.js";
 import { playAloud } from "../speaker.js";
-import { plain, print, progress, show, writeOut } from "../terminal.js";
+import { isTerminal, plain, print, progress, show, writeOut } from "../terminal.js";
 
 interface Options extends CommonOptions {
   output?: string;
@@ -83,7 +82,7 @@ async function play(path: string, options: Options): Promise<void> {
     const lines = [`${plain(output)}: ${duration(seconds)} at ${options.sampleRate} Hz`];
     show({ json, lines: output === "/dev/stdout" ? [] : lines, warnings }, options);
   } else {
-    if (!options.json && isatty(1)) print(`Playing ${plain(path)} (${duration(seconds)}); Ctrl-C stops it.`);
+    if (!options.json && isTerminal(1)) print(`Playing ${plain(path)} (${duration(seconds)}); Ctrl-C stops it.`);
     const player = await playAloud(() => wav(song, seconds, options));
     show({ json: { ...json, player }, lines: [], warnings }, options);
   }

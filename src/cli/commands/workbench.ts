@@ -1,5 +1,4 @@
-import { basename } from "node:path";
-import { fileURLToPath } from "node:url";
+import { basename, join } from "node:path";
 import type { Command } from "commander";
 import { zipSync } from "fflate";
 import type { NamedFile } from "../../base/archive.js";
@@ -10,8 +9,7 @@ import { type CommonOptions, integer } from "../options.js";
 import { type Document, serve } from "../page-server.js";
 import { paint, show } from "../terminal.js";
 
-/** This code runs from dist/cli/. */
-const PAGE = new URL("../workbench/index.html", import.meta.url);
+const PAGE = join(__dirname, "../workbench/index.html");
 
 export function define(command: Command): void {
   command
@@ -20,7 +18,7 @@ export function define(command: Command): void {
     .action(async (path: string | undefined, options: CommonOptions & { port?: number }) => {
       const file = path === undefined ? undefined : checkedFile(path);
       const settings = encodeURIComponent(JSON.stringify({ file: file?.name, seed: options.seed }));
-      const page = Buffer.from(readInput(fileURLToPath(PAGE)))
+      const page = Buffer.from(readInput(PAGE))
         .toString()
         .replace('data-settings=""', () => `data-settings="${settings}"`);
       const documents = new Map<string, Document>([["/", { type: "text/html; charset=utf-8", body: page }]]);

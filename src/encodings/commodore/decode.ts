@@ -20,6 +20,8 @@ import {
 const MIN_SYNC_CELLS = 10;
 const HEADER_BYTES = 8;
 const DATA_BYTES = SECTOR_BYTES + 4;
+const LEADING_ONES = Uint8Array.from({ length: 256 }, (_, byte) => Math.clz32(~(byte << 24)));
+const TRAILING_ONES = Uint8Array.from({ length: 256 }, (_, byte) => 31 - Math.clz32(~byte & (byte + 1)));
 
 /** Ten or more ones. What follows begins at `firstCell + cellCount`, which may wrap. */
 export interface Sync {
@@ -41,15 +43,20 @@ export interface Header {
 /** A track of all ones is one sync of its whole length. */
 export function findSyncs(track: CellTrack): Sync[] {
   const { cellCount, bits } = track;
-  let start = 0;
-  while (start < cellCount && cellAt(track, start) === 1) start++;
-  if (start === cellCount) return [{ firstCell: 0, cellCount }];
+  // The ones at the end of the ring run on into its start.
+  let ones = 0;
+  while (ones < cellCount && cellAt(track, -1 - ones) === 1) ones++;
+  if (ones === cellCount) return [{ firstCell: 0, cellCount }];
   const syncs: Sync[] = [];
-  for (let at = start + 1, ones = 0; at <= start + cellCount; at++) {
-    const cell = at < cellCount ? at : at - cellCount;
-    const bit = (bits[cell >> 3] >> (7 - (cell & 7))) & 1;
-    if (ones >= MIN_SYNC_CELLS && bit === 0) syncs.push({ firstCell: (at - ones) % cellCount, cellCount: ones });
-    ones = (ones + 1) & -bit;
+  for (let i = 0; i < bits.length; i++) {
+    const byte = bits[i];
+    const leading = LEADING_ONES[byte];
+    ones += leading;
+    if (leading === 8) continue;
+    const end = 8 * i + leading;
+    if (ones >= MIN_SYNC_CELLS && end < cellCount)
+      syncs.push({ firstCell: (end - ones + cellCount) % cellCount, cellCount: ones });
+    ones = TRAILING_ONES[byte];
   }
   return syncs.sort((a, b) => a.firstCell - b.firstCell);
 }

@@ -21,8 +21,8 @@ export function gcrAt(track: CellTrack, firstCell: number, count: number): Uint8
   return bytes;
 }
 
-export function checksum(bytes: Iterable<number>): number {
+export function checksum(bytes: ArrayLike<number>): number {
   let sum = 0;
-  for (const byte of bytes) sum ^= byte;
+  for (let i = 0; i < bytes.length; i++) sum ^= bytes[i];
   return sum;
 }
