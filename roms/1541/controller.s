@@ -2,6 +2,8 @@
 
 ; Decoding a block takes under two sectors' time, so the third sector on is the first that can be caught.
 SECTORS_MISSED = 3
+; Longer than one sector takes in any zone, and shorter than two.
+SECTOR_MILLISECONDS = 14
 
 ; Serves every waiting job. Interrupts must be off.
 run_jobs:
@@ -47,7 +49,8 @@ next_job:
         bit next_sector
         bpl transfer
 
-        ; As on a stock drive, the first header to pass is judged, whichever sector it belongs to.
+        ; As on a stock drive, the first header to pass is judged, whichever sector it belongs to, and the
+        ; one after it is missed. That decides which sectors can be read just after a stretch with no sync.
         jsr read_any_header
         lda header_id
         eor master_id
@@ -55,7 +58,9 @@ next_job:
         lda header_id + 1
         eor master_id + 1
         bne @wrong_id
-        lda #1
+        ldx #SECTOR_MILLISECONDS
+        jsr delay
+        lda #2
         jsr expect_sector
         jsr job_index
         lda job_track,y
