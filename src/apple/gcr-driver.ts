@@ -81,8 +81,8 @@ export class GcrDriver implements SonyDriver, SonyLines {
     return (this.bus.read(Switch.q6On) & StatusBit.sense) !== 0;
   }
 
-  recognizes(cylinder: number): boolean {
-    this.drive.seek(cylinder, 0);
+  recognizes(cylinder: number, head: number): boolean {
+    this.drive.seek(cylinder, head);
     return this.findAddress(this.afterTurns(cylinder, TURNS_FOR_ANY), () => true);
   }
 

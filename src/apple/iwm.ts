@@ -144,6 +144,7 @@ export class Iwm {
 
   /** Gives 400K drives the disk-speed bytes of the next scan lines. A frame has 370, which may come in one call. */
   addPwm(cycle: number, values: ArrayLike<number>): void {
+    if (!Number.isInteger(values?.length)) throw new BitslipError("bad-argument", "addPwm takes a list of bytes");
     this.runTo(cycle);
     this.settle();
     for (const drive of this.drives) if (drive instanceof SonyDrive) drive.addPwm(this.tick, values);

@@ -79,8 +79,8 @@ export class MfmDriver implements SonyDriver, SonyLines {
     return (this.bus.read(HANDSHAKE) & IsmHandshake.sense) !== 0;
   }
 
-  recognizes(cylinder: number): boolean {
-    this.drive.seek(cylinder, 0);
+  recognizes(cylinder: number, head: number): boolean {
+    this.drive.seek(cylinder, head);
     for (const cellUs of CELL_US) {
       this.setCellTime(cellUs);
       if (this.findId(this.afterTurns(1), () => true)) return true;

@@ -10,8 +10,8 @@ export interface SonyDriver {
   open(): void;
   /** Disables the drive, and leaves the chip an IWM. */
   close(): void;
-  /** Whether the cylinder has any address field in this recording. */
-  recognizes(cylinder: number): boolean;
+  /** Whether the track has any address field in this recording. */
+  recognizes(cylinder: number, head: number): boolean;
   readDisk(onProgress?: (fraction: number) => void): Sector[];
   readTrack(cylinder: number, head: number): Sector[];
   /** False if its header is not found. */

@@ -30,6 +30,8 @@ export class SonyHost {
   private readonly gcr: GcrDriver;
   private readonly mfm: MfmDriver;
   private driver: SonyDriver | undefined;
+  /** Whether the disk has yet to show that `driver` is the right one. */
+  private isGuess = false;
 
   constructor(controller: Iwm, { drive = 0, cycle = 0 }: SonyHostOptions = {}) {
     if (!(controller instanceof Iwm)) throw new BitslipError("bad-argument", "a SonyHost takes an Iwm or a Swim");
@@ -51,7 +53,7 @@ export class SonyHost {
   /** Every sector that the disk should have, by cylinder, head and number. */
   readDisk(onProgress?: (fraction: number) => void): Reading {
     const startCycle = this.cycle;
-    const sectors = this.mount().readDisk(onProgress);
+    const sectors = this.mount(SAMPLED_CYLINDERS).readDisk(onProgress);
     this.stop();
     return { sectors, emulatedSeconds: (this.cycle - startCycle) / this.bus.chip.hostHz };
   }
@@ -59,14 +61,14 @@ export class SonyHost {
   /** By number: from 0 in GCR, and from 1 in MFM, where only those with an ID field are listed. */
   readTrack(track: number, head = 0): Sector[] {
     checkPlace(track, head);
-    return this.mount().readTrack(track, head);
+    return this.mount([track]).readTrack(track, head);
   }
 
   /** Only GCR has `tags`, 12 bytes. Throws if there is no such header, or the disk is write-protected. */
   writeSector(track: number, head: number, sector: number, data: Uint8Array, tags?: Uint8Array): void {
     checkPlace(track, head);
     if (!ArrayBuffer.isView(data)) throw new BitslipError("bad-argument", "a sector's data is a Uint8Array");
-    const driver = this.mount();
+    const driver = this.mount([track]);
     driver.drive.checkWritable();
     if (driver.writeSector({ track, head, sector, data, tags })) return;
     throw new BitslipError("io", `track ${track}, head ${head} has no header for sector ${sector}`);
@@ -97,18 +99,20 @@ export class SonyHost {
     this.driver = undefined;
   }
 
-  /** The driver for the disk's recording; if it shows none, for the usual one of its density. */
-  private mount(): SonyDriver {
+  /** The driver for the disk's recording; if those cylinders show none, for the usual one of its density. */
+  private mount(cylinders: readonly number[]): SonyDriver {
     // Taking a disk out stops the motor.
-    if (this.driver && !this.driver.drive.status(Status.notMotorOn)) return this.driver;
+    if (this.driver && !this.isGuess && !this.driver.drive.status(Status.notMotorOn)) return this.driver;
     this.stop();
+    this.isGuess = false;
     if (!this.mfm.isPossible()) return this.use(this.gcr);
     const isDoubleDensity = this.use(this.gcr).drive.status(Status.doubleDensity);
     const drivers = isDoubleDensity ? [this.gcr, this.mfm] : [this.mfm, this.gcr];
-    for (const cylinder of SAMPLED_CYLINDERS) {
-      const found = drivers.find((driver) => this.use(driver).recognizes(cylinder));
+    for (const cylinder of cylinders) {
+      const found = drivers.find((driver) => [0, 1].some((head) => this.use(driver).recognizes(cylinder, head)));
       if (found) return found;
     }
+    this.isGuess = true;
     return this.use(drivers[0]);
   }
 

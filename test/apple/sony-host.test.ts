@@ -81,6 +81,14 @@ describe("a host", () => {
     expect(statuses).toEqual(["bad-data", "good", "good"]);
   });
 
+  test("finds MFM on a disk that has only one track, on its upper side", () => {
+    const disk = new Disk({ medium: "mfm" });
+    disk.setTrack(7, 1, imageOf(720).track(7, 1));
+    const host = hostOf(Swim, "superdrive", disk);
+    const good = (track) => host.readTrack(track, 1).filter(({ status }) => status === "good").length;
+    expect([good(0), good(7)]).toEqual([0, 9]);
+  });
+
   test("says why it cannot do something", () => {
     const locked = imageOf(800);
     locked.writeProtected = true;

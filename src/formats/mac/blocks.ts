@@ -52,7 +52,10 @@ export function diskOfBlocks(data: Uint8Array, options: BlockOptions = {}): Disk
 
 /** The blocks of `sectors`, which were read from `disk`; or, without them, those of the disk itself. */
 export function blocksOf(disk: Disk, sectors?: readonly Sector[]): Blocks {
-  if (sectors) return { ...pack(sectors), format: tallyTrack(disk, 0, 0).format, losses: [] };
+  if (sectors) {
+    const losses = sectors.some(({ data, tags }) => data && !tags) ? ["the MFM sectors"] : [];
+    return { ...pack(sectors), format: tallyTrack(disk, 0, 0).format, losses };
+  }
   const tallies = tallySides(disk);
   const found = sectorsOfSides(tallies);
   const blocks = pack(found);
