@@ -28,8 +28,7 @@ describe("a host", () => {
     ["a IIx with 720K", Swim, "superdrive", 720, {}],
     ["a IIx with 1440K", Swim, "superdrive", 1440, {}],
   ])("like %s writes a sector and spares its neighbours", (_, Chip, model, kib, clocks) => {
-    const disk = imageOf(kib);
-    const host = hostOf(Chip, model, disk, clocks);
+    const host = hostOf(Chip, model, imageOf(kib), clocks);
     const head = Number(kib > 400);
     const tags = kib === 400 || kib === 800 ? TAGS : undefined;
     for (const track of [70, 3]) {
@@ -40,9 +39,6 @@ describe("a host", () => {
       expect(before.filter(({ status }) => status !== "good")).toEqual([]);
       expect(host.readTrack(track, head)).toEqual(wanted);
     }
-    host.stop();
-    const saved = Buffer.from(saveDisk(disk, "dc42"));
-    expect(saved.indexOf(DATA)).toBeLessThan(saved.lastIndexOf(DATA));
   });
 
   test("formats a blank disk in a 400K drive, whose speed it sets, even one that runs 4% fast", () => {

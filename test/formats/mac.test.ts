@@ -139,6 +139,10 @@ describe("DiskCopy 4.2", () => {
     same(saveDisk(openDisk(bytes), "bin"), bytes);
   });
 
+  test("another file that is named .bin is of no known format", () => {
+    expect(() => openDisk(randomBytes(1, 5000), { name: "song.bin" })).toThrow(/unknown format/);
+  });
+
   test("a wrong checksum is a warning, and a cut file an error", () => {
     const bytes = tagged();
     expect(openDisk(bytes.with(100, bytes[100] ^ 1)).warnings).toEqual([expect.stringContaining("data checksum")]);

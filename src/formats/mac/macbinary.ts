@@ -48,7 +48,8 @@ function forkOffset(bytes: Uint8Array): number {
 
 function partsOf(bytes: Uint8Array): { header: Uint8Array; fork: Uint8Array; rest: Uint8Array } {
   const file = new FileView(NAME, bytes, "big-endian");
-  if (!hasHeader(bytes)) file.fail(0, "expected a 128-byte header with a file's name");
+  // Many other files are named .bin.
+  if (!hasHeader(bytes)) throw new BitslipError("unknown-format", `unknown format: the file has no ${NAME} header`);
   const offset = forkOffset(bytes);
   const fork = file.slice(offset, file.u32(Header.dataSize, "the data fork's size"), "data fork");
   return { header: bytes.slice(0, offset), fork, rest: bytes.subarray(offset + padded(fork.length)) };
