@@ -6,15 +6,17 @@ import { type Box, fill, grouped, roundStep, text } from "./pen.js";
 import type { TrackDetail } from "./track-detail.js";
 
 const DOT = 2;
-/** The scale ends at this many cells. Longer intervals are drawn at its end. */
+/** The scale ends at about this many cells. Longer intervals are drawn at its end. */
 const SCALE_CELLS = 5.5;
 
 export function drawIntervals(context: Canvas2D, detail: TrackDetail, plot: Box, histogram: Box): void {
   const { reversals, cells, turnMicroseconds } = detail;
   for (const box of [plot, histogram]) fill(context, COLOURS.blank, box.x, box.y, box.width, box.height);
   if (!cells) return;
-  const scaleAngle = (SCALE_CELLS * TURN) / cells.cellCount;
-  const scaleMicroseconds = (scaleAngle / TURN) * turnMicroseconds;
+  const [columns, rows] = [Math.floor(plot.width / DOT), Math.floor(plot.height / DOT)];
+  // Whole cells fall in the middle of a row, so that equal intervals are never split between two.
+  const rowAngle = TURN / cells.cellCount / Math.max(Math.floor(rows / SCALE_CELLS), 1);
+  const scaleMicroseconds = ((rows * rowAngle) / TURN) * turnMicroseconds;
   const step = roundStep(scaleMicroseconds / 12);
   for (let n = 0; n * step < scaleMicroseconds; n++) {
     const y = plot.y + plot.height * (1 - (n * step) / scaleMicroseconds);
@@ -23,11 +25,10 @@ export function drawIntervals(context: Canvas2D, detail: TrackDetail, plot: Box,
     text(context, label, plot.x - 8, y, { size: 13, align: "right", colour: COLOURS.dimText });
   }
 
-  const [columns, rows] = [Math.floor(plot.width / DOT), Math.floor(plot.height / DOT)];
   const dots = new Uint32Array(columns * rows);
   const totals = new Uint32Array(rows);
   for (let i = 1; i < reversals.length; i++) {
-    const row = Math.max(Math.floor(rows * (1 - (reversals[i] - reversals[i - 1]) / scaleAngle)), 0);
+    const row = Math.min(Math.max(rows - Math.round((reversals[i] - reversals[i - 1]) / rowAngle), 0), rows - 1);
     dots[row * columns + Math.floor((reversals[i] / TURN) * columns)]++;
     totals[row]++;
   }

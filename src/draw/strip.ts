@@ -126,13 +126,17 @@ export class Strip {
 
   /** Outlines those of a track's marks that have a place on it. */
   marks(marks: readonly NumberedMark[], { y, height }: Lane): void {
+    const taken: number[] = [];
     for (const mark of marks) {
       const extent = extentOf(mark);
       for (const [x, width] of extent ? this.pieces(...extent) : []) {
         this.context.beginPath();
         this.context.rect(x - 1, y - 1, width + 2, height + 2);
         stroke(this.context, COLOURS.finding, 2);
-        badge(this.context, mark.number, Math.max(x - 12, this.left + 11), y + height / 2, 9);
+        let badgeX = Math.max(x - 12, this.left + 11);
+        while (taken.some((other) => Math.abs(other - badgeX) < 20)) badgeX += 21;
+        taken.push(badgeX);
+        badge(this.context, mark.number, badgeX, y + height / 2, 9);
       }
     }
   }
