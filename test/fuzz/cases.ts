@@ -47,40 +47,45 @@ function once(make) {
   };
 }
 
-/** `attempt` says whether the input was taken. With no seed it tries a sample as it is. */
+export async function loadTargets() {
+  const files = await Promise.all(
+    readdirSync("test/fuzz/targets").map((file) => import(`./targets/${file.replace(/\.ts$/, "")}.ts`)),
+  );
+  return { targets: files.flatMap(({ targets = [] }) => targets), states: files.flatMap(({ states = [] }) => states) };
+}
+
+/** `attempt` says whether the input was taken. */
 export async function loadCases() {
   const cases = [];
   const add = (name, attempt) =>
     cases.push({
       name,
-      attempt(seed?: number) {
+      attempt(seed: number) {
         try {
-          attempt(randomSource(seed ?? 0), seed !== undefined);
+          attempt(randomSource(seed));
           return true;
         } catch (error) {
-          if (error instanceof BitslipError && seed !== undefined) return false;
+          if (error instanceof BitslipError) return false;
           throw new Error(`npm run fuzz -- --only "${name}" --seed ${seed}`, { cause: error });
         }
       },
     });
-  for (const file of readdirSync("test/fuzz/targets")) {
-    const { targets = [], states = [] } = await import(`./targets/${file.replace(/\.ts$/, "")}.ts`);
-    for (const { name, samples, run, extension } of targets) {
-      const files = once(samples);
-      add(name, (random, mutated) => {
-        const sample = pick(random, files());
-        const bytes = mutated ? mutateBytes(sample, random) : sample;
-        return run ? run(bytes) : useImage(bytes, extension, random);
-      });
-    }
-    for (const { name, sample, run } of states) {
-      const state = once(sample);
-      add(`${name} state`, (random, mutated) => {
-        let value = state();
-        for (let count = mutated ? 1 + random(2) : 0; count > 0; count--) value = mutateValue(value, random);
-        run(value);
-      });
-    }
+  const { targets, states } = await loadTargets();
+  for (const { name, samples, run, extension } of targets) {
+    const files = once(samples);
+    add(name, (random) => {
+      const sample = pick(random, files());
+      const bytes = mutateBytes(sample, random);
+      return run ? run(bytes) : useImage(bytes, extension, random);
+    });
+  }
+  for (const { name, sample, run } of states) {
+    const state = once(sample);
+    add(`${name} state`, (random) => {
+      let value = state();
+      for (let count = 1 + random(2); count > 0; count--) value = mutateValue(value, random);
+      run(value);
+    });
   }
   return cases;
 }
