@@ -100,7 +100,7 @@ function checkExports(folder) {
       return names.match(/(?<!\w)(?!type\b)\w+( as \w+)?/g).map((exported) => {
         const start = `^export (declare )?(abstract )?\\w+ ${exported.split(" ")[0]}\\b`;
         const found =
-          source.match(new RegExp(`${start}[^\\n]*(\\n[ }][^\\n]*)*`, "gm")) ??
+          source.match(new RegExp(`${start}[^\\n]*(\\n[ {}][^\\n]*)*`, "gm")) ??
           assert.fail(`${name} lacks ${exported}`);
         return found.join("\n").replace(/^export (declare )?/gm, "");
       });
