@@ -1,56 +1,30 @@
 import { existsSync, readFileSync } from "node:fs";
 import { Drive1541 } from "../../src/commodore/drive1541.js";
-import { JobQueue, READ, SEEK } from "../../src/commodore/job-queue.js";
+import { JobQueue } from "../../src/commodore/job-queue.js";
 import { DiskReader } from "../../src/commodore/read-disk.js";
 import { randomCommodoreDisk } from "../support/commodore.js";
-import { cpuSeconds, type Figure } from "./measure.js";
+import { idle, PAL_HZ, polled, reading } from "./1541-work.js";
+import type { Figure } from "./measure.js";
 
-const PAL_HZ = 985_248;
-const FRAME_CYCLES = 19_656;
 const stockPath = `${process.env.BITSLIP_CORPUS}/roms/dos1541-325302-01+901229-05.bin`;
 
-/** Drive cycles a CPU second. */
-function speedOf(drive: Drive1541, work: () => void) {
-  let cycles = 0;
-  const seconds = cpuSeconds(() => {
-    const before = drive.board.cpu.cycle;
-    work();
-    cycles = drive.board.cpu.cycle - before;
-  });
-  return cycles / seconds;
-}
-
-function reading(rom) {
-  const drive = new Drive1541({ rom, disk: randomCommodoreDisk(1).disk });
-  const reader = new DiskReader(new JobQueue(drive));
-  return speedOf(drive, () => {
-    for (let track = 1; track <= 35; track++) {
-      if (reader.readTrack(track).some(({ status }) => status !== "good"))
-        throw new Error(`track ${track} did not read`);
-    }
-  });
-}
-
-/** The host polls while the drive reads one sector after another, or while it has nothing to do. */
-function polled(rom, busy: boolean) {
-  const drive = new Drive1541({ rom, disk: randomCommodoreDisk(1).disk });
-  const jobs = new JobQueue(drive);
-  if (busy) jobs.run(SEEK, 1);
-  let sector = 0;
-  return speedOf(drive, () => {
-    for (let piece = 0; piece < 5000; piece++) {
-      if (busy && drive.peek(0) < READ) jobs.post(0, READ, 1, (sector++ * 5) % 21);
-      for (let cycle = drive.cycle + 4, i = 0; i < 500; i++, cycle += 4) drive.lines(cycle);
-    }
-  });
-}
-
-function idle(rom) {
-  const drive = new Drive1541({ rom, disk: randomCommodoreDisk(1).disk });
-  drive.runTo(10 * PAL_HZ);
-  return speedOf(drive, () => {
-    for (let frame = 0; frame < 20_000; frame++) drive.lines(drive.cycle + FRAME_CYCLES);
-  });
+/** How much more memory is held after an emulated hour of reading than after its first disk. */
+function growthMb() {
+  const jobs = new JobQueue(new Drive1541({ disk: randomCommodoreDisk(1).disk }));
+  const reader = new DiskReader(jobs);
+  const readOnce = () => {
+    for (let track = 1; track <= 35; track++) reader.readTrack(track);
+  };
+  const held = () => {
+    // Twice, since buffers are freed a collection late.
+    globalThis.gc();
+    globalThis.gc();
+    return process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers;
+  };
+  readOnce();
+  const before = held();
+  while (jobs.seconds < 3600) readOnce();
+  return (held() - before) / 1e6;
 }
 
 export function* run(): Generator<Figure> {
@@ -64,4 +38,5 @@ export function* run(): Generator<Figure> {
     yield { name: `1541, ${name}: idle, polled every 4 cycles`, value: polled(rom, false), unit: "cycles/s" };
     yield { name: `1541, ${name}: idle, called once a frame`, value: idle(rom) / 1e6, unit: "x real time" };
   }
+  yield { name: "1541: memory gained in an hour of reading", value: growthMb(), unit: "MB" };
 }

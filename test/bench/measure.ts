@@ -11,10 +11,15 @@ export function cpuSeconds(work: () => void, rounds = 3) {
   work();
   let best = Infinity;
   for (let round = 0; round < rounds; round++) {
-    const start = process.cpuUsage();
+    const start = nowSeconds();
     work();
-    const { user, system } = process.cpuUsage(start);
-    best = Math.min(best, (user + system) / 1e6);
+    best = Math.min(best, nowSeconds() - start);
   }
   return best;
+}
+
+/** A browser has only wall time. */
+function nowSeconds() {
+  const usage = globalThis.process?.cpuUsage();
+  return usage ? (usage.user + usage.system) / 1e6 : performance.now() / 1000;
 }

@@ -1,7 +1,7 @@
-import { createRequire } from "node:module";
+import cpuModule from "6502.ts/lib/machine/cpu/StateMachineCpu.js";
 import { cpuSeconds } from "./measure.js";
 
-const StateMachineCpu = createRequire(import.meta.url)("6502.ts/lib/machine/cpu/StateMachineCpu").default;
+const StateMachineCpu = cpuModule.default;
 const CYCLES = 20_000_000;
 
 /** Cycles a second of the bare CPU of the npm package 6502.ts, in a loop that adds to each byte of a page. */
