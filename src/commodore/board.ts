@@ -61,6 +61,7 @@ export interface Neighbours {
 
 export class Board implements Bus, Bench {
   readonly memory = new Uint8Array(RAM_BYTES + ROM_BYTES);
+  readonly ram = this.memory.subarray(0, RAM_BYTES);
   readonly readPages = READ_PAGES;
   readonly writePages = WRITE_PAGES;
   readonly cpu: Cpu;
@@ -72,7 +73,7 @@ export class Board implements Bus, Bench {
   lines = 0;
   private hostLines = 0;
   /** When a VIA, the circuit or the mechanism next needs attention. */
-  private eventCycle = 0;
+  eventCycle = 0;
   private readonly idle: IdleSkipper;
 
   constructor(options: BoardOptions, events: EventSource<DriveEvents>) {
@@ -80,7 +81,7 @@ export class Board implements Bus, Bench {
     this.deviceNumber = checkInteger("device", options.device ?? 8, 8, 11);
     this.diskSide = new DiskSide(options, events);
     this.cpu = new Cpu(this);
-    this.idle = new IdleSkipper(this.cpu, this.memory.subarray(0, RAM_BYTES));
+    this.idle = new IdleSkipper(this.cpu, this.ram);
     this.via1.setCa1(false);
     this.reset();
   }
@@ -171,6 +172,13 @@ export class Board implements Bus, Bench {
     return value;
   }
 
+  /** Whether a read would neither see the serial bus nor change more than a VIA's own registers. */
+  isQuietRead(address: number): boolean {
+    const register = address & 0xf;
+    if ((address & SELECT) === VIA1) return this.via1.portsArePlain && register !== ORB && register !== SR;
+    return this.diskSide.via.portsArePlain && register !== SR && !this.diskSide.showsShifter(register);
+  }
+
   write(address: number, value: number): void {
     const { cycle } = this.cpu;
     const register = address & 0xf;
@@ -229,7 +237,7 @@ export class Board implements Bus, Bench {
   }
 
   /** Works out all that follows from the VIAs' state. */
-  private update(): void {
+  update(): void {
     const { cpu, via1, diskSide } = this;
     const port = via1.outputB;
     // The gate that answers ATN before any code has run.

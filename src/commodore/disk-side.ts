@@ -65,8 +65,8 @@ export class DiskSide {
   private readonly events: EventSource<DriveEvents>;
   /** The cycle that the forecast counts from, and the first of its bytes and SYNC edges still to come. */
   private baseCycle = 0;
-  private byteIndex = 0;
-  private syncIndex = 0;
+  byteIndex = 0;
+  syncIndex = 0;
 
   constructor(options: SpindleOptions, events: EventSource<DriveEvents>) {
     // Guesses: the stock ROM allows 0.9 s to spin up.
@@ -144,6 +144,11 @@ export class DiskSide {
     if (register !== ORB) return 0;
     const edge = this.forecast.syncEdges[this.syncIndex];
     return edge === NO_PULSE ? FOR_GOOD : (((edge - SAMPLE_TICKS) >> 4) - (cycle - this.baseCycle)) | 0;
+  }
+
+  /** Port A, unless it is latched, shows the read shifter as it moves. */
+  showsShifter(register: number): boolean {
+    return (register === ORA || register === ORA_NO_HANDSHAKE) && (this.via.acr & LATCH_A) === 0;
   }
 
   /** The register as `cycle` begins. */
@@ -227,7 +232,7 @@ export class DiskSide {
       const offset = Math.min((cycle - this.baseCycle) * TICKS_PER_CYCLE + ticksIn, NO_PULSE) | 0;
       while (syncEdges[this.syncIndex] < offset) this.syncIndex++;
       via.inputB = 0xff ^ (this.syncIndex & 1 ? NO_SYNC : 0) ^ (this.slot.blocksLight ? LIGHT : 0);
-    } else if ((register === ORA || register === ORA_NO_HANDSHAKE) && (via.acr & LATCH_A) === 0) {
+    } else if (this.showsShifter(register)) {
       circuit.runTo(cycle * TICKS_PER_CYCLE + ticksIn);
       via.inputA = circuit.writing ? 0xff : circuit.readShifter & 0xff;
     }

@@ -10,6 +10,7 @@ import { I } from "../mos6502/alu.js";
 import { ClockRatio, checkCycle, checkHostHz } from "../time/clock.js";
 import { BOARD_STATE, Board, CPU_HZ } from "./board.js";
 import { CLOCK_HZ } from "./gcr-circuit.js";
+import { LookAhead } from "./look-ahead.js";
 import { ATN, CLK, DATA, type SerialPort } from "./serial-lines.js";
 import { IRQ_CA1 } from "./via.js";
 
@@ -39,20 +40,22 @@ const STATE = state.record({
 /** A Commodore 1541. The host owns time: each call gives the host's cycle count, and the drive catches up. */
 export class Drive1541 extends EventSource<DriveEvents> implements SerialPort {
   readonly hostHz: number;
-  /** @internal */
-  readonly board: Board;
   /** @internal The clock of a probe's ticks. */
   readonly clockHz = CLOCK_HZ;
   /** @internal How far the drive has run on its own, while the host's time stood still. */
   leadCycles = 0;
   private hostCycle = 0;
   private readonly clock: ClockRatio;
+  /** May be ahead of the host: see `board`. */
+  private readonly parts: Board;
+  private readonly lookAhead: LookAhead;
 
   constructor(options: Drive1541Options = {}) {
     super();
     this.hostHz = checkHostHz(options.hostHz ?? PAL_HZ);
     this.clock = new ClockRatio(this.hostHz, CPU_HZ);
-    this.board = new Board({ ...options, rom: options.rom ?? OUR_ROM }, this);
+    this.parts = new Board({ ...options, rom: options.rom ?? OUR_ROM }, this);
+    this.lookAhead = new LookAhead(this.parts);
     if (options.disk) this.insert(options.disk);
   }
 
@@ -63,12 +66,12 @@ export class Drive1541 extends EventSource<DriveEvents> implements SerialPort {
 
   /** The bus address. */
   get device(): number {
-    return this.board.deviceNumber;
+    return this.parts.deviceNumber;
   }
 
   /** The disk that is in the drive, or sliding into it. */
   get disk(): Disk | undefined {
-    return this.board.diskSide.slot.disk;
+    return this.parts.diskSide.slot.disk;
   }
 
   /** Where the head is, from 1 to 42.5. */
@@ -77,17 +80,23 @@ export class Drive1541 extends EventSource<DriveEvents> implements SerialPort {
   }
 
   get led(): boolean {
-    return this.board.diskSide.led;
+    return this.parts.diskSide.led;
   }
 
   /** Whether the motor is on or a disk is sliding: the times when a host may want to fast-forward. */
   get busy(): boolean {
-    return this.mechanism.spindle.motorOn || this.board.diskSide.slot.moving;
+    return this.mechanism.spindle.motorOn || this.parts.diskSide.slot.moving;
+  }
+
+  /** @internal The board, at the host's cycle. */
+  get board(): Board {
+    this.lookAhead.settle();
+    return this.parts;
   }
 
   /** @internal */
   get mechanism(): Mechanism {
-    return this.board.diskSide.mechanism;
+    return this.parts.diskSide.mechanism;
   }
 
   /** @internal */
@@ -111,14 +120,16 @@ export class Drive1541 extends EventSource<DriveEvents> implements SerialPort {
 
   /** The lines that the drive holds low at `cycle`. */
   lines(cycle: number): number {
-    this.runTo(cycle);
-    return this.board.lines;
+    checkCycle(cycle, this.hostCycle);
+    this.hostCycle = cycle;
+    this.lookAhead.pollAt(this.clock.floor(cycle) + this.leadCycles);
+    return this.parts.lines;
   }
 
   runTo(cycle: number): void {
     checkCycle(cycle, this.hostCycle);
     this.hostCycle = cycle;
-    this.board.runCpuTo(this.clock.floor(cycle) + this.leadCycles);
+    this.lookAhead.runTo(this.clock.floor(cycle) + this.leadCycles);
   }
 
   /**

@@ -31,7 +31,7 @@ export class GcrForecast {
   // The circuit as the pass goes, with times as offsets.
   private shifter = 0;
   private bitCount = 0;
-  private byteOffset = 0;
+  private readonly byteOffsets = new Int32Array(MAX_EDGES);
   /** Bits shifted since the last byte boundary, which SYNC keeps out of `bitCount`. */
   private heldBits = 0;
   private pulse = 0;
@@ -64,6 +64,7 @@ export class GcrForecast {
         this.passPulses(window.offsets, lowerBound(window.offsets, from, window.count), window.count);
       this.passCarries((window.endTick - window.startTick) | 0);
     }
+    for (let i = 0; i < this.byteCount; i++) this.readyCycles[i] = (this.byteOffsets[i] + BYTE_READY_TICKS + 15) >> 4;
     this.readyCycles[this.byteCount] = this.syncEdges[this.edgeCount] = NO_PULSE;
   }
 
@@ -74,7 +75,7 @@ export class GcrForecast {
     circuit.tick = this.endTick;
     circuit.ticksToCarry = this.carry - end;
     circuit.ticksSincePulse = Math.min(end - this.pulse, FILTER_TICKS);
-    circuit.ticksSinceByte = Math.min(end - this.byteOffset, LONG_AGO_TICKS);
+    circuit.ticksSinceByte = Math.min(end - this.byteOffsets[this.byteCount - 1], LONG_AGO_TICKS);
     circuit.uf4 = this.uf4;
     circuit.wrapped = this.wrapped;
     circuit.readShifter = this.shifter;
@@ -86,34 +87,38 @@ export class GcrForecast {
   }
 
   private addByte(offset: number, value: number): void {
-    this.byteOffset = offset;
     this.heldBits = 0;
     this.bytes[this.byteCount] = value;
-    this.readyCycles[this.byteCount++] = (offset + BYTE_READY_TICKS + 15) >> 4;
+    this.byteOffsets[this.byteCount++] = offset;
   }
 
   /** Takes each ordinary interval in one go, and leaves the rest, and whatever nears SYNC, to `passCarries`. */
   private passPulses(offsets: Int32Array, first: number, count: number): void {
     const { carryTicks, density } = this.circuit;
+    const { byteOffsets, bytes } = this;
     const shiftCounts = SHIFT_COUNTS[density];
     const longest = shiftCounts.length - 1;
     for (let index = first; index < count; ) {
       let pulse = offsets[index++];
       if (pulse - this.pulse < FILTER_TICKS) continue;
       this.passCarries(pulse);
-      let { shifter, bitCount } = this;
+      let { shifter, bitCount, byteCount } = this;
       for (; (shifter & 0x1ff) !== 0x1ff; index++) {
         const interval = offsets[index] - pulse;
         if (interval < FILTER_TICKS || interval > longest) break;
         const shifts = shiftCounts[interval];
         shifter = ((shifter << 1) | 1) << (shifts - 1);
         bitCount += shifts;
-        if (bitCount >= 8) {
-          bitCount -= 8;
-          this.addByte(pulse + (4 * (shifts - bitCount) - 2) * carryTicks, shifter >> bitCount);
-        }
-        pulse += interval;
+        // Stores a byte every time and keeps it if it is whole, since that branch would be mispredicted.
+        const whole = bitCount >> 3;
+        bitCount &= 7;
+        byteOffsets[byteCount] = (pulse + Math.imul(4 * (shifts - bitCount) - 2, carryTicks)) | 0;
+        bytes[byteCount] = shifter >> bitCount;
+        byteCount += whole;
+        pulse = (pulse + interval) | 0;
       }
+      if (byteCount > this.byteCount) this.heldBits = 0;
+      this.byteCount = byteCount;
       this.shifter = shifter & SYNC_BITS;
       this.bitCount = bitCount;
       this.pulse = pulse;

@@ -1,14 +1,15 @@
 import { type CellTrack, type FluxTrack, type GridArc, NOMINAL_TIME, type Track, TURN } from "./track.js";
 
-const ONES_IN_BYTE = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).replaceAll("0", "").length);
-
-/** Any track as flux. Not cached: it is about 20 times the size of the cells. */
-export function fluxOf(track: Track): FluxTrack {
+/**
+ * Any track as flux. Not cached: it is about 20 times the size of the cells.
+ * Their angles go into `spare` if it is given, which must be longer than the cell count.
+ */
+export function fluxOf(track: Track, spare?: Int32Array): FluxTrack {
   if (track.kind === "flux") return track;
   const grid = gridOf(track);
   return {
     kind: "flux",
-    turns: [anglesOfOnes(track, track.bits, grid)],
+    turns: [anglesOfOnes(track, track.bits, grid, spare)],
     grid,
     ...(track.weak && { weak: anglesOfOnes(track, weakMask(track), grid) }),
     ...(track.splice !== undefined && { spliceAngle: Math.floor(angleOfCell(track, track.splice)) }),
@@ -67,17 +68,15 @@ function gridOf(track: CellTrack): GridArc[] {
   });
 }
 
-function anglesOfOnes(track: CellTrack, bits: Uint8Array, grid: readonly GridArc[]): Int32Array {
-  let ones = 0;
-  for (let i = 0; i < bits.length; i++) ones += ONES_IN_BYTE[bits[i]];
-  const angles = new Int32Array(ones + 1);
+function anglesOfOnes(track: CellTrack, bits: Uint8Array, grid: readonly GridArc[], spare?: Int32Array): Int32Array {
+  const angles = spare ?? new Int32Array(track.cellCount + 1);
   let found = 0;
   let first = 0;
   for (const [run, [count]] of runsOf(track).entries()) {
     found = appendOnes(angles, found, bits, first, count, grid[run]);
     first += count;
   }
-  return angles.subarray(0, found);
+  return spare ? angles.subarray(0, found) : angles.slice(0, found);
 }
 
 function appendOnes(
@@ -92,7 +91,7 @@ function appendOnes(
   let found = at;
   // Stores every cell and keeps the ones, since a branch on random bits would be mispredicted.
   for (let i = 0, cell = first; i < count; i++, cell++) {
-    angles[found] = fromAngle + (i + 0.5) * cellAngle;
+    angles[found] = (fromAngle + (i + 0.5) * cellAngle) | 0;
     found += (bits[cell >> 3] >> (7 - (cell & 7))) & 1;
   }
   return found;

@@ -27,10 +27,15 @@ export interface PulseWindow {
   readonly count: number;
 }
 
-/** Each turn's reversals as twice their angle, plus 1 for a weak one. */
-type Marks = readonly Int32Array[];
+/** Each turn's reversals by angle. On a track with weak ones, `weakBit` is 1, and just those have it set. */
+interface Marks {
+  readonly turns: readonly Int32Array[];
+  readonly weakBit: number;
+  /** Memory that the next track may have, since fresh memory costs more than filling it. */
+  readonly spare?: Int32Array;
+}
 
-const BLANK: Marks = [new Int32Array(0)];
+const BLANK: Marks = { turns: [new Int32Array(0)], weakBit: 0 };
 /** Enough for a head that dithers between neighbours. */
 const CACHED_TRACKS = 4;
 
@@ -55,11 +60,14 @@ export class ReadAmplifier implements PulseWindow {
 
   /** Puts a track, or blank surface, under the head. */
   setTrack(track: Track | undefined): void {
-    this.marks = track ? (this.cache.get(track) ?? marksOf(track)) : BLANK;
+    const { cache } = this;
+    this.marks = BLANK;
     if (!track) return;
-    this.cache.delete(track);
-    this.cache.set(track, this.marks);
-    if (this.cache.size > CACHED_TRACKS) this.cache.delete(this.cache.keys().next().value as Track);
+    const dropped = cache.has(track) || cache.size < CACHED_TRACKS ? track : (cache.keys().next().value as Track);
+    const old = cache.get(dropped);
+    this.marks = old && dropped === track ? old : marksOf(track, old?.spare);
+    cache.delete(dropped);
+    cache.set(track, this.marks);
   }
 
   /** Fills the window from the spindle's present slice. A disk at rest gives no pulses. */
@@ -82,8 +90,8 @@ export class ReadAmplifier implements PulseWindow {
   }
 
   private marksOfTurn(turn: number): Int32Array {
-    const turnCount = this.marks.length;
-    return this.marks[(turn + turnCount) % turnCount];
+    const { turns } = this.marks;
+    return turns[(turn + turns.length) % turns.length];
   }
 
   private find(marks: Int32Array, target: number): number {
@@ -95,20 +103,21 @@ export class ReadAmplifier implements PulseWindow {
   /** The last reversal before `angle`; negative if it came in the turn before. */
   private angleBefore(turn: number, angle: number): number {
     const marks = this.marksOfTurn(turn);
-    const index = this.find(marks, angle * 2);
-    if (index > 0) return marks[index - 1] >> 1;
+    const index = this.find(marks, angle);
+    if (index > 0) return marks[index - 1];
     const earlier = this.marksOfTurn(turn - 1);
-    return (earlier.length > 0 ? earlier[earlier.length - 1] >> 1 : 0) - TURN;
+    return (earlier.length > 0 ? earlier[earlier.length - 1] : 0) - TURN;
   }
 
   /** Returns the offset of the last reversal so far. */
   private addReversals(turn: number, fromAngle: number, spanAngle: number, sliceTicks: number, before: number): number {
     const marks = this.marksOfTurn(turn);
-    let index = this.find(marks, fromAngle * 2);
-    const end = lowerBound(marks, (fromAngle + spanAngle) * 2);
+    let index = this.find(marks, fromAngle);
+    const end = lowerBound(marks, fromAngle + spanAngle);
     this.nextIndex = end;
     const ticksPerAngle = sliceTicks / spanAngle;
     const quietTicks = this.quietTicks[0];
+    const { weakBit } = this.marks;
     let offsets = this.reserve(end - index);
     let { count } = this;
     let last = before;
@@ -116,12 +125,12 @@ export class ReadAmplifier implements PulseWindow {
       // Ordinary reversals take a loop with no calls in it, which runs in registers.
       for (; index < end - 1; index++) {
         const mark = marks[index];
-        const offset = (((mark >> 1) - fromAngle) * ticksPerAngle) | 0;
-        if (mark & 1 || offset <= last || offset - last > quietTicks) break;
+        const offset = ((mark - fromAngle) * ticksPerAngle) | 0;
+        if (mark & weakBit || offset <= last || offset - last > quietTicks) break;
         offsets[count++] = last = offset;
       }
       const mark = marks[index];
-      const offset = (((mark >> 1) - fromAngle) * ticksPerAngle) | 0;
+      const offset = ((mark - fromAngle) * ticksPerAngle) | 0;
       if (offset - last > quietTicks) {
         this.count = count;
         this.addNoise(last, offset);
@@ -129,7 +138,7 @@ export class ReadAmplifier implements PulseWindow {
         count = this.count;
       }
       // Reversals that share a tick make one pulse.
-      if (offset > last && ((mark & 1) === 0 || noise(this.noiseSeed, ~index) < 0)) offsets[count++] = offset;
+      if (offset > last && ((mark & weakBit) === 0 || noise(this.noiseSeed, ~index) < 0)) offsets[count++] = offset;
       last = offset;
     }
     this.count = count;
@@ -157,16 +166,15 @@ export class ReadAmplifier implements PulseWindow {
   }
 }
 
-function marksOf(track: Track): Marks {
-  const { turns, weak } = fluxOf(track);
-  return turns.map((angles) => {
-    const marks = new Int32Array(angles.length + (weak?.length ?? 0));
-    for (let i = 0; i < angles.length; i++) marks[i] = angles[i] * 2;
-    if (!weak) return marks;
-    marks.set(
-      weak.map((angle) => angle * 2 + 1),
-      angles.length,
-    );
+function marksOf(track: Track, old: Int32Array | undefined): Marks {
+  const tooSmall = track.kind === "cells" && (old?.length ?? 0) <= track.cellCount;
+  const spare = tooSmall ? new Int32Array(track.cellCount + (track.cellCount >> 3) + 1) : old;
+  const { turns, weak } = fluxOf(track, spare);
+  if (!weak) return { turns, weakBit: 0, spare };
+  const merge = (angles: Int32Array): Int32Array => {
+    const marks = new Int32Array(angles.length + weak.length);
+    for (let i = 0; i < marks.length; i++) marks[i] = i < angles.length ? angles[i] & ~1 : weak[i - angles.length] | 1;
     return marks.sort();
-  });
+  };
+  return { turns: turns.map(merge), weakBit: 1, spare };
 }

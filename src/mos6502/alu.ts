@@ -18,7 +18,7 @@ export const BRANCH_FLAG = Uint8Array.of(N, V, C, Z);
 export const NZ = Uint8Array.from({ length: 256 }, (_, value) => (value === 0 ? Z : value & N));
 
 export function withNZ(p: number, value: number): number {
-  return (p & 0x7d) | NZ[value];
+  return (p & 0x7d) | (value & 0x80) | (((value - 1) >> 8) & 0x02);
 }
 
 export function compare(p: number, register: number, value: number): number {

@@ -100,10 +100,18 @@ export class Cpu extends Core {
     if (this.cycle >= this.overflowCycle) this.p |= this.takeOverflow(this.cycle);
     while (this.cycle < this.limitCycle) {
       const roomy = this.step === 0 && this.limitCycle - this.cycle >= LONGEST_INSTRUCTION_CYCLES;
-      if (!(roomy && this.takesShortcuts && runInstructions(this))) runCycles(this, handOverCycles);
+      if (!(roomy && this.takesShortcuts && runInstructions(this, undefined))) runCycles(this, handOverCycles);
       if (this.cycle >= this.overflowCycle) this.p |= this.takeOverflow(this.cycle);
       if (this.stopped) break;
     }
+  }
+
+  /** Runs whole instructions towards `limitCycle`, but none that writes to a device or reads one that it may not. */
+  runWithoutEffects(limitCycle: number, mayRead: (address: number) => boolean): void {
+    if (!this.takesShortcuts || this.step !== 0 || limitCycle - this.cycle < LONGEST_INSTRUCTION_CYCLES) return;
+    this.limitCycle = limitCycle;
+    runInstructions(this, mayRead);
+    if (this.cycle >= this.overflowCycle) this.p |= this.takeOverflow(this.cycle);
   }
 
   save(): state.StateOf<typeof CPU_STATE> {

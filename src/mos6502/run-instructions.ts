@@ -36,19 +36,19 @@ const KINDS: Readonly<Record<string, Kind>> = {
   ...{ jmp: Kind.Jump, jsr: Kind.Call, rts: Kind.Return, pha: Kind.Push, pla: Kind.Pull },
   ...{ brk: Kind.Other, rti: Kind.Other, php: Kind.Other, plp: Kind.Other, cli: Kind.Other },
 };
-const KIND = Uint8Array.from(OPCODES, ({ mnemonic, mode, documented }) =>
-  documented && mode in KINDS ? (KINDS[mnemonic] ?? KINDS[mode]) : Kind.Other,
-);
-const ACCESS = Uint8Array.from(OPCODES, (_, opcode) =>
-  MODIFICATION[opcode] !== Operation.Nop
-    ? Access.Modify
-    : OPERATION[opcode] >= Operation.Sta
-      ? Access.Store
-      : Access.Read,
-);
+/** By opcode: its Access, Operation and Kind, a byte each. */
+const TRAITS = Int32Array.from(OPCODES, ({ mnemonic, mode, documented }, opcode) => {
+  const kind = documented && mode in KINDS ? (KINDS[mnemonic] ?? KINDS[mode]) : Kind.Other;
+  const stores = OPERATION[opcode] >= Operation.Sta;
+  const access = MODIFICATION[opcode] !== Operation.Nop ? Access.Modify : stores ? Access.Store : Access.Read;
+  return (access << 16) | (OPERATION[opcode] << 8) | kind;
+});
 
-/** Runs from between two instructions for as long as it can. False if it could not run even one. */
-export function runInstructions(cpu: Core): boolean {
+/**
+ * Runs from between two instructions for as long as it can. False if it could not run even one.
+ * With `mayRead`, it stops before any other access to a device.
+ */
+export function runInstructions(cpu: Core, mayRead: ((address: number) => boolean) | undefined): boolean {
   const { bus, stopAddress, cycle: startCycle } = cpu;
   const { memory, readPages, writePages } = bus;
   const zeroPage = readPages[0];
@@ -67,14 +67,23 @@ export function runInstructions(cpu: Core): boolean {
   let loopP = 0;
   let loopTime = 0;
   let steadyTime = 0;
+  let codePage = -1;
+  let code = 0;
 
   running: do {
-    const code = readPages[pc >> 8];
-    if (code < 0 || (pc & 0xff) > 0xfd) break;
+    if (pc >> 8 !== codePage) {
+      codePage = pc >> 8;
+      code = readPages[codePage];
+      if (code < 0) break;
+    }
+    if ((pc & 0xff) > 0xfd) break;
     const at = code + (pc & 0xff);
     const opcode = memory[at];
     const low = memory[at + 1];
-    const kind = KIND[opcode];
+    const traits = TRAITS[opcode];
+    const kind = traits & 0xff;
+    const operation = (traits >> 8) & 0xff;
+    const access = traits >> 16;
     let value = low;
     let address = -1;
     let next = pc + 2;
@@ -118,7 +127,7 @@ export function runInstructions(cpu: Core): boolean {
         if (readPages[page] < 0) break running;
         address = ((page << 8) + offset) & 0xffff;
         next = indirect ? pc + 2 : pc + 3;
-        cycles = (indirect ? 5 : 4) + (ACCESS[opcode] === Access.Read ? offset >> 8 : 1);
+        cycles = (indirect ? 5 : 4) + (access === Access.Read ? offset >> 8 : 1);
         break;
       }
       case Kind.Push:
@@ -203,12 +212,11 @@ export function runInstructions(cpu: Core): boolean {
     }
 
     if (address >= 0) {
-      const access = ACCESS[opcode];
       const base = access === Access.Read ? readPages[address >> 8] : writePages[address >> 8];
-      if (access === Access.Store)
-        value = OPERATION[opcode] === Operation.Sta ? a : OPERATION[opcode] === Operation.Stx ? x : y;
+      if (access === Access.Store) value = operation === Operation.Sta ? a : operation === Operation.Stx ? x : y;
       if (base < 0) {
         if (kind !== Kind.Absolute || access === Access.Modify) break;
+        if (mayRead !== undefined && (access !== Access.Read || !mayRead(address))) break;
         cpu.cycle = startCycle + now + 3;
         cpu.dataBus = access === Access.Read ? address >> 8 : value;
         cpu.steadyCycles = 0;
@@ -239,7 +247,6 @@ export function runInstructions(cpu: Core): boolean {
     instructionAddress = pc;
     pc = next & 0xffff;
     now += cycles;
-    const operation = OPERATION[opcode];
     // biome-ignore format: a table
     switch (operation) {
       case Operation.Lda: case Operation.Pla: a = value; p = withNZ(p, a); break;

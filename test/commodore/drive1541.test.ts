@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { ATN, CLK, DATA, Drive1541, SerialBus } from "../../src/commodore/index.js";
+import { ATN, CLK, DATA, Drive1541, SerialBus, SerialHost } from "../../src/commodore/index.js";
 import { BUMP, JobQueue, READ, SEEK, VERIFY, WRITE } from "../../src/commodore/job-queue.js";
 import { openDisk, saveDisk } from "../../src/index.js";
 import { assemble } from "../../src/mos6502/assembler.js";
@@ -163,7 +163,7 @@ describe("the mechanism", () => {
 
 describe("time", () => {
   /** Jobs, bus changes and a disk swap at random cycles, with `cut` extra stops between each two. */
-  function play(seed, { cuts = 0, plain = false, hop = false }) {
+  function play(seed, { cuts = 0, polls = 0, plain = false, hop = false }) {
     const random = randomSource(seed);
     const cutAt = randomSource(seed + 1);
     const options = { seed, flutterPercent: 0.5, spinUpMs: 20, runDownMs: 20 };
@@ -174,6 +174,10 @@ describe("time", () => {
     for (let event = 0; event < 14; event++) {
       const end = drive.cycle + 1 + random(event === 10 ? 6 * MHZ : 300_000);
       for (let i = 0; i < cuts; i++) drive.runTo(Math.min(drive.cycle + cutAt(i % 2 ? 9 : 9000), end));
+      for (let cycle = Math.max(drive.cycle, end - 4 * polls); cycle < end; cycle += 1 + cutAt(7)) {
+        drive.lines(cycle);
+        if (cutAt(300) === 0) drive.peek(0);
+      }
       lines.push(drive.lines(end));
       if (hop) {
         const saved = structuredClone(drive.save());
@@ -194,11 +198,11 @@ describe("time", () => {
     return { lines, state: stateOf(drive) };
   }
 
-  test("one long run equals many short ones, plain cycles, and a run that is saved and restored on the way", () => {
+  test("one long run equals many short ones, close polling, plain cycles, and a run that is saved and restored on the way", () => {
     fc.assert(
       fc.property(fc.noBias(fc.nat()), (seed) => {
         const whole = play(seed, {});
-        for (const way of [{ cuts: 200 }, { plain: true }, { hop: true }]) {
+        for (const way of [{ cuts: 200 }, { polls: 20_000 }, { plain: true }, { hop: true }]) {
           const { lines, state } = play(seed, way);
           expect([lines, state === whole.state], JSON.stringify(way)).toEqual([whole.lines, true]);
         }
@@ -235,6 +239,32 @@ describe("time", () => {
     expect(drive.board.cpu.cycle).toBe(7200 * MHZ);
     const jobs = new JobQueue(drive);
     expect([jobs.run(SEEK, 1), jobs.run(READ, 1, 0), jobs.buffer(0)]).toEqual(["good", "good", d64.subarray(0, 256)]);
+  });
+
+  test("a host that polls closely sees each change of the lines at its cycle, ATN's answer too", () => {
+    const [polled, plain] = [true, false].map((takesShortcuts) => {
+      const drive = new Drive1541({ disk: randomCommodoreDisk(1).disk });
+      drive.runUntilReady();
+      drive.board.cpu.takesShortcuts = takesShortcuts;
+      const changes = [];
+      const port = {
+        hostHz: drive.hostHz,
+        get cycle() {
+          return drive.cycle;
+        },
+        pull: (cycle, lines) => drive.pull(cycle, lines),
+        lines(cycle) {
+          for (let at = Math.max(drive.cycle, cycle - 400); at <= cycle; at += 3) {
+            if (drive.lines(at) !== changes.at(-1)?.[1]) changes.push([at, drive.lines(at)]);
+          }
+          return drive.lines(cycle);
+        },
+      };
+      new SerialHost(port).command("I");
+      return changes;
+    });
+    expect(plain.length).toBeGreaterThan(100);
+    expect(polled).toEqual(plain);
   });
 
   test("runUntilReady takes none of the host's time", () => {
