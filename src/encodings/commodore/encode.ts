@@ -19,12 +19,24 @@ const SECTOR_SPAN_BYTES = 2 * SYNC_BYTES + 10 + HEADER_GAP_BYTES + 325;
 const NOT_A_HEADER_MARK = 0x09;
 const NOT_A_DATA_MARK = 0x17;
 
+/** By zone, the turns from one track's sector 0 to the next's, as the stock ROM formats at 300 rpm. */
+const SKEW_TURNS = [0.29, 0.09, 0.89, 0.69];
+
+/** The sector that comes first after track 1's sector 0, on a disk that a 1541 has formatted. */
+export function firstSectorWithSkew(track: number): number {
+  let turns = 0;
+  for (let stepped = 2; stepped <= track; stepped++) turns += 1 - SKEW_TURNS[zoneOf(stepped)];
+  return Math.round(turns * sectorCount(track)) % sectorCount(track);
+}
+
 /** A track as a 1541 formats it. `id` is the disk's two ID characters, the first in the low byte. */
-export function encodeTrack(track: number, id: number, sectors: readonly SectorContent[]): CellTrack {
+export function encodeTrack(track: number, id: number, sectors: readonly SectorContent[], firstSector = 0): CellTrack {
   const turnBytes = bytesPerTurn(zoneOf(track));
   const gapBytes = Math.floor(turnBytes / sectorCount(track)) - SECTOR_SPAN_BYTES;
   const writer = new CellWriter();
-  for (const [sector, { data, status }] of sectors.entries()) {
+  for (let i = 0; i < sectors.length; i++) {
+    const sector = (firstSector + i) % sectors.length;
+    const { data, status } = sectors[sector];
     const sync = status === "no-sync" ? GAP : 0xff;
     const headerId = status === "wrong-id" ? id ^ 0xffff : id;
     const address = [sector, track, headerId >> 8, headerId & 0xff];

@@ -6,7 +6,7 @@ import { Disk } from "../../disk/disk.js";
 import { cellsOf } from "../../disk/recover.js";
 import type { CellTrack } from "../../disk/track.js";
 import { findSyncs, masterId, sectorsOf } from "../../encodings/commodore/decode.js";
-import { encodeTrack } from "../../encodings/commodore/encode.js";
+import { encodeTrack, firstSectorWithSkew } from "../../encodings/commodore/encode.js";
 import {
   DIRECTORY_TRACK,
   RESULT_CODES,
@@ -68,7 +68,7 @@ function read(bytes: Uint8Array): Disk {
       data: data.subarray(index * SECTOR_BYTES, (index + 1) * SECTOR_BYTES),
       status: statuses[i],
     }));
-    disk.load(track, 0, () => encodeTrack(track, idOf(data), sectors));
+    disk.load(track, 0, () => encodeTrack(track, idOf(data), sectors, firstSectorWithSkew(track)));
   }
   if (unbuilt.length > 0) {
     disk.warnings.push(

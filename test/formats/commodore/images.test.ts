@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { readDisk } from "../../../src/commodore/index.js";
 import { CellWriter, cellTrack } from "../../../src/disk/cells.js";
-import { findSyncs, sectorsOf } from "../../../src/encodings/commodore/decode.js";
+import { fieldsOf, findSyncs, sectorsOf } from "../../../src/encodings/commodore/decode.js";
 import { Disk, openDisk, saveDisk } from "../../../src/index.js";
 import { g64Of, nibOf, p64Of, randomCommodoreDisk, SECTORS_ON, sectorIndex } from "../../support/commodore.js";
 import { randomBytes } from "../../support/random.js";
@@ -22,6 +22,20 @@ describe("D64", () => {
     );
     // 08, checksum 6B, sector 0, track 1, ID 58 32, 0F 0F
     expect(hexOf(bits.subarray(5, 15))).toBe("526db5294b7a67255555");
+  });
+
+  test("sector 0 moves round from track to track, as on a disk that the stock ROM has formatted", () => {
+    const disk = openDisk(new Uint8Array(174_848));
+    const turnOf = (track) =>
+      fieldsOf(disk.track(track)).find(({ sector }) => sector === 0).firstCell / disk.track(track).cellCount;
+    for (const [track, skew] of [
+      [5, 0.69],
+      [21, 0.89],
+      [28, 0.09],
+      [34, 0.29],
+    ]) {
+      expect(Math.abs(((turnOf(track) - turnOf(track - 1) + 1) % 1) - skew)).toBeLessThan(0.06);
+    }
   });
 
   test.each([35, 40, 42])("%i tracks go through G64 and through the drive unchanged", (tracks) => {
