@@ -11,7 +11,8 @@ const parts = ["commodore", "apple", "mfm", "sound", "inspect", "draw"];
 const common = { ...bundleOptions, outdir: "dist", logLevel: "warning" };
 
 // Start-up is most of a short command's time. CommonJS loads faster than modules do, one file faster than many, and
-// `info`, which scripts run on thousands of files, gets a file with nothing else in it.
+// `info` and `read`, which scripts run on thousands of files, each get a file with no other command in it.
+const ALONE = ["info", "read"];
 const cli = {
   ...common,
   platform: "node",
@@ -23,19 +24,19 @@ const cli = {
   minifyWhitespace: true,
   define: { BITSLIP_VERSION: JSON.stringify(version) },
 };
-const onlyInfo = {
-  name: "only-info",
+const only = (command) => ({
+  name: "only",
   setup(bundler) {
     // Commander loads this for subcommands in other files, which we have none of.
     bundler.onResolve({ filter: /^node:child_process$/ }, ({ path }) => ({ path, namespace: "empty" }));
     bundler.onLoad({ filter: /./, namespace: "empty" }, () => ({ contents: "" }));
     bundler.onResolve({ filter: /^\.\/commands\// }, ({ path }) =>
-      path.includes("info") ? undefined : { path, external: true },
+      path === `./commands/${command}.js` ? undefined : { path, external: true },
     );
   },
-};
+});
 const launcher = `#!/usr/bin/env node
-require(process.argv[2] === "info" ? "./cli/info.cjs" : "./cli/main.cjs");
+require("./cli/" + (${JSON.stringify(ALONE)}.find((name) => name === process.argv[2]) ?? "main") + ".cjs");
 `;
 
 rmSync("dist", { recursive: true, force: true });
@@ -48,7 +49,9 @@ await Promise.all([
     chunkNames: "chunks/[hash]",
   }),
   build({ ...cli, entryPoints: { main: "src/cli/main.ts", worker: "src/cli/worker.ts" } }),
-  build({ ...cli, entryPoints: { info: "src/cli/main.ts" }, plugins: [...cli.plugins, onlyInfo], minify: true }),
+  ...ALONE.map((name) =>
+    build({ ...cli, entryPoints: { [name]: "src/cli/main.ts" }, plugins: [...cli.plugins, only(name)], minify: true }),
+  ),
   import("./build-workbench.mjs"),
 ]);
 writeFileSync("dist/cli.cjs", launcher, { mode: 0o755 });

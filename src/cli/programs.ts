@@ -38,5 +38,7 @@ export function assembled(name: string, source: string, machine: Pick<Machine, "
     const isUsers = isFile(name) && isFile(path);
     return Object.hasOwn(machine.includes, file) && !isUsers ? machine.includes[file] : decodeSource(readInput(path));
   };
-  return assemble(source, { name, include, origin: machine.defaultOrigin });
+  const program = assemble(source, { name, include, origin: machine.defaultOrigin });
+  if (program.bytes.length === 0) throw new BitslipError("bad-source", `${name} holds no code`);
+  return program;
 }

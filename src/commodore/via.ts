@@ -113,6 +113,8 @@ export class Via {
   ddrb = 0;
   /** The CB1 pin, which the shift register drives when it makes its own clock. */
   cb1 = true;
+  /** Whether reading a port gives only its pins and clears only flags, at whatever time. It follows ACR and PCR. */
+  portsArePlain = true;
   private ira = 0xff;
   private irb = 0xff;
   private t1 = 0xffff;
@@ -168,11 +170,6 @@ export class Via {
     return (this.ier & IRQ_CA1) !== 0 || this.ca2Mode === HANDSHAKE;
   }
 
-  /** Whether reading a port gives only its pins and clears only flags, at whatever time. */
-  get portsArePlain(): boolean {
-    return (this.acr & T1_DRIVES_PB7) === 0 && (this.pcr & 0x0c) !== 0x08 && (this.pcr & 0xc0) !== 0x80;
-  }
-
   /** The first cycle at which IRQ, CA2 or CB2 may have changed by itself. */
   get nextEventCycle(): number {
     if (this.mustTick) return this.cycle + 1;
@@ -188,6 +185,7 @@ export class Via {
     this.ora = this.orb = this.ddra = this.ddrb = this.acr = this.pcr = this.ifr = this.ier = 0;
     this.t1Armed = this.t2Armed = this.ca2Strobed = this.cb2Strobed = false;
     this.shiftEdgesLeft = 0;
+    this.noteModes();
   }
 
   runTo(cycle: number): void {
@@ -291,9 +289,11 @@ export class Via {
         if (value & ~this.acr & T1_DRIVES_PB7) this.t1Pb7 = true;
         if ((value & SHIFT_MODE) === 0) this.ifr &= ~IRQ_SR;
         this.acr = value;
+        this.noteModes();
         break;
       case PCR:
         this.pcr = value;
+        this.noteModes();
         break;
       case IFR:
         this.ifr &= ~value;
@@ -348,6 +348,7 @@ export class Via {
 
   restore(saved: state.StateOf<typeof VIA_STATE>): void {
     Object.assign(this, saved);
+    this.noteModes();
   }
 
   /** One cycle, the plain way. */
@@ -392,6 +393,10 @@ export class Via {
     );
   }
 
+  private noteModes(): void {
+    this.portsArePlain = (this.acr & T1_DRIVES_PB7) === 0 && !strobes(this.ca2Mode) && !strobes(this.cb2Mode);
+  }
+
   private withPb7(port: number): number {
     return this.acr & T1_DRIVES_PB7 ? (port & 0x7f) | (this.t1Pb7 ? 0x80 : 0) : port;
   }
@@ -404,7 +409,7 @@ export class Via {
   /** Whether an access pulls a line of that mode low. A pulse lasts through the next cycle. */
   private strobe(mode: number): boolean {
     if (mode === PULSE) this.pulseCyclesLeft = 2;
-    return mode === HANDSHAKE || mode === PULSE;
+    return strobes(mode);
   }
 
   /** T1 counts N, ..., 0, FFFF and reloads, in one-shot mode too. */
@@ -466,8 +471,12 @@ export class Via {
   }
 }
 
+function strobes(mode: number): boolean {
+  return mode === HANDSHAKE || mode === PULSE;
+}
+
 function outputLevel(mode: number, strobed: boolean): boolean {
-  return mode === HANDSHAKE || mode === PULSE ? !strobed : mode !== LOW;
+  return strobes(mode) ? !strobed : mode !== LOW;
 }
 
 function isActiveEdge(mode: number, level: boolean): boolean {

@@ -170,6 +170,7 @@ describe("refusals", () => {
     [["convert", good, good], /is the input/],
     [["run", "--load", `$7ff:${cut}`], /\$0800 is not RAM/],
     [["run", file("wrong.s", "nop\nlda #\n")], /wrong\.s.*2/],
+    [["run", file("empty.s", "; nothing\n")], /empty\.s holds no code/],
     [["reed"], /unknown command.*read/],
   ])("%j", (args, cause) => expectRefusal(bitslip(args), cause));
 });
