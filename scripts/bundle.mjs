@@ -42,6 +42,8 @@ export const bundleOptions = {
   bundle: true,
   format: "esm",
   target: "es2022",
+  // Inlines the numbers of files that import nothing. A bundle's constants are `var`s, which V8 reloads at each use.
+  minifySyntax: true,
   packages: "external",
   plugins: [romPlugin],
   // Plain assignments: a field first defined as undefined would box every number stored in it.

@@ -17,7 +17,8 @@ import { type Bus, CPU_STATE, Cpu, DEVICE } from "../mos6502/cpu.js";
 import { IdleSkipper } from "../mos6502/idle.js";
 import { DISK_SIDE_STATE, DiskSide } from "./disk-side.js";
 import { ATN, CLK, DATA } from "./serial-lines.js";
-import { DDRB, FOR_GOOD, ORA, ORB, SR, VIA_STATE, Via } from "./via.js";
+import { VIA_STATE, Via } from "./via.js";
+import { DDRB, FOR_GOOD, ORA, ORB, SR } from "./via-registers.js";
 
 export const CPU_HZ = 1_000_000;
 const RAM_BYTES = 0x800;

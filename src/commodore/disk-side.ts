@@ -17,7 +17,8 @@ import { Scheduler } from "../time/scheduler.js";
 import { DiskSlot, SLOT_STATE } from "./disk-slot.js";
 import { CLOCK_HZ, GCR_STATE, GcrCircuit, TICKS_PER_CYCLE } from "./gcr-circuit.js";
 import { GcrForecast } from "./gcr-forecast.js";
-import { FOR_GOOD, LATCH_A, ORA, ORA_NO_HANDSHAKE, ORB, VIA_STATE, Via } from "./via.js";
+import { VIA_STATE, Via } from "./via.js";
+import { FOR_GOOD, LATCH_A, ORA, ORA_NO_HANDSHAKE, ORB } from "./via-registers.js";
 
 const COIL = 0x03;
 const MOTOR = 0x04;

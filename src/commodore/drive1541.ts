@@ -6,13 +6,13 @@ import type { Disk } from "../disk/disk.js";
 import type { DriveEvents, Mechanism } from "../drive/mechanism.js";
 import type { Probe } from "../drive/probe.js";
 import type { SpindleOptions } from "../drive/spindle.js";
-import { I } from "../mos6502/alu.js";
+import { I } from "../mos6502/flags.js";
 import { ClockRatio, checkCycle, checkHostHz } from "../time/clock.js";
 import { BOARD_STATE, Board, CPU_HZ } from "./board.js";
 import { CLOCK_HZ } from "./gcr-circuit.js";
 import { LookAhead } from "./look-ahead.js";
 import { ATN, CLK, DATA, type SerialPort } from "./serial-lines.js";
-import { IRQ_CA1 } from "./via.js";
+import { IRQ_CA1 } from "./via-registers.js";
 
 export interface Drive1541Options extends SpindleOptions {
   /** The clock that the host counts in. The default is a PAL C64's, 985,248 Hz. */

@@ -10,56 +10,48 @@
  * Sources: the MOS and Rockwell data sheets, and dumps from a real 1541 for the timers' corners.
  */
 import * as state from "../base/state.js";
-
-export const ORB = 0x0;
-export const ORA = 0x1;
-export const DDRB = 0x2;
-export const DDRA = 0x3;
-export const T1C_L = 0x4;
-export const T1C_H = 0x5;
-export const T1L_L = 0x6;
-export const T1L_H = 0x7;
-export const T2C_L = 0x8;
-export const T2C_H = 0x9;
-export const SR = 0xa;
-export const ACR = 0xb;
-export const PCR = 0xc;
-export const IFR = 0xd;
-export const IER = 0xe;
-export const ORA_NO_HANDSHAKE = 0xf;
-
-/** Bits of IFR and IER. */
-const IRQ_CA2 = 0x01;
-export const IRQ_CA1 = 0x02;
-const IRQ_SR = 0x04;
-const IRQ_CB2 = 0x08;
-const IRQ_CB1 = 0x10;
-const IRQ_T2 = 0x20;
-const IRQ_T1 = 0x40;
-
-/** Bits of ACR. */
-export const LATCH_A = 0x01;
-const LATCH_B = 0x02;
-const SHIFT_MODE = 0x1c;
-const SHIFT_OUT = 0x10;
-const SHIFT_FREE_RUNNING = 0x10;
-const T2_COUNTS_PB6 = 0x20;
-const T1_FREE_RUNNING = 0x40;
-const T1_DRIVES_PB7 = 0x80;
+import {
+  ACR,
+  DDRA,
+  DDRB,
+  EDGES_PER_BYTE,
+  FOR_GOOD,
+  HANDSHAKE,
+  IFR,
+  INDEPENDENT,
+  IRQ_CA1,
+  IRQ_CA2,
+  IRQ_CB1,
+  IRQ_CB2,
+  IRQ_SR,
+  IRQ_T1,
+  IRQ_T2,
+  LATCH_A,
+  LATCH_B,
+  LOW,
+  ORA,
+  ORA_NO_HANDSHAKE,
+  ORB,
+  PCR,
+  PULSE,
+  RISING,
+  SHIFT_FREE_RUNNING,
+  SHIFT_MODE,
+  SHIFT_OUT,
+  SR,
+  T1_DRIVES_PB7,
+  T1_FREE_RUNNING,
+  T1C_H,
+  T1C_L,
+  T1L_H,
+  T1L_L,
+  T2_COUNTS_PB6,
+  T2C_H,
+  T2C_L,
+} from "./via-registers.js";
 
 /** What clocks the shift register, by its mode. */
 const SHIFT_CLOCKS = ["none", "t2", "phi2", "cb1", "t2", "t2", "phi2", "cb1"] as const;
-const EDGES_PER_BYTE = 16;
-
-/** As a count of cycles. */
-export const FOR_GOOD = 1 << 28;
-
-/** Modes of CA2 and CB2, as their three bits of PCR. Below HANDSHAKE they are inputs. */
-const INDEPENDENT = 1;
-const RISING = 2;
-const HANDSHAKE = 4;
-const PULSE = 5;
-const LOW = 6;
 
 export const VIA_STATE = state.record({
   cycle: state.count,

@@ -1,15 +1,6 @@
 /** The 6502's arithmetic. A function that makes a value and flags returns `flags << 8 | value`, to allocate nothing. */
+import { C, D, N, V, Z } from "./flags.js";
 import { Operation } from "./steps.js";
-
-export const C = 0x01;
-export const Z = 0x02;
-export const I = 0x04;
-export const D = 0x08;
-export const V = 0x40;
-export const N = 0x80;
-/** The two status bits that exist only on the stack. */
-export const BREAK = 0x10;
-export const ONE = 0x20;
 
 /** The flag that a branch tests, by the top two bits of its opcode. */
 export const BRANCH_FLAG = Uint8Array.of(N, V, C, Z);

@@ -1,5 +1,5 @@
 /** The CPU's state, as the two ways of running it share it: run-cycles.ts and run-instructions.ts. */
-import { I, ONE, V } from "./alu.js";
+import { I, ONE, V } from "./flags.js";
 
 /** In a page table: accesses to this page go to `read` or `write`. */
 export const DEVICE = -1;

@@ -3,8 +3,9 @@
  * common opcodes, where no interrupt is near and no dummy access could reach a device, and ends in exactly the
  * state that run-cycles.ts would.
  */
-import { add, BRANCH_FLAG, C, compare, D, I, modify, N, NZ, subtract, V, withNZ, Z } from "./alu.js";
+import { add, BRANCH_FLAG, compare, modify, NZ, subtract, withNZ } from "./alu.js";
 import { Cause, type Core, MAX_PIECE_CYCLES } from "./core.js";
+import { C, D, I, N, V, Z } from "./flags.js";
 import { OPCODES } from "./opcodes.js";
 import { MODIFICATION, OPERATION, Operation } from "./steps.js";
 

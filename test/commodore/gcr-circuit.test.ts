@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { EventSource } from "../../src/base/events.js";
 import { DiskSide } from "../../src/commodore/disk-side.js";
-import { ACR, DDRA, DDRB, IFR, ORA, ORB, PCR } from "../../src/commodore/via.js";
+import { ACR, DDRA, DDRB, IFR, ORA, ORB, PCR } from "../../src/commodore/via-registers.js";
 import { CellWriter, cellTrack } from "../../src/disk/cells.js";
 import { Disk } from "../../src/disk/disk.js";
 import { randomSource } from "../support/random.js";

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { Via } from "../../src/commodore/via.js";
 import {
   ACR,
   DDRA,
@@ -15,8 +16,7 @@ import {
   T1C_L,
   T2C_H,
   T2C_L,
-  Via,
-} from "../../src/commodore/via.js";
+} from "../../src/commodore/via-registers.js";
 
 // Expected values are from the timing diagrams of the Rockwell R6522 data sheet.
 
