@@ -24,7 +24,7 @@ for (const head of [0, 1]) amiga.setTrack(0, head, blank(901_120, "a.adf").track
 bitslip(["demo", "-o", file("disk.d64")]);
 for (const name of ["disk.woz", "game.woz", "dos33.woz"]) file(name, saveDisk(blank(143_360, "a.do"), "woz"));
 for (const name of ["game.ipf", "capture.scp"]) file(name, saveDisk(amiga, name.slice(-3)));
-file("disk.g64", saveDisk(blank(174_848, "a.d64"), "g64"));
+for (const name of ["disk.g64", "game.g64"]) file(name, saveDisk(blank(174_848, "a.d64"), "g64"));
 file("mac.img", new Uint8Array(819_200));
 file("apple2plus.rom", new Uint8Array(12_288).fill(0xea));
 file("game.prg", Uint8Array.of(1, 8, 0, 0));

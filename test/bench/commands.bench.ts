@@ -9,10 +9,12 @@ import type { Figure } from "./measure.js";
 
 /** The least wall time of a whole process, in a few runs. */
 function wallMs(args: string[], rounds: number) {
+  // Node would load these certificates at each start, which has nothing to do with us.
+  const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
   let best = Infinity;
   for (let round = 0; round < rounds; round++) {
     const start = performance.now();
-    const { status, stderr } = spawnSync(process.execPath, args);
+    const { status, stderr } = spawnSync(process.execPath, args, { env });
     if (status !== 0) throw new Error(`${args.join(" ")} failed: ${stderr}`);
     best = Math.min(best, performance.now() - start);
   }
@@ -38,6 +40,11 @@ export function* run(): Generator<Figure> {
   yield {
     name: "bitslip info, 35-track G64, whole process",
     value: wallMs(["dist/cli.cjs", "info", g64], 20),
+    unit: "ms",
+  };
+  yield {
+    name: "bitslip info, 800K Mac disk, whole process",
+    value: wallMs(["dist/cli.cjs", "info", mac], 10),
     unit: "ms",
   };
   yield { name: "an empty node", value: wallMs([empty], 20), unit: "ms" };

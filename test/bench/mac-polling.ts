@@ -1,7 +1,3 @@
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { SonyDrive, SonyHost } from "../../src/apple/index.js";
 import { openDisk } from "../../src/index.js";
 import { randomBytes } from "../support/random.js";
@@ -62,20 +58,4 @@ export function pollIsm(chip, startCycle, endCycle, { poll, afterByte }) {
   }
   if (goodFields < 175) throw new Error(`only ${goodFields} fields were read`);
   return cycle;
-}
-
-/** The child's own CPU time, on all its threads, as it reports it on its way out. */
-export function wholeProcessMs(via, bytes) {
-  const folder = mkdtempSync(join(tmpdir(), "bitslip-"));
-  const [image, report] = [join(folder, "disk.dsk"), join(folder, "report.cjs")];
-  writeFileSync(image, randomBytes(1, bytes));
-  writeFileSync(report, "process.on('exit', () => console.error(JSON.stringify(process.cpuUsage())));");
-  const times = [0, 1, 2].map(() => {
-    const run = spawnSync(process.execPath, ["-r", report, "dist/cli.cjs", "read", image, "--via", via]);
-    if (run.status !== 0) throw new Error(String(run.stderr));
-    const { user, system } = JSON.parse(String(run.stderr));
-    return (user + system) / 1000;
-  });
-  rmSync(folder, { recursive: true });
-  return Math.min(...times);
 }

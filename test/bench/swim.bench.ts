@@ -1,5 +1,5 @@
 import { Swim } from "../../src/apple/index.js";
-import { IIX, pollData, pollIsm, speedOf, wholeProcessMs } from "./mac-polling.js";
+import { IIX, pollData, pollIsm, speedOf } from "./mac-polling.js";
 import type { Figure } from "./measure.js";
 
 export function* run(): Generator<Figure> {
@@ -10,9 +10,4 @@ export function* run(): Generator<Figure> {
     unit,
   };
   yield { name: "SWIM, GCR, polled as by a Mac IIx", value: speedOf(Swim, "superdrive", 819_200, pollData, IIX), unit };
-  yield {
-    name: "read of a 1440K disk through the SWIM, whole process",
-    value: wholeProcessMs("swim", 1_474_560),
-    unit: "ms",
-  };
 }
