@@ -8,8 +8,8 @@ import type { Board } from "./board.js";
 const MAX_CYCLES = 2000;
 /** A host that comes less often is served as fast without. */
 const POLLING_CYCLES = 40;
-/** After a run too short to pay for its checkpoint, as when the drive is talking, let this many calls go by. */
-const REST_CALLS = 50;
+/** After each run too short to pay for its checkpoint, as when the drive is talking, more calls go by without one. */
+const MAX_REST_CALLS = 63;
 const WORTHWHILE_CYCLES = 30;
 
 export class LookAhead {
@@ -17,6 +17,7 @@ export class LookAhead {
   private cycle = 0;
   private isAhead = false;
   private restCalls = 0;
+  private nextRestCalls = 0;
   private readonly board: Board;
   private checkpoint = { cpu: {}, via1: {}, via2: {}, byteIndex: 0, syncIndex: 0 };
   private readonly ram: Uint8Array;
@@ -73,6 +74,8 @@ export class LookAhead {
     this.ram.set(board.ram);
     board.cpu.runWithoutEffects(limit, this.mayRead);
     this.isAhead = board.cpu.cycle > cycle;
-    if (board.cpu.cycle - cycle < WORTHWHILE_CYCLES) this.restCalls = REST_CALLS;
+    const paid = board.cpu.cycle - cycle >= WORTHWHILE_CYCLES;
+    this.restCalls = paid ? 0 : this.nextRestCalls;
+    this.nextRestCalls = paid ? 0 : Math.min(2 * this.nextRestCalls + 1, MAX_REST_CALLS);
   }
 }

@@ -23,9 +23,10 @@ if (args[0] === "--one") {
   console.log(JSON.stringify(figures));
 } else {
   const all = readdirSync("test/bench").flatMap((file) => /^(.*)\.bench\.ts$/.exec(file)?.[1] ?? []);
-  const yardstickHz = yardstick();
-  console.log(`Yardstick: the bare StateMachineCpu of 6502.ts runs ${number(yardstickHz)} cycles a CPU second.\n`);
+  console.log("The yardstick is the bare StateMachineCpu of 6502.ts, measured before each group.");
   for (const name of args.length > 0 ? args : all) {
+    const yardstickHz = yardstick();
+    console.log(`\nyardstick: ${number(yardstickHz)} cycles a CPU second`);
     const output = execFileSync(process.execPath, [...process.execArgv, process.argv[1], "--one", name], {
       encoding: "utf8",
     });

@@ -7,7 +7,7 @@ export interface Figure {
 }
 
 /** The least CPU time that `work` takes in a few rounds, after one to warm up. CPU time ignores other load. */
-export function cpuSeconds(work: () => void, rounds = 3) {
+export function cpuSeconds(work: () => void, rounds = 5) {
   work();
   let best = Infinity;
   for (let round = 0; round < rounds; round++) {

@@ -52,11 +52,9 @@ function* captureFigures(turns: number): Generator<Figure> {
   };
   const before = used();
   const disk = decode();
-  yield {
-    name: `${name}: memory that the ${disk.positions().length} tracks then hold`,
-    value: (used() - before) / 1e6,
-    unit: "MB",
-  };
+  const value = (used() - before) / 1e6;
+  // The disk is used after the measurement, so that it is still held during it.
+  yield { name: `${name}: memory that the ${disk.positions().length} tracks then hold`, value, unit: "MB" };
 }
 
 export function* run(): Generator<Figure> {
