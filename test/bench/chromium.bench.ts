@@ -13,9 +13,14 @@ export async function* run(): AsyncGenerator<Figure> {
   const { outputFiles } = await build({ ...bundleOptions, packages: "bundle", format: "iife", stdin, write: false });
   const browser = await launch();
   const page = await browser.newPage();
-  const [yardstick, reading, polled] = await page.evaluate(`${outputFiles[0].text}; figures`);
+  const [yardstickHz, reading, polled] = await page.evaluate(`${outputFiles[0].text}; figures`);
   await browser.close();
-  yield { name: "Chromium: the yardstick", value: yardstick, unit: "cycles/s" };
-  yield { name: "Chromium: 1541, our DOS, reading sector after sector", value: reading, unit: "cycles/s" };
-  yield { name: "Chromium: 1541, our DOS, reading, polled every 4 cycles", value: polled, unit: "cycles/s" };
+  yield { name: "Chromium: the yardstick", value: yardstickHz, unit: "cycles/s", yardstickHz };
+  yield { name: "Chromium: 1541, our DOS, reading sector after sector", value: reading, unit: "cycles/s", yardstickHz };
+  yield {
+    name: "Chromium: 1541, our DOS, reading, polled every 4 cycles",
+    value: polled,
+    unit: "cycles/s",
+    yardstickHz,
+  };
 }

@@ -1,4 +1,5 @@
-// npm run bench [-- NAME...]. Each benchmark has a process of its own, so that none shapes another's JIT.
+// npm run bench [-- NAME...]. Each benchmark, and the yardstick before it, has a fresh process: code that has run
+// before changes what the JIT makes of the next.
 import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import type { Figure } from "./measure.js";
@@ -7,8 +8,11 @@ import { yardstick } from "./yardstick.js";
 const REFERENCE_HZ = 40e6;
 const args = process.argv.slice(2);
 const number = (value: number) => value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
+const inFreshProcess = (...flags: string[]) =>
+  JSON.parse(execFileSync(process.execPath, [...process.execArgv, process.argv[1], ...flags], { encoding: "utf8" }));
 
-function line({ name, value, unit }: Figure, yardstickHz: number) {
+function line({ name, value, unit, yardstickHz: own }: Figure, usualHz: number) {
+  const yardstickHz = own ?? usualHz;
   const scaled = unit === "x real time" ? (value * REFERENCE_HZ) / yardstickHz : (value * yardstickHz) / REFERENCE_HZ;
   const beside =
     unit === "cycles/s"
@@ -17,7 +21,8 @@ function line({ name, value, unit }: Figure, yardstickHz: number) {
   return `${name.padEnd(64)} ${number(value).padStart(12)} ${unit.padEnd(12)} ${unit === "MB" ? "" : beside}`;
 }
 
-if (args[0] === "--one") {
+if (args[0] === "--yardstick") console.log(yardstick());
+else if (args[0] === "--one") {
   const figures = [];
   for await (const figure of (await import(`./${args[1]}.bench.ts`)).run()) figures.push(figure);
   console.log(JSON.stringify(figures));
@@ -25,11 +30,8 @@ if (args[0] === "--one") {
   const all = readdirSync("test/bench").flatMap((file) => /^(.*)\.bench\.ts$/.exec(file)?.[1] ?? []);
   console.log("The yardstick is the bare StateMachineCpu of 6502.ts, measured before each group.");
   for (const name of args.length > 0 ? args : all) {
-    const yardstickHz = yardstick();
+    const yardstickHz = inFreshProcess("--yardstick");
     console.log(`\nyardstick: ${number(yardstickHz)} cycles a CPU second`);
-    const output = execFileSync(process.execPath, [...process.execArgv, process.argv[1], "--one", name], {
-      encoding: "utf8",
-    });
-    for (const figure of JSON.parse(output)) console.log(line(figure, yardstickHz));
+    for (const figure of inFreshProcess("--one", name)) console.log(line(figure, yardstickHz));
   }
 }

@@ -4,6 +4,8 @@ export interface Figure {
   value: number;
   /** "cycles/s" and "x real time" are rates; "ms" and "ns" are costs; "MB" is not scaled. */
   unit: "cycles/s" | "x real time" | "ms" | "ns" | "MB";
+  /** The yardstick, if the figure is from another engine than this one. */
+  yardstickHz?: number;
 }
 
 /** The least CPU time that `work` takes in a few rounds, after one to warm up. CPU time ignores other load. */
