@@ -43,7 +43,6 @@ function* captureFigures(turns: number): Generator<Figure> {
     if (sectors.filter(({ status }) => status === "good").length !== 1440) throw new Error("sectors are missing");
     return disk;
   };
-  yield { name: `${name}: open it and decode every sector`, value: 1000 * cpuSeconds(decode, 1), unit: "ms" };
   const used = () => {
     globalThis.gc?.();
     globalThis.gc?.();
@@ -55,6 +54,8 @@ function* captureFigures(turns: number): Generator<Figure> {
   const value = (used() - before) / 1e6;
   // The disk is used after the measurement, so that it is still held during it.
   yield { name: `${name}: memory that the ${disk.positions().length} tracks then hold`, value, unit: "MB" };
+  // Last, since what it leaves behind would be counted in `before`.
+  yield { name: `${name}: open it and decode every sector`, value: 1000 * cpuSeconds(decode, 1), unit: "ms" };
 }
 
 export function* run(): Generator<Figure> {
