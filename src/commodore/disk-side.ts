@@ -75,7 +75,7 @@ export class DiskSide {
     this.events = events;
     this.mechanism = new Mechanism({ ...options, spinUpMs, runDownMs, ...MECHANISM }, events);
     this.circuit = new GcrCircuit(this.mechanism);
-    this.forecast = new GcrForecast(this.circuit);
+    this.forecast = new GcrForecast(this.circuit, this.mechanism);
     this.timers = new Scheduler({
       rotor: (cycle) => this.turnRotor(cycle),
       slot: (cycle) => this.change(cycle, () => this.slot.moveOn(cycle)),
@@ -275,9 +275,8 @@ export class DiskSide {
 
   /** Forecasts from where the circuit is. Bytes that were ready by `cycle` have been taken. */
   private foresee(cycle: number): void {
-    const { mechanism, circuit, forecast } = this;
-    mechanism.spindle.runTo(circuit.tick);
-    forecast.make(mechanism.spindle.atRest ? undefined : mechanism.window(circuit.tick));
+    const { forecast } = this;
+    forecast.make();
     this.baseCycle = forecast.startTick / TICKS_PER_CYCLE;
     this.byteIndex = this.baseCycle + forecast.readyCycles[0] > cycle ? 0 : 1;
     this.syncIndex = 0;

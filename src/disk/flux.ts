@@ -57,7 +57,12 @@ function runsOf(track: CellTrack): NonNullable<CellTrack["timing"]> {
   return track.timing ?? [[track.cellCount, NOMINAL_TIME]];
 }
 
-function gridOf(track: CellTrack): GridArc[] {
+/** Where the reversal of an arc's `cell` lies, counting cells from the arc's first. */
+export function angleOfReversal({ fromAngle, cellAngle }: GridArc, cell: number): number {
+  return (fromAngle + (cell + 0.5) * cellAngle) | 0;
+}
+
+export function gridOf(track: CellTrack): GridArc[] {
   const runs = runsOf(track);
   const total = runs.reduce((sum, [count, time]) => sum + count * time, 0);
   let before = 0;
@@ -87,12 +92,11 @@ function appendOnes(
   count: number,
   arc: GridArc,
 ): number {
-  const { fromAngle, cellAngle } = arc;
-  let found = at;
+  let found = at | 0;
   // Stores every cell and keeps the ones, since a branch on random bits would be mispredicted.
-  for (let i = 0, cell = first; i < count; i++, cell++) {
-    angles[found] = (fromAngle + (i + 0.5) * cellAngle) | 0;
-    found += (bits[cell >> 3] >> (7 - (cell & 7))) & 1;
+  for (let i = 0, cell = first | 0; i < count; i++, cell++) {
+    angles[found] = angleOfReversal(arc, i);
+    found = (found + ((bits[cell >> 3] >> (~cell & 7)) & 1)) | 0;
   }
   return found;
 }

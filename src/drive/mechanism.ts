@@ -11,6 +11,7 @@ import { DISK_STATE, diskOfState, stateOfDisk } from "../disk/disk-state.js";
 import { overwrite, type WrittenArc } from "../disk/overwrite.js";
 import { lowerBound, type Track } from "../disk/track.js";
 import { type AmplifierNoise, type PulseWindow, ReadAmplifier } from "./amplifier.js";
+import { EvenCells } from "./even-cells.js";
 import type { MechanismProbe } from "./probe.js";
 import { SPINDLE_STATE, Spindle, type SpindleOptions } from "./spindle.js";
 import { WRITE_HEAD_STATE, WriteHead } from "./write-head.js";
@@ -63,6 +64,7 @@ export class Mechanism {
   private readonly options: MechanismOptions;
   private readonly events: EventSource<DriveEvents>;
   private readonly amplifier: ReadAmplifier;
+  private readonly cells = new EvenCells();
   private readonly writeHead: WriteHead;
   /** The disk's revision when the amplifier was given its track; -1 once the head has moved. */
   private heardRevision = -1;
@@ -130,6 +132,12 @@ export class Mechanism {
     const { amplifier } = this;
     if (tick >= amplifier.endTick || this.heardRevision !== (this.disk?.revision ?? 0)) this.listen(tick);
     return amplifier;
+  }
+
+  /** The same slice as cells, if it can be had so. It holds for as long as a window would. */
+  evenCells(tick: number): EvenCells | undefined {
+    this.spindle.runTo(tick);
+    return this.cells.take(this.disk?.track(this.track, this.head), this.spindle) ? this.cells : undefined;
   }
 
   /** The first pulse at or after `fromTick` and before `limitTick`; `limitTick` if there is none. */

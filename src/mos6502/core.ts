@@ -23,9 +23,6 @@ export const enum Cause {
   Reset,
 }
 
-/** A run is done in pieces this long at most, to count in small integers. */
-export const MAX_PIECE_CYCLES = 1 << 28;
-
 export class Core {
   /** The cycles that have been run, so also the number of the next one. */
   cycle = 0;

@@ -3,9 +3,10 @@
  * Pins: IRQ, NMI, SO and RES. There is no RDY.
  */
 import * as state from "../base/state.js";
-import { type Bus, Cause, Core, MAX_PIECE_CYCLES } from "./core.js";
+import { type Bus, Cause, Core } from "./core.js";
 import { runCycles } from "./run-cycles.js";
-import { LONGEST_INSTRUCTION_CYCLES, runInstructions } from "./run-instructions.js";
+import { runInstructions } from "./run-instructions.js";
+import { LONGEST_INSTRUCTION_CYCLES, MAX_PIECE_CYCLES } from "./spans.js";
 import { STEP_MASK, STEPS, STEPS_PER_OPCODE, Step } from "./steps.js";
 
 export { type Bus, DEVICE } from "./core.js";

@@ -1,7 +1,8 @@
 /** Runs the CPU a bus cycle at a time. This is the definition of what it does. */
 import { add, andRotate, BRANCH_FLAG, compare, modify, NZ, subtract, withNZ } from "./alu.js";
-import { Cause, type Core, MAX_PIECE_CYCLES } from "./core.js";
+import { Cause, type Core } from "./core.js";
 import { BREAK, C, D, I, N, ONE, V, Z } from "./flags.js";
+import { MAX_PIECE_CYCLES } from "./spans.js";
 import {
   HAS_OPERAND,
   MODIFICATION,

@@ -3,205 +3,198 @@
  * common opcodes, where no interrupt is near and no dummy access could reach a device, and ends in exactly the
  * state that run-cycles.ts would.
  */
-import { add, BRANCH_FLAG, compare, modify, NZ, subtract, withNZ } from "./alu.js";
-import { Cause, type Core, MAX_PIECE_CYCLES } from "./core.js";
+import { add, subtract } from "./alu.js";
+import { Cause, type Core } from "./core.js";
 import { C, D, I, N, V, Z } from "./flags.js";
-import { OPCODES } from "./opcodes.js";
-import { MODIFICATION, OPERATION, Operation } from "./steps.js";
-
-export const LONGEST_INSTRUCTION_CYCLES = 7;
-
-/** How an instruction finds its operand, or that it is one of a kind. */
-// biome-ignore format: a table
-const enum Kind {
-  Other, Implied, Accumulator, Immediate, ZeroPage, ZeroPageX, ZeroPageY, Absolute, AbsoluteX, AbsoluteY, IndirectY,
-  Branch, Jump, Call, Return, Push, Pull,
-}
-
-const enum Access {
-  Read,
-  Store,
-  Modify,
-}
-
-const KINDS: Readonly<Record<string, Kind>> = {
-  ...{ imp: Kind.Implied, acc: Kind.Accumulator, imm: Kind.Immediate, rel: Kind.Branch, izy: Kind.IndirectY },
-  ...{
-    zp: Kind.ZeroPage,
-    zpx: Kind.ZeroPageX,
-    zpy: Kind.ZeroPageY,
-    abs: Kind.Absolute,
-    abx: Kind.AbsoluteX,
-    aby: Kind.AbsoluteY,
-  },
-  ...{ jmp: Kind.Jump, jsr: Kind.Call, rts: Kind.Return, pha: Kind.Push, pla: Kind.Pull },
-  ...{ brk: Kind.Other, rti: Kind.Other, php: Kind.Other, plp: Kind.Other, cli: Kind.Other },
-};
-/** By opcode: its Access, Operation and Kind, a byte each. */
-const TRAITS = Int32Array.from(OPCODES, ({ mnemonic, mode, documented }, opcode) => {
-  const kind = documented && mode in KINDS ? (KINDS[mnemonic] ?? KINDS[mode]) : Kind.Other;
-  const stores = OPERATION[opcode] >= Operation.Sta;
-  const access = MODIFICATION[opcode] !== Operation.Nop ? Access.Modify : stores ? Access.Store : Access.Read;
-  return (access << 16) | (OPERATION[opcode] << 8) | kind;
-});
+import { LONGEST_INSTRUCTION_CYCLES, MAX_PIECE_CYCLES } from "./spans.js";
+import { Operation } from "./steps.js";
+import { Kind, TRAITS, Trait } from "./traits.js";
 
 /**
  * Runs from between two instructions for as long as it can. False if it could not run even one.
  * With `mayRead`, it stops before any other access to a device.
+ *
+ * Every number that enters the loop passes a `| 0`, or V8 would keep it tagged, and check it at each use.
  */
 export function runInstructions(cpu: Core, mayRead: ((address: number) => boolean) | undefined): boolean {
-  const { bus, stopAddress, cycle: startCycle } = cpu;
+  const { bus, cycle: startCycle } = cpu;
   const { memory, readPages, writePages } = bus;
   const zeroPage = readPages[0];
   const stack = readPages[1];
-  let { pc, a, x, y, s, p, dataBus: data, instructionAddress } = cpu;
-  if (cpu.polls !== 0 || cpu.nmiPending || cpu.cause !== Cause.Opcode || (cpu.irq && (p & I) === 0)) return false;
+  if (cpu.polls !== 0 || cpu.nmiPending || cpu.cause !== Cause.Opcode || (cpu.irq && (cpu.p & I) === 0)) return false;
   if (zeroPage < 0 || stack < 0 || zeroPage !== writePages[0] || stack !== writePages[1]) return false;
+  const stopAddress = cpu.stopAddress | 0;
+  let pc = cpu.pc | 0;
+  let a = cpu.a | 0;
+  let x = cpu.x | 0;
+  let y = cpu.y | 0;
+  let s = cpu.s | 0;
+  let data = cpu.dataBus | 0;
+  let instructionAddress = cpu.instructionAddress | 0;
+  // N and Z stay out of `p`, as the result that gave them: Z if its low byte is 0, N if either byte has its top bit.
+  let p = cpu.p & ~(N | Z);
+  let result = ((cpu.p & N) << 8) | (~cpu.p & Z);
 
   // Times count from `startCycle`.
   let now = 0;
-  let lastStart = timeOf(cpu.limitCycle, startCycle) - LONGEST_INSTRUCTION_CYCLES;
-  let overflowTime = timeOf(cpu.overflowCycle, startCycle);
+  let lastStart = (timeOf(cpu.limitCycle - startCycle) - LONGEST_INSTRUCTION_CYCLES) | 0;
+  let overflowTime = timeOf(cpu.overflowCycle - startCycle) | 0;
   // The last jump back, with the registers and time then, and how long all that has been read since will hold.
   let loopPc = -1;
   let loopRegisters = 0;
-  let loopP = 0;
+  let loopFlags = 0;
   let loopTime = 0;
   let steadyTime = 0;
-  let codePage = -1;
+  // The page of `pc`, and where it is in `memory`.
+  let pageAddress = -0x100;
   let code = 0;
 
   running: do {
-    if (pc >> 8 !== codePage) {
-      codePage = pc >> 8;
-      code = readPages[codePage];
-      if (code < 0) break;
+    // An instruction that may end on the next page is left to run-cycles.ts.
+    if ((pc - pageAddress) >>> 0 > 0xfd) {
+      pageAddress = pc & 0xff00;
+      code = readPages[pc >> 8];
+      if (code < 0 || (pc & 0xff) > 0xfd) break;
     }
-    if ((pc & 0xff) > 0xfd) break;
-    const at = code + (pc & 0xff);
-    const opcode = memory[at];
-    const low = memory[at + 1];
-    const traits = TRAITS[opcode];
-    const kind = traits & 0xff;
-    const operation = (traits >> 8) & 0xff;
-    const access = traits >> 16;
+    const at = (code + (pc & 0xff)) | 0;
+    const traits = TRAITS[memory[at]];
+    const operation = (traits >> Trait.OperationShift) & 0xff;
+    const low = memory[(at + 1) | 0];
     let value = low;
-    let address = -1;
-    let next = pc + 2;
-    let cycles = 2;
+    // Where in `memory` a result goes; -1 if a device has had it.
+    let target = 0;
 
-    switch (kind) {
-      case Kind.Implied:
-        next = pc + 1;
-        data = low;
-        break;
-      case Kind.Accumulator:
-        next = pc + 1;
-        data = low;
-        value = modify(MODIFICATION[opcode], a, p);
-        p = value >> 8;
-        value &= 0xff;
-        break;
-      case Kind.Immediate:
-        data = low;
+    switch (traits & 0xff) {
+      case Kind.NextByte:
         break;
       case Kind.ZeroPage:
-        address = low;
-        cycles = 3;
+        target = (zeroPage + low) | 0;
+        value = memory[target];
         break;
       case Kind.ZeroPageX:
+        target = (zeroPage + ((low + x) & 0xff)) | 0;
+        value = memory[target];
+        break;
       case Kind.ZeroPageY:
-        address = (low + (kind === Kind.ZeroPageX ? x : y)) & 0xff;
-        cycles = 4;
+        target = (zeroPage + ((low + y) & 0xff)) | 0;
+        value = memory[target];
         break;
-      case Kind.Absolute:
-        address = low | (memory[at + 2] << 8);
-        next = pc + 3;
-        cycles = 4;
+      case Kind.Absolute: {
+        const page = memory[(at + 2) | 0];
+        const base = readPages[page];
+        if (traits & Trait.WritesMemory && writePages[page] !== base) break running;
+        if (base >= 0) {
+          target = (base + low) | 0;
+          value = memory[target];
+          break;
+        }
+        const address = (page << 8) | low;
+        if (traits & Trait.WritesMemory && operation < Operation.Sta) break running;
+        if (mayRead !== undefined && (traits & Trait.WritesMemory || !mayRead(address))) break running;
+        cpu.cycle = startCycle + now + 3;
+        cpu.steadyCycles = 0;
+        if (traits & Trait.WritesMemory) {
+          cpu.dataBus = value = operation === Operation.Sta ? a : operation === Operation.Stx ? x : y;
+          bus.write(address, value);
+          target = -1;
+        } else {
+          cpu.dataBus = page;
+          value = bus.read(address) & 0xff;
+        }
+        steadyTime = Math.min(steadyTime, now + 3 + cpu.steadyCycles) | 0;
+        lastStart = (timeOf(cpu.limitCycle - startCycle) - LONGEST_INSTRUCTION_CYCLES) | 0;
+        overflowTime = timeOf(cpu.overflowCycle - startCycle) | 0;
+        if (cpu.nmiPending || (cpu.irq && (p & I) === 0)) {
+          cpu.polls = 1;
+          lastStart = -1;
+        }
         break;
+      }
       case Kind.AbsoluteX:
       case Kind.AbsoluteY:
       case Kind.IndirectY: {
-        const indirect = kind === Kind.IndirectY;
-        const page = indirect ? memory[zeroPage + ((low + 1) & 0xff)] : memory[at + 2];
-        const offset = (indirect ? memory[zeroPage + low] : low) + (kind === Kind.AbsoluteX ? x : y);
-        if (readPages[page] < 0) break running;
-        address = ((page << 8) + offset) & 0xffff;
-        next = indirect ? pc + 2 : pc + 3;
-        cycles = (indirect ? 5 : 4) + (access === Access.Read ? offset >> 8 : 1);
+        const indirect = (traits & 0xff) === Kind.IndirectY;
+        const page = memory[(indirect ? zeroPage + ((low + 1) & 0xff) : at + 2) | 0];
+        const offset =
+          ((indirect ? memory[(zeroPage + low) | 0] : low) + ((traits & 0xff) === Kind.AbsoluteX ? x : y)) | 0;
+        const fixedPage = (page + (offset >> 8)) & 0xff;
+        const base = readPages[fixedPage];
+        if ((base | readPages[page]) < 0) break running;
+        if ((traits & Trait.WritesMemory) === 0) now = (now + (offset >> 8)) | 0;
+        else if (writePages[fixedPage] !== base) break running;
+        target = (base + (offset & 0xff)) | 0;
+        value = memory[target];
         break;
       }
       case Kind.Push:
-        data = memory[stack + s] = a;
+        target = (stack + s) | 0;
         s = (s - 1) & 0xff;
-        next = pc + 1;
-        cycles = 3;
-        loopPc = -1;
         break;
       case Kind.Pull:
         s = (s + 1) & 0xff;
-        data = value = memory[stack + s];
-        next = pc + 1;
-        cycles = 4;
+        value = memory[(stack + s) | 0];
         break;
       case Kind.Call:
-        memory[stack + s] = next >> 8;
-        memory[stack + ((s - 1) & 0xff)] = next;
+        memory[(stack + s) | 0] = (pc + 2) >> 8;
+        memory[(stack + ((s - 1) & 0xff)) | 0] = (pc + 2) | 0;
         s = (s - 2) & 0xff;
-        data = memory[at + 2];
-        next = low | (data << 8);
-        cycles = 6;
+        data = memory[(at + 2) | 0];
+        instructionAddress = pc;
+        pc = low | (data << 8);
+        now = (now + 6) | 0;
         loopPc = -1;
-        break;
+        continue;
       case Kind.Return: {
-        const page = memory[stack + ((s + 2) & 0xff)];
-        const offset = memory[stack + ((s + 1) & 0xff)];
+        const page = memory[(stack + ((s + 2) & 0xff)) | 0];
+        const offset = memory[(stack + ((s + 1) & 0xff)) | 0];
         if (readPages[page] < 0) break running;
         s = (s + 2) & 0xff;
-        data = memory[readPages[page] + offset];
-        next = (page << 8) + offset + 1;
-        cycles = 6;
-        break;
+        data = memory[(readPages[page] + offset) | 0];
+        instructionAddress = pc;
+        pc = ((page << 8) + offset + 1) & 0xffff;
+        now = (now + 6) | 0;
+        continue;
       }
-      case Kind.Jump:
       case Kind.Branch: {
-        const flag = kind === Kind.Jump ? 0 : BRANCH_FLAG[opcode >> 6];
-        if (flag === V && overflowTime <= now + 1) {
-          p |= cpu.takeOverflow(startCycle + now + 1);
-          overflowTime = timeOf(cpu.overflowCycle, startCycle);
-          loopPc = -1;
+        const flag = operation;
+        let next = (pc + 2) | 0;
+        instructionAddress = pc;
+        if (flag === V) {
+          if (overflowTime <= ((now + 1) | 0)) {
+            p |= cpu.takeOverflow(startCycle + now + 1);
+            overflowTime = timeOf(cpu.overflowCycle - startCycle) | 0;
+            loopPc = -1;
+          }
+          if (overflowTime < steadyTime) steadyTime = overflowTime;
         }
-        if (flag !== 0 && ((p & flag) === 0) !== ((opcode & 0x20) === 0)) {
-          if (flag === V) steadyTime = Math.min(steadyTime, overflowTime);
-          instructionAddress = pc;
+        const flags = statusOf(p, result);
+        if ((flags ^ (traits >> Trait.CyclesShift)) & flag) {
           pc = next;
           data = low;
-          now += 2;
+          now = (now + 2) | 0;
           continue;
         }
-        data = memory[at + 2];
+        data = memory[(at + 2) | 0];
         next = flag === 0 ? low | (data << 8) : (next + ((low << 24) >> 24)) & 0xffff;
         if (flag !== 0 && (next ^ pc) > 0xff) {
-          data = memory[code + (next & 0xff)];
-          now++;
+          data = memory[(code + (next & 0xff)) | 0];
+          now = (now + 1) | 0;
         }
-        now += 3;
-        instructionAddress = pc;
-        if (flag === V) steadyTime = Math.min(steadyTime, overflowTime);
+        now = (now + 3) | 0;
         if (next === pc && pc !== stopAddress) {
           // A branch to itself goes round until SO sets V.
-          const lastTurn = Math.min(lastStart, flag === V ? overflowTime - 2 : MAX_PIECE_CYCLES);
-          if (lastTurn >= now) now += 3 * (1 + (((lastTurn - now) / 3) | 0));
+          const lastTurn = flag === V ? Math.min(lastStart, (overflowTime - 2) | 0) : lastStart;
+          if (lastTurn >= now) now = (now + 3 + Math.imul(3, (((lastTurn - now) | 0) / 3) | 0)) | 0;
         } else if (next < pc) {
           const registers = a | (x << 8) | (y << 16) | (s << 24);
-          if (next === loopPc && registers === loopRegisters && p === loopP) {
+          if (next === loopPc && registers === loopRegisters && flags === loopFlags) {
             // A turn has changed nothing. The last is still run, since it may overwrite what SO has done to V.
             const turns = (((Math.min(steadyTime, lastStart) - now) / (now - loopTime)) | 0) - 1;
-            if (turns > 0) now += turns * (now - loopTime);
+            if (turns > 0) now = (now + turns * (now - loopTime)) | 0;
           }
           loopPc = next;
           loopRegisters = registers;
-          loopP = p;
+          loopFlags = flags;
           loopTime = now;
           steadyTime = MAX_PIECE_CYCLES;
         }
@@ -212,80 +205,70 @@ export function runInstructions(cpu: Core, mayRead: ((address: number) => boolea
         break running;
     }
 
-    if (address >= 0) {
-      const base = access === Access.Read ? readPages[address >> 8] : writePages[address >> 8];
-      if (access === Access.Store) value = operation === Operation.Sta ? a : operation === Operation.Stx ? x : y;
-      if (base < 0) {
-        if (kind !== Kind.Absolute || access === Access.Modify) break;
-        if (mayRead !== undefined && (access !== Access.Read || !mayRead(address))) break;
-        cpu.cycle = startCycle + now + 3;
-        cpu.dataBus = access === Access.Read ? address >> 8 : value;
-        cpu.steadyCycles = 0;
-        if (access === Access.Read) value = bus.read(address) & 0xff;
-        else bus.write(address, value);
-        steadyTime = Math.min(steadyTime, now + 3 + cpu.steadyCycles);
-        lastStart = timeOf(cpu.limitCycle, startCycle) - LONGEST_INSTRUCTION_CYCLES;
-        overflowTime = timeOf(cpu.overflowCycle, startCycle);
-        if (cpu.nmiPending || (cpu.irq && (p & I) === 0)) {
-          cpu.polls = 1;
-          lastStart = -1;
-        }
-      } else if (access === Access.Read) value = memory[base + (address & 0xff)];
-      else {
-        if (access === Access.Modify) {
-          if (readPages[address >> 8] !== base) break;
-          value = modify(MODIFICATION[opcode], memory[base + (address & 0xff)], p);
-          p = value >> 8;
-          value &= 0xff;
-          cycles += 2;
-        }
-        memory[base + (address & 0xff)] = value;
-        loopPc = -1;
-      }
-      data = value;
-    }
-
     instructionAddress = pc;
-    pc = next & 0xffff;
-    now += cycles;
+    pc = (pc + (traits >> Trait.BytesShift)) & 0xffff;
+    now = (now + ((traits >> Trait.CyclesShift) & 7)) | 0;
+    data = value;
     // biome-ignore format: a table
     switch (operation) {
-      case Operation.Lda: case Operation.Pla: a = value; p = withNZ(p, a); break;
-      case Operation.Ldx: x = value; p = withNZ(p, x); break;
-      case Operation.Ldy: y = value; p = withNZ(p, y); break;
-      case Operation.Ora: a |= value; p = withNZ(p, a); break;
-      case Operation.And: a &= value; p = withNZ(p, a); break;
-      case Operation.Eor: a ^= value; p = withNZ(p, a); break;
-      case Operation.Cmp: p = compare(p, a, value); break;
-      case Operation.Cpx: p = compare(p, x, value); break;
-      case Operation.Cpy: p = compare(p, y, value); break;
-      case Operation.Tax: x = a; p = withNZ(p, x); break;
-      case Operation.Tay: y = a; p = withNZ(p, y); break;
-      case Operation.Txa: a = x; p = withNZ(p, a); break;
-      case Operation.Tya: a = y; p = withNZ(p, a); break;
-      case Operation.Tsx: x = s; p = withNZ(p, x); break;
+      case Operation.Lda: case Operation.Pla: result = a = value; break;
+      case Operation.Ldx: result = x = value; break;
+      case Operation.Ldy: result = y = value; break;
+      case Operation.Ora: result = a |= value; break;
+      case Operation.And: result = a &= value; break;
+      case Operation.Eor: result = a ^= value; break;
+      case Operation.Cmp: result = (a - value) & 0xff; p = (p & ~C) | ((value - a - 1) >>> 31); break;
+      case Operation.Cpx: result = (x - value) & 0xff; p = (p & ~C) | ((value - x - 1) >>> 31); break;
+      case Operation.Cpy: result = (y - value) & 0xff; p = (p & ~C) | ((value - y - 1) >>> 31); break;
+      case Operation.Tax: result = x = a; break;
+      case Operation.Tay: result = y = a; break;
+      case Operation.Txa: result = a = x; break;
+      case Operation.Tya: result = a = y; break;
+      case Operation.Tsx: result = x = s; break;
       case Operation.Txs: s = x; break;
-      case Operation.Inx: x = (x + 1) & 0xff; p = withNZ(p, x); break;
-      case Operation.Iny: y = (y + 1) & 0xff; p = withNZ(p, y); break;
-      case Operation.Dex: x = (x - 1) & 0xff; p = withNZ(p, x); break;
-      case Operation.Dey: y = (y - 1) & 0xff; p = withNZ(p, y); break;
+      case Operation.Inx: result = x = (x + 1) & 0xff; break;
+      case Operation.Iny: result = y = (y + 1) & 0xff; break;
+      case Operation.Dex: result = x = (x - 1) & 0xff; break;
+      case Operation.Dey: result = y = (y - 1) & 0xff; break;
       case Operation.Clc: p &= ~C; break;
       case Operation.Sec: p |= C; break;
       case Operation.Sei: p |= I; break;
       case Operation.Cld: p &= ~D; break;
       case Operation.Sed: p |= D; break;
+      case Operation.Sta: case Operation.Pha: case Operation.Stx: case Operation.Sty:
+        data = operation === Operation.Stx ? x : operation === Operation.Sty ? y : a;
+        if (target >= 0) memory[target] = data;
+        loopPc = -1;
+        break;
+      case Operation.Inc: memory[target] = data = result = (value + 1) & 0xff; loopPc = -1; break;
+      case Operation.Dec: memory[target] = data = result = (value - 1) & 0xff; loopPc = -1; break;
+      case Operation.Asl: case Operation.Rol: case Operation.Lsr: case Operation.Ror:
+        if ((traits & Trait.WritesMemory) === 0) value = a;
+        if (operation <= Operation.Rol) {
+          result = ((value << 1) & 0xff) | (operation === Operation.Rol ? p & C : 0);
+          p = (p & ~C) | (value >> 7);
+        } else {
+          result = (value >> 1) | (operation === Operation.Ror ? (p & C) << 7 : 0);
+          p = (p & ~C) | (value & C);
+        }
+        if ((traits & Trait.WritesMemory) === 0) a = result;
+        else { memory[target] = data = result; loopPc = -1; }
+        break;
       case Operation.Adc: case Operation.Sbc: case Operation.Bit: case Operation.Clv:
         // These replace V, so the edges on SO up to their last cycle are lost.
         if (overflowTime < now) {
           cpu.takeOverflow(startCycle + now - 1);
-          overflowTime = timeOf(cpu.overflowCycle, startCycle);
+          overflowTime = timeOf(cpu.overflowCycle - startCycle) | 0;
         }
         if (operation === Operation.Clv) p &= ~V;
-        else if (operation === Operation.Bit) p = (p & ~(N | V | Z)) | (value & (N | V)) | (NZ[a & value] & Z);
-        else {
-          value = operation === Operation.Adc ? add(a, value, p) : subtract(a, value, p);
+        else if (operation === Operation.Bit) {
+          p = (p & ~V) | (value & V);
+          result = ((value & N) << 8) | (a & value);
+        } else {
+          value = (operation === Operation.Adc ? add(a, value, p) : subtract(a, value, p)) | 0;
           a = value & 0xff;
-          p = value >> 8;
+          p = (value >> 8) & ~(N | Z);
+          result = (value & (N << 8)) | (~(value >> 8) & Z);
         }
     }
   } while (now <= lastStart && pc !== stopAddress);
@@ -296,13 +279,16 @@ export function runInstructions(cpu: Core, mayRead: ((address: number) => boolea
   cpu.x = x;
   cpu.y = y;
   cpu.s = s;
-  cpu.p = p;
+  cpu.p = statusOf(p, result);
   cpu.dataBus = data;
   cpu.instructionAddress = instructionAddress;
   return now > 0;
 }
 
-function timeOf(cycle: number, startCycle: number): number {
-  const time = cycle - startCycle;
-  return time < MAX_PIECE_CYCLES ? time | 0 : MAX_PIECE_CYCLES;
+function statusOf(p: number, result: number): number {
+  return p | ((result | (result >> 8)) & N) | ((((result & 0xff) - 1) >> 8) & Z);
+}
+
+function timeOf(cycles: number): number {
+  return cycles < MAX_PIECE_CYCLES ? cycles | 0 : MAX_PIECE_CYCLES;
 }

@@ -1,10 +1,12 @@
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { EventSource } from "../../src/base/events.js";
 import { DiskSide } from "../../src/commodore/disk-side.js";
 import { ACR, DDRA, DDRB, IFR, ORA, ORB, PCR } from "../../src/commodore/via-registers.js";
 import { CellWriter, cellTrack } from "../../src/disk/cells.js";
 import { Disk } from "../../src/disk/disk.js";
+import { fluxOf } from "../../src/disk/flux.js";
+import { NO_PULSE } from "../../src/drive/amplifier.js";
 import { randomSource } from "../support/random.js";
 
 const READ_MODE = 0xee;
@@ -84,10 +86,53 @@ function oddTrack(seed) {
   return writer.finish();
 }
 
+/** Cells all of one size, as a G64 has them: runs of ones, valid GCR, and now and then too many zeros. */
+function evenTrack(seed, cellCount) {
+  const random = randomSource(seed);
+  const writer = new CellWriter();
+  while (writer.cellCount < cellCount) {
+    const kind = random(600);
+    if (kind < 8) writer.repeat(1, 1, 5 + random(kind === 0 ? 400 : 12));
+    else if (kind === 8) writer.zeros(3 + random(4));
+    else writer.put(1, 1 + random(3));
+  }
+  return writer.finish();
+}
+
+test("cells taken a byte at a time give the forecast and the circuit that their pulses give, at any density", () => {
+  let [slices, fromCells] = [0, 0];
+  fc.assert(
+    fc.property(fc.noBias(fc.nat()), fc.nat(3), (seed, density) => {
+      // From a quarter too few cells for this density to a quarter too many.
+      const track = evenTrack(seed, ((0.75 + (seed % 101) / 200) * 800_000) / (16 - density));
+      const options = { seed, flutterPercent: 2, spinUpMs: seed % 20 };
+      const [fast, slow] = [turning(track, options), turning(fluxOf(track), options)];
+      const listened = vi.spyOn(fast.mechanism, "window");
+      const seen = ({ forecast, circuit }) => [
+        forecast.readyCycles.slice(0, forecast.byteCount + 1).join(),
+        forecast.bytes.slice(0, forecast.byteCount).join(),
+        forecast.syncEdges.slice(0, forecast.syncEdges.indexOf(NO_PULSE)).join(),
+        JSON.stringify(circuit.save()),
+      ];
+      for (const side of [fast, slow]) side.write(0, ORB, 0x06 | (density << 5));
+      while (fast.nextEventCycle < 230_000) {
+        const cycle = fast.nextEventCycle;
+        listened.mockClear();
+        for (const side of [fast, slow]) side.serve(cycle);
+        slices++;
+        if (listened.mock.calls.length === 0) fromCells++;
+        expect(seen(fast)).toEqual(seen(slow));
+      }
+    }),
+    { seed: 1541, numRuns: 120 },
+  );
+  expect(fromCells / slices).toBeGreaterThan(0.3);
+});
+
 test("the fast read path equals a plain 16 MHz model, through any change of density or mode", () => {
   fc.assert(
     fc.property(fc.noBias(fc.nat()), fc.constantFrom(40, 400, 6000), (seed, cyclesPerChange) => {
-      const track = oddTrack(seed);
+      const track = seed % 3 ? oddTrack(seed) : evenTrack(seed, 50_000 + (seed % 12_000));
       const options = { seed, rpm: 280 + (seed % 40), flutterPercent: 1 };
       const side = turning(track, options);
       const { mechanism } = turning(track, options);
@@ -135,7 +180,7 @@ test("the fast read path equals a plain 16 MHz model, through any change of dens
       expect(fast.findIndex((value, i) => value !== slow[i])).toBe(-1);
       expect(reversals).toEqual(plain.reversals);
     }),
-    { seed: 1541, numRuns: 60 },
+    { seed: 1541, numRuns: 90 },
   );
 });
 
