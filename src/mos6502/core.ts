@@ -7,7 +7,7 @@ export const DEVICE = -1;
 /** Plain memory is reached through tables, and all else through calls, during which `cpu.cycle` is that access's. */
 export interface Bus {
   readonly memory: Uint8Array;
-  /** For each of the 256 pages, where it starts in `memory`, or DEVICE. */
+  /** For each of the 256 pages, where it starts in `memory`, or DEVICE. A device may move any but the first two. */
   readonly readPages: Int32Array;
   readonly writePages: Int32Array;
   read(address: number): number;

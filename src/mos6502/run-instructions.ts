@@ -101,6 +101,9 @@ export function runInstructions(cpu: Core, mayRead: ((address: number) => boolea
           cpu.dataBus = page;
           value = bus.read(address) & 0xff;
         }
+        // The device may have switched banks.
+        code = readPages[pc >> 8];
+        if (code < 0) pageAddress = -0x100;
         steadyTime = Math.min(steadyTime, now + 3 + cpu.steadyCycles) | 0;
         lastStart = (timeOf(cpu.limitCycle - startCycle) - LONGEST_INSTRUCTION_CYCLES) | 0;
         overflowTime = timeOf(cpu.overflowCycle - startCycle) | 0;

@@ -74,3 +74,19 @@ test("whole instructions and skipped waits end in the very state that single cyc
     { seed: 6502, numRuns: 600 },
   );
 });
+
+test.each([false, true])("code that switches its own bank goes on in the new one (shortcuts: %s)", (takesShortcuts) => {
+  const memory = new Uint8Array(0x10100);
+  const pages = Int32Array.from({ length: 256 }, (_, page) => (page === DEVICE_PAGE ? DEVICE : page << 8));
+  // BIT the device; LDA #bank; JMP *
+  memory.set([0x2c, 0x00, DEVICE_PAGE, 0xa9, 1, 0x4c, 0x05, 0xd0], 0xd000);
+  memory.set([0x2c, 0x00, DEVICE_PAGE, 0xa9, 2, 0x4c, 0x05, 0xd0], 0x10000);
+  const read = () => {
+    pages[0xd0] = 0x10000;
+    return 0;
+  };
+  const cpu = new Cpu({ memory, readPages: pages, writePages: pages, read, write() {} });
+  Object.assign(cpu, { takesShortcuts }).jump(0xd000);
+  cpu.run(100);
+  expect(cpu.a).toBe(2);
+});
