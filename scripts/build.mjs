@@ -13,6 +13,15 @@ const common = { ...bundleOptions, outdir: "dist", logLevel: "warning" };
 // Start-up is most of a short command's time. CommonJS loads faster than modules do, one file faster than many, and
 // `info` and `read`, which scripts run on thousands of files, each get a file with no other command in it.
 const ALONE = ["info", "read"];
+// Commander loads this for subcommands in other files, which we have none of.
+const noChildProcess = {
+  name: "no child_process",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^node:child_process$/ }, ({ path }) => ({ path, namespace: "empty" }));
+    bundler.onLoad({ filter: /./, namespace: "empty" }, () => ({ contents: "" }));
+  },
+};
+const entries = (names) => names.map((name) => `src/cli/entries/${name}.ts`);
 const cli = {
   ...common,
   platform: "node",
@@ -24,17 +33,6 @@ const cli = {
   minifyWhitespace: true,
   define: { BITSLIP_VERSION: JSON.stringify(version) },
 };
-const only = (command) => ({
-  name: "only",
-  setup(bundler) {
-    // Commander loads this for subcommands in other files, which we have none of.
-    bundler.onResolve({ filter: /^node:child_process$/ }, ({ path }) => ({ path, namespace: "empty" }));
-    bundler.onLoad({ filter: /./, namespace: "empty" }, () => ({ contents: "" }));
-    bundler.onResolve({ filter: /^\.\/commands\// }, ({ path }) =>
-      path === `./commands/${command}.js` ? undefined : { path, external: true },
-    );
-  },
-});
 const launcher = `#!/usr/bin/env node
 require("./cli/" + (${JSON.stringify(ALONE)}.find((name) => name === process.argv[2]) ?? "main") + ".cjs");
 `;
@@ -48,10 +46,8 @@ await Promise.all([
     entryPoints: { index: "src/index.ts", ...Object.fromEntries(parts.map((part) => [part, `src/${part}/index.ts`])) },
     chunkNames: "chunks/[hash]",
   }),
-  build({ ...cli, entryPoints: { main: "src/cli/main.ts", worker: "src/cli/worker.ts" } }),
-  ...ALONE.map((name) =>
-    build({ ...cli, entryPoints: { [name]: "src/cli/main.ts" }, plugins: [...cli.plugins, only(name)], minify: true }),
-  ),
+  build({ ...cli, entryPoints: entries(["main", "worker"]) }),
+  build({ ...cli, entryPoints: entries(ALONE), plugins: [...cli.plugins, noChildProcess], minify: true }),
   import("./build-workbench.mjs"),
 ]);
 writeFileSync("dist/cli.cjs", launcher, { mode: 0o755 });

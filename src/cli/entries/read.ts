@@ -1,0 +1,4 @@
+import * as read from "../commands/read.js";
+import { start } from "../program.js";
+
+start(() => read);
