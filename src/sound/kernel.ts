@@ -13,7 +13,7 @@ const KAISER_BETA = 7.3;
 /** The step is integrated at this many points a sample, and is near enough straight between them. */
 const POINTS = 512;
 
-let kernel: Int16Array | undefined;
+let kernel: Int32Array | undefined;
 
 function besselI0(x: number): number {
   let sum = 1;
@@ -24,8 +24,11 @@ function besselI0(x: number): number {
   return sum;
 }
 
-/** For each phase, the differences from sample to sample of the integral of a Kaiser-windowed sinc. */
-export function stepKernel(): Int16Array {
+/**
+ * For each phase, the differences from sample to sample of the integral of a Kaiser-windowed sinc. Two taps share a
+ * word, the earlier in its low half.
+ */
+export function stepKernel(): Int32Array {
   if (kernel) return kernel;
   const width = (TAPS - 1) * POINTS;
   const integral = new Float64Array(width + 2);
@@ -35,14 +38,14 @@ export function stepKernel(): Int16Array {
     integral[i + 1] = integral[i] + sinc * besselI0(KAISER_BETA * Math.sqrt(1 - x * x));
   }
   const phases = 1 << PHASE_BITS;
-  kernel = new Int16Array(phases * TAPS);
+  kernel = new Int32Array((phases * TAPS) / 2);
   for (let phase = 0; phase < phases; phase++) {
     for (let tap = 0, before = 0; tap < TAPS; tap++) {
       const point = Math.min((tap + 1 - phase / phases) * POINTS, width);
       const i = Math.floor(point);
       const area = integral[i] + (point - i) * (integral[i + 1] - integral[i]);
       const height = Math.round((UNIT_STEP * area) / integral[width]);
-      kernel[phase * TAPS + tap] = height - before;
+      kernel[(phase * TAPS + tap) >> 1] |= ((height - before) & 0xffff) << (16 * (tap & 1));
       before = height;
     }
   }

@@ -29,63 +29,75 @@ export class StepBuffer {
   /** Adds `count` steps, `spacing` clocks apart, that go by turns `height` up and `height` down. */
   add(firstClock: number, firstHeight: number, count: number, spacing: number): void {
     const { differences: d, kernel: k, time } = this;
-    const phases = 1 << PHASE_BITS;
-    for (
-      let i = 0, clock = firstClock, height = firstHeight | 0;
-      i < count;
-      i++, clock += spacing, height = -height | 0
-    ) {
-      const place = time.place(clock);
-      const at = place >>> PHASE_BITS;
-      const row = Math.imul(place & (phases - 1), TAPS);
-      // One line for each of the TAPS: a loop here takes twice as long.
-      d[at] += Math.imul(k[row], height);
-      d[at + 1] += Math.imul(k[row + 1], height);
-      d[at + 2] += Math.imul(k[row + 2], height);
-      d[at + 3] += Math.imul(k[row + 3], height);
-      d[at + 4] += Math.imul(k[row + 4], height);
-      d[at + 5] += Math.imul(k[row + 5], height);
-      d[at + 6] += Math.imul(k[row + 6], height);
-      d[at + 7] += Math.imul(k[row + 7], height);
-      d[at + 8] += Math.imul(k[row + 8], height);
-      d[at + 9] += Math.imul(k[row + 9], height);
-      d[at + 10] += Math.imul(k[row + 10], height);
-      d[at + 11] += Math.imul(k[row + 11], height);
-      d[at + 12] += Math.imul(k[row + 12], height);
-      d[at + 13] += Math.imul(k[row + 13], height);
-      d[at + 14] += Math.imul(k[row + 14], height);
-      d[at + 15] += Math.imul(k[row + 15], height);
-      d[at + 16] += Math.imul(k[row + 16], height);
-      d[at + 17] += Math.imul(k[row + 17], height);
-      d[at + 18] += Math.imul(k[row + 18], height);
-      d[at + 19] += Math.imul(k[row + 19], height);
+    let clock = firstClock | 0;
+    let height = firstHeight | 0;
+    let next = time.place(clock) | 0;
+    for (let left = count | 0; left > 0; left--, height = -height | 0) {
+      const at = next >>> PHASE_BITS;
+      const row = (next & ((1 << PHASE_BITS) - 1)) * (TAPS >> 1);
+      clock = (clock + spacing) | 0;
+      // Begun a step early, since it divides.
+      if (left > 1) next = time.place(clock) | 0;
+      // Written out for all the TAPS: a loop here takes twice as long.
+      let pair = k[row];
+      d[at] += Math.imul((pair << 16) >> 16, height);
+      d[at + 1] += Math.imul(pair >> 16, height);
+      pair = k[row + 1];
+      d[at + 2] += Math.imul((pair << 16) >> 16, height);
+      d[at + 3] += Math.imul(pair >> 16, height);
+      pair = k[row + 2];
+      d[at + 4] += Math.imul((pair << 16) >> 16, height);
+      d[at + 5] += Math.imul(pair >> 16, height);
+      pair = k[row + 3];
+      d[at + 6] += Math.imul((pair << 16) >> 16, height);
+      d[at + 7] += Math.imul(pair >> 16, height);
+      pair = k[row + 4];
+      d[at + 8] += Math.imul((pair << 16) >> 16, height);
+      d[at + 9] += Math.imul(pair >> 16, height);
+      pair = k[row + 5];
+      d[at + 10] += Math.imul((pair << 16) >> 16, height);
+      d[at + 11] += Math.imul(pair >> 16, height);
+      pair = k[row + 6];
+      d[at + 12] += Math.imul((pair << 16) >> 16, height);
+      d[at + 13] += Math.imul(pair >> 16, height);
+      pair = k[row + 7];
+      d[at + 14] += Math.imul((pair << 16) >> 16, height);
+      d[at + 15] += Math.imul(pair >> 16, height);
+      pair = k[row + 8];
+      d[at + 16] += Math.imul((pair << 16) >> 16, height);
+      d[at + 17] += Math.imul(pair >> 16, height);
+      pair = k[row + 9];
+      d[at + 18] += Math.imul((pair << 16) >> 16, height);
+      d[at + 19] += Math.imul(pair >> 16, height);
     }
   }
 
   /** Moves the first `count` of the `finished` samples to `out`. */
   read(out: Float32Array, offset: number, count: number, finished: number): void {
-    const { differences, leakShift } = this;
+    const { differences } = this;
+    const leakShift = this.leakShift & 31;
     const scale = 1 / (FULL_SCALE * UNIT_STEP);
     let sum = this.sum | 0;
     let i = 0;
-    // Eight at a time, since V8 checks both arrays anew in each turn of a loop.
-    for (let at = offset; i + 8 <= count; i += 8, at += 8) {
+    // Eight at a time, since V8 checks both arrays anew in each turn of a loop. The masks spare it checks for overflow.
+    for (const end = count & ~7; i < end; i = (i + 8) & 0xfffff) {
+      const at = (offset + i) >>> 0;
       sum = (sum + differences[i] - (sum >> leakShift)) | 0;
       out[at] = sum * scale;
-      sum = (sum + differences[(i + 1) | 0] - (sum >> leakShift)) | 0;
-      out[(at + 1) | 0] = sum * scale;
-      sum = (sum + differences[(i + 2) | 0] - (sum >> leakShift)) | 0;
-      out[(at + 2) | 0] = sum * scale;
-      sum = (sum + differences[(i + 3) | 0] - (sum >> leakShift)) | 0;
-      out[(at + 3) | 0] = sum * scale;
-      sum = (sum + differences[(i + 4) | 0] - (sum >> leakShift)) | 0;
-      out[(at + 4) | 0] = sum * scale;
-      sum = (sum + differences[(i + 5) | 0] - (sum >> leakShift)) | 0;
-      out[(at + 5) | 0] = sum * scale;
-      sum = (sum + differences[(i + 6) | 0] - (sum >> leakShift)) | 0;
-      out[(at + 6) | 0] = sum * scale;
-      sum = (sum + differences[(i + 7) | 0] - (sum >> leakShift)) | 0;
-      out[(at + 7) | 0] = sum * scale;
+      sum = (sum + differences[i + 1] - (sum >> leakShift)) | 0;
+      out[at + 1] = sum * scale;
+      sum = (sum + differences[i + 2] - (sum >> leakShift)) | 0;
+      out[at + 2] = sum * scale;
+      sum = (sum + differences[i + 3] - (sum >> leakShift)) | 0;
+      out[at + 3] = sum * scale;
+      sum = (sum + differences[i + 4] - (sum >> leakShift)) | 0;
+      out[at + 4] = sum * scale;
+      sum = (sum + differences[i + 5] - (sum >> leakShift)) | 0;
+      out[at + 5] = sum * scale;
+      sum = (sum + differences[i + 6] - (sum >> leakShift)) | 0;
+      out[at + 6] = sum * scale;
+      sum = (sum + differences[i + 7] - (sum >> leakShift)) | 0;
+      out[at + 7] = sum * scale;
     }
     for (; i < count; i++) {
       sum = (sum + differences[i] - (sum >> leakShift)) | 0;
