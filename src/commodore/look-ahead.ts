@@ -3,7 +3,9 @@
  * in one go, as far as it neither writes to a VIA nor looks at the bus: until then its lines cannot change.
  * If the host does anything else meanwhile, that run is undone.
  */
+import { Cpu } from "../mos6502/cpu.js";
 import type { Board } from "./board.js";
+import { Via } from "./via.js";
 
 const MAX_CYCLES = 2000;
 /** A host that comes less often is served as fast without. */
@@ -19,13 +21,12 @@ export class LookAhead {
   private restCalls = 0;
   private nextRestCalls = 0;
   private readonly board: Board;
-  private checkpoint = { cpu: {}, via1: {}, via2: {}, byteIndex: 0, syncIndex: 0 };
-  private readonly ram: Uint8Array;
+  private readonly checkpoint: Checkpoint;
   private readonly mayRead = (address: number): boolean => this.board.isQuietRead(address);
 
   constructor(board: Board) {
     this.board = board;
-    this.ram = board.ram.slice();
+    this.checkpoint = new Checkpoint(board);
   }
 
   /** Makes `board.lines` those of `cycle`. The rest of the board may be ahead until `settle`. */
@@ -55,13 +56,7 @@ export class LookAhead {
     if (!this.isAhead) return;
     const { board, checkpoint } = this;
     this.isAhead = false;
-    Object.assign(board.cpu, checkpoint.cpu);
-    Object.assign(board.via1, checkpoint.via1);
-    Object.assign(board.diskSide.via, checkpoint.via2);
-    board.diskSide.byteIndex = checkpoint.byteIndex;
-    board.diskSide.syncIndex = checkpoint.syncIndex;
-    board.ram.set(this.ram);
-    board.update();
+    checkpoint.goBack();
     board.runCpuTo(this.cycle);
   }
 
@@ -69,13 +64,49 @@ export class LookAhead {
     const { board, cycle } = this;
     const limit = Math.min(cycle + MAX_CYCLES, board.eventCycle - 1);
     if (limit - cycle < WORTHWHILE_CYCLES) return;
-    const { via, byteIndex, syncIndex } = board.diskSide;
-    this.checkpoint = { cpu: { ...board.cpu }, via1: { ...board.via1 }, via2: { ...via }, byteIndex, syncIndex };
-    this.ram.set(board.ram);
+    this.checkpoint.take();
     board.cpu.runWithoutEffects(limit, this.mayRead);
     this.isAhead = board.cpu.cycle > cycle;
     const paid = board.cpu.cycle - cycle >= WORTHWHILE_CYCLES;
     this.restCalls = paid ? 0 : this.nextRestCalls;
     this.nextRestCalls = paid ? 0 : Math.min(2 * this.nextRestCalls + 1, MAX_REST_CALLS);
+  }
+}
+
+/** What a run ahead can change, held in spare chips that never run. */
+class Checkpoint {
+  private readonly board: Board;
+  private readonly cpu: Cpu;
+  private readonly via1 = new Via();
+  private readonly via2 = new Via();
+  private readonly ram: Uint8Array;
+  private byteIndex = 0;
+  private syncIndex = 0;
+
+  constructor(board: Board) {
+    this.board = board;
+    this.cpu = new Cpu(board);
+    this.ram = board.ram.slice();
+  }
+
+  take(): void {
+    const { cpu, via1, diskSide, ram } = this.board;
+    this.cpu.copyRunningState(cpu);
+    this.via1.copyRunningState(via1);
+    this.via2.copyRunningState(diskSide.via);
+    this.ram.set(ram);
+    this.byteIndex = diskSide.byteIndex;
+    this.syncIndex = diskSide.syncIndex;
+  }
+
+  goBack(): void {
+    const { cpu, via1, diskSide, ram } = this.board;
+    cpu.copyRunningState(this.cpu);
+    via1.copyRunningState(this.via1);
+    diskSide.via.copyRunningState(this.via2);
+    ram.set(this.ram);
+    diskSide.byteIndex = this.byteIndex;
+    diskSide.syncIndex = this.syncIndex;
+    this.board.update();
   }
 }

@@ -343,6 +343,22 @@ export class Via {
     this.noteModes();
   }
 
+  /** Copies all that can change before `nextEventCycle`, while plain ports and the timers are read and CA1 pulses. */
+  copyRunningState(from: Via): void {
+    this.cycle = from.cycle;
+    this.inputA = from.inputA;
+    this.inputB = from.inputB;
+    this.ira = from.ira;
+    this.ifr = from.ifr;
+    this.ca2Strobed = from.ca2Strobed;
+    this.t1 = from.t1;
+    this.t1Loads = from.t1Loads;
+    this.t1Armed = from.t1Armed;
+    this.t1Pb7 = from.t1Pb7;
+    this.t2 = from.t2;
+    this.t2Armed = from.t2Armed;
+  }
+
   /** One cycle, the plain way. */
   tick(): void {
     this.cycle++;

@@ -115,6 +115,22 @@ export class Cpu extends Core {
     if (this.cycle >= this.overflowCycle) this.p |= this.takeOverflow(this.cycle);
   }
 
+  /** Copies all that `runWithoutEffects` can change. */
+  copyRunningState(from: Cpu): void {
+    this.cycle = from.cycle;
+    this.pc = from.pc;
+    this.a = from.a;
+    this.x = from.x;
+    this.y = from.y;
+    this.s = from.s;
+    this.p = from.p;
+    this.polls = from.polls;
+    this.overflowCycle = from.overflowCycle;
+    this.addressBus = from.addressBus;
+    this.dataBus = from.dataBus;
+    this.instructionAddress = from.instructionAddress;
+  }
+
   save(): state.StateOf<typeof CPU_STATE> {
     return CPU_STATE(this);
   }
