@@ -343,11 +343,9 @@ export class Via {
     this.noteModes();
   }
 
-  /** Copies all that can change before `nextEventCycle`, while plain ports and the timers are read and CA1 pulses. */
+  /** Copies all the state that can change before `nextEventCycle`, while plain ports and the timers are read and CA1 pulses. */
   copyRunningState(from: Via): void {
     this.cycle = from.cycle;
-    this.inputA = from.inputA;
-    this.inputB = from.inputB;
     this.ira = from.ira;
     this.ifr = from.ifr;
     this.ca2Strobed = from.ca2Strobed;

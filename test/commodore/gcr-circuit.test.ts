@@ -104,9 +104,12 @@ test("cells taken a byte at a time give the forecast and the circuit that their 
   fc.assert(
     fc.property(fc.noBias(fc.nat()), fc.nat(3), (seed, density) => {
       // From a quarter too few cells for this density to a quarter too many.
-      const track = evenTrack(seed, ((0.75 + (seed % 101) / 200) * 800_000) / (16 - density));
+      const cellCount = ((0.75 + (seed % 101) / 200) * 800_000) / (16 - density);
+      const [track, beside] = [evenTrack(seed, cellCount), evenTrack(seed + 1, cellCount)];
       const options = { seed, flutterPercent: 2, spinUpMs: seed % 20 };
       const [fast, slow] = [turning(track, options), turning(fluxOf(track), options)];
+      fast.mechanism.disk.setTrack(18.5, 0, beside);
+      slow.mechanism.disk.setTrack(18.5, 0, fluxOf(beside));
       const listened = vi.spyOn(fast.mechanism, "window");
       const seen = ({ forecast, circuit }) => [
         forecast.readyCycles.slice(0, forecast.byteCount + 1).join(),
@@ -121,6 +124,9 @@ test("cells taken a byte at a time give the forecast and the circuit that their 
         for (const side of [fast, slow]) side.serve(cycle);
         slices++;
         if (listened.mock.calls.length === 0) fromCells++;
+        // A step can put two pulses closer than any one track has them.
+        for (const side of slices % 7 === 0 ? [fast, slow] : [])
+          side.change(cycle, () => side.mechanism.step(16 * cycle, side.mechanism.track === 18 ? 0.5 : -0.5));
         expect(seen(fast)).toEqual(seen(slow));
       }
     }),
