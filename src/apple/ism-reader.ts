@@ -4,11 +4,11 @@
  * intervals on either side, which undoes peak shift, so one that lies between two limits waits for the next.
  */
 import * as state from "../base/state.js";
-import type { PulseWindow } from "../drive/amplifier.js";
+import { cursorAt, type PulseWindow } from "../drive/amplifier.js";
 import type { DrivePort } from "./drive-port.js";
 import { CRC, type IsmFifo, MARK } from "./ism-fifo.js";
 import { IsmError, type IsmSettings, MIN_RELOAD, Parameter, RELOAD, Setup } from "./ism-registers.js";
-import { cursorAt, ReadAhead, type Scanned } from "./read-ahead.js";
+import { ReadAhead, type Scanned } from "./read-ahead.js";
 
 const TOO_SHORT = 0;
 const SHORT = 1;

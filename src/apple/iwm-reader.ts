@@ -4,11 +4,11 @@
  * 1 reaches the top, so zeros in front of it vanish. That is all there is to autosync.
  */
 import * as state from "../base/state.js";
-import type { PulseWindow } from "../drive/amplifier.js";
+import { cursorAt, type PulseWindow } from "../drive/amplifier.js";
 import type { Probe } from "../drive/probe.js";
 import type { DrivePort } from "./drive-port.js";
 import type { IwmTiming } from "./iwm-mode.js";
-import { cursorAt, ReadAhead, type Scanned } from "./read-ahead.js";
+import { ReadAhead, type Scanned } from "./read-ahead.js";
 
 /** Asynchronous: the register clears this many FCLK after a read that saw a byte. */
 const CLEAR_TICKS = 14;

@@ -3,7 +3,6 @@
  * lists what a CPU could see, and when. Polls between those events cost one comparison. If the host changes anything
  * meanwhile, the copy is dropped and the circuit itself runs up to that tick.
  */
-import { lowerBound } from "../disk/track.js";
 import { NO_PULSE, type PulseWindow } from "../drive/amplifier.js";
 import type { Probe } from "../drive/probe.js";
 import type { DrivePort } from "./drive-port.js";
@@ -122,10 +121,4 @@ export abstract class ReadAhead<State extends Scanned<State>> implements Circuit
     silence.endTick = this.now.tick + NO_PULSE / 2;
     return silence;
   }
-}
-
-/** The index of the window's first pulse at or after `offset`. `guess` is where the last scan ended. */
-export function cursorAt({ offsets, count }: PulseWindow, offset: number, guess: number): number {
-  const holds = guess <= count && offsets[guess] >= offset && (guess === 0 || offsets[guess - 1] < offset);
-  return holds ? guess : lowerBound(offsets, offset, count);
 }

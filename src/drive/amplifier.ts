@@ -27,6 +27,12 @@ export interface PulseWindow {
   readonly count: number;
 }
 
+/** The index of the window's first pulse at or after `offset`. `guess` is where the last scan ended. */
+export function cursorAt({ offsets, count }: PulseWindow, offset: number, guess: number): number {
+  const holds = guess <= count && offsets[guess] >= offset && (guess === 0 || offsets[guess - 1] < offset);
+  return holds ? guess : lowerBound(offsets, offset, count);
+}
+
 /** Each turn's reversals by angle. On a track with weak ones, `weakBit` is 1, and just those have it set. */
 interface Marks {
   readonly turns: readonly Int32Array[];
@@ -40,8 +46,9 @@ const BLANK: Marks = { turns: [new Int32Array(0)], weakBit: 0 };
 const CACHED_TRACKS = 4;
 
 export class ReadAmplifier implements PulseWindow {
-  startTick = 0;
-  endTick = 0;
+  // Not 0: V8 would compile every reader for small integers, and again when ticks outgrow them.
+  startTick = -Infinity;
+  endTick = -Infinity;
   offsets = new Int32Array(1024);
   count = 0;
   private readonly quietTicks: readonly number[];
@@ -112,15 +119,15 @@ export class ReadAmplifier implements PulseWindow {
   /** Returns the offset of the last reversal so far. */
   private addReversals(turn: number, fromAngle: number, spanAngle: number, sliceTicks: number, before: number): number {
     const marks = this.marksOfTurn(turn);
-    let index = this.find(marks, fromAngle);
-    const end = lowerBound(marks, fromAngle + spanAngle);
+    let index = this.find(marks, fromAngle) | 0;
+    const end = lowerBound(marks, fromAngle + spanAngle) | 0;
     this.nextIndex = end;
     const ticksPerAngle = sliceTicks / spanAngle;
-    const quietTicks = this.quietTicks[0];
-    const { weakBit } = this.marks;
+    const quietTicks = this.quietTicks[0] | 0;
+    const weakBit = this.marks.weakBit | 0;
     let offsets = this.reserve(end - index);
-    let { count } = this;
-    let last = before;
+    let count = this.count | 0;
+    let last = before | 0;
     for (; index < end; index++) {
       // Ordinary reversals take a loop with no calls in it, which runs in registers.
       for (; index < end - 1; index++) {
@@ -135,7 +142,7 @@ export class ReadAmplifier implements PulseWindow {
         this.count = count;
         this.addNoise(last, offset);
         offsets = this.reserve(end - index);
-        count = this.count;
+        count = this.count | 0;
       }
       // Reversals that share a tick make one pulse.
       if (offset > last && ((mark & weakBit) === 0 || noise(this.noiseSeed, ~index) < 0)) offsets[count++] = offset;

@@ -6,8 +6,7 @@
  * The gains are our own, chosen for margin against jitter and peak shift; they are no one chip's.
  */
 import * as state from "../base/state.js";
-import { lowerBound } from "../disk/track.js";
-import type { PulseWindow } from "../drive/amplifier.js";
+import { cursorAt, type PulseWindow } from "../drive/amplifier.js";
 import type { Mechanism } from "../drive/mechanism.js";
 import type { Probe } from "../drive/probe.js";
 import { dataOf } from "../encodings/mfm/modulation.js";
@@ -105,7 +104,9 @@ export class ReadChannel {
       if (mechanism.spindle.atRest) return toTick;
       const { startTick } = window;
       const toOffset = Math.min(toTick, window.endTick) - startTick;
-      tick = startTick + this.runWindow(window, (tick - startTick) | 0, toOffset | 0, untilWord);
+      const fromOffset = (tick - startTick) | 0;
+      this.cursor = cursorAt(window, fromOffset, this.cursor);
+      tick = startTick + this.runWindow(window, fromOffset, toOffset | 0, untilWord);
     }
     return tick;
   }
@@ -126,18 +127,38 @@ export class ReadChannel {
   }
 
   private runWindow(window: PulseWindow, fromOffset: number, toOffset: number, untilWord: boolean): number {
-    const { offsets, count, startTick } = window;
-    const { nominalSteps, sync, wordCells, probe } = this;
+    const { offsets, startTick } = window;
+    const { probe } = this;
+    const nominalSteps = this.nominalSteps | 0;
+    const sync = this.sync | 0;
+    const wordCells = this.wordCells | 0;
     const reachSteps = (nominalSteps * RANGE) >> 8;
-    let { periodSteps, hit, nudgeSteps, driftSteps, shifter, cellsLeft, cursor } = this;
-    let edge = this.edgeSteps + (fromOffset << STEP_BITS);
-    let endOffset = toOffset;
-    if (cursor > count || offsets[cursor] < fromOffset || (cursor > 0 && offsets[cursor - 1] >= fromOffset))
-      cursor = lowerBound(offsets, fromOffset, count);
+    let periodSteps = this.periodSteps | 0;
+    let nudgeSteps = this.nudgeSteps | 0;
+    let driftSteps = this.driftSteps | 0;
+    let shifter = this.shifter | 0;
+    let cellsLeft = this.cellsLeft | 0;
+    let hit = this.hit & 1;
+    let cursor = this.cursor | 0;
+    let edge = (this.edgeSteps + (fromOffset << STEP_BITS)) | 0;
+    let endOffset = toOffset | 0;
 
     for (; ; cursor++) {
       const offset = offsets[cursor];
-      while (edge <= Math.min(offset, endOffset) << STEP_BITS) {
+      let steps = Math.min(offset, endOffset) << STEP_BITS;
+      if (hit === 1 && probe === undefined && edge <= steps) {
+        // A 1 and up to three zeros within a word are taken at once: a branch on each would be mispredicted.
+        const short = (edge + periodSteps + nudgeSteps - 1 - steps) | 0;
+        const zeros = ((short >>> 31) + ((short + periodSteps) >>> 31) + ((short + 2 * periodSteps) >>> 31)) | 0;
+        const shifted = ((shifter << 1) | 1) << zeros;
+        if ((cellsLeft - 1) >>> 0 > zeros && !endsNear(shifted, sync)) {
+          shifter = shifted & 0xffff;
+          if (cellsLeft > 0) cellsLeft = (cellsLeft - zeros - 1) | 0;
+          edge = (edge + nudgeSteps + Math.imul(zeros + 1, periodSteps)) | 0;
+          hit = nudgeSteps = 0;
+        }
+      }
+      while (edge <= steps) {
         const cellOffset = (edge + TICK_STEPS - 1) >> STEP_BITS;
         shifter = ((shifter << 1) & 0xffff) | hit;
         probe?.cell(startTick + cellOffset, hit, false);
@@ -145,7 +166,10 @@ export class ReadChannel {
           const word = shifter === sync ? SYNCED | shifter : shifter & ((1 << wordCells) - 1);
           if (!this.queue.push(word)) this.overrun = true;
           if (probe) this.tell(probe, startTick + cellOffset, word, cellsLeft);
-          if (untilWord) endOffset = cellOffset;
+          if (untilWord) {
+            endOffset = cellOffset;
+            steps = cellOffset << STEP_BITS;
+          }
           cellsLeft = wordCells;
         } else if (cellsLeft > 0) cellsLeft--;
         edge += periodSteps + nudgeSteps;
@@ -167,7 +191,7 @@ export class ReadChannel {
 
     this.periodSteps = periodSteps;
     this.edgeSteps = edge - (endOffset << STEP_BITS);
-    this.hit = hit;
+    this.hit = hit as 0 | 1;
     this.nudgeSteps = nudgeSteps;
     this.driftSteps = driftSteps;
     this.shifter = shifter;
@@ -186,4 +210,15 @@ export class ReadChannel {
     probe.byte(tick, this.wordCells === 16 ? dataOf(word) : word & 0xffff);
     if (word & SYNCED) probe.sync(tick, false);
   }
+}
+
+/** Whether `sync` is the last 16 of `cells`, or was up to three cells ago. */
+function endsNear(cells: number, sync: number): boolean {
+  const word = 0xffff;
+  return (
+    (cells & word) === sync ||
+    ((cells >> 1) & word) === sync ||
+    ((cells >> 2) & word) === sync ||
+    ((cells >> 3) & word) === sync
+  );
 }
