@@ -13,8 +13,19 @@ export interface SavedState {
 export type Shape<T> = (value: unknown, path?: string) => T;
 export type StateOf<S> = S extends Shape<infer T> ? T : never;
 
+const PREFIX = "saved state: ";
+
 export function badState(problem: string): BitslipError {
-  return new BitslipError("bad-state", `saved state: ${problem}`);
+  return new BitslipError("bad-state", PREFIX + problem);
+}
+
+/** Holds an argument to a shape. */
+export function checkArgument<T>(name: string, value: unknown, expected: Shape<T>): T {
+  try {
+    return expected(value, name);
+  } catch (error) {
+    throw error instanceof BitslipError ? new BitslipError("bad-argument", error.message.slice(PREFIX.length)) : error;
+  }
 }
 
 function shape<T>(expected: string, test: (value: unknown) => boolean): Shape<T> {

@@ -71,7 +71,7 @@ export function usualVia(disk: Disk): Via {
 /** An MFM disk is a Mac's if it has an HFS volume's signature in its third sector. */
 function isMacintosh(disk: Disk): boolean {
   const firstTrack = new Disk(disk);
-  firstTrack.setTrack(0, 0, disk.track(0, 0));
+  firstTrack.load(0, 0, () => disk.track(0, 0));
   const data = encodingOf(firstTrack).sectors(firstTrack)[2]?.data;
   return data !== undefined && hasText(data, 0, "BD");
 }

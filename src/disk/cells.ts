@@ -55,8 +55,16 @@ export class CellWriter {
     return this;
   }
 
-  bytes(values: Iterable<number>): this {
-    for (const value of values) this.put(value, 8);
+  bytes(values: ArrayLike<number>): this {
+    const at = this.cellCount >> 3;
+    const shift = this.cellCount & 7;
+    const { bits } = this.zeros(8 * values.length);
+    let word = bits[at] >> (8 - shift);
+    for (let i = 0; i < values.length; i++) {
+      word = (word << 8) | (values[i] & 0xff);
+      bits[at + i] = word >> shift;
+    }
+    bits[at + values.length] = word << (8 - shift);
     return this;
   }
 

@@ -1,5 +1,7 @@
 import { BitslipError } from "../base/error.js";
+import { checkArgument, oneOf, optional, type Shape } from "../base/state.js";
 import type { Track } from "./track.js";
+import { TRACK } from "./track-shape.js";
 
 /** The kind of drive that a disk was made for. "mfm" is any constant-speed FM or MFM disk. */
 export type Medium = "commodore" | "apple-5.25" | "apple-3.5" | "mfm";
@@ -29,6 +31,10 @@ export interface Slot {
 }
 
 export const MAX_TRACK = 255.75;
+/** @internal */
+export const MEDIUM: Shape<Medium> = oneOf("commodore", "apple-5.25", "apple-3.5", "mfm");
+/** @internal */
+export const RPM: Shape<300 | 360> = oneOf(300, 360);
 
 /** A floppy disk: a track, or blank surface, at each position of each head. */
 export class Disk {
@@ -49,10 +55,10 @@ export class Disk {
   private readonly slots = new Map<number, Slot>();
 
   constructor({ medium, highDensity = false, rpm = 300, writeProtected = false }: DiskOptions) {
-    this.medium = medium;
-    this.highDensity = highDensity;
-    this.rpm = rpm;
-    this.writeProtected = writeProtected;
+    this.medium = checkArgument("medium", medium, MEDIUM);
+    this.highDensity = Boolean(highDensity);
+    this.rpm = checkArgument("rpm", rpm, RPM);
+    this.writeProtected = Boolean(writeProtected);
   }
 
   /** Undefined where the surface is blank, or the file's track is faulty. */
@@ -75,9 +81,9 @@ export class Disk {
     return [...this.slots.keys()].sort((a, b) => a - b).map((key) => ({ track: (key >> 1) / 4, head: key & 1 }));
   }
 
-  /** Replaces a track, or erases it. */
+  /** Replaces a track, or erases it. `content` is not copied, so never change it afterwards. */
   setTrack(track: number, head: number, content: Track | undefined): void {
-    this.setSlot(track, head, { track: content, written: true });
+    this.setSlot(track, head, { track: checkArgument("content", content, optional(TRACK)), written: true });
   }
 
   /**

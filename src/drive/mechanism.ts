@@ -218,11 +218,11 @@ export class Mechanism {
     if (!disk || disk.writeProtected) return;
     const under = disk.track(track, head);
     const written: Track = overwrite(under, arc);
-    disk.setTrack(track, head, written);
+    disk.setSlot(track, head, { track: written, written: true });
     for (const beside of this.options.wideHead ? [track - 0.25, track + 0.25] : []) {
       if (beside < this.options.minTrack || beside > this.options.maxTrack) continue;
       const old = disk.track(beside, head) ?? under;
-      disk.setTrack(beside, head, old === under ? written : overwrite(old, arc));
+      disk.setSlot(beside, head, { track: old === under ? written : overwrite(old, arc), written: true });
     }
     this.events.emit("trackWritten", { track, head });
   }

@@ -1,9 +1,9 @@
 /** Collects the reversals of a write, by angle, until the mechanism lays them on the disk. */
 import { MAX_TRACK_CELLS } from "../base/limits.js";
 import * as state from "../base/state.js";
-import { ANGLES } from "../disk/disk-state.js";
 import type { WrittenArc } from "../disk/overwrite.js";
 import { TURN } from "../disk/track.js";
+import { ANGLES } from "../disk/track-shape.js";
 import type { Spindle } from "./spindle.js";
 
 export const WRITE_HEAD_STATE = state.record({

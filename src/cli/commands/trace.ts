@@ -117,7 +117,7 @@ async function trace(path: string | undefined, options: Options): Promise<Report
 function onlyTrack(disk: Disk, track: number, head: number): Disk {
   const part = new Disk(disk);
   const content = disk.track(track, head);
-  if (content) part.setTrack(track, head, content);
+  if (content) part.load(track, head, content);
   return part;
 }
 

@@ -88,9 +88,10 @@ function findMark(track: CellTrack, mark: number, fromCell: number, endCell: num
 function frame(track: CellTrack, fromCell: number, nibbles: Uint8Array): number {
   let cell = fromCell;
   for (let i = 0; i < nibbles.length; i++, cell += 8) {
-    const skipped = Math.min(Math.clz32(cellsAt(track, cell, 16)) - 16, 16);
+    const cells = cellsAt(track, cell, 24);
+    const skipped = Math.min(Math.clz32(cells) - 8, 16);
     cell += skipped;
-    nibbles[i] = cellsAt(track, cell, 8);
+    nibbles[i] = cells >> (16 - skipped);
   }
   return cell;
 }
