@@ -1,7 +1,8 @@
-// npm run bench [-- NAME...]. Each benchmark, and the yardstick before it, has a fresh process: code that has run
-// before changes what the JIT makes of the next.
+// npm run bench [-- [--rounds N] NAME...]. Each benchmark, and the yardstick before it, has a fresh process: code that
+// has run before changes what the JIT makes of the next.
 import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
+import { parseArgs } from "node:util";
 import type { Figure } from "./measure.js";
 import { yardstick } from "./yardstick.js";
 
@@ -21,6 +22,23 @@ function line({ name, value, unit, yardstickHz: own }: Figure, usualHz: number) 
   return `${name.padEnd(64)} ${number(value).padStart(12)} ${unit.padEnd(12)} ${unit === "MB" ? "" : beside}`;
 }
 
+/** Other load only ever slows a run, so the best is the truest. Memory keeps its worst. */
+function kept(a: Figure, b: Figure): Figure {
+  const pick = a.unit === "ms" || a.unit === "ns" ? Math.min : Math.max;
+  return { ...a, value: pick(a.value, b.value), yardstickHz: a.yardstickHz && Math.max(a.yardstickHz, b.yardstickHz) };
+}
+
+function measureGroup(name: string, rounds: number) {
+  let yardstickHz = inFreshProcess("--yardstick");
+  let figures: Figure[] = [];
+  for (let round = 0; round < rounds; round++) {
+    figures = inFreshProcess("--one", name).map((figure, i) => kept(figure, figures[i] ?? figure));
+    yardstickHz = Math.max(yardstickHz, inFreshProcess("--yardstick"));
+  }
+  console.log(`\nyardstick: ${number(yardstickHz)} cycles a CPU second`);
+  for (const figure of figures) console.log(line(figure, yardstickHz));
+}
+
 if (args[0] === "--yardstick") console.log(yardstick());
 else if (args[0] === "--one") {
   const figures = [];
@@ -28,10 +46,9 @@ else if (args[0] === "--one") {
   console.log(JSON.stringify(figures));
 } else {
   const all = readdirSync("test/bench").flatMap((file) => /^(.*)\.bench\.ts$/.exec(file)?.[1] ?? []);
-  console.log("The yardstick is the bare StateMachineCpu of 6502.ts, measured before each group.");
-  for (const name of args.length > 0 ? args : all) {
-    const yardstickHz = inFreshProcess("--yardstick");
-    console.log(`\nyardstick: ${number(yardstickHz)} cycles a CPU second`);
-    for (const figure of inFreshProcess("--one", name)) console.log(line(figure, yardstickHz));
-  }
+  const { values, positionals } = parseArgs({ options: { rounds: { type: "string" } }, allowPositionals: true });
+  const rounds = Number(values.rounds ?? 1);
+  if (!(Number.isInteger(rounds) && rounds > 0)) throw new Error("--rounds takes a whole number above 0");
+  console.log("The yardstick is the bare StateMachineCpu of 6502.ts, at its best before and after each round.");
+  for (const name of positionals.length > 0 ? positionals : all) measureGroup(name, rounds);
 }
