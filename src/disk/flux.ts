@@ -16,6 +16,24 @@ export function fluxOf(track: Track, spare?: Int32Array): FluxTrack {
   };
 }
 
+/**
+ * A part of `fluxOf`: at least the reversals from the last before `fromAngle` up to `toAngle`, which may pass TURN.
+ * Undefined unless the track is of even cells, none weak, and has such a reversal in this turn.
+ */
+export function anglesNear(track: Track, fromAngle: number, toAngle: number): Int32Array | undefined {
+  if (track.kind !== "cells" || track.weak || track.timing) return undefined;
+  const { bits, cellCount } = track;
+  const [arc] = gridOf(track);
+  let first = ((fromAngle / arc.cellAngle) | 0) - 1;
+  while (first >= 0 && ((bits[first >> 3] >> (~first & 7)) & 1) === 0) first--;
+  const end = ((toAngle / arc.cellAngle) | 0) + 2;
+  const pastIndex = Math.max(end - cellCount, 0);
+  if (first < pastIndex) return undefined;
+  const angles = new Int32Array(end - first + 1);
+  const wrapped = appendOnes(angles, 0, bits, 0, pastIndex, arc, 0);
+  return angles.subarray(0, appendOnes(angles, wrapped, bits, first, end - pastIndex, arc, 0));
+}
+
 /** The angle at which `cell` begins. */
 export function angleOfCell(track: CellTrack, cell: number): number {
   let before = 0;
@@ -78,24 +96,26 @@ function anglesOfOnes(track: CellTrack, bits: Uint8Array, grid: readonly GridArc
   let found = 0;
   let first = 0;
   for (const [run, [count]] of runsOf(track).entries()) {
-    found = appendOnes(angles, found, bits, first, count, grid[run]);
+    found = appendOnes(angles, found, bits, first, first + count, grid[run], first);
     first += count;
   }
   return spare ? angles.subarray(0, found) : angles.slice(0, found);
 }
 
+/** `arcCell` is the arc's first cell. */
 function appendOnes(
   angles: Int32Array,
   at: number,
   bits: Uint8Array,
   first: number,
-  count: number,
+  end: number,
   arc: GridArc,
+  arcCell: number,
 ): number {
   let found = at | 0;
   // Stores every cell and keeps the ones, since a branch on random bits would be mispredicted.
-  for (let i = 0, cell = first | 0; i < count; i++, cell++) {
-    angles[found] = angleOfReversal(arc, i);
+  for (let cell = first | 0; cell < end; cell++) {
+    angles[found] = angleOfReversal(arc, (cell - arcCell) | 0);
     found = (found + ((bits[cell >> 3] >> (~cell & 7)) & 1)) | 0;
   }
   return found;

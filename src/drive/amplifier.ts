@@ -2,7 +2,7 @@
  * A head and its read amplifier: turns the arc that passes in one spindle slice into pulse times.
  * The result depends only on the slice, the track and the seed, so there is no state to save.
  */
-import { fluxOf } from "../disk/flux.js";
+import { anglesNear, fluxOf } from "../disk/flux.js";
 import { lowerBound, type Track, TURN } from "../disk/track.js";
 import { noise, noiseFraction } from "../time/noise.js";
 import type { Spindle } from "./spindle.js";
@@ -44,6 +44,8 @@ interface Marks {
 const BLANK: Marks = { turns: [new Int32Array(0)], weakBit: 0 };
 /** Enough for a head that dithers between neighbours. */
 const CACHED_TRACKS = 4;
+/** A head that only passes over a track hears few slices of it, so this many are worked out alone. */
+const GLANCES = 32;
 
 export class ReadAmplifier implements PulseWindow {
   // Not 0: V8 would compile every reader for small integers, and again when ticks outgrow them.
@@ -55,6 +57,9 @@ export class ReadAmplifier implements PulseWindow {
   private readonly intervalTicks: readonly number[];
   private readonly cache = new Map<Track, Marks>();
   private marks = BLANK;
+  /** The track under the head, while `marks` holds only a part of it. */
+  private glanced: Track | undefined = undefined;
+  private glanceCount = 0;
   private noiseSeed = 0;
   /** Where the last slice ended among the marks, which is usually where the next begins. */
   private nextIndex = 0;
@@ -67,14 +72,10 @@ export class ReadAmplifier implements PulseWindow {
 
   /** Puts a track, or blank surface, under the head. */
   setTrack(track: Track | undefined): void {
-    const { cache } = this;
     this.marks = BLANK;
-    if (!track) return;
-    const dropped = cache.has(track) || cache.size < CACHED_TRACKS ? track : (cache.keys().next().value as Track);
-    const old = cache.get(dropped);
-    this.marks = old && dropped === track ? old : marksOf(track, old?.spare);
-    cache.delete(dropped);
-    cache.set(track, this.marks);
+    this.glanced = track;
+    this.glanceCount = 0;
+    if (track && this.cache.has(track)) this.takeWhole(track);
   }
 
   /** Fills the window from the spindle's present slice. A disk at rest gives no pulses. */
@@ -84,6 +85,7 @@ export class ReadAmplifier implements PulseWindow {
     this.endTick = spindle.endTick;
     this.count = 0;
     if (spanAngle > 0) {
+      if (this.glanced) this.glance(this.glanced, startAngle, spanAngle);
       this.noiseSeed = noise(spindle.seed, spindle.slice);
       const ticksPerAngle = sliceTicks / spanAngle;
       const sinceTicks = (startAngle - this.angleBefore(turn, startAngle)) * ticksPerAngle;
@@ -94,6 +96,22 @@ export class ReadAmplifier implements PulseWindow {
       this.addNoise(last, sliceTicks);
     }
     this.reserve(0)[this.count] = NO_PULSE;
+  }
+
+  private glance(track: Track, startAngle: number, spanAngle: number): void {
+    const near = this.glanceCount++ < GLANCES && anglesNear(track, startAngle, startAngle + spanAngle);
+    if (near) this.marks = { turns: [near], weakBit: 0, spare: undefined };
+    else this.takeWhole(track);
+  }
+
+  private takeWhole(track: Track): void {
+    const { cache } = this;
+    const dropped = cache.has(track) || cache.size < CACHED_TRACKS ? track : (cache.keys().next().value as Track);
+    const old = cache.get(dropped);
+    this.marks = old && dropped === track ? old : marksOf(track, old?.spare);
+    this.glanced = undefined;
+    cache.delete(dropped);
+    cache.set(track, this.marks);
   }
 
   private marksOfTurn(turn: number): Int32Array {
