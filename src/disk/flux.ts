@@ -1,3 +1,4 @@
+import { cellAt } from "./cells.js";
 import { type CellTrack, type FluxTrack, type GridArc, NOMINAL_TIME, type Track, TURN } from "./track.js";
 
 /**
@@ -25,7 +26,7 @@ export function anglesNear(track: Track, fromAngle: number, toAngle: number): In
   const { bits, cellCount } = track;
   const [arc] = gridOf(track);
   let first = ((fromAngle / arc.cellAngle) | 0) - 1;
-  while (first >= 0 && ((bits[first >> 3] >> (~first & 7)) & 1) === 0) first--;
+  while (first >= 0 && cellAt(track, first) === 0) first--;
   const end = ((toAngle / arc.cellAngle) | 0) + 2;
   const pastIndex = Math.max(end - cellCount, 0);
   if (first < pastIndex) return undefined;
