@@ -3,13 +3,18 @@ import { latin1Bytes, latin1Text } from "../base/bytes.js";
 import { BitslipError, checkInteger, checkRange } from "../base/error.js";
 import { type Directory, parseDirectory } from "./directory.js";
 import type { SerialPort } from "./serial-lines.js";
-import { SerialProtocol } from "./serial-protocol.js";
+import { BAD_LINE_PERIOD_US, SerialProtocol } from "./serial-protocol.js";
 
 export interface SerialHostOptions {
   /** The drive to address. The default is 8. */
   device?: number;
   /** How long the drive may be busy, in emulated time. The default, 400, is enough to validate any disk. */
   timeoutSeconds?: number;
+  /**
+   * Gives the host a C64's bad lines: it stalls for 43 µs in every 504, first at this many µs (0 to 503) from cycle 0.
+   * By default it never stalls.
+   */
+  badLineUs?: number;
 }
 
 /** What the drive says on channel 15. */
@@ -67,10 +72,11 @@ export class SerialHost {
   private readonly protocol: SerialProtocol;
   private readonly device: number;
 
-  constructor(port: SerialPort, { device = 8, timeoutSeconds = 400 }: SerialHostOptions = {}) {
+  constructor(port: SerialPort, { device = 8, timeoutSeconds = 400, badLineUs }: SerialHostOptions = {}) {
     this.device = checkInteger("device", device, 4, 30);
     checkRange("hostHz", port.hostHz, 100_000, 1e10);
-    this.protocol = new SerialProtocol(port, checkRange("timeoutSeconds", timeoutSeconds, 0.1, 86_400));
+    if (badLineUs !== undefined) checkInteger("badLineUs", badLineUs, 0, BAD_LINE_PERIOD_US - 1);
+    this.protocol = new SerialProtocol(port, checkRange("timeoutSeconds", timeoutSeconds, 0.1, 86_400), badLineUs);
   }
 
   /** Reads the status, which clears it. */

@@ -14,15 +14,29 @@ const POLL_US = 16;
 /** In a long wait: still soon enough that the other side cannot take it for EOI. */
 const SLOW_POLL_US = 100;
 
+/** A VIC-II stops the CPU on every eighth line of 63 cycles, for 43 of them at most. */
+export const BAD_LINE_PERIOD_US = 504;
+const STALL_US = 43;
+/**
+ * Estimates of how a KERNAL polls. It reads its port twice, and starts again if the two differ. The wait for a
+ * byte's first bit also watches a timer, and so goes round more slowly.
+ */
+const REREAD_US = 4;
+const FIRST_BIT_POLL_US = 36;
+
 export class SerialProtocol {
   /** Whether the last byte received ended its stream. */
   eoi = false;
   private cycle = 0;
   private pulled = 0;
+  /** The lines that were low at the last look. */
+  private seen = 0;
 
   constructor(
     private readonly port: SerialPort,
     private readonly timeoutSeconds: number,
+    /** When the first bad line comes; undefined for a computer that has none. */
+    private readonly badLineUs: number | undefined,
   ) {}
 
   /** Sends commands under ATN, which stays low. False if no device takes them. */
@@ -83,17 +97,18 @@ export class SerialProtocol {
   receive(): number | undefined {
     this.waitPatiently(CLK);
     this.pull(0);
-    this.eoi = !this.waitFor(CLK, CLK, EOI_US);
+    const pollUs = this.badLineUs === undefined ? POLL_US : FIRST_BIT_POLL_US;
+    this.eoi = !this.waitFor(CLK, CLK, EOI_US, pollUs);
     if (this.eoi) {
       this.pull(DATA);
       this.pause(EOI_PULSE_US);
       this.pull(0);
-      if (!this.waitFor(CLK, CLK, ANSWER_US)) return undefined;
+      if (!this.waitFor(CLK, CLK, ANSWER_US, pollUs)) return undefined;
     }
     let byte = 0;
     for (let bit = 0; bit < 8; bit++) {
       if (!this.waitFor(CLK, 0, ANSWER_US)) return undefined;
-      if (!(this.port.lines(this.cycle) & DATA)) byte |= 1 << bit;
+      if (!(this.seen & DATA)) byte |= 1 << bit;
       if (!this.waitFor(CLK, CLK, ANSWER_US)) return undefined;
     }
     this.pull(DATA);
@@ -101,8 +116,26 @@ export class SerialProtocol {
     return byte;
   }
 
+  /** Spends so much of the CPU's time. Each bad line that begins meanwhile adds its stall. */
   pause(microseconds: number): void {
-    this.cycle += Math.ceil((microseconds * this.port.hostHz) / 1e6);
+    const { badLineUs, port } = this;
+    let stalledUs = 0;
+    if (badLineUs !== undefined) {
+      const nowUs = (this.cycle * 1e6) / port.hostHz;
+      const sinceUs = (nowUs + BAD_LINE_PERIOD_US - badLineUs) % BAD_LINE_PERIOD_US;
+      const workedUs = Math.max(sinceUs - STALL_US, 0) + microseconds;
+      stalledUs = Math.max(STALL_US - sinceUs, 0) + STALL_US * Math.floor(workedUs / (BAD_LINE_PERIOD_US - STALL_US));
+    }
+    this.cycle += Math.ceil(((microseconds + stalledUs) * port.hostHz) / 1e6);
+  }
+
+  private look(): number {
+    this.seen = this.port.lines(this.cycle);
+    if (this.badLineUs === undefined) return this.seen;
+    this.pause(REREAD_US);
+    if (this.port.lines(this.cycle) === this.seen) return this.seen;
+    this.pause(2 * REREAD_US);
+    return this.look();
   }
 
   private pull(lines: number): void {
@@ -120,10 +153,10 @@ export class SerialProtocol {
     );
   }
 
-  private waitFor(line: number, level: number, limitUs: number): boolean {
-    for (let waitedUs = 0; (this.port.lines(this.cycle) & line) !== level; ) {
+  private waitFor(line: number, level: number, limitUs: number, pollUs = POLL_US): boolean {
+    for (let waitedUs = 0; (this.look() & line) !== level; ) {
       if (waitedUs >= limitUs) return false;
-      const stepUs = waitedUs < 2 * ANSWER_US ? POLL_US : SLOW_POLL_US;
+      const stepUs = waitedUs < 2 * ANSWER_US ? pollUs : SLOW_POLL_US;
       this.pause(stepUs);
       waitedUs += stepUs;
     }

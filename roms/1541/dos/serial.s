@@ -11,6 +11,9 @@ OPEN      = $F0
 ; A C64's video chip can stop its CPU for over 40 microseconds, so every level lasts well over that.
 HOLD_MICROSECONDS = 70
 EOI_MICROSECONDS  = 250
+; With this, CLK stays low for 116 microseconds, as the stock drive's does. The C64 must see it low before a byte's
+; first bit, and one stall and one repeated read of its port can hide it for over 80.
+SETUP_MICROSECONDS = 55
 
 .macro pull lines
         lda BUS
@@ -240,7 +243,7 @@ send_byte:
         bcs :+
         ora #DATA_OUT
 :       sta BUS
-        ldx #4
+        ldx #SETUP_MICROSECONDS / 5
         jsr pause
         and #DATA_OUT
         sta BUS
