@@ -1,27 +1,41 @@
-// What users have stored must open in every later release. So a fixture is never changed or removed; with
-// BITSLIP_ADD_FIXTURES=1, one is added for each new device or version.
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { deserialize, serialize } from "node:v8";
-import { gunzipSync, gzipSync } from "node:zlib";
-import { expect, test } from "vitest";
+// What users have stored must open in every later release, and go on as it did in the release that stored it. So a
+// fixture, and the results that stand beside it, are never changed or removed. With BITSLIP_ADD_FIXTURES=1, both are
+// added for each new scene or version.
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { serialize } from "node:v8";
+import { gzipSync } from "node:zlib";
+import { describe, expect, test } from "vitest";
 import { Drive1541 } from "../src/commodore/index.js";
 import { sectorsOf } from "../src/encodings/commodore/decode.js";
-import { loadTargets } from "./fuzz/cases.js";
+import { FIXTURES, fixture, fixtureFiles, stemOf } from "./support/fixtures.js";
+import { resultsOf, SCENES } from "./support/scenes.js";
 
-const FOLDER = "test/fixtures";
-const fixture = (file) => deserialize(gunzipSync(readFileSync(`${FOLDER}/${file}`)));
+const resultsPath = (file) => `${FIXTURES}/${file.replace(/gz$/, "json")}`;
 
-for (const { name, sample, run } of (await loadTargets()).states) {
-  const stem = `${name.toLowerCase().replace(/\W+/g, "-")}.v`;
-  test(`${name}: the state of each version so far restores and runs`, () => {
-    const state = sample();
-    const path = `${FOLDER}/${stem}${state.version}.gz`;
-    if (process.env.BITSLIP_ADD_FIXTURES && !existsSync(path)) writeFileSync(path, gzipSync(serialize(state)));
-    const files = readdirSync(FOLDER).filter((file) => file.startsWith(stem));
+describe.each(SCENES.map((scene) => [scene.name, scene]))("%s", (name, scene) => {
+  const state = scene.sample();
+  const latest = `${stemOf(name)}.v${state.version}.gz`;
+  if (process.env.BITSLIP_ADD_FIXTURES && !existsSync(resultsPath(latest))) {
+    if (!existsSync(`${FIXTURES}/${latest}`)) writeFileSync(`${FIXTURES}/${latest}`, gzipSync(serialize(state)));
+    writeFileSync(resultsPath(latest), `${JSON.stringify(resultsOf(scene, fixture(latest)), undefined, 2)}\n`);
+  }
+
+  test("the state of each version so far restores, and runs on to the same results", () => {
+    const files = fixtureFiles(name);
     expect(files).toHaveLength(state.version);
-    for (const file of files) expect(() => run(fixture(file)), file).not.toThrow();
+    for (const file of files) {
+      const results = resultsOf(scene, fixture(file));
+      expect(results, file).toEqual(JSON.parse(readFileSync(resultsPath(file), "utf8")));
+      if (scene.known) expect(results, file).toMatchObject(scene.known);
+    }
   });
-}
+
+  test("the stored shape has not changed without a new version", () => {
+    const device = scene.make();
+    device.restore(fixture(latest));
+    expect(device.save()).toEqual(fixture(latest));
+  });
+});
 
 test("the 1541 of version 1 finishes the sector that it was writing", () => {
   const drive = new Drive1541();

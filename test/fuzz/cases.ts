@@ -6,7 +6,9 @@ import { encodingOf } from "../../src/encodings/registry.js";
 import { FORMATS } from "../../src/formats/registry.js";
 import { BitslipError, openDisk, saveDisk } from "../../src/index.js";
 import { analyze } from "../../src/inspect/analyze/analyze.js";
+import { fixture, fixtureFiles } from "../support/fixtures.js";
 import { randomSource } from "../support/random.js";
+import { resultsOf, SCENES } from "../support/scenes.js";
 import { mutateBytes, mutateValue, pick } from "./mutate.js";
 
 /** Opens an image, and does with it one of the things that users do. */
@@ -47,11 +49,11 @@ function once(make) {
   };
 }
 
-export async function loadTargets() {
+async function loadTargets() {
   const files = await Promise.all(
     readdirSync("test/fuzz/targets").map((file) => import(`./targets/${file.replace(/\.ts$/, "")}.ts`)),
   );
-  return { targets: files.flatMap(({ targets = [] }) => targets), states: files.flatMap(({ states = [] }) => states) };
+  return files.flatMap(({ targets }) => targets);
 }
 
 /** `attempt` says whether the input was taken. */
@@ -70,8 +72,7 @@ export async function loadCases() {
         }
       },
     });
-  const { targets, states } = await loadTargets();
-  for (const { name, samples, run, extension } of targets) {
+  for (const { name, samples, run, extension } of await loadTargets()) {
     const files = once(samples);
     add(name, (random) => {
       const sample = pick(random, files());
@@ -79,12 +80,12 @@ export async function loadCases() {
       return run ? run(bytes) : useImage(bytes, extension, random);
     });
   }
-  for (const { name, sample, run } of states) {
-    const state = once(sample);
-    add(`${name} state`, (random) => {
-      let value = state();
+  for (const scene of SCENES) {
+    const versions = once(() => fixtureFiles(scene.name).map(fixture));
+    add(`${scene.name} state`, (random) => {
+      let value = pick(random, versions());
       for (let count = 1 + random(2); count > 0; count--) value = mutateValue(value, random);
-      run(value);
+      resultsOf(scene, value);
     });
   }
   return cases;

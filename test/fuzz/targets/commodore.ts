@@ -3,9 +3,7 @@ import { zipSync } from "fflate";
 import { crc32 } from "../../../src/base/crc32.js";
 import { BridgeSession, parseGreeting } from "../../../src/cli/bridge-protocol.js";
 import { hardware } from "../../../src/cli/hardware/1541.js";
-import { Drive1541 } from "../../../src/commodore/index.js";
-import { BUMP, JobQueue, SEEK, WRITE } from "../../../src/commodore/job-queue.js";
-import { Disk, openDisk, saveDisk } from "../../../src/index.js";
+import { openDisk, saveDisk } from "../../../src/index.js";
 import { g64Of, nibOf, p64Of, randomCommodoreDisk } from "../../support/commodore.js";
 
 const g64 = () =>
@@ -18,20 +16,6 @@ const p64 = () =>
     36,
     Array.from({ length: 300 }, (_, i) => [60 * i + (i % 7), i % 50 ? 0xffffffff : 0x80000000]),
   );
-
-/** A drive in the middle of writing a sector, on a disk of that one track. */
-function writing1541() {
-  const disk = new Disk({ medium: "commodore" });
-  disk.setTrack(18, 0, openDisk(new Uint8Array(174_848)).track(18));
-  const jobs = new JobQueue(new Drive1541({ disk }));
-  jobs.run(BUMP, 1);
-  jobs.run(SEEK, 18);
-  jobs.buffer(0).fill(0x42);
-  jobs.post(0, WRITE, 18, 3);
-  while (!jobs.drive.mechanism.writing && jobs.drive.peek(0) === WRITE) jobs.drive.runTo(jobs.drive.cycle + 100);
-  jobs.drive.runTo(jobs.drive.cycle + 3001);
-  return jobs.drive;
-}
 
 export const targets = [
   { name: "G64", extension: "g64", samples: () => [g64()] },
@@ -74,21 +58,6 @@ export const targets = [
         write: (tick, at, value) => device.write(soon(tick), at, value),
       });
       for (const line of lines) if (line.length > 0) session.take(line, 0, line.length);
-    },
-  },
-];
-
-export const states = [
-  {
-    name: "1541",
-    sample: () => writing1541().save(),
-    run(state) {
-      const drive = new Drive1541();
-      drive.restore(state);
-      drive.pull(drive.cycle + 20_000, 1);
-      drive.lines(drive.cycle + 20_000);
-      drive.save();
-      saveDisk(drive.eject(), "g64", { lossy: true });
     },
   },
 ];

@@ -2,7 +2,6 @@ import { amigaTrack } from "../../../src/encodings/mfm/amiga.js";
 import { ibmTrack } from "../../../src/encodings/mfm/ibm-track.js";
 import { openDisk, saveDisk } from "../../../src/index.js";
 import { readThroughSeparator } from "../../../src/mfm/host.js";
-import { DataSeparator } from "../../../src/mfm/index.js";
 import { diskOf, hfeFile, kryofluxStream, reversalTicks, scpFile, scpTurn } from "../../support/mfm.js";
 import { randomBytes } from "../../support/random.js";
 
@@ -58,29 +57,4 @@ export const targets = [
     extension: "raw",
     samples: () => [kryofluxStream(reversalTicks(mfm, 3, 170_000), [100_000, 270_000, 440_000])],
   },
-];
-
-function midWork(writing: boolean) {
-  const separator = new DataSeparator({ hostHz: 1e6, flutterPercent: 1 });
-  separator.insert(diskOf(odd));
-  separator.setMotor(0, true);
-  separator.startRead(1000);
-  for (let i = 0; writing && i < 9; i++) separator.write(1500, 0x9254);
-  separator.runTo(1601);
-  return separator.save();
-}
-
-function workBriefly(state) {
-  const separator = new DataSeparator({ hostHz: 1e6 });
-  separator.restore(state);
-  const cycle = separator.runToWord(state.cycle + 3000);
-  separator.read(cycle);
-  separator.status(separator.write(cycle + 2000, 0x4489) + 2000);
-  separator.eject();
-  separator.restore(separator.save());
-}
-
-export const states = [
-  { name: "DataSeparator reading", sample: () => midWork(false), run: workBriefly },
-  { name: "DataSeparator writing", sample: () => midWork(true), run: workBriefly },
 ];

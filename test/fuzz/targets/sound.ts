@@ -1,5 +1,5 @@
 import { gzipSync } from "fflate";
-import { openSongs, Player, packSongs, Tms9919 } from "../../../src/sound/index.js";
+import { openSongs, Player, packSongs } from "../../../src/sound/index.js";
 import { container, FRAME, literal, loopAt, period, vgm, volume, wait, write } from "../../sound/songs.js";
 
 const notes = [0, 1, 2, 3, 1, 2, 3, 1, 2, 3].flatMap((n) => [
@@ -39,25 +39,4 @@ export const targets = [
     run: play,
   },
   { name: "VGM", samples: () => [sampleVgm(), gzipSync(sampleVgm(), { mtime: 0 })], run: play },
-];
-
-const makeChip = () => new Tms9919({ hostHz: 3_000_000, sampleRate: 8000 });
-
-export const states = [
-  {
-    name: "tms9919",
-    sample() {
-      const chip = makeChip();
-      for (const [i, value] of [...period(0, 254), 0x92, 0xe4, 0xf3, 0xa5].entries()) chip.write(3001 * i, value);
-      return chip.save();
-    },
-    run(state) {
-      const chip = makeChip();
-      chip.restore(state);
-      chip.write(chip.cycleFor(chip.available), 0x12);
-      chip.runTo(chip.cycleFor(200));
-      chip.render(new Float32Array(200));
-      chip.save();
-    },
-  },
 ];
