@@ -6,5 +6,6 @@ export type { CellTrack, FluxTrack, Track } from "./disk/track.js";
 export type { DriveEvents } from "./drive/mechanism.js";
 export type { SpindleOptions } from "./drive/spindle.js";
 export type { Reading, Sector, SectorStatus } from "./encodings/encoding.js";
+export { cellsOf, sectorsOf } from "./encodings/one-track.js";
 export { type OpenOptions, openDisk } from "./formats/open.js";
 export { type SaveOptions, saveDisk } from "./formats/save.js";

@@ -3,7 +3,9 @@ import { dirname, join, normalize } from "node:path/posix";
 import { expect, test } from "vitest";
 
 const LAYERS =
-  "base time disk encodings formats drive mos6502 commodore apple mfm sound inspect draw cli workbench".split(" ");
+  "base time disk encodings formats device drive mos6502 chips commodore apple mfm sound systems analyze inspect draw cli workbench".split(
+    " ",
+  );
 const FAMILIES = ["commodore", "apple", "mfm", "sound"];
 
 const files = readdirSync("src", { recursive: true })

@@ -6,7 +6,7 @@ import { serialize } from "node:v8";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { Drive1541 } from "../src/commodore/index.js";
-import { sectorsOf } from "../src/encodings/commodore/decode.js";
+import { commodoreSectors } from "../src/encodings/commodore/decode.js";
 import { FIXTURES, fixture, fixtureFiles, stemOf } from "./support/fixtures.js";
 import { resultsOf, SCENES } from "./support/scenes.js";
 
@@ -41,6 +41,6 @@ test("the 1541 of version 1 finishes the sector that it was writing", () => {
   const drive = new Drive1541();
   drive.restore(fixture("1541.v1.gz"));
   drive.runTo(drive.cycle + 100_000);
-  const written = sectorsOf(drive.eject()).find(({ track, sector }) => track === 18 && sector === 3);
+  const written = commodoreSectors(drive.eject()).find(({ track, sector }) => track === 18 && sector === 3);
   expect(written).toMatchObject({ status: "good", data: new Uint8Array(256).fill(0x42) });
 });

@@ -1,8 +1,8 @@
-export { Apple2Bench, type Apple2Roms } from "./apple2-bench.js";
-export { Disk2, type Disk2Options } from "./disk2.js";
-export { Disk2Drive, type Disk2DriveOptions } from "./disk2-drive.js";
-export { Disk2Host, type Disk2HostOptions, type Disk2Registers } from "./disk2-host.js";
-export { Iwm, type IwmOptions } from "./iwm.js";
-export { SonyDrive, type SonyDriveOptions, type SonyModel } from "./sony-drive.js";
-export { type SonyFormat, SonyHost, type SonyHostOptions } from "./sony-host.js";
-export { Swim } from "./swim.js";
+export { Apple2Bench, type Apple2Roms } from "./apple2/apple2-bench.js";
+export { Disk2, type Disk2Options } from "./disk2/disk2.js";
+export { Disk2Drive, type Disk2DriveOptions } from "./drives/disk2-drive.js";
+export { SonyDrive, type SonyDriveOptions, type SonyModel } from "./drives/sony-drive.js";
+export { Disk2Host, type Disk2HostOptions, type Disk2Registers } from "./hosts/disk2-host.js";
+export { type SonyFormat, SonyHost, type SonyHostOptions } from "./hosts/sony-host.js";
+export { Swim } from "./ism/swim.js";
+export { Iwm, type IwmOptions } from "./iwm/iwm.js";

@@ -1,10 +1,10 @@
 /** What `--via iwm` and `--via swim` share. */
-import { APPLE_II_HZ } from "../apple/disk2.js";
-import { Disk2Drive } from "../apple/disk2-drive.js";
-import { Disk2Host } from "../apple/disk2-host.js";
-import { type Iwm, MAC_HZ } from "../apple/iwm.js";
-import { SonyDrive, type SonyModel } from "../apple/sony-drive.js";
-import { SonyHost } from "../apple/sony-host.js";
+import { APPLE_II_HZ } from "../apple/disk2/disk2.js";
+import { Disk2Drive } from "../apple/drives/disk2-drive.js";
+import { SonyDrive, type SonyModel } from "../apple/drives/sony-drive.js";
+import { Disk2Host } from "../apple/hosts/disk2-host.js";
+import { SonyHost } from "../apple/hosts/sony-host.js";
+import { type Iwm, MAC_HZ } from "../apple/iwm/iwm.js";
 import type { Disk } from "../disk/disk.js";
 import type { Reading } from "../encodings/encoding.js";
 import type { Hardware } from "./hardware.js";

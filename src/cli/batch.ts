@@ -33,7 +33,7 @@ export async function examineAll<Options extends CommonOptions>(
 ): Promise<void> {
   if (paths.length === 1) return show(await saved(await examine(paths[0], options)), options);
 
-  const pending = parallel && (await import("./pool.js")).examineInWorkers(parallel, paths, options);
+  const pending = parallel && (await import("./pool.js")).examineInWorkers<Outcome>(parallel, paths, options);
   let [negative, refused] = [0, 0];
   for (const [i, file] of paths.entries()) {
     const found = pending ? await pending.next() : await outcomeOf(() => examine(paths[i], options));

@@ -2,10 +2,9 @@
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
-import type { Outcome } from "./batch.js";
 
 /** `next` gives the outcomes in the order of `paths`, and lets go of each. */
-export function examineInWorkers(
+export function examineInWorkers<Outcome>(
   command: string,
   paths: readonly string[],
   options: object,

@@ -3,8 +3,7 @@ import { type NamedFile, unpack } from "../base/archive.js";
 import { hex } from "../base/bytes.js";
 import { openSongs, resemblesSong } from "../sound/open.js";
 import { VOICES } from "../sound/registers.js";
-import type { ContainerSong, Song, SongFile } from "../sound/song.js";
-import type { VgmLog } from "../sound/vgm.js";
+import type { ContainerSong, Song, SongFile, VgmLog } from "../sound/song.js";
 import { plain, type Report, table } from "./terminal.js";
 
 /** Returns undefined for a file that is plainly no song, and throws the cause for a faulty one. */

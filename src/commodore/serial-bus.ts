@@ -1,6 +1,6 @@
 import { BitslipError, checkInteger } from "../base/error.js";
-import type { Drive1541 } from "./drive1541.js";
-import { ATN, CLK, DATA, type SerialPort } from "./serial-lines.js";
+import type { Drive1541 } from "./1541/drive1541.js";
+import { ATN, CLK, DATA, type SerialPort } from "./serial/lines.js";
 
 /** Several drives on one serial bus, each seeing the others' lines at the exact cycle. Use it in their place. */
 export class SerialBus implements SerialPort {

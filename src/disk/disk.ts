@@ -117,6 +117,12 @@ export class Disk {
   }
 }
 
+/** @internal */
+export function checkDisk(disk: Disk): Disk {
+  if (disk instanceof Disk) return disk;
+  throw new BitslipError("bad-argument", "expected a Disk: open the file's bytes with openDisk first");
+}
+
 function keyOf(track: number, head: number): number {
   return Number.isInteger(track * 4) && (head === 0 || head === 1) ? track * 8 + head : -1;
 }

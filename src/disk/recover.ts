@@ -16,7 +16,7 @@ const NO_ANGLES = new Int32Array(0);
 const recovered = new WeakMap<FluxTrack, CellTrack[]>();
 
 /** Any track as cells. `turn` picks one of a capture's turns. */
-export function cellsOf(track: Track, turn = 0): CellTrack {
+export function asCells(track: Track, turn = 0): CellTrack {
   if (track.kind === "cells") return track;
   const turns = recovered.get(track) ?? [];
   recovered.set(track, turns);

@@ -1,6 +1,6 @@
 /** What a flux capture shows beyond one turn's cells: where its turns disagree, and where its density changes. */
 import { cellAt, cellsAt, tidyTiming } from "./cells.js";
-import { cellsOf, gridOfFlux } from "./recover.js";
+import { asCells, gridOfFlux } from "./recover.js";
 import { type CellRange, type CellTrack, type FluxTrack, NOMINAL_TIME, type TimingRun, type Track } from "./track.js";
 
 const MAX_TURNS = 5;
@@ -26,7 +26,7 @@ export function survey(track: Track): CellTrack {
   if (track.kind === "cells") return track;
   let result = surveyed.get(track);
   if (result) return result;
-  const turns = track.turns.slice(0, MAX_TURNS).map((_, turn) => cellsOf(track, turn));
+  const turns = track.turns.slice(0, MAX_TURNS).map((_, turn) => asCells(track, turn));
   const comparisons = turns.map((turn) =>
     turns.filter((other) => other !== turn).map((other) => differences(turn, other)),
   );
@@ -39,7 +39,7 @@ export function survey(track: Track): CellTrack {
 
 /** One turn's cells, with the timing that a capture shows. Quicker than `survey`. */
 export function timedCells(track: Track, turn = 0): CellTrack {
-  const cells = cellsOf(track, turn);
+  const cells = asCells(track, turn);
   if (track.kind === "cells" || track.grid) return cells;
   const timing = measureTiming(track.turns[turn], gridOfFlux(track)[0].cellAngle, cells.cellCount);
   return timing ? { ...cells, timing } : cells;

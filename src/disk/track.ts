@@ -45,6 +45,11 @@ export interface FluxTrack {
 
 export type Track = CellTrack | FluxTrack;
 
+/** How many different turns a track plays: more than one only if it is a capture. */
+export function turnCount(track: Track): number {
+  return track.kind === "flux" ? track.turns.length : 1;
+}
+
 /** The index of the first of the ascending `values` that is at least `target`. */
 export function lowerBound(values: Int32Array, target: number, length = values.length): number {
   let low = 0;

@@ -1,11 +1,11 @@
 /** Where cells lie. Each result has the angle at which each cell begins, and last a whole turn. */
 import { cellAt } from "../disk/cells.js";
-import { cellsOf } from "../disk/recover.js";
+import { asCells } from "../disk/recover.js";
 import { type CellTrack, NOMINAL_TIME, type Track, TURN } from "../disk/track.js";
 
-/** For the cells of `cellsOf(track)`. */
+/** For the cells of `asCells(track)`. */
 export function cellAngles(track: Track): Int32Array {
-  const cells = cellsOf(track);
+  const cells = asCells(track);
   return track.kind === "cells" || track.grid ? timedAngles(cells) : capturedAngles(cells, track.turns[0]);
 }
 

@@ -1,7 +1,7 @@
 /** One track in full, as plain data. */
 import type { Disk, Position } from "../disk/disk.js";
 import { fluxOf } from "../disk/flux.js";
-import { cellsOf } from "../disk/recover.js";
+import { asCells } from "../disk/recover.js";
 import type { CellTrack } from "../disk/track.js";
 import type { Encoding } from "../encodings/encoding.js";
 import { cellAngles } from "./cell-angles.js";
@@ -24,7 +24,7 @@ export function trackDetail(disk: Disk, { track, head }: Position, encoding: Enc
   const common = { track, head, turnMicroseconds: turnMicroseconds(disk, track) };
   const content = disk.track(track, head);
   if (!content) return { ...common, spans: [BLANK], reversals: new Int32Array(), cellAngles: new Int32Array() };
-  const cells = cellsOf(content);
+  const cells = asCells(content);
   const reversals = fluxOf(content).turns[0];
   return { ...common, spans: mapTrack(content, encoding).spans, reversals, cells, cellAngles: cellAngles(content) };
 }

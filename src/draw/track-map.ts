@@ -1,7 +1,7 @@
 /** What lies where on a track, as plain data. Places are in turns from the index. */
 import { cellAt } from "../disk/cells.js";
 import type { Disk } from "../disk/disk.js";
-import { cellsOf } from "../disk/recover.js";
+import { asCells } from "../disk/recover.js";
 import { survey } from "../disk/survey.js";
 import { type CellTrack, type Track, TURN } from "../disk/track.js";
 import type { Encoding } from "../encodings/encoding.js";
@@ -32,7 +32,7 @@ const maps = new WeakMap<Track, { encoding: Encoding; map: TrackMap }>();
 export function mapTrack(track: Track, encoding: Encoding): TrackMap {
   const known = maps.get(track);
   if (known?.encoding === encoding) return known.map;
-  const cells = cellsOf(track);
+  const cells = asCells(track);
   const { cellCount } = cells;
   const angles = cellAngles(track);
   const turnOf = (cell: number): number => Math.floor(cell / cellCount) + angles[cell % cellCount] / TURN;

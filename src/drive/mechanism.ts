@@ -1,12 +1,6 @@
-/**
- * What every drive shares: a spindle, a carriage, heads and a slot for the disk. A controller gets pulses from
- * it and gives reversals to it, in the ticks of the controller's own clock. Ticks never go back past the start
- * of the spindle's present slice.
- */
-import { BitslipError } from "../base/error.js";
 import type { EventSource } from "../base/events.js";
 import * as state from "../base/state.js";
-import { Disk, MAX_TRACK } from "../disk/disk.js";
+import { checkDisk, type Disk, MAX_TRACK } from "../disk/disk.js";
 import { DISK_STATE, diskOfState, stateOfDisk } from "../disk/disk-state.js";
 import { overwrite, type WrittenArc } from "../disk/overwrite.js";
 import { lowerBound, type Track } from "../disk/track.js";
@@ -49,11 +43,6 @@ export const MECHANISM_STATE = state.record({
 });
 
 export type MechanismState = state.StateOf<typeof MECHANISM_STATE>;
-
-export function checkDisk(disk: Disk): Disk {
-  if (disk instanceof Disk) return disk;
-  throw new BitslipError("bad-argument", "a drive takes a Disk: open the file's bytes with openDisk first");
-}
 
 export class Mechanism {
   readonly spindle: Spindle;

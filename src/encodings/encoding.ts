@@ -1,7 +1,23 @@
-import type { Disk, Medium } from "../disk/disk.js";
-import type { CellTrack } from "../disk/track.js";
+import type { Disk, Medium, Position } from "../disk/disk.js";
+import type { CellTrack, Track } from "../disk/track.js";
 
 export type SectorStatus = "good" | "no-sync" | "no-header" | "bad-header" | "wrong-id" | "no-data" | "bad-data";
+
+/** Each gets further into its sector than the one before. */
+const WORST_FIRST: readonly SectorStatus[] = [
+  "no-sync",
+  "no-header",
+  "bad-header",
+  "wrong-id",
+  "no-data",
+  "bad-data",
+  "good",
+];
+
+/** Above 0 if `a` is the better reading of a sector, below 0 if `b` is, and 0 if they are alike. */
+export function compareStatus(a: SectorStatus, b: SectorStatus): number {
+  return WORST_FIRST.indexOf(a) - WORST_FIRST.indexOf(b);
+}
 
 export interface Sector {
   readonly track: number;
@@ -38,8 +54,12 @@ export interface Field {
 export interface Encoding {
   readonly name: string;
   readonly media: readonly Medium[];
+  /** The extension of the usual image of its sectors. */
+  readonly imageExtension: string;
   /** In the order in which they pass the head. */
   fields(track: CellTrack): Field[];
   /** Every sector that the disk should have, found or not, by track, head and number. */
   sectors(disk: Disk): Sector[];
+  /** Those of `content`, by number, taking it for the disk's track at a whole `position`. */
+  sectorsOn(content: Track, position: Position, disk: Disk): Sector[];
 }

@@ -1,5 +1,5 @@
-import type { Disk } from "../disk/disk.js";
-import { cellsOf } from "../disk/recover.js";
+import type { Disk, Position } from "../disk/disk.js";
+import { asCells } from "../disk/recover.js";
 import { APPLE2_ENCODINGS } from "./apple2/index.js";
 import { COMMODORE_ENCODINGS } from "./commodore/index.js";
 import type { Encoding } from "./encoding.js";
@@ -14,11 +14,10 @@ const ENCODINGS: readonly Encoding[] = [
 ];
 const SAMPLED_TRACKS = 12;
 
-/** The encoding that finds the most good fields on a sample of the tracks; else the medium's usual one. */
-export function encodingOf(disk: Disk): Encoding {
+/** The encoding that finds the most good fields on a sample of the positions; else the medium's usual one. */
+export function encodingOf(disk: Disk, positions: readonly Position[] = disk.positions()): Encoding {
   const candidates = ENCODINGS.filter(({ media }) => media.includes(disk.medium));
   if (candidates.length === 1) return candidates[0];
-  const positions = disk.positions();
   // Odd, so that the sample takes in both heads.
   const stride = Math.floor(positions.length / SAMPLED_TRACKS) | 1;
   const scores = candidates.map(() => 0);
@@ -26,7 +25,7 @@ export function encodingOf(disk: Disk): Encoding {
     const content = (i % stride === 0 || Math.max(...scores) === 0) && disk.track(track, head);
     if (!content) continue;
     for (const [n, encoding] of candidates.entries()) {
-      scores[n] += encoding.fields(cellsOf(content)).filter(({ kind, good }) => kind !== "sync" && good).length;
+      scores[n] += encoding.fields(asCells(content)).filter(({ kind, good }) => kind !== "sync" && good).length;
     }
   }
   return candidates[scores.indexOf(Math.max(...scores))];

@@ -1,5 +1,5 @@
-export { analyze } from "./analyze/analyze.js";
-export type { Finding } from "./analyze/finding.js";
+export { analyze } from "../analyze/analyze.js";
+export type { Finding } from "../analyze/finding.js";
 export type { Breakpoint } from "./breakpoints.js";
 export { Debugger, type DebuggerOptions, type StepUnit, type Stop } from "./debugger.js";
 export type { EventKind, HeadEvent, Place } from "./events.js";

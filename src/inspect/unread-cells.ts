@@ -4,7 +4,7 @@
  */
 import { cellAt } from "../disk/cells.js";
 import { angleOfCell } from "../disk/flux.js";
-import { cellsOf } from "../disk/recover.js";
+import { asCells } from "../disk/recover.js";
 import { type CellTrack, type Track, TURN } from "../disk/track.js";
 import type { HeadEvent, Place } from "./events.js";
 
@@ -47,7 +47,7 @@ export class UnreadCells {
   private between(from: Place, to: Place): string | undefined {
     const track = this.trackAt(to);
     if (!track) return undefined;
-    const cells = cellsOf(track);
+    const cells = asCells(track);
     const [first, last] = [from, to].map(({ angle, turn }) => turn * cells.cellCount + cellOfAngle(cells, angle));
     const count = last - first - 1 - this.zeros;
     if (count <= 0 || count > MAX_UNREAD_CELLS) return undefined;

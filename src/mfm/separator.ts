@@ -9,17 +9,17 @@
 import { BitslipError, checkInteger, checkRange } from "../base/error.js";
 import { EventSource } from "../base/events.js";
 import * as state from "../base/state.js";
-import type { Disk } from "../disk/disk.js";
+import { NO_SYNC, READ_CHANNEL_STATE, ReadChannel } from "../chips/mfm/read-channel.js";
+import { CLOCK_HZ, MAX_CELL_NS, MIN_CELL_NS, stepsOfNs } from "../chips/mfm/timing.js";
+import { QUEUE_WORDS } from "../chips/mfm/word-queue.js";
+import { WRITE_CHANNEL_STATE, WriteChannel } from "../chips/mfm/write-channel.js";
+import { checkDisk, type Disk } from "../disk/disk.js";
 import { TURN } from "../disk/track.js";
 import type { AmplifierNoise } from "../drive/amplifier.js";
-import { checkDisk, type DriveEvents, MECHANISM_STATE, Mechanism } from "../drive/mechanism.js";
+import { type DriveEvents, MECHANISM_STATE, Mechanism } from "../drive/mechanism.js";
 import type { Probe } from "../drive/probe.js";
 import type { SpindleOptions } from "../drive/spindle.js";
 import { ClockRatio, checkCycle, checkHostHz } from "../time/clock.js";
-import { NO_SYNC, READ_CHANNEL_STATE, ReadChannel } from "./read-channel.js";
-import { CLOCK_HZ, MAX_CELL_NS, MIN_CELL_NS, stepsOfNs } from "./timing.js";
-import { QUEUE_WORDS } from "./word-queue.js";
-import { WRITE_CHANNEL_STATE, WriteChannel } from "./write-channel.js";
 
 export interface SeparatorOptions extends SpindleOptions {
   /** The rate of the cycles that the host counts in. */

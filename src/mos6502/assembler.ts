@@ -7,7 +7,16 @@ import { localNames, type Macro, opensBlock, type Part, readArguments, readBlock
 import { type Expression, evaluate, type Names, parseExpression, type Reference } from "./assembler/expression.js";
 import { Image } from "./assembler/image.js";
 import { isMnemonic, parseInstruction } from "./assembler/instruction.js";
-import { Cursor, isName, isString, type Line, type Place, quote, sourceError, splitLines } from "./assembler/line.js";
+import {
+  Cursor,
+  isName,
+  isString,
+  type Line,
+  quote,
+  type SourcePlace,
+  sourceError,
+  splitLines,
+} from "./assembler/line.js";
 import { Symbols } from "./assembler/symbols.js";
 import { OPERAND_BYTES } from "./opcodes.js";
 
@@ -26,7 +35,7 @@ export interface Program {
   /** Labels and constants. */
   readonly symbols: Map<string, number>;
   /** The file and line of the instruction at each address. */
-  readonly lines: Map<number, Place>;
+  readonly lines: Map<number, SourcePlace>;
 }
 
 const MAX_SOURCE_CHARACTERS = 8_000_000;
@@ -42,7 +51,7 @@ class Assembler implements Names {
   private readonly symbols = new Symbols((steps, place) => this.spend(steps, place));
   private readonly macros = new Map<string, Macro>();
   private readonly assertions: { condition: Expression; message: string }[] = [];
-  private readonly lines = new Map<number, Place>();
+  private readonly lines = new Map<number, SourcePlace>();
   private steps = 0;
   private characters = 0;
   private depth = 0;
@@ -56,7 +65,7 @@ class Assembler implements Names {
     return this.image.pc;
   }
 
-  reference(token: string, place: Place): Reference {
+  reference(token: string, place: SourcePlace): Reference {
     return this.symbols.reference(token, place);
   }
 
@@ -76,18 +85,18 @@ class Assembler implements Names {
     return { origin: this.image.origin, bytes, symbols: this.symbols.list(), lines: this.lines };
   }
 
-  private spend(steps: number, place: Place): void {
+  private spend(steps: number, place: SourcePlace): void {
     this.steps += steps;
     if (this.steps > MAX_STEPS) throw sourceError(place, `the source expands to over ${MAX_STEPS} tokens`);
   }
 
-  private split(source: string, file: string, place: Place): Line[] {
+  private split(source: string, file: string, place: SourcePlace): Line[] {
     this.characters += source.length;
     if (this.characters <= MAX_SOURCE_CHARACTERS) return splitLines(source, file);
     throw sourceError(place, `the source is over ${MAX_SOURCE_CHARACTERS} characters long`);
   }
 
-  private run(lines: readonly Line[], from: Place): void {
+  private run(lines: readonly Line[], from: SourcePlace): void {
     if (++this.depth > MAX_DEPTH) throw sourceError(from, "includes, macros or blocks are nested too deeply");
     this.spend(1 + lines.length, from);
     const rest = lines.values();
@@ -203,7 +212,7 @@ class Assembler implements Names {
     if (isError) this.assertions.push({ condition, message });
   }
 
-  private include(file: string, place: Place): void {
+  private include(file: string, place: SourcePlace): void {
     let text: string | undefined;
     let reason = "";
     try {

@@ -26,7 +26,7 @@ export interface TestRom {
   disk(): Disk;
 }
 
-export type Stop = "until" | "cycles" | "pass" | "fail" | "jam";
+export type RunEnd = "until" | "cycles" | "pass" | "fail" | "jam";
 
 /** How often a run looks for a jam. */
 const JAM_CHECK_CYCLES = 1000;
@@ -37,12 +37,12 @@ export function finishInstruction(bench: Bench): void {
 }
 
 /** Runs until the CPU is about to execute one of `stops`, or jams, or reaches `limitCycle`. */
-export function runToStop(bench: Bench, stops: ReadonlyMap<number, Stop>, limitCycle: number): Stop {
+export function runToStop(bench: Bench, stops: ReadonlyMap<number, RunEnd>, limitCycle: number): RunEnd {
   const { cpu } = bench;
   // The CPU watches for one address by itself; more than that takes a look after every cycle.
   const stride = stops.size > 1 ? 1 : JAM_CHECK_CYCLES;
   cpu.stopAddress = stops.size === 1 ? [...stops.keys()][0] : -1;
-  const stopNow = (): Stop | undefined => (cpu.aboutToExecute ? stops.get(cpu.pc) : cpu.jammed ? "jam" : undefined);
+  const stopNow = (): RunEnd | undefined => (cpu.aboutToExecute ? stops.get(cpu.pc) : cpu.jammed ? "jam" : undefined);
   while (!stopNow() && cpu.cycle < limitCycle) bench.runCpuTo(Math.min(cpu.cycle + stride, limitCycle));
   cpu.stopAddress = -1;
   return stopNow() ?? "cycles";

@@ -1,9 +1,9 @@
 /** The container of Tursi's vgmcomp (version 1): a header, compressed streams, a song table and a frequency table. */
 import { FileView } from "../base/bytes.js";
 import { BitslipError } from "../base/error.js";
-import { Part, type Score } from "./part.js";
+import { Part } from "./part.js";
 import { VOICES } from "./registers.js";
-import type { FrameRate, Song, SongFile } from "./song.js";
+import type { FrameRate, Score, Song, SongFile } from "./song.js";
 import { CONTAINER, type Warn } from "./stream.js";
 
 export const HEADER_BYTES = 4;

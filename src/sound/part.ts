@@ -1,7 +1,7 @@
 /** One voice's part in a container's song: its time stream says when to read its pitch and volume streams. */
 import { badFile } from "../base/error.js";
 import { latchByte, NOISE_VOICE, VOICES } from "./registers.js";
-import type { Write } from "./song.js";
+import type { Score, Write } from "./song.js";
 import { CONTAINER, Stream, type Warn } from "./stream.js";
 
 /** The bits of a time byte. A byte of 0 ends the part. */
@@ -19,16 +19,6 @@ export const MAGIC: readonly { readonly plain: number; readonly count: number }[
   { plain: 0x41, count: 3 },
   { plain: 0x41, count: 4 },
 ];
-
-/** Where a song lies in its container. */
-export interface Score {
-  readonly bytes: Uint8Array;
-  /** Of the four pitch streams, the four volume streams and the four time streams. */
-  readonly offsets: readonly number[];
-  readonly frequencyTable: number;
-  /** Until April 2014, short references counted from the start of the file. */
-  readonly earlyDialect: boolean;
-}
 
 export class Part {
   live = false;

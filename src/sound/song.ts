@@ -1,6 +1,5 @@
 import { BitslipError } from "../base/error.js";
-import type { Score } from "./part.js";
-import type { VgmLog } from "./vgm.js";
+import type { Model } from "./models.js";
 
 /** Songs are timed in VGM's samples, whatever the rate of the output. */
 export const SONG_HZ = 44_100;
@@ -20,6 +19,28 @@ export interface Song {
   readonly loopSeconds: number;
   /** @internal */
   readonly source: ContainerSong | VgmLog;
+}
+
+export interface VgmLog {
+  readonly format: "vgm";
+  /** Whole commands only, with no end mark. */
+  readonly commands: Uint8Array;
+  /** Such as 0x150 for 1.50. */
+  readonly version: number;
+  readonly model: Model;
+  readonly chipCount: number;
+  readonly samples: number;
+  readonly loop?: { readonly offset: number; readonly sample: number };
+}
+
+/** Where a song lies in its container. */
+export interface Score {
+  readonly bytes: Uint8Array;
+  /** Of the four pitch streams, the four volume streams and the four time streams. */
+  readonly offsets: readonly number[];
+  readonly frequencyTable: number;
+  /** Until April 2014, short references counted from the start of the file. */
+  readonly earlyDialect: boolean;
 }
 
 export interface ContainerSong extends Score {

@@ -1,8 +1,7 @@
 /** VGM: a log of writes to sound chips, with waits between them. */
 import { FileView, hasText, hex } from "../base/bytes.js";
 import { BitslipError } from "../base/error.js";
-import type { Model } from "./models.js";
-import { type Cursor, SONG_HZ, type SongFile, TICK_SAMPLES, type Write } from "./song.js";
+import { type Cursor, SONG_HZ, type SongFile, TICK_SAMPLES, type VgmLog, type Write } from "./song.js";
 import { CLOCK_BITS, CLOCK_FIELD, dataStart, otherChips, pointer, readModel, readTags, version } from "./vgm-header.js";
 
 const WRITE = 0x50;
@@ -10,18 +9,6 @@ const WRITE_SECOND = 0x30;
 const STEREO = 0x4f;
 const END = 0x66;
 const DATA_BLOCK = 0x67;
-
-export interface VgmLog {
-  readonly format: "vgm";
-  /** Whole commands only, with no end mark. */
-  readonly commands: Uint8Array;
-  /** Such as 0x150 for 1.50. */
-  readonly version: number;
-  readonly model: Model;
-  readonly chipCount: number;
-  readonly samples: number;
-  readonly loop?: { readonly offset: number; readonly sample: number };
-}
 
 export function isVgm(bytes: Uint8Array): boolean {
   return hasText(bytes, 0, "Vgm ");

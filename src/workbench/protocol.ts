@@ -1,8 +1,9 @@
 /** What passes between the page and its worker. All of it is plain data. */
+
+import type { Finding } from "../analyze/analyze.js";
 import type { ErrorCode } from "../base/error.js";
 import type { SurfaceMap } from "../draw/surface-map.js";
 import type { TrackDetail } from "../draw/track-detail.js";
-import type { Finding } from "../inspect/analyze/analyze.js";
 import type { CpuRegisters } from "../inspect/debugger.js";
 import type { HeadEvent, Place } from "../inspect/events.js";
 import type { DriveStatus, Register, Tracks } from "../inspect/session/index.js";

@@ -1,8 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { Apple2Bench } from "../../src/apple/apple2-bench.js";
-import { APPLE2_INCLUDES, APPLE2_TEST_ROMS, markedDisk, markedTrack } from "../../src/apple/test-roms.js";
+import { Apple2Bench } from "../../src/apple/apple2/apple2-bench.js";
+import { APPLE2_INCLUDES, APPLE2_TEST_ROMS, markedDisk, markedTrack } from "../../src/apple/apple2/test-roms.js";
 import { putSyncs } from "../../src/encodings/apple2/track.js";
 import { openDisk, saveDisk } from "../../src/index.js";
 import { assemble } from "../../src/mos6502/assembler.js";

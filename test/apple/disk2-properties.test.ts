@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Disk2 } from "../../src/apple/disk2.js";
-import { Disk2Drive } from "../../src/apple/disk2-drive.js";
-import { Mode, readSteps, step } from "../../src/apple/sequencer.js";
+import { Disk2 } from "../../src/apple/disk2/disk2.js";
+import { Mode, readSteps, step } from "../../src/apple/disk2/sequencer.js";
+import { Disk2Drive } from "../../src/apple/drives/disk2-drive.js";
 import { blank525, randomDosDisk } from "../support/apple2.js";
 import { randomBytes } from "../support/random.js";
 import { PlainDisk2 } from "./plain-disk2.js";

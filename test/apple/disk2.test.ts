@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { APPLE_II_HZ, Disk2 } from "../../src/apple/disk2.js";
-import { Disk2Drive } from "../../src/apple/disk2-drive.js";
-import { Disk2Host } from "../../src/apple/disk2-host.js";
-import { markedDisk } from "../../src/apple/test-roms.js";
+import { markedDisk } from "../../src/apple/apple2/test-roms.js";
+import { APPLE_II_HZ, Disk2 } from "../../src/apple/disk2/disk2.js";
+import { Disk2Drive } from "../../src/apple/drives/disk2-drive.js";
+import { Disk2Host } from "../../src/apple/hosts/disk2-host.js";
 import { openDisk, saveDisk } from "../../src/index.js";
 import { blank525, pollNibbles, randomDosDisk, slot6 } from "../support/apple2.js";
 import { randomBytes } from "../support/random.js";

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
+import { SonyStatus } from "../../src/apple/drives/sony-lines.js";
 import { Disk2Drive, Iwm, SonyDrive } from "../../src/apple/index.js";
-import { Status } from "../../src/apple/sony-lines.js";
 import { cellAt } from "../../src/disk/cells.js";
 import { Disk } from "../../src/disk/disk.js";
-import { cellsOf } from "../../src/disk/recover.js";
+import { asCells } from "../../src/disk/recover.js";
 import { TURN } from "../../src/disk/track.js";
 import { diskOfCells, MAC_HZ, Rig, STEADY } from "../support/sony.js";
 
@@ -48,7 +48,7 @@ describe("registers", () => {
     expect(rig.read(12)).toBe(0xff);
     rig.read(11);
     rig.read(9);
-    expect(Object.values(Status).filter((address) => address >= 0 && rig.status(address) === 0)).toEqual([]);
+    expect(Object.values(SonyStatus).filter((address) => address >= 0 && rig.status(address) === 0)).toEqual([]);
   });
 
   test("only a write to an odd address, with Q6 and Q7 on, sets the mode", () => {
@@ -82,7 +82,7 @@ describe("registers", () => {
     rig.chip.reset(rig.cycle);
     expect(rig.read(13)).toBe(0x80);
     rig.read(9);
-    expect(rig.status(Status.notMotorOn)).toBe(0);
+    expect(rig.status(SonyStatus.notMotorOn)).toBe(0);
   });
 
   test("the select latch moves the enable between two drives", () => {
@@ -184,7 +184,7 @@ describe("reading", () => {
     const rig = Rig.iwm(diskOfCells("", CELLS, "1111111100"), 0x1f, EXACT, { hostHz: 33e6, clockHz: MAC_HZ });
     rig.cycle = 2 ** 33;
     rig.command(0b0100);
-    rig.address(Status.lowerHead);
+    rig.address(SonyStatus.lowerHead);
     rig.wait(5);
     const start = rig.cycle;
     const read = Array.from({ length: 1000 }, () => rig.poll(12, 70));
@@ -195,7 +195,7 @@ describe("reading", () => {
 
 describe("writing", () => {
   const cellsOn = (disk, first, count) =>
-    Array.from({ length: count }, (_, i) => cellAt(cellsOf(disk.track(0, 0)), first + i)).join("");
+    Array.from({ length: count }, (_, i) => cellAt(asCells(disk.track(0, 0)), first + i)).join("");
 
   test("the buffer is taken 7 CLK after the start and every 8 cells, and an underrun closes the gate", () => {
     const rig = turning("");

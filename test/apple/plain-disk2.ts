@@ -1,5 +1,5 @@
-import { Disk2Drive } from "../../src/apple/disk2-drive.js";
-import { decide } from "../../src/apple/sequencer.js";
+import { decide } from "../../src/apple/disk2/sequencer.js";
+import { Disk2Drive } from "../../src/apple/drives/disk2-drive.js";
 
 const CLOCK_HZ = 2_040_968;
 

@@ -1,4 +1,4 @@
-import { DrivePort } from "../../src/apple/drive-port.js";
+import { DrivePort } from "../../src/apple/iwm/drive-port.js";
 
 /** Whether a pulse is on the read line in this tick. */
 export const pulseAt = (port, tick) => port.source?.nextPulse(tick, tick + 1) === tick;

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { Command, Status } from "../../src/apple/sony-lines.js";
-import { PWM_WIDTHS } from "../../src/apple/sony-pwm.js";
+import { Command, SonyStatus } from "../../src/apple/drives/sony-lines.js";
+import { PWM_WIDTHS } from "../../src/apple/drives/sony-pwm.js";
 import { Disk } from "../../src/disk/disk.js";
 import { diskOfCells, Rig } from "../support/sony.js";
 
@@ -21,13 +21,13 @@ function rises(rig, address, ms) {
 
 function rpmOf(rig, pulsesATurn = 60) {
   rig.wait(500);
-  const times = rises(rig, Status.tachometer, 450);
+  const times = rises(rig, SonyStatus.tachometer, 450);
   return (60_000 * (times.length - 1)) / pulsesATurn / (times.at(-1) - times[0]);
 }
 
 function msUntilReady(rig) {
   let ms = 0;
-  for (; rig.status(Status.notReady) && ms < 2000; ms++) rig.wait(1);
+  for (; rig.status(SonyStatus.notReady) && ms < 2000; ms++) rig.wait(1);
   return ms;
 }
 
@@ -72,14 +72,14 @@ test("a step is acknowledged in 72 µs, and the head stops at both ends", () => 
   const rig = rigOf("800k");
   const stops = [];
   rig.drive.on("endStop", ({ track }) => stops.push(track));
-  expect(rig.status(Status.notTrack0)).toBe(0);
+  expect(rig.status(SonyStatus.notTrack0)).toBe(0);
   step(rig, 1);
-  expect([rig.status(Status.notStepping), rig.status(Status.notTrack0)]).toEqual([0, 1]);
+  expect([rig.status(SonyStatus.notStepping), rig.status(SonyStatus.notTrack0)]).toEqual([0, 1]);
   rig.wait(0.072);
-  expect(rig.status(Status.notStepping)).toBe(1);
+  expect(rig.status(SonyStatus.notStepping)).toBe(1);
   step(rig, 79);
   rig.command(Command.outward);
-  expect(rig.status(Status.outward)).toBe(1);
+  expect(rig.status(SonyStatus.outward)).toBe(1);
   step(rig, 80);
   expect(stops).toEqual([79, 0]);
 });
@@ -91,7 +91,7 @@ test("a disabled drive ignores commands, but its motor goes on", () => {
   rig.command(Command.motorOff);
   step(rig, 1);
   rig.read(9);
-  expect([rig.status(Status.notMotorOn), rig.drive.track]).toEqual([0, 0]);
+  expect([rig.status(SonyStatus.notMotorOn), rig.drive.track]).toEqual([0, 0]);
 });
 
 test.each([
@@ -115,7 +115,7 @@ test.each([
   const rig = rigOf("superdrive", blank({ highDensity }));
   rig.command(Command.mfm);
   rig.command(Command.motorOn);
-  expect(rig.status(Status.mfm)).toBe(1);
+  expect(rig.status(SonyStatus.mfm)).toBe(1);
   expect(Math.abs(rpmOf(rig, 1) / rpm - 1)).toBeLessThan(0.003);
 });
 
@@ -132,7 +132,7 @@ test.each([
   rig.command(Command.eject, holdMs);
   rig.wait(1500);
   expect(ejected).toEqual(ejects ? [disk] : []);
-  expect(rig.status(Status.notInserted)).toBe(Number(ejects));
+  expect(rig.status(SonyStatus.notInserted)).toBe(Number(ejects));
 });
 
 test("the next disk may go in from the eject event", () => {
@@ -153,6 +153,6 @@ test.each([
   const rig = rigOf(model, disk);
   rig.chip.addPwm(rig.cycle, Array(370).fill(PWM_WIDTHS.indexOf(9)));
   rig.spin().wait(500);
-  rig.address(Status.upperHead);
+  rig.address(SonyStatus.upperHead);
   expect([0, 1, 2].map(() => rig.poll(12))[2]).toBe(byte);
 });

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
+import { Command } from "../../src/apple/drives/sony-lines.js";
 import { Swim } from "../../src/apple/index.js";
-import { Command } from "../../src/apple/sony-lines.js";
 import { cellAt } from "../../src/disk/cells.js";
 import { Disk } from "../../src/disk/disk.js";
-import { cellsOf } from "../../src/disk/recover.js";
+import { asCells } from "../../src/disk/recover.js";
 import { TURN } from "../../src/disk/track.js";
 import { scanIbm } from "../../src/encodings/mfm/ibm-scan.js";
 import { ibmTrack } from "../../src/encodings/mfm/ibm-track.js";
@@ -209,7 +209,7 @@ describe("writing", () => {
     const rig = Rig.ism(diskOf(undefined));
     write(rig, [...field, ...plain(0x4e)]);
     expect([rig.read(14) & 0x08, rig.read(10)]).toEqual([0, 1]);
-    expect(scanIbm(cellsOf(rig.drive.disk.track(0, 0)))).toMatchObject([{ ...ID, id: { good: true } }]);
+    expect(scanIbm(asCells(rig.drive.disk.track(0, 0)))).toMatchObject([{ ...ID, id: { good: true } }]);
   });
 
   test("a third byte in the FIFO is an error", () => {
@@ -237,7 +237,7 @@ describe("writing", () => {
     rig.command(Command.gcr);
     rig.spin();
     write(rig, plain(0xff, 0x3f, 0xcf, 0xf3, 0xfc, 0xff, 0xd5, 0xaa, 0x96, 0xff));
-    const cells = cellsOf(rig.drive.disk.track(0, 0));
+    const cells = asCells(rig.drive.disk.track(0, 0));
     const text = Array.from({ length: 2000 }, (_, i) => cellAt(cells, i)).join("");
     expect(text).toContain(`${"1111111100".repeat(4)}11111111110101011010101010010110`);
     rig.wait(150);

@@ -1,7 +1,7 @@
 // What the 1541 is timed on, in Node and in a browser.
-import { Drive1541 } from "../../src/commodore/drive1541.js";
-import { JobQueue, READ, SEEK } from "../../src/commodore/job-queue.js";
-import { DiskReader } from "../../src/commodore/read-disk.js";
+import { Drive1541 } from "../../src/commodore/1541/drive1541.js";
+import { JobQueue, READ, SEEK } from "../../src/commodore/1541/job-queue.js";
+import { DiskReader } from "../../src/commodore/1541/read-disk.js";
 import { randomCommodoreDisk } from "../support/commodore.js";
 import { cpuSeconds } from "./measure.js";
 

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
-import { Drive1541 } from "../../src/commodore/drive1541.js";
-import { JobQueue } from "../../src/commodore/job-queue.js";
-import { DiskReader } from "../../src/commodore/read-disk.js";
+import { Drive1541 } from "../../src/commodore/1541/drive1541.js";
+import { JobQueue } from "../../src/commodore/1541/job-queue.js";
+import { DiskReader } from "../../src/commodore/1541/read-disk.js";
 import { randomCommodoreDisk } from "../support/commodore.js";
 import { idle, PAL_HZ, polled, reading } from "./1541-work.js";
 import type { Figure } from "./measure.js";

@@ -1,5 +1,5 @@
+import { analyze } from "../../src/analyze/analyze.js";
 import { openDisk, saveDisk } from "../../src/index.js";
-import { analyze } from "../../src/inspect/analyze/analyze.js";
 import { captured } from "../support/capture.js";
 import { randomBytes } from "../support/random.js";
 import { cpuSeconds, type Figure } from "./measure.js";

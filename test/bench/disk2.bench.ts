@@ -1,5 +1,5 @@
-import { APPLE_II_HZ } from "../../src/apple/disk2.js";
-import { Disk2Host } from "../../src/apple/disk2-host.js";
+import { APPLE_II_HZ } from "../../src/apple/disk2/disk2.js";
+import { Disk2Host } from "../../src/apple/hosts/disk2-host.js";
 import { blank525, randomDosDisk, slot6 } from "../support/apple2.js";
 import { cpuSeconds, type Figure } from "./measure.js";
 

@@ -1,5 +1,5 @@
 import { encodingOf } from "../../src/encodings/registry.js";
-import { Header } from "../../src/formats/mfm/scp-read.js";
+import { Header } from "../../src/formats/flux/scp-read.js";
 import { Disk, openDisk, saveDisk } from "../../src/index.js";
 import { readThroughSeparator } from "../../src/mfm/host.js";
 import { DataSeparator, NO_WORD } from "../../src/mfm/index.js";

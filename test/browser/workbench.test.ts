@@ -2,7 +2,7 @@ import { mkdirSync } from "node:fs";
 import { gzipSync } from "fflate";
 import { afterAll, afterEach, beforeEach, describe, expect, test } from "vitest";
 import { bytes as OUR_ROM } from "../../roms/1541/firmware.s?image";
-import { demoDisk } from "../../src/commodore/demo-disk.js";
+import { demoDisk } from "../../src/commodore/1541/demo-disk.js";
 import { encodingOf } from "../../src/encodings/registry.js";
 import { openDisk } from "../../src/formats/open.js";
 import { saveDisk } from "../../src/formats/save.js";

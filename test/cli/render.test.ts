@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { cpSync, existsSync } from "node:fs";
 import { createCanvas, loadImage } from "@napi-rs/canvas";
 import { expect, test } from "vitest";
-import { demoDisk } from "../../src/commodore/demo-disk.js";
+import { demoDisk } from "../../src/commodore/1541/demo-disk.js";
 import { COLOURS } from "../../src/draw/palette.js";
 import { saveDisk } from "../../src/formats/save.js";
 import { bitslip, scratch } from "../support/cli.js";

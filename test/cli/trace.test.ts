@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import e7Source from "../../roms/apple2/e7-bit-slip.s?raw";
-import { APPLE2_INCLUDES, markedDisk } from "../../src/apple/test-roms.js";
+import { APPLE2_INCLUDES, markedDisk } from "../../src/apple/apple2/test-roms.js";
 import { saveDisk } from "../../src/index.js";
 import { assemble } from "../../src/mos6502/assembler.js";
 import { bitslip, scratch } from "../support/cli.js";

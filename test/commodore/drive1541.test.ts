@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { BUMP, JobQueue, READ, SEEK, VERIFY, WRITE } from "../../src/commodore/1541/job-queue.js";
 import { ATN, CLK, DATA, Drive1541, SerialBus, SerialHost } from "../../src/commodore/index.js";
-import { BUMP, JobQueue, READ, SEEK, VERIFY, WRITE } from "../../src/commodore/job-queue.js";
 import { openDisk, saveDisk } from "../../src/index.js";
 import { assemble } from "../../src/mos6502/assembler.js";
 import { randomCommodoreDisk, sectorIndex } from "../support/commodore.js";

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { EventSource } from "../../src/base/events.js";
-import { DiskSide } from "../../src/commodore/disk-side.js";
-import { ACR, DDRA, DDRB, IFR, ORA, ORB, PCR } from "../../src/commodore/via-registers.js";
+import { ACR, DDRA, DDRB, IFR, ORA, ORB, PCR } from "../../src/chips/via-registers.js";
+import { DiskSide } from "../../src/commodore/1541/disk-side.js";
 import { CellWriter, cellTrack } from "../../src/disk/cells.js";
 import { Disk } from "../../src/disk/disk.js";
 import { fluxOf } from "../../src/disk/flux.js";

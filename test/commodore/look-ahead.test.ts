@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Drive1541 } from "../../src/commodore/drive1541.js";
-import { ACR, DDRB, IER, ORB, PCR, T1C_H, T1C_L, T2C_H } from "../../src/commodore/via-registers.js";
+import { ACR, DDRB, IER, ORB, PCR, T1C_H, T1C_L, T2C_H } from "../../src/chips/via-registers.js";
+import { Drive1541 } from "../../src/commodore/1541/drive1541.js";
 import { randomCommodoreDisk } from "../support/commodore.js";
 import { randomSource } from "../support/random.js";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { Drive1541 } from "../../src/commodore/drive1541.js";
-import { INCLUDES, TEST_ROMS } from "../../src/commodore/test-roms.js";
+import { Drive1541 } from "../../src/commodore/1541/drive1541.js";
+import { INCLUDES, TEST_ROMS } from "../../src/commodore/1541/test-roms.js";
 import { CellWriter } from "../../src/disk/cells.js";
 import { assemble } from "../../src/mos6502/assembler.js";
 import { finishInstruction } from "../../src/mos6502/bench.js";

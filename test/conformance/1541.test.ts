@@ -1,6 +1,6 @@
 import { expect } from "vitest";
-import { Drive1541 } from "../../src/commodore/drive1541.js";
-import { JobQueue, SEEK } from "../../src/commodore/job-queue.js";
+import { Drive1541 } from "../../src/commodore/1541/drive1541.js";
+import { JobQueue, SEEK } from "../../src/commodore/1541/job-queue.js";
 import { openDisk } from "../../src/formats/open.js";
 import { finishInstruction, runToStop } from "../../src/mos6502/bench.js";
 import { corpusBytes, STOCK_1541_ROM, testWith } from "./corpus.js";

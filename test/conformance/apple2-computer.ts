@@ -1,5 +1,5 @@
-import { Apple2Bench } from "../../src/apple/apple2-bench.js";
-import { APPLE_II_HZ } from "../../src/apple/disk2.js";
+import { Apple2Bench } from "../../src/apple/apple2/apple2-bench.js";
+import { APPLE_II_HZ } from "../../src/apple/disk2/disk2.js";
 import { slot6 } from "../support/apple2.js";
 import { corpusBytes } from "./corpus.js";
 

@@ -1,8 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { JobQueue, SEEK, WRITE } from "../../src/commodore/1541/job-queue.js";
 import { Drive1541, readDisk } from "../../src/commodore/index.js";
-import { JobQueue, SEEK, WRITE } from "../../src/commodore/job-queue.js";
 import { openDisk, saveDisk } from "../../src/index.js";
 import { scratch } from "../support/cli.js";
 import { randomCommodoreDisk, SECTORS_ON, sectorIndex } from "../support/commodore.js";

@@ -1,8 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { Disk2Host } from "../../src/apple/disk2-host.js";
-import { decide } from "../../src/apple/sequencer.js";
+import { decide } from "../../src/apple/disk2/sequencer.js";
+import { Disk2Host } from "../../src/apple/hosts/disk2-host.js";
 import { CellWriter, cellAt } from "../../src/disk/cells.js";
 import { encodingOf } from "../../src/encodings/registry.js";
 import { openDisk, saveDisk } from "../../src/index.js";

@@ -1,7 +1,7 @@
 import { expect } from "vitest";
-import { Drive1541 } from "../../src/commodore/drive1541.js";
-import { BUMP, JobQueue, READ, SEEK } from "../../src/commodore/job-queue.js";
-import { TEST_ROMS } from "../../src/commodore/test-roms.js";
+import { Drive1541 } from "../../src/commodore/1541/drive1541.js";
+import { BUMP, JobQueue, READ, SEEK } from "../../src/commodore/1541/job-queue.js";
+import { TEST_ROMS } from "../../src/commodore/1541/test-roms.js";
 import { openDisk } from "../../src/index.js";
 import { bitslip } from "../support/cli.js";
 import { corpusBytes, corpusPath, STOCK_1541_ROM, testWith } from "./corpus.js";

@@ -2,7 +2,7 @@ import { expect } from "vitest";
 import { openImage } from "../../src/cli/images.js";
 import { cellsAt } from "../../src/disk/cells.js";
 import { weakMask } from "../../src/disk/flux.js";
-import { cellsOf } from "../../src/disk/recover.js";
+import { asCells } from "../../src/disk/recover.js";
 import { scanAmiga } from "../../src/encodings/mfm/amiga.js";
 import { IBM_FM, IBM_MFM } from "../../src/encodings/mfm/ibm.js";
 import { scanIbm } from "../../src/encodings/mfm/ibm-scan.js";
@@ -132,7 +132,7 @@ testWith(`${PC}.img`, `${PC}.hfe`)("our IBM sectors have another tool's cells", 
 for (const name of ["copylock", "dungeon_master"]) {
   const [hfe, ipf] = [`mfm/gw_${name}_v3.hfe`, `mfm/da_${name}.ipf`];
   testWith(hfe, ipf)(`${hfe} has the cells and weak cells of the IPF that it was made from`, () => {
-    const [a, b] = [hfe, ipf].map((each) => cellsOf(open(each).track(0, 1)));
+    const [a, b] = [hfe, ipf].map((each) => asCells(open(each).track(0, 1)));
     expect(sameCells(a, b)).toBe(true);
     expect(weakMask(a)).toEqual(weakMask(b));
   });

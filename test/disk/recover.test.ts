@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { measureCellAngle } from "../../src/disk/cell-size.js";
 import { cellTrack } from "../../src/disk/cells.js";
 import { fluxOf } from "../../src/disk/flux.js";
-import { cellsOf } from "../../src/disk/recover.js";
+import { asCells } from "../../src/disk/recover.js";
 import { TURN } from "../../src/disk/track.js";
 import { amigaTrack } from "../../src/encodings/mfm/amiga.js";
 import { ibmTrack } from "../../src/encodings/mfm/ibm-track.js";
@@ -34,7 +34,7 @@ test.each(Object.entries(TRACKS))("%s is recovered from worn flux alone", (_, tr
   for (const wear of [{}, { jitter: 0.06 }, { jitter: 0.02, peakShift: 0.08 }]) {
     const flux = worn(track, wear);
     expect(TURN / measureCellAngle(flux.turns[0]) / track.cellCount).toBeCloseTo(1, 2);
-    expect(sameCells(cellsOf(flux), track)).toBe(true);
+    expect(sameCells(asCells(flux), track)).toBe(true);
   }
 });
 
@@ -42,7 +42,7 @@ test("a reversal on the index gives the ring no extra cell", () => {
   const [angles] = fluxOf(TRACKS.GCR).turns;
   const late = angles.map((angle) => angle + TURN - 1 - angles.at(-1));
   for (const turn of [late, late.subarray(1)])
-    expect(cellsOf({ kind: "flux", turns: [turn] }).cellCount).toBe(TRACKS.GCR.cellCount);
+    expect(asCells({ kind: "flux", turns: [turn] }).cellCount).toBe(TRACKS.GCR.cellCount);
 });
 
 test("the clock follows a capture from slow cells straight into fast ones", () => {
@@ -53,7 +53,7 @@ test("the clock follows a capture from slow cells straight into fast ones", () =
     [48_720, 1000],
   ];
   const track = { ...TRACKS["zeros with one sync"], timing };
-  expect(sameCells(cellsOf({ kind: "flux", turns: fluxOf(track).turns }), track)).toBe(true);
+  expect(sameCells(asCells({ kind: "flux", turns: fluxOf(track).turns }), track)).toBe(true);
 });
 
 test("flux whose grid is known comes back exactly, whatever its cells", () => {
@@ -69,7 +69,7 @@ test("flux whose grid is known comes back exactly, whatever its cells", () => {
         [track.cellCount - cut, 850 + random(100)],
       ],
     };
-    expect(cellsOf(fluxOf(track))).toEqual(track);
-    expect(sameCells(cellsOf(fluxOf(timed)), timed)).toBe(true);
+    expect(asCells(fluxOf(track))).toEqual(track);
+    expect(sameCells(asCells(fluxOf(timed)), timed)).toBe(true);
   }
 });

@@ -1,6 +1,6 @@
 import { createCanvas } from "@napi-rs/canvas";
 import { describe, expect, test } from "vitest";
-import { demoDisk } from "../../src/commodore/demo-disk.js";
+import { demoDisk } from "../../src/commodore/1541/demo-disk.js";
 import { CellWriter } from "../../src/disk/cells.js";
 import { Disk } from "../../src/disk/disk.js";
 import { fluxOf } from "../../src/disk/flux.js";

@@ -4,7 +4,7 @@ import { EventSource } from "../../src/base/events.js";
 import { CellWriter, cellTrack } from "../../src/disk/cells.js";
 import { Disk } from "../../src/disk/disk.js";
 import { fluxOf } from "../../src/disk/flux.js";
-import { cellsOf } from "../../src/disk/recover.js";
+import { asCells } from "../../src/disk/recover.js";
 import { TURN } from "../../src/disk/track.js";
 import { Mechanism } from "../../src/drive/mechanism.js";
 import { rotorTravel } from "../../src/drive/stepper.js";
@@ -111,7 +111,7 @@ describe("writing", () => {
     mechanism.beginWrite(START + from, cellTicks);
     for (let i = 0; i < count; i++) mechanism.writeReversal(START + from + (i + 0.5) * cellTicks);
     mechanism.endWrite(START + from + count * cellTicks);
-    return cellsOf(mechanism.disk.track(mechanism.track));
+    return asCells(mechanism.disk.track(mechanism.track));
   }
   const filler = cellTrack(new Uint8Array(2500).fill(0x55));
 
@@ -155,7 +155,7 @@ describe("writing", () => {
     fc.assert(
       fc.property(fc.nat(), fc.integer({ min: 2000, max: 9000 }), (seed, cellCount) => {
         const track = cellTrack(randomBytes(seed, 1200), cellCount);
-        expect(cellsOf(fluxOf(track))).toEqual(track);
+        expect(asCells(fluxOf(track))).toEqual(track);
       }),
       { seed: 2, numRuns: 30 },
     );

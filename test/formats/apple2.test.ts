@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { Disk2Host } from "../../src/apple/disk2-host.js";
+import { Disk2Host } from "../../src/apple/hosts/disk2-host.js";
 import { concatBytes, latin1Bytes, sameBytes } from "../../src/base/bytes.js";
 import { CellWriter, cellsAt, cellTrack } from "../../src/disk/cells.js";
 import { fluxOf } from "../../src/disk/flux.js";
-import { cellsOf } from "../../src/disk/recover.js";
+import { asCells } from "../../src/disk/recover.js";
 import { addressField, dataField } from "../../src/encodings/apple2/fields.js";
 import { FIVE_AND_THREE, SIX_AND_TWO } from "../../src/encodings/apple2/schemes.js";
 import { layTrack, putSyncs } from "../../src/encodings/apple2/track.js";
@@ -124,7 +124,7 @@ describe("sector images", () => {
     const nib = saveDisk(randomDosDisk(2).disk, "nib");
     nib.fill(0, 0, 3);
     const disk = openDisk(nib);
-    expect(Math.abs(cellsOf(disk.track(0)).cellCount - 51_024)).toBeLessThan(16);
+    expect(Math.abs(asCells(disk.track(0)).cellCount - 51_024)).toBeLessThan(16);
     expectSame(saveDisk(disk, "nib"), nib);
   });
 

@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { CellWriter, cellTrack } from "../../src/disk/cells.js";
 import { weakMask } from "../../src/disk/flux.js";
-import { cellsOf } from "../../src/disk/recover.js";
+import { asCells } from "../../src/disk/recover.js";
 import { scanIbm } from "../../src/encodings/mfm/ibm-scan.js";
 import { ibmTrack } from "../../src/encodings/mfm/ibm-track.js";
 import { encodingOf } from "../../src/encodings/registry.js";
-import { tracksOf } from "../../src/formats/mfm/scp-read.js";
+import { tracksOf } from "../../src/formats/flux/scp-read.js";
 import { Disk, openDisk, saveDisk } from "../../src/index.js";
 import { randomCommodoreDisk } from "../support/commodore.js";
 import {
@@ -51,7 +51,7 @@ describe.each(["scp", "hfe"])("%s", (format) => {
     const back = openDisk(saveDisk(disk, format));
     expect([back.medium, back.highDensity, back.rpm]).toEqual([disk.medium, disk.highDensity, disk.rpm]);
     for (const { track, head } of disk.positions())
-      expect(sameCells(cellsOf(back.track(track, head)), disk.track(track, head))).toBe(true);
+      expect(sameCells(asCells(back.track(track, head)), disk.track(track, head))).toBe(true);
   });
 
   test("half tracks are kept, and a quarter track of its own is a loss", () => {
@@ -59,7 +59,7 @@ describe.each(["scp", "hfe"])("%s", (format) => {
     disk.setTrack(10.5, 0, disk.track(17));
     const back = openDisk(saveDisk(disk, format));
     for (const track of [10.25, 10.5, 17, 34])
-      expect(cellsOf(back.track(track)).cellCount).toBe(disk.track(17).cellCount);
+      expect(asCells(back.track(track)).cellCount).toBe(disk.track(17).cellCount);
     disk.setTrack(20.25, 0, pcTrack());
     expect(() => saveDisk(disk, format)).toThrow("would lose the data on track 20.25");
   });
@@ -90,7 +90,7 @@ describe("a capture", () => {
     const ticks = reversalTicks(worn(turned(pcTrack(), 6000), { jitter: 0.04 }), 5, 4_800_000);
     const stream = kryofluxStream(ticks, [4_800_000, 9_600_400, 14_399_700, 19_200_150]);
     const track = openDisk(stream, { name: "track00.0.raw" }).track(0);
-    expect(track.turns.map((_, turn) => goodCount(cellsOf(track, turn)))).toEqual([9, 9, 9]);
+    expect(track.turns.map((_, turn) => goodCount(asCells(track, turn)))).toEqual([9, 9, 9]);
   });
 
   test("gives a sector from whichever turn has it good", () => {
@@ -126,7 +126,7 @@ describe("SCP", () => {
 
   test("a track that is cut off is faulty, and the rest opens", () => {
     const disk = openDisk(scpFile({ 0: [turn(0)], 2: [turn(1)] }).subarray(0, -100));
-    expect(goodCount(cellsOf(disk.track(0)))).toBe(9);
+    expect(goodCount(asCells(disk.track(0)))).toBe(9);
     expect(disk.fault(1)).toMatch(/^SCP, offset \d+: expected \d+ bytes of flux of track entry 2/);
   });
 
@@ -145,7 +145,7 @@ describe("SCP", () => {
     disk.metadata.set("comment", "déjà vu");
     const saved = saveDisk(disk, "scp");
     expect(tracksOf(saved)[0].turns()).toEqual(tracksOf(file)[0].turns());
-    expect(scanIbm(cellsOf(openDisk(saved).track(1)))[0].cylinder).toBe(7);
+    expect(scanIbm(asCells(openDisk(saved).track(1)))[0].cylinder).toBe(7);
     expect(openDisk(saved).metadata.get("comment")).toBe("déjà vu");
   });
 
@@ -235,7 +235,7 @@ describe("KryoFlux", () => {
     ];
     const disk = openDisk(files);
     expect(places(disk)).toEqual(["0/0", "12/1"]);
-    expect(sameCells(cellsOf(disk.track(12, 1), 1), pcTrack(12, 1))).toBe(true);
+    expect(sameCells(asCells(disk.track(12, 1), 1), pcTrack(12, 1))).toBe(true);
     expect([...disk.metadata]).toEqual([
       ["creator", "Test 1"],
       ["captured at", "300.0 rpm"],

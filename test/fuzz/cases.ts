@@ -1,11 +1,11 @@
 /** Every fuzz target, as a function from a seed to one try. A try may end well or in our own error, and no other way. */
 import { readdirSync } from "node:fs";
+import { analyze } from "../../src/analyze/analyze.js";
 import { EventSource } from "../../src/base/events.js";
 import { Mechanism } from "../../src/drive/mechanism.js";
 import { encodingOf } from "../../src/encodings/registry.js";
 import { FORMATS } from "../../src/formats/registry.js";
 import { BitslipError, openDisk, saveDisk } from "../../src/index.js";
-import { analyze } from "../../src/inspect/analyze/analyze.js";
 import { fixture, fixtureFiles } from "../support/fixtures.js";
 import { randomSource } from "../support/random.js";
 import { resultsOf, SCENES } from "../support/scenes.js";

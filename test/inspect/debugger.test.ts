@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { describe, expect, test } from "vitest";
 import { Disk2 } from "../../src/apple/index.js";
-import { demoDisk } from "../../src/commodore/demo-disk.js";
+import { demoDisk } from "../../src/commodore/1541/demo-disk.js";
 import { Drive1541, SerialHost } from "../../src/commodore/index.js";
 import { Debugger } from "../../src/inspect/index.js";
 import { assemble } from "../../src/mos6502/assembler.js";

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { describe, expect, test } from "vitest";
-import { markedDisk } from "../../src/apple/test-roms.js";
+import { markedDisk } from "../../src/apple/apple2/test-roms.js";
 import { CellWriter } from "../../src/disk/cells.js";
 import { Disk, openDisk } from "../../src/index.js";
 import { openSession } from "../../src/inspect/session/index.js";

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { CellWriter, cellsAt } from "../../src/disk/cells.js";
-import { cellsOf } from "../../src/disk/recover.js";
+import { asCells } from "../../src/disk/recover.js";
 import { amigaTrack } from "../../src/encodings/mfm/amiga.js";
 import { IBM_MFM } from "../../src/encodings/mfm/ibm.js";
 import { scanIbm } from "../../src/encodings/mfm/ibm-scan.js";
@@ -138,7 +138,7 @@ describe("writing", () => {
     const separator = spinning(disk);
     expect(writeTrack(separator, 201_000, pcTrack())).toBe(401_000);
     expect([400_999, 401_000].map((cycle) => separator.status(cycle) & Status.WRITING)).toEqual([Status.WRITING, 0]);
-    expect(sameCells(cellsOf(disk.track(0)), pcTrack())).toBe(true);
+    expect(sameCells(asCells(disk.track(0)), pcTrack())).toBe(true);
   });
 
   test.each([294, 300, 306])("a sector written after its ID at %i rpm leaves its neighbours whole", (rpm) => {

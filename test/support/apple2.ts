@@ -1,6 +1,6 @@
-import { APPLE_II_HZ, Disk2 } from "../../src/apple/disk2.js";
-import { Disk2Drive } from "../../src/apple/disk2-drive.js";
-import { Iwm } from "../../src/apple/iwm.js";
+import { APPLE_II_HZ, Disk2 } from "../../src/apple/disk2/disk2.js";
+import { Disk2Drive } from "../../src/apple/drives/disk2-drive.js";
+import { Iwm } from "../../src/apple/iwm/iwm.js";
 import { concatBytes, latin1Bytes } from "../../src/base/bytes.js";
 import { Disk } from "../../src/disk/disk.js";
 import { openDisk } from "../../src/formats/open.js";

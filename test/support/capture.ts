@@ -1,13 +1,13 @@
 /** Disks as a flux board would capture them. */
 import { Disk } from "../../src/disk/disk.js";
 import { fluxOf } from "../../src/disk/flux.js";
-import { cellsOf } from "../../src/disk/recover.js";
+import { asCells } from "../../src/disk/recover.js";
 import { TURN } from "../../src/disk/track.js";
 import { noiseFraction } from "../../src/time/noise.js";
 
 /** Jitter and a speed that wanders by 0.8% on each turn, with noise wherever `track` is weak, silent or absent. */
 export function capturedTrack(track, turnCount = 2, seed = 1) {
-  const cells = track && cellsOf(track);
+  const cells = track && asCells(track);
   const cell = TURN / (cells?.cellCount ?? 60_000);
   const {
     turns: [angles],

@@ -1,4 +1,4 @@
-import { analyze } from "../../src/inspect/analyze/analyze.js";
+import { analyze } from "../../src/analyze/analyze.js";
 
 /** Each finding as "track kind (scheme)", with "/1" after the track for the second head. */
 export const summary = (disk) =>

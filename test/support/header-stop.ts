@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { expect } from "vitest";
-import { Drive1541 } from "../../src/commodore/drive1541.js";
-import { JobQueue, READ, SEEK } from "../../src/commodore/job-queue.js";
+import { Drive1541 } from "../../src/commodore/1541/drive1541.js";
+import { JobQueue, READ, SEEK } from "../../src/commodore/1541/job-queue.js";
 import { Debugger } from "../../src/inspect/index.js";
 import { randomCommodoreDisk, sectorIndex } from "./commodore.js";
 

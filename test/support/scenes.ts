@@ -5,8 +5,8 @@
  */
 import { createHash } from "node:crypto";
 import { Apple2Bench, Disk2, Disk2Drive, Iwm, SonyDrive, SonyHost, Swim } from "../../src/apple/index.js";
+import { BUMP, JobQueue, READ, SEEK, WRITE } from "../../src/commodore/1541/job-queue.js";
 import { Drive1541 } from "../../src/commodore/index.js";
-import { BUMP, JobQueue, READ, SEEK, WRITE } from "../../src/commodore/job-queue.js";
 import { cellTrack } from "../../src/disk/cells.js";
 import { fluxOf } from "../../src/disk/flux.js";
 import { macTrack } from "../../src/encodings/mac/layout.js";

@@ -1,5 +1,5 @@
+import { Command, SonyStatus } from "../../src/apple/drives/sony-lines.js";
 import { Iwm, SonyDrive, Swim } from "../../src/apple/index.js";
-import { Command, Status } from "../../src/apple/sony-lines.js";
 import { CellWriter } from "../../src/disk/cells.js";
 import { Disk } from "../../src/disk/disk.js";
 
@@ -96,7 +96,7 @@ export class Rig {
   /** Starts the motor, and returns at the tick at which a steady one leaves the index. */
   spin() {
     this.command(Command.motorOn);
-    this.address(Status.lowerHead);
+    this.address(SonyStatus.lowerHead);
     this.cycle = this.drive.mechanism.spindle.endTick;
     return this;
   }

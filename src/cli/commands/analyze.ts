@@ -1,6 +1,6 @@
 import type { Command } from "commander";
+import { analyze, type Finding, groupFindings } from "../../analyze/analyze.js";
 import { nameTracks } from "../../formats/format.js";
-import { analyze, type Finding, groupFindings } from "../../inspect/analyze/analyze.js";
 import { type Examined, examineAll } from "../batch.js";
 import { about } from "../files.js";
 import { openImage } from "../images.js";

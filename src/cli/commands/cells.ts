@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { BitslipError } from "../../base/error.js";
 import type { Disk, Position } from "../../disk/disk.js";
-import { cellsOf } from "../../disk/recover.js";
+import { asCells } from "../../disk/recover.js";
 import type { CellRange, TimingRun } from "../../disk/track.js";
 import { openImage } from "../images.js";
 import { type CommonOptions, headOption, trackOption } from "../options.js";
@@ -52,7 +52,7 @@ function chosen(disk: Disk, { track, head }: Options): Position[] {
 
 function entryOf(disk: Disk, { track, head }: Position): Entry {
   const content = disk.track(track, head);
-  const cells = content && cellsOf(content);
+  const cells = content && asCells(content);
   return {
     track,
     head,

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
 import { bytes as HALF_STEP } from "../../../roms/demo/half-step.s?image";
 import { hex, latin1Text } from "../../base/bytes.js";
-import { demoDisk, WEAK_SECTOR } from "../../commodore/demo-disk.js";
-import { Drive1541 } from "../../commodore/drive1541.js";
-import { EXECUTE, JobQueue, READ, SEEK } from "../../commodore/job-queue.js";
-import { readDisk } from "../../commodore/read-disk.js";
+import { demoDisk, WEAK_SECTOR } from "../../commodore/1541/demo-disk.js";
+import { Drive1541 } from "../../commodore/1541/drive1541.js";
+import { EXECUTE, JobQueue, READ, SEEK } from "../../commodore/1541/job-queue.js";
+import { readDisk } from "../../commodore/1541/read-disk.js";
 import type { Disk } from "../../disk/disk.js";
 import { STANDARD_TRACKS } from "../../encodings/commodore/layout.js";
 import { checkOutput, saveImage } from "../images.js";

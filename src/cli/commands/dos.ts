@@ -1,8 +1,8 @@
 import { parse } from "node:path";
 import { Argument, type Command } from "commander";
 import { BitslipError } from "../../base/error.js";
-import { Drive1541 } from "../../commodore/drive1541.js";
-import { type DosStatus, SerialHost } from "../../commodore/serial-host.js";
+import { Drive1541 } from "../../commodore/1541/drive1541.js";
+import { type DosStatus, SerialHost } from "../../commodore/serial/host.js";
 import { readInput, writeOutput } from "../files.js";
 import { checkOutput, openImage, saveImage } from "../images.js";
 import { type CommonOptions, lossyOption, romOption } from "../options.js";

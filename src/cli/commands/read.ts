@@ -83,14 +83,7 @@ function checkFolder(folder: string, paths: readonly string[]): void {
 
 function outputPath(path: string, disk: Disk, output: string): string {
   if (!isFolder(output)) return output;
-  const { name } = encodingOf(disk);
-  const usual = {
-    commodore: "d64",
-    "apple-5.25": /5-and-3/.test(name) ? "d13" : "do",
-    "apple-3.5": "img",
-    mfm: /amiga/i.test(name) ? "adf" : "img",
-  };
-  const out = join(output, `${stemOf(path)}.${usual[disk.medium]}`);
+  const out = join(output, `${stemOf(path)}.${encodingOf(disk).imageExtension}`);
   if (sameFile(out, path))
     throw new BitslipError("bad-argument", `${path} would be overwritten: choose another folder`);
   return out;

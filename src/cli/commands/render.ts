@@ -1,10 +1,10 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
+import { analyze } from "../../analyze/analyze.js";
 import { extensionOf } from "../../base/archive.js";
 import { BitslipError } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";
 import { diskPictureSize, drawDisk, drawTrack, TRACK_PICTURE_SIZE } from "../../draw/index.js";
-import { analyze } from "../../inspect/analyze/analyze.js";
 import { loadCanvas } from "../canvas.js";
 import { writeOutput } from "../files.js";
 import { faultsOf, openImage } from "../images.js";

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { hex } from "../../base/bytes.js";
 import { BitslipError } from "../../base/error.js";
-import { type Bench, finishInstruction, runToStop, type Stop } from "../../mos6502/bench.js";
+import { type Bench, finishInstruction, type RunEnd, runToStop } from "../../mos6502/bench.js";
 import { readInput, writeOutput } from "../files.js";
 import { checkOutput, openImage, saveImage } from "../images.js";
 import { loadMachine, MACHINE_NAMES, type MachineName } from "../machine.js";
@@ -101,7 +101,7 @@ async function run(program: string | undefined, options: Options): Promise<Repor
   for (const load of loads) store(bench, load.address, load.bytes, load.path);
   if (start !== undefined) bench.cpu.jump(start);
 
-  const stops = new Map<number, Stop>();
+  const stops = new Map<number, RunEnd>();
   for (const label of ["pass", "fail"] as const)
     if (code?.symbols.has(label)) stops.set(code.symbols.get(label) as number, label);
   if (options.until !== undefined) stops.set(options.until, "until");
@@ -136,7 +136,7 @@ function store(bench: Bench, from: number, bytes: Uint8Array, name: string): voi
   );
 }
 
-function describe({ cpu }: Bench, stop: Stop, cycles: number, failed: boolean): Report {
+function describe({ cpu }: Bench, stop: RunEnd, cycles: number, failed: boolean): Report {
   const { a, x, y, p, s } = cpu;
   const pc = cpu.betweenInstructions ? cpu.pc : cpu.instructionAddress;
   const said = {

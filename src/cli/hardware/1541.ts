@@ -1,6 +1,6 @@
-import { Drive1541 } from "../../commodore/drive1541.js";
-import { readDisk } from "../../commodore/read-disk.js";
-import { ATN, CLK, DATA } from "../../commodore/serial-lines.js";
+import { Drive1541 } from "../../commodore/1541/drive1541.js";
+import { readDisk } from "../../commodore/1541/read-disk.js";
+import { ATN, CLK, DATA } from "../../commodore/serial/lines.js";
 import type { Hardware } from "../hardware.js";
 
 export const hardware: Hardware = {

@@ -1,6 +1,6 @@
-import { Disk2 } from "../../apple/disk2.js";
-import { Disk2Drive } from "../../apple/disk2-drive.js";
-import { Disk2Host } from "../../apple/disk2-host.js";
+import { Disk2 } from "../../apple/disk2/disk2.js";
+import { Disk2Drive } from "../../apple/drives/disk2-drive.js";
+import { Disk2Host } from "../../apple/hosts/disk2-host.js";
 import type { Hardware } from "../hardware.js";
 
 export const hardware: Hardware = {

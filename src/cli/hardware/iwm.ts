@@ -1,4 +1,4 @@
-import { Iwm } from "../../apple/iwm.js";
+import { Iwm } from "../../apple/iwm/iwm.js";
 import { appleHardware } from "../apple-chip.js";
 import type { Hardware } from "../hardware.js";
 

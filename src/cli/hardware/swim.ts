@@ -1,4 +1,4 @@
-import { Swim } from "../../apple/swim.js";
+import { Swim } from "../../apple/ism/swim.js";
 import { encodingOf } from "../../encodings/registry.js";
 import { appleHardware } from "../apple-chip.js";
 import type { Hardware } from "../hardware.js";

@@ -1,6 +1,6 @@
 import { BitslipError } from "../../base/error.js";
-import { Drive1541 } from "../../commodore/drive1541.js";
-import { INCLUDES, TEST_ROMS } from "../../commodore/test-roms.js";
+import { Drive1541 } from "../../commodore/1541/drive1541.js";
+import { INCLUDES, TEST_ROMS } from "../../commodore/1541/test-roms.js";
 import type { Machine } from "../machine.js";
 
 export const machine: Machine = {

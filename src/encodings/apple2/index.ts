@@ -1,6 +1,6 @@
 import type { Disk } from "../../disk/disk.js";
-import { cellsOf } from "../../disk/recover.js";
-import type { CellTrack } from "../../disk/track.js";
+import { asCells } from "../../disk/recover.js";
+import { type CellTrack, type Track, turnCount } from "../../disk/track.js";
 import type { Encoding, Field, Sector } from "../encoding.js";
 import { SYNC } from "./fields.js";
 import { SCHEMES, type Scheme } from "./schemes.js";
@@ -34,22 +34,25 @@ function fields(scheme: Scheme, track: CellTrack): Field[] {
   return [...found, ...syncRuns(nibbles)].sort((a, b) => a.firstCell - b.firstCell);
 }
 
-/** Every sector that the disk should have, from any of the turns that it holds. */
-export function sectorsOf(scheme: Scheme, disk: Disk): Sector[] {
-  return Array.from({ length: MAX_TRACKS }, (_, track) => {
-    const tally = new TrackTally(scheme, track);
-    const content = disk.track(track);
-    const turnCount = content?.kind === "flux" ? content.turns.length : 1;
-    for (let turn = 0; content && turn < turnCount && !tally.complete; turn++) {
-      for (const field of fieldsOf(scheme, nibblesOf(cellsOf(content, turn)))) tally.add(field);
-    }
-    return tally.counts ? tally.sectors : [];
-  }).flat();
+/** From any of the turns that the track holds. */
+function trackSectors(scheme: Scheme, content: Track | undefined, track: number): Sector[] {
+  const tally = new TrackTally(scheme, track);
+  for (let turn = 0; content && turn < turnCount(content) && !tally.complete; turn++) {
+    for (const field of fieldsOf(scheme, nibblesOf(asCells(content, turn)))) tally.add(field);
+  }
+  return tally.counts ? tally.sectors : [];
+}
+
+/** Every sector that the disk should have. */
+export function apple2Sectors(scheme: Scheme, disk: Disk): Sector[] {
+  return Array.from({ length: MAX_TRACKS }, (_, track) => trackSectors(scheme, disk.track(track), track)).flat();
 }
 
 export const APPLE2_ENCODINGS: readonly Encoding[] = SCHEMES.map((scheme) => ({
   name: scheme.name,
   media: ["apple-5.25"],
+  imageExtension: scheme.sectorOrder.length === 13 ? "d13" : "do",
   fields: (track) => fields(scheme, track),
-  sectors: (disk) => sectorsOf(scheme, disk),
+  sectors: (disk) => apple2Sectors(scheme, disk),
+  sectorsOn: (content, { track }) => trackSectors(scheme, content, track),
 }));

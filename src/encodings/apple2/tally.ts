@@ -1,12 +1,10 @@
-import type { Sector, SectorStatus } from "../encoding.js";
+import { compareStatus, type Sector, type SectorStatus } from "../encoding.js";
 import type { AddressField, DataField } from "./fields.js";
 import type { Scheme } from "./schemes.js";
 
 /** Every disk has these. Up to MAX_TRACKS count where they hold headers with their own number. */
 export const STANDARD_TRACKS = 35;
 export const MAX_TRACKS = 40;
-
-const WORST_TO_BEST: readonly SectorStatus[] = ["no-header", "bad-header", "wrong-id", "no-data", "bad-data", "good"];
 
 /** The best that has been seen of each sector of one track. */
 export class TrackTally {
@@ -40,7 +38,7 @@ export class TrackTally {
     else if (address.track !== track) status = "wrong-id";
     else if (!data) this.headerCount++;
     const old = this.sectors[sector];
-    const gain = WORST_TO_BEST.indexOf(status) - WORST_TO_BEST.indexOf(old.status);
+    const gain = compareStatus(status, old.status);
     if (gain > 0 || (gain === 0 && !old.data))
       this.sectors[sector] = { track, head: 0, sector, status, ...(data && { data }) };
   }

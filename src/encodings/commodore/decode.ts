@@ -2,8 +2,8 @@
 import { commonest } from "../../base/commonest.js";
 import { cellAt } from "../../disk/cells.js";
 import type { Disk } from "../../disk/disk.js";
-import { cellsOf } from "../../disk/recover.js";
-import type { CellTrack } from "../../disk/track.js";
+import { asCells } from "../../disk/recover.js";
+import type { CellTrack, Track } from "../../disk/track.js";
 import type { Field, Sector } from "../encoding.js";
 import { CELLS_PER_BYTE, checksum, gcrAt } from "./gcr.js";
 import {
@@ -107,7 +107,7 @@ export function masterId(disk: Disk): number | undefined {
   for (const track of [DIRECTORY_TRACK, ...Array.from({ length: LAST_TRACK }, (_, i) => i + 1)]) {
     const content = disk.track(track);
     const headers = content
-      ? findHeaders(cellsOf(content)).filter(({ mark, good }) => mark === HEADER_MARK && good)
+      ? findHeaders(asCells(content)).filter(({ mark, good }) => mark === HEADER_MARK && good)
       : [];
     if (headers.length > 0) return commonest(headers.map(({ id }) => id)).value;
   }
@@ -115,23 +115,23 @@ export function masterId(disk: Disk): number | undefined {
 }
 
 /** Tracks 1-35, and those past them that hold standard headers with their own number. */
-export function sectorsOf(disk: Disk): Sector[] {
+export function commodoreSectors(disk: Disk): Sector[] {
   const id = masterId(disk);
-  const sectors: Sector[] = [];
-  for (let track = 1; track <= LAST_TRACK; track++) {
-    const content = disk.track(track);
-    const cells = content && cellsOf(content);
-    const syncs = cells ? findSyncs(cells).filter(({ cellCount }) => cellCount < cells.cellCount) : [];
-    const headers = cells ? findHeaders(cells, syncs).filter((header) => header.track === track) : [];
-    if (track > STANDARD_TRACKS && !headers.some(({ mark, good }) => mark === HEADER_MARK && good)) continue;
-    for (let sector = 0; sector < sectorCount(track); sector++) {
-      const own = headers.filter((header) => header.sector === sector);
-      sectors.push(
-        cells && syncs.length > 0 ? decodeSector(cells, track, sector, own, id) : makeSector(track, sector, "no-sync"),
-      );
-    }
-  }
-  return sectors;
+  return Array.from({ length: LAST_TRACK }, (_, i) => trackSectors(disk.track(i + 1), i + 1, id)).flat();
+}
+
+/** `id` is the disk's. */
+export function trackSectors(content: Track | undefined, track: number, id: number | undefined): Sector[] {
+  const cells = content && asCells(content);
+  const syncs = cells ? findSyncs(cells).filter(({ cellCount }) => cellCount < cells.cellCount) : [];
+  const headers = cells ? findHeaders(cells, syncs).filter((header) => header.track === track) : [];
+  if (track > STANDARD_TRACKS && !headers.some(({ mark, good }) => mark === HEADER_MARK && good)) return [];
+  return Array.from({ length: sectorCount(track) }, (_, sector) => {
+    const own = headers.filter((header) => header.sector === sector);
+    return cells && syncs.length > 0
+      ? decodeSector(cells, track, sector, own, id)
+      : makeSector(track, sector, "no-sync");
+  });
 }
 
 function decodeSector(

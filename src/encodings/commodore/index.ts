@@ -1,6 +1,13 @@
 import type { Encoding } from "../encoding.js";
-import { fieldsOf, sectorsOf } from "./decode.js";
+import { commodoreSectors, fieldsOf, masterId, trackSectors } from "./decode.js";
 
 export const COMMODORE_ENCODINGS: readonly Encoding[] = [
-  { name: "Commodore GCR", media: ["commodore"], fields: fieldsOf, sectors: sectorsOf },
+  {
+    name: "Commodore GCR",
+    media: ["commodore"],
+    imageExtension: "d64",
+    fields: fieldsOf,
+    sectors: commodoreSectors,
+    sectorsOn: (content, { track }, disk) => trackSectors(content, track, masterId(disk)),
+  },
 ];

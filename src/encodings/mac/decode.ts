@@ -1,8 +1,8 @@
 /** Apple 3.5-inch GCR straight from cells, with no drive. */
 import { cellAt, cellsAt } from "../../disk/cells.js";
 import type { Disk } from "../../disk/disk.js";
-import { cellsOf } from "../../disk/recover.js";
-import type { CellTrack } from "../../disk/track.js";
+import { asCells } from "../../disk/recover.js";
+import { type CellTrack, type Track, turnCount } from "../../disk/track.js";
 import type { Encoding, Field } from "../encoding.js";
 import {
   ADDRESS_MARK,
@@ -34,12 +34,14 @@ interface FoundSector {
 export const MAC_GCR: Encoding = {
   name: "Mac GCR",
   media: ["apple-3.5"],
+  imageExtension: "img",
   fields: (track) =>
     findSectors(track).flatMap(({ address, content }) => [
       ...fieldsOf(track, "header", address, address.value),
       ...(content ? fieldsOf(track, "data", content, address.value) : []),
     ]),
   sectors: (disk) => sectorsOfSides(tallySides(disk)),
+  sectorsOn: (content, { track, head }) => tallyOf(content, track, head).sectors,
 };
 
 /** Each side's tracks, by cylinder. */
@@ -48,11 +50,13 @@ export function tallySides(disk: Disk): TrackTally[][] {
 }
 
 export function tallyTrack(disk: Disk, cylinder: number, head: number): TrackTally {
+  return tallyOf(disk.track(cylinder, head), cylinder, head);
+}
+
+function tallyOf(track: Track | undefined, cylinder: number, head: number): TrackTally {
   const tally = new TrackTally(cylinder, head);
-  const track = disk.track(cylinder, head);
-  const turns = !track ? 0 : track.kind === "flux" ? track.turns.length : 1;
-  for (let turn = 0; track && turn < turns && !tally.complete; turn++) {
-    for (const { address, content } of findSectors(cellsOf(track, turn))) tally.add(address.value, content?.value);
+  for (let turn = 0; track && turn < turnCount(track) && !tally.complete; turn++) {
+    for (const { address, content } of findSectors(asCells(track, turn))) tally.add(address.value, content?.value);
   }
   return tally;
 }

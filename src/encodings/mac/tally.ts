@@ -1,9 +1,7 @@
 /** What a reader makes of the fields that it meets, whether it decodes cells or polls an IWM. */
-import type { Sector, SectorStatus } from "../encoding.js";
+import { compareStatus, type Sector, type SectorStatus } from "../encoding.js";
 import { type Address, type Checked, type Content, TWO_SIDED } from "./fields.js";
 import { sectorsOn } from "./zones.js";
-
-const WORST_FIRST: readonly SectorStatus[] = ["no-header", "bad-header", "wrong-id", "no-data", "bad-data", "good"];
 
 /** The best that has been seen of each sector of one track. */
 export class TrackTally {
@@ -33,7 +31,7 @@ export class TrackTally {
     if (address.good && known?.track !== address.cylinder) this.hasStrangers = true;
     if (!known) return;
     const status = statusOf(address, content, known.track);
-    if (WORST_FIRST.indexOf(status) <= WORST_FIRST.indexOf(known.status)) return;
+    if (compareStatus(status, known.status) <= 0) return;
     const read = (status === "good" || status === "bad-data") && content;
     this.sectors[address.sector] = { ...known, status, ...(read && { tags: read.tags, data: read.data }) };
   }

@@ -5,7 +5,7 @@ import type { CellTrack } from "../../disk/track.js";
 import type { Encoding, Field } from "../encoding.js";
 import { bytesAt, ClockedWriter, dataOf, SYNC_A1, spread } from "./modulation.js";
 import { CellPattern } from "./pattern.js";
-import { cellReader, type Layout, type SeenTrack, type Sighting, survey } from "./survey.js";
+import { cellReader, type Layout, type SeenTrack, type Sighting, sectorsSighted, survey } from "./survey.js";
 
 export const AMIGA_SECTOR_BYTES = 512;
 export const AMIGA_SECTORS = 11;
@@ -134,9 +134,11 @@ function fieldsOf(track: CellTrack, { firstCell, sector, headerGood, dataGood }:
 export const AMIGA_DOS: Encoding = {
   name: "AmigaDOS",
   media: ["mfm"],
+  imageExtension: "adf",
   fields: (track) =>
     scanAmiga(track)
       .flatMap((sector) => fieldsOf(track, sector))
       .sort((a, b) => a.firstCell - b.firstCell),
   sectors: (disk) => survey(disk.positions(), cellReader(disk, sightAmiga), amigaLayout),
+  sectorsOn: (content, position) => sectorsSighted(content, position, sightAmiga),
 };

@@ -120,11 +120,11 @@ const MAX_SECTORS = 256;
 /** Every ID on the track with its data, in the order in which they pass the head. Bad IDs are included. */
 export function scanIbm(track: CellTrack, only?: Modulation): IbmSector[] {
   return RECORDINGS.filter(({ modulation }) => modulation === (only ?? modulation))
-    .flatMap((recording) => sectorsOf(track, recording))
+    .flatMap((recording) => scanAs(track, recording))
     .sort((a, b) => a.id.firstCell - b.id.firstCell);
 }
 
-function sectorsOf(track: CellTrack, recording: Recording): IbmSector[] {
+function scanAs(track: CellTrack, recording: Recording): IbmSector[] {
   const { modulation, cellsPerByte, syncBytes, reachBytes } = recording;
   const marks = recording
     .fieldsIn(track)

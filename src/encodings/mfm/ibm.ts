@@ -2,7 +2,7 @@ import type { CellTrack } from "../../disk/track.js";
 import type { Encoding, Field } from "../encoding.js";
 import { type IbmField, type IbmSector, scanIbm } from "./ibm-scan.js";
 import type { Modulation } from "./modulation.js";
-import { cellReader, type Layout, type SeenTrack, type Sighting, survey } from "./survey.js";
+import { cellReader, type Layout, type SeenTrack, type Sighting, sectorsSighted, survey } from "./survey.js";
 
 /** What a disk with no sector at all is held to lack: the sectors of a 720K disk. */
 const BLANK_LAYOUT: Layout = { trackCount: 80, usual: [0, 1].map(() => [1, 2, 3, 4, 5, 6, 7, 8, 9]) };
@@ -65,11 +65,13 @@ function ibmEncoding(name: string, modulation: Modulation): Encoding {
   return {
     name,
     media: ["mfm"],
+    imageExtension: "img",
     fields: (track) =>
       scanIbm(track, modulation)
         .flatMap((sector) => fieldsOf(track, sector))
         .sort((a, b) => a.firstCell - b.firstCell),
     sectors: (disk) => survey(disk.positions(), cellReader(disk, sightIbm), ibmLayout),
+    sectorsOn: (content, position) => sectorsSighted(content, position, sightIbm),
   };
 }
 

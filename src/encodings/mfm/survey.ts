@@ -3,9 +3,9 @@
  * so that is worked out from what most tracks hold. It serves direct decoding and host drivers alike.
  */
 import type { Disk, Position } from "../../disk/disk.js";
-import { cellsOf } from "../../disk/recover.js";
-import type { CellTrack } from "../../disk/track.js";
-import type { Sector, SectorStatus } from "../encoding.js";
+import { asCells } from "../../disk/recover.js";
+import { type CellTrack, type Track, turnCount } from "../../disk/track.js";
+import { compareStatus, type Sector, type SectorStatus } from "../encoding.js";
 
 /** One header that passed the head, and what followed it. */
 export interface Sighting {
@@ -34,8 +34,6 @@ export type LayoutRule = (tracks: readonly SeenTrack[]) => Layout;
 /** Reads a track once more. Undefined if another attempt cannot help. */
 export type TrackReader = (position: Position, attempt: number) => readonly Sighting[] | undefined;
 
-const BEST_FIRST: readonly SectorStatus[] = ["good", "bad-data", "no-data", "wrong-id", "bad-header"];
-
 /** Reads each position, and then again those with a bad or missing sector. */
 export function survey(positions: readonly Position[], read: TrackReader, rule: LayoutRule): Sector[] {
   const whole = positions.filter(({ track }) => Number.isInteger(track));
@@ -46,7 +44,7 @@ export function survey(positions: readonly Position[], read: TrackReader, rule: 
     .filter(({ track }) => Number.isInteger(track));
   const layout = rule(tracks.map(trusted));
   for (const each of tracks) {
-    for (let attempt = 1; sectorsOf(each, layout).some(({ status }) => status !== "good"); attempt++) {
+    for (let attempt = 1; sectorsDue(each, layout).some(({ status }) => status !== "good"); attempt++) {
       const more = read({ track: each.track * strides[each.head], head: each.head }, attempt);
       if (!more) break;
       each.sightings = bestOf([...each.sightings, ...more]);
@@ -55,13 +53,23 @@ export function survey(positions: readonly Position[], read: TrackReader, rule: 
   return listed(tracks, rule(tracks.map(trusted)));
 }
 
+/** Finds the headers in one turn of cells. */
+type Sight = (cells: CellTrack, position: Position) => Sighting[];
+
 /** Reads a disk's cells directly. Each turn of a capture is an attempt. */
-export function cellReader(disk: Disk, sight: (cells: CellTrack, position: Position) => Sighting[]): TrackReader {
+export function cellReader(disk: Disk, sight: Sight): TrackReader {
   return (position, attempt) => {
     const content = disk.track(position.track, position.head);
-    if (!content || attempt >= (content.kind === "flux" ? content.turns.length : 1)) return undefined;
-    return sight(cellsOf(content, attempt), position);
+    return content && attempt < turnCount(content) ? sight(asCells(content, attempt), position) : undefined;
   };
+}
+
+/** The best of each sector that has a header on one track. A track alone cannot tell which are missing. */
+export function sectorsSighted(content: Track, { track, head }: Position, sight: Sight): Sector[] {
+  const turns = Array.from({ length: turnCount(content) }, (_, turn) => sight(asCells(content, turn), { track, head }));
+  return bestOf(turns.flat())
+    .sort((a, b) => a.sector - b.sector)
+    .map(({ sector, status, data }) => ({ track, head, sector, status, ...(data && { data }) }));
 }
 
 /** 2 for a side of 40 tracks as an 80-track drive sees it, where headers count half as fast as the head; else 1. */
@@ -73,7 +81,7 @@ function strideOf(tracks: readonly SeenTrack[]): number {
 
 function bestOf(sightings: readonly Sighting[]): Sighting[] {
   const best = new Map<number, Sighting>();
-  for (const each of sightings.toSorted((a, b) => BEST_FIRST.indexOf(a.status) - BEST_FIRST.indexOf(b.status)))
+  for (const each of sightings.toSorted((a, b) => compareStatus(b.status, a.status)))
     if (!best.has(each.sector)) best.set(each.sector, each);
   return [...best.values()];
 }
@@ -86,11 +94,11 @@ function listed(tracks: readonly SeenTrack[], layout: Layout): Sector[] {
   const byPlace = new Map(tracks.map((each) => [2 * each.track + each.head, each]));
   const places = 2 * Math.max(layout.trackCount, ...tracks.map(({ track }) => track + 1));
   return Array.from({ length: places }, (_, place) =>
-    sectorsOf(byPlace.get(place) ?? { track: place >> 1, head: place & 1, sightings: [] }, layout),
+    sectorsDue(byPlace.get(place) ?? { track: place >> 1, head: place & 1, sightings: [] }, layout),
   ).flat();
 }
 
-function sectorsOf(seen: SeenTrack, layout: Layout): Sector[] {
+function sectorsDue(seen: SeenTrack, layout: Layout): Sector[] {
   const { track, head, sightings } = seen;
   const found = trusted(seen).sightings.map(({ sector }) => sector);
   const usual = track < layout.trackCount ? (layout.usual[head] ?? []) : [];

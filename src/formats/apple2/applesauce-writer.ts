@@ -5,7 +5,7 @@ import { BitslipError } from "../../base/error.js";
 import { CellWriter, cellAt, cellsAt } from "../../disk/cells.js";
 import type { Disk, Position } from "../../disk/disk.js";
 import { fluxOf } from "../../disk/flux.js";
-import { cellsOf } from "../../disk/recover.js";
+import { asCells } from "../../disk/recover.js";
 import { type CellTrack, type Track, TURN } from "../../disk/track.js";
 import { ADDRESS_MARK } from "../../encodings/mac/fields.js";
 import { Losses, type Written } from "../format.js";
@@ -156,11 +156,11 @@ function mapTracks(disk: Disk, plan: Plan, losses: Losses): { entries: Entry[]; 
 
 /** A capture, or cells of several sizes. */
 function needsFlux(track: Track): boolean {
-  return (track.kind === "flux" && !track.grid) || cellsOf(track).timing !== undefined;
+  return (track.kind === "flux" && !track.grid) || asCells(track).timing !== undefined;
 }
 
 function bitEntry(track: Track): Entry {
-  const { bits, cellCount } = track.kind === "flux" ? withSeamClear(cellsOf(track)) : track;
+  const { bits, cellCount } = track.kind === "flux" ? withSeamClear(asCells(track)) : track;
   return { data: bits, count: cellCount };
 }
 

@@ -1,8 +1,8 @@
 /** What a 5.25 disk holds beyond the nibbles, or the sectors, of its whole tracks. */
 import type { Disk } from "../../disk/disk.js";
-import { cellsOf } from "../../disk/recover.js";
+import { asCells } from "../../disk/recover.js";
 import { SYNC } from "../../encodings/apple2/fields.js";
-import { sectorsOf } from "../../encodings/apple2/index.js";
+import { apple2Sectors } from "../../encodings/apple2/index.js";
 import { FIVE_AND_THREE, SCHEMES, type Scheme } from "../../encodings/apple2/schemes.js";
 import { MAX_TRACKS } from "../../encodings/apple2/tally.js";
 import { fieldsOf, type Nibbles, nibblesOf } from "../../encodings/apple2/track.js";
@@ -15,7 +15,7 @@ const MAX_STRAY_NIBBLES = 300;
 function* wholeTracks(disk: Disk): Generator<[number, Nibbles]> {
   for (let track = 0; track < MAX_TRACKS; track++) {
     const content = disk.track(track);
-    if (content) yield [track, nibblesOf(cellsOf(content))];
+    if (content) yield [track, nibblesOf(asCells(content))];
   }
 }
 
@@ -47,7 +47,7 @@ export function addCellLosses(disk: Disk, losses: Losses): void {
 
 /** The disk's sectors, with all else that it holds added to `losses`. Also gives its headers' volume numbers. */
 export function sectorsAndLosses(disk: Disk, scheme: Scheme, losses: Losses): { sectors: Sector[]; volumes: number[] } {
-  const sectors = sectorsOf(scheme, disk);
+  const sectors = apple2Sectors(scheme, disk);
   for (const { track, status } of sectors) {
     // DOS 3.2 formats a disk with no data fields.
     const isUnwritten = status === "no-data" && scheme === FIVE_AND_THREE;

@@ -2,7 +2,7 @@
 import { badFile } from "../../base/error.js";
 import { CellWriter } from "../../disk/cells.js";
 import { Disk } from "../../disk/disk.js";
-import { cellsOf } from "../../disk/recover.js";
+import { asCells } from "../../disk/recover.js";
 import type { CellTrack } from "../../disk/track.js";
 import { SYNC } from "../../encodings/apple2/fields.js";
 import { NO_VALUE, SIX_BITS_OF_NIBBLE } from "../../encodings/apple2/nibbles.js";
@@ -91,7 +91,7 @@ export function nibbleImageOf(disk: Disk, source: Uint8Array | undefined, losses
     const slot = image.subarray(track * TRACK_BYTES, (track + 1) * TRACK_BYTES);
     if (source && !disk.isWritten(track)) slot.set(source.subarray(track * TRACK_BYTES, (track + 1) * TRACK_BYTES));
     else if (content) {
-      const { values, first, end } = nibblesOf(cellsOf(content));
+      const { values, first, end } = nibblesOf(asCells(content));
       const nibbles = values.subarray(first, end);
       const gaps = gapsOf(nibbles);
       if (resize(gaps, TRACK_BYTES - nibbles.length, MIN_GAP) < 0) losses.add("the end of the track", track);

@@ -3,7 +3,7 @@ import { concatBytes, FileView, hasText, latin1Bytes, latin1Text } from "../../b
 import { BitslipError } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";
 import { DEFAULT_VOLUME } from "../../encodings/apple2/fields.js";
-import { sectorsOf } from "../../encodings/apple2/index.js";
+import { apple2Sectors } from "../../encodings/apple2/index.js";
 import { FIVE_AND_THREE, SIX_AND_TWO } from "../../encodings/apple2/schemes.js";
 import type { Sector } from "../../encodings/encoding.js";
 import { Certainty, type Format, Losses, type Written } from "../format.js";
@@ -92,7 +92,7 @@ function sectorBody(sectors: readonly Sector[], old: Parts | undefined, volume?:
 
 function bodyOf525(disk: Disk, old: Parts | undefined, losses: Losses): Body {
   const [sixteen, thirteen] = [SIX_AND_TWO, FIVE_AND_THREE].map(
-    (scheme) => sectorsOf(scheme, disk).filter(({ status }) => status !== "no-header").length,
+    (scheme) => apple2Sectors(scheme, disk).filter(({ status }) => status !== "no-header").length,
   );
   if (old?.kind === Kind.nibbles || thirteen > sixteen) {
     return { kind: Kind.nibbles, data: nibbleImageOf(disk, old?.kind === Kind.nibbles ? old.data : undefined, losses) };

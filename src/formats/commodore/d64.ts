@@ -3,9 +3,9 @@ import { concatBytes } from "../../base/bytes.js";
 import { badFile } from "../../base/error.js";
 import { cellsAt } from "../../disk/cells.js";
 import { Disk } from "../../disk/disk.js";
-import { cellsOf } from "../../disk/recover.js";
+import { asCells } from "../../disk/recover.js";
 import type { CellTrack } from "../../disk/track.js";
-import { findSyncs, masterId, sectorsOf } from "../../encodings/commodore/decode.js";
+import { commodoreSectors, findSyncs, masterId } from "../../encodings/commodore/decode.js";
 import { encodeTrack, firstSectorWithSkew } from "../../encodings/commodore/encode.js";
 import {
   DIRECTORY_TRACK,
@@ -80,7 +80,7 @@ function read(bytes: Uint8Array): Disk {
 
 function write(disk: Disk): Written {
   const original = disk.format === D64.id && disk.kept ? imageOf(disk.kept, 0) : undefined;
-  const sectors = sectorsOf(disk);
+  const sectors = commodoreSectors(disk);
   const { trackCount, data, errors } = imageOfSectors(sectors, original?.trackCount ?? STANDARD_TRACKS);
   const losses = new Losses();
   for (const { track, head } of disk.positions()) {
@@ -94,7 +94,7 @@ function write(disk: Disk): Written {
     if (content)
       addLosses(
         losses,
-        cellsOf(content),
+        asCells(content),
         track,
         head,
         sectors.filter((sector) => sector.track === track),

@@ -8,7 +8,7 @@ import { commonest } from "../../base/commonest.js";
 import { CellWriter, cellAt, cellTrack, tidyTiming } from "../../disk/cells.js";
 import { Disk } from "../../disk/disk.js";
 import { angleOfCell } from "../../disk/flux.js";
-import { cellsOf } from "../../disk/recover.js";
+import { asCells } from "../../disk/recover.js";
 import { type CellTrack, NOMINAL_TIME, type TimingRun, TURN } from "../../disk/track.js";
 import { findHeaders, findSyncs } from "../../encodings/commodore/decode.js";
 import { HEADER_MARK } from "../../encodings/commodore/layout.js";
@@ -63,7 +63,7 @@ function gcrFormat(name: string, signature: string, sideCount: number): Format {
         losses.add("what lies where a 1541 cannot step", track);
       else {
         if (content.kind === "flux" && content.turns.length > 1) losses.add("all turns but the first", track);
-        slots[index] = slotOf(cellsOf(content), (what) => losses.add(what, track));
+        slots[index] = slotOf(asCells(content), (what) => losses.add(what, track));
       }
     }
     const maxBytes = Math.max(

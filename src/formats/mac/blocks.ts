@@ -1,7 +1,7 @@
 /** A 400K or 800K disk to and from its 512-byte blocks, which is what every sector image of one holds. */
 import { hasText } from "../../base/bytes.js";
 import { Disk } from "../../disk/disk.js";
-import { cellsOf } from "../../disk/recover.js";
+import { asCells } from "../../disk/recover.js";
 import type { Sector } from "../../encodings/encoding.js";
 import { tallySides, tallyTrack } from "../../encodings/mac/decode.js";
 import { DATA_BYTES, TAG_BYTES, TWO_SIDED } from "../../encodings/mac/fields.js";
@@ -71,7 +71,7 @@ export function blocksOf(disk: Disk, sectors?: readonly Sector[]): Blocks {
       if (tally.format !== undefined) losses.add("the sectors of the upper side", track);
     } else {
       if (tally.hasStrangers) losses.add("the sectors with odd numbers in their headers", track);
-      if (cellsOf(content).weak) losses.add("the weak bits", track);
+      if (asCells(content).weak) losses.add("the weak bits", track);
     }
   }
   return { ...blocks, format: usualFormat(tallies[0]), losses: losses.list() };

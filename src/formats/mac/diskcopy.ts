@@ -5,8 +5,8 @@ import type { Disk } from "../../disk/disk.js";
 import type { Sector } from "../../encodings/encoding.js";
 import { DATA_BYTES, TAG_BYTES, TWO_SIDED } from "../../encodings/mac/fields.js";
 import { Certainty, type Format, type Written } from "../format.js";
-import { IMG, ibmDisk } from "../mfm/img.js";
-import { metadataWarnings } from "../mfm/notes.js";
+import { metadataWarnings } from "../notes.js";
+import { IMG, ibmDisk } from "../sectors/img.js";
 import { type Blocks, blocksOf, diskOfBlocks } from "./blocks.js";
 import { readName, writeName } from "./mac-roman.js";
 

@@ -1,7 +1,7 @@
 /** The blocks of a 400K or 800K disk, and nothing else. */
 import { badFile } from "../../base/error.js";
 import { Certainty, type Format, type Written } from "../format.js";
-import { metadataWarnings } from "../mfm/notes.js";
+import { metadataWarnings } from "../notes.js";
 import { type Blocks, BYTES_A_SIDE, blocksOf, diskOfBlocks, hasAppleVolume, lossesWithoutTags } from "./blocks.js";
 
 const NAME = "Raw 400K or 800K image";

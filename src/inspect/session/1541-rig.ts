@@ -1,7 +1,7 @@
 import * as hold from "../../../roms/hold/1541.s?image";
-import { Drive1541 } from "../../commodore/drive1541.js";
-import { INCLUDES, TEST_ROMS } from "../../commodore/test-roms.js";
-import { cellsOf } from "../../disk/recover.js";
+import { Drive1541 } from "../../commodore/1541/drive1541.js";
+import { INCLUDES, TEST_ROMS } from "../../commodore/1541/test-roms.js";
+import { asCells } from "../../disk/recover.js";
 import type { Track } from "../../disk/track.js";
 import { bytesPerTurn, zoneOf } from "../../encodings/commodore/layout.js";
 import { flags, nearest, type Register, type RigMaker } from "./rig.js";
@@ -32,7 +32,7 @@ export const makeRig: RigMaker = (disk, { rom, seed }) => {
 /** The density that the track was written at, as its length shows. */
 function densityOf(content: Track | undefined, track: number): number {
   if (!content) return zoneOf(track);
-  const { cellCount } = cellsOf(content);
+  const { cellCount } = asCells(content);
   return nearest([0, 1, 2, 3], (zone) => 8 * bytesPerTurn(zone) - cellCount);
 }
 

@@ -1,10 +1,10 @@
 import * as hold from "../../../roms/hold/apple2.s?image";
-import { Apple2Bench } from "../../apple/apple2-bench.js";
-import { APPLE_II_HZ, Disk2 } from "../../apple/disk2.js";
-import { Disk2Drive } from "../../apple/disk2-drive.js";
-import { Iwm } from "../../apple/iwm.js";
-import { Swim } from "../../apple/swim.js";
-import { APPLE2_INCLUDES, APPLE2_TEST_ROMS } from "../../apple/test-roms.js";
+import { Apple2Bench } from "../../apple/apple2/apple2-bench.js";
+import { APPLE2_INCLUDES, APPLE2_TEST_ROMS } from "../../apple/apple2/test-roms.js";
+import { APPLE_II_HZ, Disk2 } from "../../apple/disk2/disk2.js";
+import { Disk2Drive } from "../../apple/drives/disk2-drive.js";
+import { Swim } from "../../apple/ism/swim.js";
+import { Iwm } from "../../apple/iwm/iwm.js";
 import { appleRegisters } from "./apple-registers.js";
 import type { RigMaker } from "./rig.js";
 

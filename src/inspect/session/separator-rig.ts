@@ -1,10 +1,10 @@
 import type { SavedState } from "../../base/state.js";
+import { stepsOfNs } from "../../chips/mfm/timing.js";
 import type { Disk } from "../../disk/disk.js";
-import { cellsOf } from "../../disk/recover.js";
+import { asCells } from "../../disk/recover.js";
 import { FM_MARK_CLOCKS, ID_MARK, scanIbm } from "../../encodings/mfm/ibm-scan.js";
 import { fmCells, SYNC_A1 } from "../../encodings/mfm/modulation.js";
 import { DataSeparator, NO_WORD } from "../../mfm/separator.js";
-import { stepsOfNs } from "../../mfm/timing.js";
 import type { Controller } from "../target.js";
 import { flags, nearest, type Register, type RigMaker } from "./rig.js";
 import { HOST_HZ, ScriptedHost } from "./scripted-host.js";
@@ -48,7 +48,7 @@ export const makeRig: RigMaker = (disk, { seed }) => {
 function recordingOf(disk: Disk, track: number, head: number): { cellNs: number; sync: number } {
   const content = disk.track(track, head);
   if (!content) return { cellNs: disk.highDensity ? 1000 : 2000, sync: SYNC_A1 };
-  const cells = cellsOf(content);
+  const cells = asCells(content);
   const [first] = scanIbm(cells);
   const trueNs = (60e9 / disk.rpm / cells.cellCount) * ((first?.cellsPerByte ?? 16) / 16);
   return {

@@ -1,13 +1,14 @@
 /** A 3.5-inch drive on an IWM or a SWIM. */
-import { GcrDriver } from "../../apple/gcr-driver.js";
-import { ISM_READ, IsmHandshake, IsmMode, IsmRegister } from "../../apple/ism-registers.js";
-import { Iwm } from "../../apple/iwm.js";
-import { Switch } from "../../apple/iwm-mode.js";
-import { MacBus } from "../../apple/mac-bus.js";
-import { MfmDriver } from "../../apple/mfm-driver.js";
-import { SonyDrive } from "../../apple/sony-drive.js";
-import { Command, Status } from "../../apple/sony-lines.js";
-import { Swim } from "../../apple/swim.js";
+
+import { SonyDrive } from "../../apple/drives/sony-drive.js";
+import { Command, SonyStatus } from "../../apple/drives/sony-lines.js";
+import { GcrDriver } from "../../apple/hosts/gcr-driver.js";
+import { MacBus } from "../../apple/hosts/mac-bus.js";
+import { MfmDriver } from "../../apple/hosts/mfm-driver.js";
+import { ISM_READ, IsmHandshake, IsmMode, IsmRegister } from "../../apple/ism/ism-registers.js";
+import { Swim } from "../../apple/ism/swim.js";
+import { Iwm } from "../../apple/iwm/iwm.js";
+import { Switch } from "../../apple/iwm/iwm-mode.js";
 import { DATA_MARK, DELETED_MARK, ID_MARK, sizeOfCode } from "../../encodings/mfm/ibm-scan.js";
 import { appleRegisters } from "./apple-registers.js";
 import type { RigMaker } from "./rig.js";
@@ -53,7 +54,7 @@ export const makeRig: RigMaker = (disk, { via, seed }) => {
       driver.open();
       driver.drive.command(track < drive.track ? Command.outward : Command.inward);
       for (let steps = Math.abs(track - drive.track); steps > 0; steps--) driver.drive.command(Command.step);
-      driver.drive.status(Status.lowerHead + head);
+      driver.drive.status(SonyStatus.lowerHead + head);
       host.memory = firstCount();
       if (isMfm) lookForMark(chip, cycle);
       else chip.read(cycle, Switch.q6Off);

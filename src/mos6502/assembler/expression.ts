@@ -1,5 +1,5 @@
 /** Expressions, with ca65's operators and precedence, on 32-bit integers. */
-import { type Cursor, isName, type Place, sourceError } from "./line.js";
+import { type Cursor, isName, type SourcePlace, sourceError } from "./line.js";
 
 /** Gives a symbol's value, or undefined while it has none. */
 export type Reference = () => number | undefined;
@@ -9,7 +9,7 @@ type Binary = (a: number, b: number) => number;
 type Term = number | { symbol: Reference } | { unary: Unary } | { binary: Binary };
 
 export interface Expression {
-  readonly place: Place;
+  readonly place: SourcePlace;
   /** In postfix order, so that a long sum needs no deep recursion. */
   readonly terms: readonly Term[];
 }
@@ -17,7 +17,7 @@ export interface Expression {
 /** What an expression may refer to. */
 export interface Names {
   readonly pc: number;
-  reference(token: string, place: Place): Reference;
+  reference(token: string, place: SourcePlace): Reference;
   isDefined(name: string): boolean;
 }
 

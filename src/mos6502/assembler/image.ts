@@ -1,6 +1,6 @@
 /** The bytes being laid down, and the fields among them that wait for later symbols. */
 import type { Expression } from "./expression.js";
-import { type Place, sourceError } from "./line.js";
+import { type SourcePlace, sourceError } from "./line.js";
 
 export type Field = "byte" | "word" | "branch";
 
@@ -13,14 +13,14 @@ export class Image {
     this.pc = origin;
   }
 
-  moveTo(address: number, place: Place): void {
+  moveTo(address: number, place: SourcePlace): void {
     if (address < 0 || address > 0xffff) throw sourceError(place, `${address} is not an address`);
     if (this.pc === this.origin) this.origin = this.pc = address;
     else if (address >= this.pc) this.fill(address - this.pc, 0, place);
     else throw sourceError(place, ".org goes back, but a program is one run of rising addresses");
   }
 
-  fill(count: number, value: number, place: Place): void {
+  fill(count: number, value: number, place: SourcePlace): void {
     if (count < 0) throw sourceError(place, `cannot reserve ${count} bytes`);
     if (value < 0 || value > 0xff) throw sourceError(place, `${value} does not fit in a byte`);
     if (this.pc + count > 0x10000) throw sourceError(place, "the program runs past $FFFF");

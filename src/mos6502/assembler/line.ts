@@ -1,20 +1,20 @@
 /** A line of source, as tokens. */
 import { BitslipError } from "../../base/error.js";
 
-export interface Place {
+export interface SourcePlace {
   readonly file: string;
   /** From 1. */
   readonly line: number;
 }
 
 /** Tokens are kept as written: the first character tells a token's kind. */
-export interface Line extends Place {
+export interface Line extends SourcePlace {
   readonly tokens: readonly string[];
 }
 
 const TOKEN = /;.*|"[^"]*"|'.'|[.@$]?\w+(?:::\w+)*|%[01]+|:[-+]+|:=|<<|>>|<=|>=|<>|&&|\|\||\S/gs;
 
-export function sourceError({ file, line }: Place, problem: string): BitslipError {
+export function sourceError({ file, line }: SourcePlace, problem: string): BitslipError {
   return new BitslipError("bad-source", `${file}, line ${line}: ${problem}`);
 }
 

@@ -1,6 +1,6 @@
 /** Labels and constants: global, inside a .proc or .scope, @local, and unnamed. */
 import { type Expression, evaluate, type Reference } from "./expression.js";
-import { type Place, quote, sourceError } from "./line.js";
+import { quote, type SourcePlace, sourceError } from "./line.js";
 
 const MAX_CHAIN = 100;
 const MAX_SCOPE_NAME = 500;
@@ -16,19 +16,19 @@ export class Symbols {
   private mustResolve = false;
 
   /** `spend` is told of work done, so that a hostile source runs out. */
-  constructor(private readonly spend: (steps: number, place: Place) => void) {}
+  constructor(private readonly spend: (steps: number, place: SourcePlace) => void) {}
 
   get inScope(): boolean {
     return this.scopes.length > 1;
   }
 
-  openScope(name: string, place: Place): void {
+  openScope(name: string, place: SourcePlace): void {
     const prefix = `${this.scopes[0]}${name}::`;
     if (prefix.length > MAX_SCOPE_NAME) throw sourceError(place, "scopes are nested too deeply");
     this.scopes = [prefix, ...this.scopes];
   }
 
-  closeScope(place: Place): void {
+  closeScope(place: SourcePlace): void {
     if (!this.inScope) throw sourceError(place, "no .proc or .scope is open");
     this.scopes = this.scopes.slice(1);
   }
@@ -37,7 +37,7 @@ export class Symbols {
     this.unnamed.push(address);
   }
 
-  define(name: string, value: number | Expression, place: Place): void {
+  define(name: string, value: number | Expression, place: SourcePlace): void {
     const [key] = this.keys(name);
     if (this.values.has(key)) throw sourceError(place, `${quote(name)} is already defined`);
     this.values.set(key, value);
@@ -48,7 +48,7 @@ export class Symbols {
     return this.keys(name).some((key) => this.values.has(key));
   }
 
-  reference(token: string, place: Place): Reference {
+  reference(token: string, place: SourcePlace): Reference {
     const lookUp = token[0] === ":" ? this.unnamedReference(token) : this.namedReference(token, place);
     return () => {
       const value = lookUp();
@@ -85,7 +85,7 @@ export class Symbols {
     return () => this.unnamed[index];
   }
 
-  private namedReference(name: string, place: Place): Reference {
+  private namedReference(name: string, place: SourcePlace): Reference {
     const keys = this.keys(name);
     this.spend(keys.length, place);
     return () => {

@@ -1,4 +1,6 @@
 /** The disk in the machine: its pictures and findings, what the page has yet to hear of them, and its download. */
+
+import { analyze, type Finding } from "../../analyze/analyze.js";
 import { extensionOf } from "../../base/archive.js";
 import type { Disk, Position } from "../../disk/disk.js";
 import type { Track } from "../../disk/track.js";
@@ -9,7 +11,6 @@ import type { Encoding } from "../../encodings/encoding.js";
 import { encodingOf } from "../../encodings/registry.js";
 import { FORMATS } from "../../formats/registry.js";
 import { saveDisk } from "../../formats/save.js";
-import { analyze, type Finding } from "../../inspect/analyze/analyze.js";
 import type { Seek } from "../../inspect/session/index.js";
 import type { DiskFrame } from "../protocol.js";
 

@@ -5,7 +5,7 @@ import APPLE_HOLD from "../../../roms/hold/apple2.s?raw";
 import { about } from "../../base/about.js";
 import type { NamedFile } from "../../base/archive.js";
 import { BitslipError } from "../../base/error.js";
-import { demoDisk } from "../../commodore/demo-disk.js";
+import { demoDisk } from "../../commodore/1541/demo-disk.js";
 import type { Disk } from "../../disk/disk.js";
 import { FORMATS } from "../../formats/registry.js";
 import type { StepUnit } from "../../inspect/debugger.js";

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { readDisk } from "../../../src/commodore/index.js";
 import { CellWriter, cellTrack } from "../../../src/disk/cells.js";
-import { fieldsOf, findSyncs, sectorsOf } from "../../../src/encodings/commodore/decode.js";
+import { commodoreSectors, fieldsOf, findSyncs } from "../../../src/encodings/commodore/decode.js";
 import { Disk, openDisk, saveDisk } from "../../../src/index.js";
 import { g64Of, nibOf, p64Of, randomCommodoreDisk, SECTORS_ON, sectorIndex } from "../../support/commodore.js";
 import { randomBytes } from "../../support/random.js";
@@ -59,7 +59,7 @@ describe("D64", () => {
       ...Array.from({ length: SECTORS_ON(31) }, (_, s) => `31/${s}:21`),
     ];
     expect(errorsOf(readDisk(openDisk(file)).sectors)).toEqual(wanted);
-    expect(errorsOf(sectorsOf(openDisk(file)))).toEqual(wanted);
+    expect(errorsOf(commodoreSectors(openDisk(file)))).toEqual(wanted);
     expect(same(saveDisk(openDisk(file), "d64"), file)).toBe(true);
   });
 

@@ -1,5 +1,5 @@
-import { parseDirectory } from "../../../src/commodore/directory.js";
-import { INCLUDES, TEST_ROMS } from "../../../src/commodore/test-roms.js";
+import { INCLUDES, TEST_ROMS } from "../../../src/commodore/1541/test-roms.js";
+import { parseDirectory } from "../../../src/commodore/serial/directory.js";
 import { assemble } from "../../../src/mos6502/assembler.js";
 import { decodeSource } from "../../../src/mos6502/source-text.js";
 import { connect, diskOf } from "../../support/dos.js";

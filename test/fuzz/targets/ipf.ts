@@ -1,3 +1,4 @@
+import { analyze } from "../../../src/analyze/analyze.js";
 import { crc32 } from "../../../src/base/crc32.js";
 import { cellTrack } from "../../../src/disk/cells.js";
 import { Disk } from "../../../src/disk/disk.js";
@@ -7,7 +8,6 @@ import { encodeTrack } from "../../../src/encodings/commodore/encode.js";
 import { macTrack } from "../../../src/encodings/mac/layout.js";
 import { ibmTrack } from "../../../src/encodings/mfm/ibm-track.js";
 import { openDisk, saveDisk } from "../../../src/index.js";
-import { analyze } from "../../../src/inspect/analyze/analyze.js";
 import { ipfFile } from "../../support/ipf.js";
 
 const sector = { data: 112, stream: "21 04 44894489 22 02 fe01 25 02 23 01 4e 00" };

@@ -1,0 +1,43 @@
+/** The protection finder. It goes by what is on the tracks, never by a title or a hash. */
+import { BitslipError } from "../base/error.js";
+import { Disk, type Medium } from "../disk/disk.js";
+import { adviceFor } from "./advice.js";
+import { examineApple2 } from "./apple2.js";
+import { examineCommodore } from "./commodore.js";
+import type { Finding, TrackSigns } from "./finding.js";
+import { examineMac } from "./mac.js";
+import { examineMfm } from "./mfm.js";
+
+export type { Finding } from "./finding.js";
+
+const EXAMINERS: Readonly<Record<Medium, (disk: Disk) => TrackSigns[]>> = {
+  commodore: examineCommodore,
+  "apple-5.25": examineApple2,
+  "apple-3.5": examineMac,
+  mfm: examineMfm,
+};
+const HABIT_SHARE = 0.2;
+
+/** The signs of copy protection on a disk, by track and head. An ordinary disk has none. */
+export function analyze(disk: Disk): Finding[] {
+  if (!(disk instanceof Disk)) throw new BitslipError("bad-argument", "analyze takes a disk, as openDisk gives it");
+  const tracks = EXAMINERS[disk.medium](disk).sort((a, b) => a.track - b.track || a.head - b.head);
+  const isHabit = (kind: string): boolean =>
+    tracks.filter(({ signs }) => signs.some((sign) => sign.mayBeHabit && sign.kind === kind)).length >
+    Math.max(HABIT_SHARE * tracks.length, 1);
+  return tracks.flatMap(({ track, head, signs }) =>
+    signs.flatMap(({ kind, mayBeHabit, ...rest }) =>
+      mayBeHabit && isHabit(kind) ? [] : [{ kind, track, head, ...rest, ...adviceFor(disk.medium, { kind, ...rest }) }],
+    ),
+  );
+}
+
+/** Findings of one kind and scheme together, in the order in which each first appears: for showing to a person. */
+export function groupFindings(findings: readonly Finding[]): Finding[][] {
+  const groups = new Map<string, Finding[]>();
+  for (const finding of findings) {
+    const key = `${finding.kind} ${finding.scheme}`;
+    groups.set(key, [...(groups.get(key) ?? []), finding]);
+  }
+  return [...groups.values()];
+}

@@ -1,0 +1,84 @@
+/** Amiga and Atari ST protections that have a name. */
+import { hex } from "../base/bytes.js";
+import { cellsAt } from "../disk/cells.js";
+import type { CellTrack } from "../disk/track.js";
+import { dataOf, mfmCells, SYNC_A1 } from "../encodings/mfm/modulation.js";
+import { CellPattern } from "../encodings/mfm/pattern.js";
+import type { Sign } from "./finding.js";
+import type { Zone } from "./signal.js";
+
+/** Each is followed by its own place in this list. */
+const COPYLOCK_SYNCS = [0x8a91, 0x8a44, 0x8a45, 0x8a51, 0x8912, 0x8911, 0x8914, 0x8915, 0x8944, 0x8945, 0x8951];
+const COPYLOCK_SECTOR_CELLS = { min: 8200, max: 10_000 };
+const MIN_COPYLOCK_SECTORS = 8;
+const LONG_TRACK_SYNCS = new Map([
+  [0x4454, "PROTEC"],
+  [0x4124, "Protoscan"],
+  [0xa144, "Silmarils or Infogrames"],
+]);
+const A1_SYNCS = new CellPattern((SYNC_A1 << 8) | (SYNC_A1 >> 8));
+
+/** The places of repeated A1 syncs. */
+export function a1Syncs(cells: CellTrack): number[] {
+  return A1_SYNCS.findIn(cells).filter((cell) => cellsAt(cells, cell - 16, 16) !== SYNC_A1);
+}
+
+export function copylockSigns(cells: CellTrack, hasZones: boolean): Sign[] {
+  const places = COPYLOCK_SYNCS.map((sync, index) =>
+    new CellPattern((sync << 8) | (mfmCells(index, sync & 1) >> 8))
+      .findIn(cells)
+      .filter((cell) => dataOf(cellsAt(cells, cell + 16, 16)) === index)
+      .slice(0, 16),
+  );
+  // The syncs are legal MFM, so data has them too; but not one sector apart and in order.
+  const follows = (from: number, to: number): boolean => {
+    const distance = (to - from + cells.cellCount) % cells.cellCount;
+    return distance >= COPYLOCK_SECTOR_CELLS.min && distance <= COPYLOCK_SECTOR_CELLS.max;
+  };
+  const count =
+    1 + places.slice(1).filter((own, i) => own.some((to) => places[i].some((from) => follows(from, to)))).length;
+  if (count < MIN_COPYLOCK_SECTORS) return [];
+  const lost = hasZones ? "" : "; their changes of density are not in this image, so the check would fail";
+  return [
+    {
+      kind: "odd-marks",
+      scheme: "Copylock",
+      detail: `${count} sectors, each with its own sync, from 8A91 to 8951${lost}`,
+    },
+  ];
+}
+
+export function densityScheme(cells: CellTrack, zones: readonly Zone[]): string | undefined {
+  const are = (...changes: number[]): boolean =>
+    zones.length === changes.length && zones.every(({ ratio }, i) => Math.abs(ratio - 1 - changes[i]) < 0.02);
+  // A zone over the index is two, and a track need not begin there.
+  const near = (change: number): boolean => zones.some(({ ratio }) => Math.abs(ratio - 1 - change) < 0.02);
+  if (are(0.1, -0.1)) return "Speedlock";
+  if (zones.length <= 3 && near(-0.055) && near(0.045)) return "Copylock";
+  // The ST's is the sixth sector of an ordinary track; the older Speedlock's track has no sectors.
+  if (are(0.05)) return a1Syncs(cells).length >= 5 || zones[0].range[1] > 4000 ? "Copylock" : "Speedlock";
+  const stepped = are(0.1, 0.05, -0.05, -0.1, -0.15);
+  const keyed = zones.length > 3 && zones.every(({ ratio }) => Math.abs(Math.abs(ratio - 1) - 0.05) < 0.01);
+  return stepped || keyed ? "Brierley" : undefined;
+}
+
+/** How many different 16-cell words the track has, up to `limit`. A fill has 16 at most. */
+export function variety(cells: CellTrack, limit: number): number {
+  const words = new Set<number>();
+  for (let cell = 0; cell < cells.cellCount && words.size < limit; cell += 16) words.add(cellsAt(cells, cell, 16));
+  return words.size;
+}
+
+/** A long track's one sync, before its fill. */
+export function longTrackScheme(cells: CellTrack): { scheme: string; phrase: string } | undefined {
+  for (let cell = 0; cell < cells.cellCount; cell++) {
+    const sync = cellsAt(cells, cell, 16);
+    const scheme = LONG_TRACK_SYNCS.get(sync);
+    // Some put a few words, such as a name, between the two.
+    const word = (index: number): number => cellsAt(cells, cell + 16 * index, 16);
+    if (scheme && word(1) !== sync && [33, 34, 100, 1000].every((index) => word(index) === word(32))) {
+      return { scheme, phrase: `; the sync ${hex(sync, 4)}, then a fill of ${hex(dataOf(word(32)))}` };
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,310 @@
+/**
+ * The ISM's read side. It has no PLL: each interval between pulses is measured against limits from parameter RAM,
+ * and is short, middle or long. Those are 2, 3 and 4 cells of MFM, or 1, 2 and 3 of GCR. The limits depend on the
+ * intervals on either side, which undoes peak shift, so one that lies between two limits waits for the next.
+ */
+import * as state from "../../base/state.js";
+import { cursorAt, type PulseWindow } from "../../drive/amplifier.js";
+import type { DrivePort } from "../iwm/drive-port.js";
+import { ReadAhead, type Scanned } from "../iwm/read-ahead.js";
+import { CRC, type IsmFifo, MARK } from "./ism-fifo.js";
+import { IsmError, type IsmSettings, MIN_RELOAD, Parameter, RELOAD, Setup } from "./ism-registers.js";
+
+const TOO_SHORT = 0;
+const SHORT = 1;
+const MIDDLE = 2;
+const LONG = 3;
+const TOO_LONG = 4;
+
+/** Counting short intervals; assembling the byte that ended them, which must be a mark; and passing bytes on. */
+const HUNTING = 0;
+const TRYING = 1;
+const LOCKED = 2;
+
+/** In a context, above the last data bit. */
+const AFTER_LONG = 2;
+/** In a step. */
+const NO_CLOCK = 4;
+const IRREGULAR = 0;
+/** In an event, which is otherwise a FIFO entry. */
+const ERROR = 0x200;
+
+const SYNC_INTERVALS = 64;
+/** Past every limit that parameter RAM can set, in half clocks; and in ticks, whatever the clock and correction. */
+const MAX_HALF_CLOCKS = 1040;
+const MAX_TICKS = 2047;
+/** The speed correction is in 256ths, within these bounds. */
+const UNITY = 256;
+const MIN_CORRECTION = 192;
+const MAX_CORRECTION = 447;
+
+export const ISM_READER_STATE = state.record({
+  sinceTicks: state.int(0, MAX_TICKS),
+  waiting: state.int(0, 0x44),
+  context: state.int(0, 3),
+  stage: state.int(HUNTING, LOCKED),
+  run: state.int(0, SYNC_INTERVALS),
+  runHalfClocks: state.int(0, SYNC_INTERVALS * 2 * MAX_TICKS),
+  correction: state.int(MIN_CORRECTION, MAX_CORRECTION),
+  bits: state.u8,
+  mark: state.oneOf(0, NO_CLOCK),
+});
+
+class Separator implements Scanned<Separator> {
+  tick = 0;
+  cursor = 0;
+  sinceTicks = MAX_TICKS;
+  /** The two readings of an interval that waits for the next, as in the table of kinds; 0 if none does. */
+  waiting = 0;
+  context = 0;
+  stage = HUNTING;
+  run = 0;
+  runHalfClocks = 0;
+  correction = UNITY;
+  /** The byte so far. In MFM it is under a 1 that counts its bits. */
+  bits = 0;
+  mark = 0;
+
+  copy(from: Separator): void {
+    this.tick = from.tick;
+    this.cursor = from.cursor;
+    this.sinceTicks = from.sinceTicks;
+    this.waiting = from.waiting;
+    this.context = from.context;
+    this.stage = from.stage;
+    this.run = from.run;
+    this.runHalfClocks = from.runHalfClocks;
+    this.correction = from.correction;
+    this.bits = from.bits;
+    this.mark = from.mark;
+  }
+}
+
+const FRESH = new Separator();
+
+export class IsmReader extends ReadAhead<Separator> {
+  /** Set when the settings change. */
+  stale = true;
+  /** Where in the window the last pulse was, during a scan. */
+  private pulseOffset = 0;
+  private gcr = false;
+  private halfClocksATick = 2;
+  /** By interval and context: its kind if a short one follows, plus 16 times its kind if a long one does. */
+  private readonly kinds = new Uint8Array(4 * (MAX_HALF_CLOCKS + 1));
+  /** Likewise: its step in MFM, if that does not depend on what follows. */
+  private readonly steps = new Uint8Array(this.kinds.length);
+  /** By the correction: the half clocks that a tick counts for, in 256ths. */
+  private readonly gains = new Uint16Array(MAX_CORRECTION + 1);
+  private readonly fifo: IsmFifo;
+  private readonly settings: IsmSettings;
+
+  constructor(port: DrivePort, fifo: IsmFifo, settings: IsmSettings) {
+    super(port, new Separator(), new Separator());
+    this.fifo = fifo;
+    this.settings = settings;
+  }
+
+  start(tick: number): void {
+    this.now.copy(FRESH);
+    this.now.tick = tick;
+  }
+
+  stop(tick: number): void {
+    if (this.now.stage === LOCKED) this.probe?.sync(tick, false);
+  }
+
+  save(): state.StateOf<typeof ISM_READER_STATE> {
+    return ISM_READER_STATE(this.now);
+  }
+
+  restore(saved: state.StateOf<typeof ISM_READER_STATE>, tick: number): void {
+    Object.assign(this.now, saved, { tick });
+  }
+
+  protected scan(separator: Separator, window: PulseWindow, limitTick: number): void {
+    if (this.stale) this.tabulate();
+    const { startTick, offsets } = window;
+    const { probe } = this;
+    const from = (separator.tick - startTick) | 0;
+    const end = (limitTick - startTick) | 0;
+    separator.cursor = cursorAt(window, from, separator.cursor);
+    this.pulseOffset = from - separator.sinceTicks;
+    for (;;) {
+      const isPlain = separator.stage === LOCKED && separator.waiting === 0 && !this.gcr && !probe;
+      if (isPlain) this.scanField(separator, offsets, end);
+      const offset = offsets[separator.cursor];
+      if (offset >= end) break;
+      const ticks = offset - this.pulseOffset;
+      this.pulseOffset = offset;
+      separator.cursor++;
+      if (probe) {
+        separator.tick = startTick + offset;
+        probe.pulse(separator.tick);
+      }
+      this.measure(separator, ticks);
+    }
+    separator.tick = limitTick;
+    separator.sinceTicks = Math.min(end - this.pulseOffset, MAX_TICKS);
+  }
+
+  protected take(code: number): void {
+    const { fifo } = this;
+    if (code & ERROR) fifo.raise(code & 0xff);
+    else {
+      fifo.addToCrc(code);
+      fifo.push(fifo.crc === 0 ? code | CRC : code, IsmError.cpuSlow);
+    }
+  }
+
+  /** Within an MFM field nearly every interval is plain, and all that it does is in the table. Stops at any other. */
+  private scanField(separator: Separator, offsets: Int32Array, end: number): void {
+    const { steps } = this;
+    const gain = this.gains[separator.correction];
+    let { bits, context, mark, cursor } = separator;
+    let last = this.pulseOffset;
+    for (let offset = offsets[cursor]; offset < end; offset = offsets[++cursor]) {
+      const step = steps[indexOf(offset - last, gain) + context];
+      if (step === IRREGULAR) break;
+      last = offset;
+      bits = (bits << (step >> 3)) | (step & 1);
+      context = step & 3;
+      mark |= step;
+      if (bits < 0x100) continue;
+      const extra = bits >> 9;
+      this.emit(offset + 1, ((bits >> extra) & 0xff) | (mark & NO_CLOCK ? MARK : 0));
+      bits = (bits & extra) | (1 << extra);
+      mark = 0;
+    }
+    separator.bits = bits;
+    separator.context = context;
+    separator.mark = mark & NO_CLOCK;
+    separator.cursor = cursor;
+    this.pulseOffset = last;
+  }
+
+  /** An event shows from the tick after its pulse. */
+  private raise(error: IsmError): void {
+    this.emit(this.pulseOffset + 1, ERROR | error);
+  }
+
+  private tabulate(): void {
+    const { parameters, setup } = this.settings;
+    const kindOf = (halfClocks: number, first: number): number => {
+      const shortest = parameters[Parameter.min] + MIN_RELOAD;
+      const short = shortest + parameters[first] + RELOAD;
+      const middle = short + parameters[first + 2] + RELOAD;
+      const long = middle + parameters[Parameter.rpt] + RELOAD;
+      return +(halfClocks > shortest) + +(halfClocks > short) + +(halfClocks > middle) + +(halfClocks > long);
+    };
+    this.gcr = (setup & Setup.gcr) !== 0;
+    this.halfClocksATick = setup & Setup.halfClock ? 1 : 2;
+    for (let i = MIN_CORRECTION; i <= MAX_CORRECTION; i++) this.gains[i] = (this.halfClocksATick * UNITY * 256) / i;
+    for (let i = 0; i < this.kinds.length; i++) {
+      const beforeLong = i & AFTER_LONG ? Parameter.lsl : Parameter.ssl;
+      const [ifShort, ifLong] = [kindOf(i >> 2, beforeLong + 1), kindOf(i >> 2, beforeLong)];
+      const isPlain = ifShort === ifLong && ifShort !== TOO_SHORT && ifShort !== TOO_LONG;
+      this.kinds[i] = ifShort | (ifLong << 4);
+      this.steps[i] = isPlain ? stepOf(ifShort, i & 1, false) : IRREGULAR;
+    }
+    this.stale = false;
+  }
+
+  private measure(separator: Separator, ticks: number): void {
+    const index = indexOf(ticks, this.gains[separator.correction]);
+    if (separator.waiting !== 0) this.resolve(separator, index);
+    const both = this.kinds[index + separator.context];
+    if (separator.stage === HUNTING && !this.gcr) this.hunt(separator, both & 15, ticks);
+    else if (both >> 4 === (both & 15)) this.decode(separator, both & 15);
+    else separator.waiting = both;
+  }
+
+  /** Settles the interval that waited, by the guess that the one at `index` bears out. */
+  private resolve(separator: Separator, index: number): void {
+    const [ifShort, ifLong] = [separator.waiting & 15, separator.waiting >> 4];
+    const shortFits = (this.kinds[index + (ifShort > SHORT ? AFTER_LONG : 0)] & 15) <= SHORT;
+    const longFits = this.kinds[index + (ifLong > SHORT ? AFTER_LONG : 0)] >> 4 > SHORT;
+    if (shortFits === longFits && separator.stage === LOCKED) this.raise(IsmError.unresolved);
+    separator.waiting = 0;
+    this.decode(separator, shortFits ? ifShort : ifLong);
+  }
+
+  private hunt(separator: Separator, kind: number, ticks: number): void {
+    const { setup, parameters } = this.settings;
+    if (kind !== SHORT) {
+      if (separator.run < SYNC_INTERVALS) startOver(separator);
+      else {
+        // The run was 00 bytes, so its last pulse was a clock.
+        separator.stage = TRYING;
+        separator.bits = 1;
+        this.decode(separator, kind);
+      }
+    } else if (separator.run < SYNC_INTERVALS) {
+      separator.runHalfClocks += ticks * this.halfClocksATick;
+      if (++separator.run < SYNC_INTERVALS || (setup & Setup.correction) === 0) return;
+      const correction = (separator.runHalfClocks * parameters[Parameter.mult]) >> 10;
+      separator.correction = Math.min(Math.max(correction, MIN_CORRECTION), MAX_CORRECTION);
+      if (separator.correction !== correction) this.raise(IsmError.correction);
+    }
+  }
+
+  private decode(separator: Separator, kind: number): void {
+    const { gcr, probe } = this;
+    if (kind === TOO_SHORT || kind === TOO_LONG) {
+      if (separator.stage === LOCKED) this.raise(kind === TOO_LONG ? IsmError.tooLong : IsmError.tooShort);
+      else if (!gcr) startOver(separator);
+      if (kind === TOO_SHORT || (separator.stage === HUNTING && !gcr)) return;
+    }
+    const fitted = Math.min(kind, LONG);
+    for (let left = probe ? fitted + Number(!gcr) : 0; left > 0; left--)
+      probe?.cell(separator.tick, +(left === 1), false);
+    const step = stepOf(fitted, separator.context & 1, gcr);
+    separator.bits = (separator.bits << (step >> 3)) | (step & 1);
+    separator.context = step & 3;
+    separator.mark |= step & NO_CLOCK;
+    if (separator.bits >= (gcr ? 0x80 : 0x100)) this.finishByte(separator);
+  }
+
+  private finishByte(separator: Separator): void {
+    const { gcr } = this;
+    const { bits, mark } = separator;
+    const extra = (gcr ? 24 : 23) - Math.clz32(bits);
+    separator.bits = (bits & ((1 << extra) - 1)) | (gcr ? 0 : 1 << extra);
+    separator.mark = 0;
+    if (separator.stage !== LOCKED) {
+      if (!gcr && mark === 0) {
+        startOver(separator);
+        return;
+      }
+      separator.stage = LOCKED;
+      this.probe?.sync(separator.tick, true);
+    }
+    const byte = (bits >> extra) & 0xff;
+    this.emit(this.pulseOffset + 1, mark === 0 ? byte : byte | MARK);
+    this.probe?.byte(separator.tick, byte);
+  }
+}
+
+/** Where the tables hold an interval, before its context is added. */
+function indexOf(ticks: number, gain: number): number {
+  return Math.min(Math.imul(ticks, gain) >> 8, MAX_HALF_CLOCKS | 0) << 2;
+}
+
+/**
+ * What an interval does: 8 times the count of bits that it ends, NO_CLOCK, and the next context. All those bits but
+ * the last are 0. In MFM the pulse after a 1 is data, and after a 0 a clock; a long interval from a clock skips one.
+ */
+function stepOf(kind: number, lastBit: number, gcr: boolean): number {
+  const afterLong = kind === SHORT ? 0 : AFTER_LONG;
+  if (gcr) return (kind << 3) | afterLong | 1;
+  if (kind === LONG) return (2 << 3) | (lastBit === 0 ? NO_CLOCK : 0) | afterLong | lastBit;
+  return kind === MIDDLE ? ((1 + lastBit) << 3) | afterLong | (lastBit ^ 1) : (1 << 3) | lastBit;
+}
+
+function startOver(separator: Separator): void {
+  separator.stage = HUNTING;
+  separator.context = 0;
+  separator.run = 0;
+  separator.runHalfClocks = 0;
+  separator.correction = UNITY;
+  separator.mark = 0;
+}

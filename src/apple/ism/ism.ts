@@ -1,0 +1,171 @@
+/**
+ * The ISM's registers. Not modelled: the IWM options of register 2, the correction's read-back, the CSLS
+ * parameter, and setup bits 1 and 5, which change pins that an Apple drive does not need.
+ */
+import * as state from "../../base/state.js";
+import { type DrivePort, NO_DRIVE } from "../iwm/drive-port.js";
+import type { Circuit } from "../iwm/read-ahead.js";
+import { CRC, EMPTY, ISM_FIFO_STATE, IsmFifo, MARK } from "./ism-fifo.js";
+import { ISM_READER_STATE, IsmReader } from "./ism-reader.js";
+import { IsmError, IsmHandshake, IsmMode, IsmRegister, PARAMETER_COUNT, Setup } from "./ism-registers.js";
+import { ISM_WRITER_STATE, IsmWriter } from "./ism-writer.js";
+
+export const ISM_STATE = state.record({
+  mode: state.u8,
+  setup: state.u8,
+  phases: state.u8,
+  parameters: state.bytes(PARAMETER_COUNT),
+  parameterIndex: state.int(0, PARAMETER_COUNT - 1),
+  fifo: ISM_FIFO_STATE,
+  reader: ISM_READER_STATE,
+  writer: ISM_WRITER_STATE,
+});
+
+export type IsmState = state.StateOf<typeof ISM_STATE>;
+
+export class Ism {
+  mode = 0;
+  setup = 0;
+  /** The output enables, over the levels. */
+  phases = 0;
+  parameters: Uint8Array = new Uint8Array(PARAMETER_COUNT);
+  readonly reader: IsmReader;
+  private parameterIndex = 0;
+  private readonly port: DrivePort;
+  private readonly fifo = new IsmFifo();
+  private readonly writer: IsmWriter;
+
+  constructor(port: DrivePort) {
+    this.port = port;
+    this.reader = new IsmReader(port, this.fifo, this);
+    this.writer = new IsmWriter(port, this.fifo, this, () => {
+      this.mode &= ~IsmMode.action;
+    });
+  }
+
+  get active(): boolean {
+    return (this.mode & IsmMode.ism) !== 0;
+  }
+
+  get circuit(): Circuit | undefined {
+    if ((this.mode & IsmMode.action) === 0) return undefined;
+    return this.mode & IsmMode.write ? this.writer : this.reader;
+  }
+
+  /** A phase that is not an output is taken as low. */
+  get phaseLines(): number {
+    return this.phases & (this.phases >> 4);
+  }
+
+  /** Takes over from the IWM, with its phases. */
+  enter(phaseLines: number): void {
+    this.mode = IsmMode.ism;
+    this.phases = 0xf0 | phaseLines;
+  }
+
+  reset(): void {
+    this.mode = 0;
+    this.setup = 0;
+    this.reader.stale = true;
+    this.parameterIndex = 0;
+    this.fifo.clear();
+    this.fifo.error = 0;
+  }
+
+  /** `sel` is the host's own SEL line, which counts unless the chip's head-select pin is in use. */
+  drivePort(tick: number, sel: boolean): void {
+    const { mode, setup, port } = this;
+    const selected = mode & IsmMode.drive1 ? 0 : mode & IsmMode.drive2 ? 1 : NO_DRIVE;
+    port.setLines(tick, this.phaseLines, setup & Setup.headSelectPin ? (mode & IsmMode.headSelect) !== 0 : sel);
+    port.setEnable(tick, selected, (mode & IsmMode.enable) !== 0, (setup & Setup.motorTimer) !== 0);
+  }
+
+  peek(tick: number, register: number): number {
+    const { fifo } = this;
+    switch (register) {
+      case IsmRegister.handshake:
+        return this.handshake(tick);
+      case IsmRegister.error:
+        return fifo.error;
+      case IsmRegister.parameter:
+        return this.parameters[this.parameterIndex];
+      case IsmRegister.phases:
+        return this.phases;
+      case IsmRegister.setup:
+        return this.setup;
+      case IsmRegister.mode:
+        return this.mode;
+      default:
+        return fifo.count > 0 ? fifo.first & 0xff : 0xff;
+    }
+  }
+
+  read(tick: number, register: number): number {
+    if (register === IsmRegister.handshake) return this.handshake(tick);
+    const { fifo } = this;
+    if (register <= IsmRegister.mark) {
+      const entry = fifo.pop(IsmError.cpuFast);
+      if (entry !== EMPTY && entry & MARK && register === IsmRegister.data) fifo.raise(IsmError.markAsData);
+      return entry & 0xff;
+    }
+    const value = this.peek(tick, register);
+    if (register === IsmRegister.error) fifo.error = 0;
+    if (register === IsmRegister.parameter) this.nextParameter();
+    return value;
+  }
+
+  /** A write to the data, mark or CRC register, which changes no circuit. */
+  queue(register: number, value: number): void {
+    if (register === IsmRegister.crc && (this.mode & IsmMode.action) === 0) return;
+    const entry = register === IsmRegister.crc ? CRC : register === IsmRegister.mark ? MARK | value : value;
+    this.fifo.push(entry, IsmError.cpuFast);
+  }
+
+  /** A write to any other register. */
+  control(register: number, value: number): void {
+    if (register === IsmRegister.parameter) {
+      this.parameters[this.parameterIndex] = value;
+      this.nextParameter();
+    } else if (register === IsmRegister.phases) this.phases = value;
+    else if (register === IsmRegister.setup) this.setup = value;
+    else if (register === IsmRegister.setMode) this.mode |= value;
+    else {
+      this.mode &= ~value;
+      this.parameterIndex = 0;
+    }
+    if (register === IsmRegister.parameter || register === IsmRegister.setup) this.reader.stale = true;
+    if (this.mode & IsmMode.clearFifo) this.fifo.clear();
+  }
+
+  save(): IsmState {
+    return ISM_STATE({ ...this, reader: this.reader.save(), writer: this.writer.save() });
+  }
+
+  restore({ fifo, reader, writer, ...rest }: IsmState, tick: number): void {
+    Object.assign(this, rest);
+    Object.assign(this.fifo, fifo);
+    Object.assign(this.writer, writer);
+    this.reader.restore(reader, tick);
+    this.reader.stale = true;
+  }
+
+  private nextParameter(): void {
+    this.parameterIndex = (this.parameterIndex + 1) % PARAMETER_COUNT;
+  }
+
+  handshake(tick: number): number {
+    const { fifo, port } = this;
+    const { count } = fifo;
+    const writing = (this.mode & IsmMode.write) !== 0;
+    const ready = writing ? 2 - count : count;
+    let value = ready === 0 ? 0 : ready === 1 ? IsmHandshake.one : IsmHandshake.one | IsmHandshake.two;
+    if (count > 0 && !writing) {
+      if (fifo.first & MARK) value |= IsmHandshake.mark;
+      if ((fifo.first & CRC) === 0) value |= IsmHandshake.crcNotZero;
+    } else if (fifo.crc !== 0) value |= IsmHandshake.crcNotZero;
+    if (fifo.error !== 0) value |= IsmHandshake.error;
+    if (port.enabled) value |= IsmHandshake.motor;
+    // An Apple 3.5-inch drive has one line for both. A head's pulses are too brief to be worth looking up.
+    return port.hearsHead || port.senseAt(tick) ? value | IsmHandshake.sense | IsmHandshake.readLine : value;
+  }
+}

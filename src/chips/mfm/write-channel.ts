@@ -1,0 +1,88 @@
+/** Words to reversals, at the crystal's rate. The write gate is open just while there are cells to write. */
+import * as state from "../../base/state.js";
+import type { Mechanism } from "../../drive/mechanism.js";
+import { MAX_CELL_NS, MIN_CELL_NS, stepsOfNs, TICK_STEPS } from "./timing.js";
+import { WORD_QUEUE_STATE, WordQueue } from "./word-queue.js";
+
+export const WRITE_CHANNEL_STATE = state.record({
+  cellSteps: state.int(stepsOfNs(MIN_CELL_NS), stepsOfNs(MAX_CELL_NS)),
+  edgeSteps: state.int(0, stepsOfNs(MAX_CELL_NS)),
+  shifter: state.int(0, 0x1ffff),
+  words: WORD_QUEUE_STATE,
+});
+
+/** In the queue and the shifter, a word's cells stand below a leading 1. */
+const lengthOf = (word: number): number => Math.max(31 - Math.clz32(word), 0);
+
+export class WriteChannel {
+  readonly queue = new WordQueue();
+  /** The cells not yet finished, the one under the head included. */
+  cellCount = 0;
+  private cellSteps: number;
+  /** From the present tick to the end of the cell under the head. */
+  private edgeSteps = 0;
+  /** Its top cell is the one under the head. */
+  private shifter = 0;
+  private readonly mechanism: Mechanism;
+
+  constructor(mechanism: Mechanism, cellSteps: number) {
+    this.mechanism = mechanism;
+    this.cellSteps = cellSteps;
+  }
+
+  /** From the present tick until the gate shuts. */
+  get ticksLeft(): number {
+    return this.cellCount > 0 ? Math.ceil((this.edgeSteps + (this.cellCount - 1) * this.cellSteps) / TICK_STEPS) : 0;
+  }
+
+  /** A write keeps the `cellSteps` that it began with. */
+  add(tick: number, cells: number, count: number, cellSteps: number): void {
+    const word = (1 << count) | cells;
+    if (this.cellCount > 0) this.queue.push(word);
+    else {
+      this.shifter = word;
+      this.edgeSteps = this.cellSteps = cellSteps;
+      this.mechanism.beginWrite(tick, cellSteps / TICK_STEPS);
+    }
+    this.cellCount += count;
+  }
+
+  stop(tick: number): void {
+    this.mechanism.endWrite(tick);
+    this.queue.clear();
+    this.cellCount = this.edgeSteps = this.shifter = 0;
+  }
+
+  /** `toTick` is `ticksLeft` away at most. */
+  run(fromTick: number, toTick: number): void {
+    const { cellSteps } = this;
+    const spanSteps = (toTick - fromTick) * TICK_STEPS;
+    let edge = this.edgeSteps;
+    for (; this.cellCount > 0; edge += cellSteps) {
+      const rest = lengthOf(this.shifter) - 1;
+      const middle = edge - (cellSteps >> 1);
+      if ((this.shifter >> rest) & 1 && middle >= 0 && middle < spanSteps)
+        this.mechanism.writeReversal(fromTick + Math.floor(middle / TICK_STEPS));
+      if (edge > spanSteps) break;
+      this.cellCount--;
+      if (rest > 0) this.shifter = (1 << rest) | (this.shifter & ((1 << rest) - 1));
+      else if (this.cellCount > 0) this.shifter = this.queue.take();
+    }
+    this.edgeSteps = edge - spanSteps;
+  }
+
+  save(): state.StateOf<typeof WRITE_CHANNEL_STATE> {
+    return WRITE_CHANNEL_STATE({ ...this, words: this.queue.save() });
+  }
+
+  static check({ shifter, words }: state.StateOf<typeof WRITE_CHANNEL_STATE>, writing: boolean): void {
+    if (writing ? [shifter, ...words].every((word) => word > 1) : shifter === 0 && words.length === 0) return;
+    throw state.badState("the cells to write do not agree with the write gate");
+  }
+
+  restore({ words, ...rest }: state.StateOf<typeof WRITE_CHANNEL_STATE>): void {
+    Object.assign(this, rest);
+    this.queue.restore(words);
+    this.cellCount = words.reduce((sum, word) => sum + lengthOf(word), lengthOf(rest.shifter));
+  }
+}

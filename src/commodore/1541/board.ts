@@ -1,0 +1,259 @@
+/**
+ * The 1541's board, in its own cycles.
+ *
+ *   $0000-$07FF  RAM        $1800-$1BFF  VIA 1, the serial bus     $8000-$FFFF  the ROM, twice
+ *   $0800-$17FF  open bus   $1C00-$1FFF  VIA 2, the disk           A13 and A14 are not decoded below $8000
+ *
+ *   VIA 1:  PB0 DATA in, PB1 DATA out, PB2 CLK in, PB3 CLK out, PB4 ATNA, PB5-6 address, PB7 and CA1 ATN in
+ */
+import { BitslipError, checkInteger } from "../../base/error.js";
+import type { EventSource } from "../../base/events.js";
+import * as state from "../../base/state.js";
+import { VIA_STATE, Via } from "../../chips/via.js";
+import { DDRB, FOR_GOOD, ORA, ORB, SR } from "../../chips/via-registers.js";
+import type { Disk } from "../../disk/disk.js";
+import type { DriveEvents } from "../../drive/mechanism.js";
+import type { SpindleOptions } from "../../drive/spindle.js";
+import type { Bench } from "../../mos6502/bench.js";
+import { type Bus, CPU_STATE, Cpu, DEVICE } from "../../mos6502/cpu.js";
+import { IdleSkipper } from "../../mos6502/idle.js";
+import { ATN, CLK, DATA } from "../serial/lines.js";
+import { DISK_SIDE_STATE, DiskSide } from "./disk-side.js";
+
+export const CPU_HZ = 1_000_000;
+const RAM_BYTES = 0x800;
+const ROM_BYTES = 0x4000;
+const VIA1 = 0x1800;
+const VIA2 = 0x1c00;
+/** The address bits that tell the two VIAs and open bus apart. */
+const SELECT = 0x9c00;
+
+const DATA_OUT = 0x02;
+const CLK_OUT = 0x08;
+const ATNA = 0x10;
+
+const READ_PAGES = Int32Array.from({ length: 256 }, (_, page) =>
+  page >= 0x80 ? RAM_BYTES + ((page & 0x3f) << 8) : (page & 0x1f) < 8 ? (page & 7) << 8 : DEVICE,
+);
+const WRITE_PAGES = READ_PAGES.map((base) => (base < RAM_BYTES ? base : DEVICE));
+
+export interface BoardOptions extends SpindleOptions {
+  rom: Uint8Array;
+  device?: number;
+}
+
+export const BOARD_STATE = state.record({
+  cpu: CPU_STATE,
+  ram: state.bytes(RAM_BYTES),
+  rom: state.bytes(ROM_BYTES),
+  deviceNumber: state.int(8, 11),
+  hostLines: state.int(0, 7),
+  via1: VIA_STATE,
+  diskSide: DISK_SIDE_STATE,
+});
+
+export type BoardState = state.StateOf<typeof BOARD_STATE>;
+
+/** The other drives on the bus. */
+export interface Neighbours {
+  /** Runs them up to this board's `cycle`, and gives the lines that they hold low. */
+  linesAt(cycle: number): number;
+}
+
+export class Board implements Bus, Bench {
+  readonly memory = new Uint8Array(RAM_BYTES + ROM_BYTES);
+  readonly ram = this.memory.subarray(0, RAM_BYTES);
+  readonly readPages = READ_PAGES;
+  readonly writePages = WRITE_PAGES;
+  readonly cpu: Cpu;
+  readonly via1 = new Via();
+  readonly diskSide: DiskSide;
+  deviceNumber: number;
+  neighbours: Neighbours | undefined;
+  /** The lines that this drive holds low. */
+  lines = 0;
+  private hostLines = 0;
+  /** When a VIA, the circuit or the mechanism next needs attention. */
+  eventCycle = 0;
+  private readonly idle: IdleSkipper;
+
+  constructor(options: BoardOptions, events: EventSource<DriveEvents>) {
+    this.memory.set(checkRom(options.rom), RAM_BYTES);
+    this.deviceNumber = checkInteger("device", options.device ?? 8, 8, 11);
+    this.diskSide = new DiskSide(options, events);
+    this.cpu = new Cpu(this);
+    this.idle = new IdleSkipper(this.cpu, this.ram);
+    this.via1.setCa1(false);
+    this.reset();
+  }
+
+  reset(): void {
+    this.via1.reset(this.cpu.cycle);
+    this.diskSide.reset(this.cpu.cycle);
+    this.cpu.reset();
+    this.update();
+  }
+
+  runCpuTo(cycle: number): void {
+    const { cpu } = this;
+    while (cpu.cycle < cycle) {
+      const limit = Math.min(cycle, this.eventCycle);
+      if (limit - cpu.cycle > IdleSkipper.MIN_CYCLES && this.diskSide.mechanism.spindle.atRest) this.idle.run(limit);
+      else cpu.run(limit);
+      if (cpu.cycle >= this.eventCycle) this.serve();
+      if (cpu.stopped) break;
+    }
+    if (this.diskSide.circuit.probe) this.diskSide.settle(cpu.cycle);
+  }
+
+  /** The host holds these lines low from the next cycle on. */
+  setHostLines(lines: number): void {
+    const changed = lines ^ this.hostLines;
+    this.hostLines = lines;
+    if ((changed & ATN) === 0) return;
+    this.via1.setCa1((lines & ATN) !== 0);
+    this.update();
+  }
+
+  insert(disk: Disk): void {
+    this.diskSide.change(this.cpu.cycle, () => this.diskSide.slot.insert(this.cpu.cycle, disk));
+    this.update();
+  }
+
+  eject(): Disk | undefined {
+    const disk = this.diskSide.change(this.cpu.cycle, () => this.diskSide.slot.eject(this.cpu.cycle));
+    this.update();
+    return disk;
+  }
+
+  currentDisk(): Disk | undefined {
+    return this.diskSide.currentDisk(this.cpu.cycle);
+  }
+
+  peek(address: number): number {
+    const { cycle } = this.cpu;
+    const base = READ_PAGES[(address >> 8) & 0xff];
+    if (base !== DEVICE) return this.memory[base + (address & 0xff)];
+    if ((address & SELECT) === VIA2) return this.diskSide.peek(cycle, address & 0xf);
+    if ((address & SELECT) !== VIA1) return this.cpu.dataBus;
+    this.via1.runTo(cycle);
+    this.sampleBus(cycle);
+    return this.via1.peek(address & 0xf);
+  }
+
+  poke(address: number, value: number): boolean {
+    const base = WRITE_PAGES[(address >> 8) & 0xff];
+    if (base !== DEVICE) this.memory[base + (address & 0xff)] = value;
+    return base !== DEVICE;
+  }
+
+  read(address: number): number {
+    const { cpu, diskSide } = this;
+    const { cycle } = cpu;
+    const register = address & 0xf;
+    const onDiskSide = (address & SELECT) === VIA2;
+    if (!onDiskSide && (address & SELECT) !== VIA1) return cpu.dataBus;
+    const via = onDiskSide ? diskSide.via : this.via1;
+    const flags = via.ifr;
+    let steadyCycles = FOR_GOOD;
+    let value: number;
+    if (onDiskSide) {
+      value = diskSide.read(cycle, register);
+      steadyCycles = diskSide.steadyCycles(cycle, register);
+    } else {
+      if (register === ORB) this.sampleBus(cycle);
+      if (register === ORB && this.neighbours) steadyCycles = 0;
+      value = via.read(cycle, register);
+    }
+    const cleared = flags & ~via.ifr;
+    cpu.steadyCycles = cleared === 0 ? Math.min(steadyCycles, via.steadyCycles(register)) : 0;
+    if (cpu.steadyCycles < FOR_GOOD) this.idle.disturbed = true;
+    // A read can only clear a flag, start the shift register or work a handshake.
+    if (cleared & via.ier || register === SR || !via.portsArePlain) this.update();
+    return value;
+  }
+
+  /** Whether a read would neither see the serial bus nor change more than a VIA's own registers. */
+  isQuietRead(address: number): boolean {
+    const register = address & 0xf;
+    if ((address & SELECT) === VIA1) return this.via1.portsArePlain && register !== ORB && register !== SR;
+    return this.diskSide.via.portsArePlain && register !== SR && !this.diskSide.showsShifter(register);
+  }
+
+  write(address: number, value: number): void {
+    const { cycle } = this.cpu;
+    const register = address & 0xf;
+    const onDiskSide = (address & SELECT) === VIA2;
+    if (!onDiskSide && (address & SELECT) !== VIA1) return;
+    const via = onDiskSide ? this.diskSide.via : this.via1;
+    const same = register <= ORA && via.portsArePlain && value === (register === ORB ? via.orb : via.ora);
+    if (!same) this.idle.disturbed = true;
+    if (onDiskSide) this.diskSide.write(cycle, register, value);
+    else {
+      if (register === ORB || register === DDRB) this.sampleBus(cycle);
+      via.write(cycle, register, value);
+    }
+    this.update();
+  }
+
+  nextOverflowCycle(cycle: number): number {
+    this.diskSide.takeBytes(cycle);
+    return this.diskSide.nextOverflowCycle;
+  }
+
+  save(): BoardState {
+    const { cpu, memory, deviceNumber, hostLines } = this;
+    const parts = { cpu: cpu.save(), via1: this.via1.save(cpu.cycle), diskSide: this.diskSide.save(cpu.cycle) };
+    return { ...parts, ram: memory.slice(0, RAM_BYTES), rom: memory.slice(RAM_BYTES), deviceNumber, hostLines };
+  }
+
+  /** Refuses a state whose parts do not fit together. */
+  check(saved: BoardState): void {
+    if (saved.via1.cycle !== saved.cpu.cycle) throw state.badState("its parts disagree about the time");
+    this.diskSide.check(saved.diskSide, saved.cpu.cycle);
+  }
+
+  restore(saved: BoardState): void {
+    this.cpu.restore(saved.cpu);
+    this.cpu.overflowCycle = Infinity;
+    this.memory.set(saved.ram);
+    this.memory.set(saved.rom, RAM_BYTES);
+    this.deviceNumber = saved.deviceNumber;
+    this.hostLines = saved.hostLines;
+    this.via1.restore(saved.via1);
+    this.diskSide.restore(saved.diskSide, saved.cpu.cycle);
+    this.update();
+  }
+
+  private serve(): void {
+    this.via1.runTo(this.cpu.cycle);
+    this.diskSide.serve(this.cpu.cycle);
+    this.update();
+  }
+
+  private sampleBus(cycle: number): void {
+    const low = this.hostLines | this.lines | (this.neighbours?.linesAt(cycle) ?? 0);
+    const inputs = (low & DATA ? 0x01 : 0) | (low & CLK ? 0x04 : 0) | (low & ATN ? 0x80 : 0);
+    this.via1.inputB = inputs | DATA_OUT | CLK_OUT | ATNA | ((this.deviceNumber - 8) << 5);
+  }
+
+  /** Works out all that follows from the VIAs' state. */
+  update(): void {
+    const { cpu, via1, diskSide } = this;
+    const port = via1.outputB;
+    // The gate that answers ATN before any code has run.
+    const unanswered = ((this.hostLines & ATN) !== 0) !== ((port & ATNA) !== 0);
+    this.lines = (port & CLK_OUT ? CLK : 0) | (port & DATA_OUT || unanswered ? DATA : 0);
+    cpu.irq = via1.irq || diskSide.via.irq;
+    if (cpu.overflowCycle > cpu.cycle) cpu.overflowCycle = diskSide.nextOverflowCycle;
+    this.eventCycle = Math.min(via1.nextEventCycle, diskSide.nextEventCycle);
+    cpu.endRunAt(this.eventCycle);
+  }
+}
+
+function checkRom(rom: Uint8Array): Uint8Array {
+  if (ArrayBuffer.isView(rom) && rom.length === ROM_BYTES) return rom;
+  const found = ArrayBuffer.isView(rom) ? `this has ${rom.length}` : "this is not a Uint8Array";
+  const hint = rom?.length === ROM_BYTES / 2 ? ": join the $C000 and $E000 halves, in that order" : "";
+  throw new BitslipError("bad-rom", `a 1541 ROM has ${ROM_BYTES} bytes, and ${found}${hint}`);
+}

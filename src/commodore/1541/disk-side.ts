@@ -1,0 +1,284 @@
+/**
+ * The half of the 1541 that faces the disk: VIA 2, and all that it is wired to.
+ *
+ *   PA      the GCR byte          CA1  BYTE READY     CA2  SOE, which gates BYTE READY
+ *   PB0-1   stepper coil          PB2  motor          CB2  low to write
+ *   PB3     LED                   PB4  low while the write-protect light is blocked
+ *   PB5-6   density               PB7  low during SYNC
+ */
+import type { EventSource } from "../../base/events.js";
+import * as state from "../../base/state.js";
+import { VIA_STATE, Via } from "../../chips/via.js";
+import { FOR_GOOD, LATCH_A, ORA, ORA_NO_HANDSHAKE, ORB } from "../../chips/via-registers.js";
+import type { Disk } from "../../disk/disk.js";
+import { NO_PULSE } from "../../drive/amplifier.js";
+import { type DriveEvents, MECHANISM_STATE, Mechanism } from "../../drive/mechanism.js";
+import { DiskSlot, SLOT_STATE } from "../../drive/slot.js";
+import type { SpindleOptions } from "../../drive/spindle.js";
+import { rotorTravel } from "../../drive/stepper.js";
+import { Scheduler } from "../../time/scheduler.js";
+import { CLOCK_HZ, GCR_STATE, GcrCircuit, TICKS_PER_CYCLE } from "./gcr-circuit.js";
+import { GcrForecast } from "./gcr-forecast.js";
+
+const COIL = 0x03;
+const MOTOR = 0x04;
+const LED = 0x08;
+const LIGHT = 0x10;
+const NO_SYNC = 0x80;
+
+/** How far into its cycle a read samples the ports, and a write reaches them. */
+const SAMPLE_TICKS = 14;
+const OUTPUT_TICKS = 15;
+/** A guess, short enough for the quickest loaders, at how long the rotor takes to follow its coils. */
+const ROTOR_CYCLES = 500;
+
+const MECHANISM = {
+  clockHz: CLOCK_HZ,
+  minTrack: 1,
+  maxTrack: 42.5,
+  startTrack: 18,
+  // What other emulators use; no measurement is known.
+  noise: { quietUs: [18, 20], intervalUs: [2, 25] },
+} as const;
+
+export const DISK_SIDE_STATE = state.record({
+  via: VIA_STATE,
+  circuit: GCR_STATE,
+  mechanism: MECHANISM_STATE,
+  slot: SLOT_STATE,
+  timers: Scheduler.shape(2),
+  port: state.u8,
+  soe: state.bool,
+});
+
+type DiskSideState = state.StateOf<typeof DISK_SIDE_STATE>;
+
+export class DiskSide {
+  readonly via = new Via();
+  readonly mechanism: Mechanism;
+  readonly circuit: GcrCircuit;
+  readonly slot: DiskSlot;
+  /** Port B and CA2 as the rest last saw them. */
+  private port = 0x60;
+  private soe = true;
+  private readonly forecast: GcrForecast;
+  private readonly timers: Scheduler<"rotor" | "slot">;
+  private readonly events: EventSource<DriveEvents>;
+  /** The cycle that the forecast counts from, and the first of its bytes and SYNC edges still to come. */
+  private baseCycle = 0;
+  byteIndex = 0;
+  syncIndex = 0;
+
+  constructor(options: SpindleOptions, events: EventSource<DriveEvents>) {
+    // Guesses: the stock ROM allows 0.9 s to spin up.
+    const { spinUpMs = 200, runDownMs = 400 } = options;
+    this.events = events;
+    this.mechanism = new Mechanism({ ...options, spinUpMs, runDownMs, ...MECHANISM }, events);
+    this.circuit = new GcrCircuit(this.mechanism);
+    this.forecast = new GcrForecast(this.circuit, this.mechanism);
+    this.timers = new Scheduler({
+      rotor: (cycle) => this.turnRotor(cycle),
+      slot: (cycle) => this.change(cycle, () => this.slot.moveOn(cycle)),
+    });
+    this.slot = new DiskSlot(this.mechanism, (cycle) => this.timers.set("slot", cycle));
+    this.foresee(0);
+  }
+
+  get led(): boolean {
+    return (this.port & LED) !== 0;
+  }
+
+  /** When `serve` is next needed. */
+  get nextEventCycle(): number {
+    const { via } = this;
+    const byteCycle = via.ca1IsUrgent ? this.nextOverflowCycle : Infinity;
+    return Math.min(via.nextEventCycle, this.timers.dueTick, this.forecast.endTick / TICKS_PER_CYCLE, byteCycle);
+  }
+
+  /** The next BYTE READY that SOE lets through, as far as the forecast goes. */
+  get nextOverflowCycle(): number {
+    const offset = this.forecast.readyCycles[this.byteIndex];
+    return this.soe && offset !== NO_PULSE ? this.baseCycle + offset : Infinity;
+  }
+
+  /** Does what is due before `cycle` begins. */
+  serve(cycle: number): void {
+    const { circuit, forecast } = this;
+    const tick = cycle * TICKS_PER_CYCLE;
+    this.takeBytes(cycle);
+    if (tick >= forecast.endTick) {
+      const untouched = circuit.tick === forecast.startTick && !circuit.writing && !circuit.probe;
+      if (untouched) forecast.adopt();
+      else circuit.runTo(tick);
+      this.foresee(cycle);
+    }
+    while (this.timers.dueTick <= cycle) this.timers.fire();
+    this.via.runTo(cycle);
+    this.followVia(cycle, tick);
+  }
+
+  /** Gives the VIA each BYTE READY up to `cycle`. Only the last can leave a trace. */
+  takeBytes(cycle: number): void {
+    const { readyCycles, bytes } = this.forecast;
+    const offset = Math.min(cycle - this.baseCycle, NO_PULSE - 1) | 0;
+    let index = this.byteIndex;
+    if (readyCycles[index] > offset) return;
+    while (readyCycles[index] <= offset) index++;
+    this.byteIndex = index;
+    if (!this.soe) return;
+    this.via.inputA = this.circuit.writing ? 0xff : bytes[index - 1];
+    this.via.pulseCa1();
+  }
+
+  read(cycle: number, register: number): number {
+    const { via } = this;
+    this.takeBytes(cycle);
+    this.sample(cycle, register, SAMPLE_TICKS);
+    const value = via.read(cycle, register);
+    if (this.circuit.probe) this.report(cycle, register, value, false);
+    if (!via.portsArePlain) this.followVia(cycle, cycle * TICKS_PER_CYCLE + OUTPUT_TICKS);
+    return value;
+  }
+
+  /** For how many cycles a register that has just been read will hold, as far as the forecast goes. */
+  steadyCycles(cycle: number, register: number): number {
+    if (register !== ORB) return 0;
+    const edge = this.forecast.syncEdges[this.syncIndex];
+    return edge === NO_PULSE ? FOR_GOOD : (((edge - SAMPLE_TICKS) >> 4) - (cycle - this.baseCycle)) | 0;
+  }
+
+  /** Port A, unless it is latched, shows the read shifter as it moves. */
+  showsShifter(register: number): boolean {
+    return (register === ORA || register === ORA_NO_HANDSHAKE) && (this.via.acr & LATCH_A) === 0;
+  }
+
+  /** The register as `cycle` begins. */
+  peek(cycle: number, register: number): number {
+    this.takeBytes(cycle);
+    this.via.runTo(cycle);
+    this.sample(cycle, register, 0);
+    return this.via.peek(register);
+  }
+
+  write(cycle: number, register: number, value: number): void {
+    this.takeBytes(cycle);
+    if (this.circuit.probe) this.report(cycle, register, value, true);
+    this.via.write(cycle, register, value);
+    this.followVia(cycle, cycle * TICKS_PER_CYCLE + OUTPUT_TICKS);
+  }
+
+  reset(cycle: number): void {
+    this.takeBytes(cycle);
+    this.via.reset(cycle);
+    this.followVia(cycle, cycle * TICKS_PER_CYCLE);
+  }
+
+  /** Brings the circuit itself up to the start of `cycle`. */
+  settle(cycle: number): void {
+    this.takeBytes(cycle);
+    this.circuit.runTo(cycle * TICKS_PER_CYCLE);
+  }
+
+  /** Does something to the mechanism as `cycle` begins. */
+  change<T>(cycle: number, action: () => T): T {
+    this.settle(cycle);
+    const result = action();
+    this.foresee(cycle);
+    return result;
+  }
+
+  /** The disk, with any write in progress laid down. */
+  currentDisk(cycle: number): Disk | undefined {
+    const { circuit, mechanism } = this;
+    if (circuit.writing) this.change(cycle, () => mechanism.beginWrite(circuit.tick, 4 * circuit.carryTicks));
+    return this.slot.disk;
+  }
+
+  save(cycle: number): DiskSideState {
+    this.settle(cycle);
+    return {
+      via: this.via.save(cycle),
+      circuit: this.circuit.save(),
+      mechanism: this.mechanism.save(this.circuit.tick),
+      slot: this.slot.save(),
+      timers: this.timers.save(),
+      port: this.port,
+      soe: this.soe,
+    };
+  }
+
+  check(saved: DiskSideState, cycle: number): void {
+    const inStep = saved.circuit.tick === cycle * TICKS_PER_CYCLE && saved.via.cycle === cycle;
+    if (!inStep || Math.min(...saved.timers) < cycle) throw state.badState("its parts disagree about the time");
+    this.mechanism.check(saved.mechanism, saved.circuit.tick);
+  }
+
+  restore(saved: DiskSideState, cycle: number): void {
+    this.via.restore(saved.via);
+    this.circuit.restore(saved.circuit);
+    this.circuit.portA = this.via.outputA;
+    this.mechanism.restore(saved.mechanism);
+    this.slot.restore(saved.slot);
+    this.timers.restore(saved.timers);
+    this.port = saved.port;
+    this.soe = saved.soe;
+    this.foresee(cycle);
+  }
+
+  /** Puts on the VIA's pins what `register` is about to show. */
+  private sample(cycle: number, register: number, ticksIn: number): void {
+    const { via, circuit } = this;
+    if (register === ORB) {
+      const { syncEdges } = this.forecast;
+      const offset = Math.min((cycle - this.baseCycle) * TICKS_PER_CYCLE + ticksIn, NO_PULSE) | 0;
+      while (syncEdges[this.syncIndex] < offset) this.syncIndex++;
+      via.inputB = 0xff ^ (this.syncIndex & 1 ? NO_SYNC : 0) ^ (this.slot.blocksLight ? LIGHT : 0);
+    } else if (this.showsShifter(register)) {
+      circuit.runTo(cycle * TICKS_PER_CYCLE + ticksIn);
+      via.inputA = circuit.writing ? 0xff : circuit.readShifter & 0xff;
+    }
+  }
+
+  private report(cycle: number, register: number, value: number, isWrite: boolean): void {
+    const tick = cycle * TICKS_PER_CYCLE + SAMPLE_TICKS;
+    this.circuit.runTo(tick);
+    this.circuit.probe?.access(tick, register, value, isWrite);
+  }
+
+  /** Passes the VIA's outputs on, from `tick`. */
+  private followVia(cycle: number, tick: number): void {
+    const { via, circuit, mechanism } = this;
+    const port = via.outputB & ~(LIGHT | NO_SYNC);
+    const changed = port ^ this.port;
+    const writing = !via.cb2;
+    this.soe = via.ca2;
+    if (changed === 0 && writing === circuit.writing && via.outputA === circuit.portA) return;
+
+    circuit.runTo(tick);
+    const density = port >> 5;
+    const outdated = (changed & MOTOR) !== 0 || density !== circuit.density || writing !== circuit.writing;
+    this.port = port;
+    circuit.portA = via.outputA;
+    circuit.control(density, writing);
+    mechanism.setMotor(tick, (port & MOTOR) !== 0);
+    if (changed & (COIL | MOTOR) && !this.timers.isSet("rotor")) this.timers.set("rotor", cycle + ROTOR_CYCLES);
+    if (outdated) this.foresee(cycle);
+    if (changed & LED) this.events.emit("led", { on: this.led });
+  }
+
+  private turnRotor(cycle: number): void {
+    const { mechanism, port } = this;
+    // The coils have power only while the motor has.
+    const quarters = rotorTravel((mechanism.track - 1) * 4, port & MOTOR ? 1 << (port & COIL) : 0);
+    if (quarters !== 0) this.change(cycle, () => mechanism.step(this.circuit.tick, quarters / 4));
+  }
+
+  /** Forecasts from where the circuit is. Bytes that were ready by `cycle` have been taken. */
+  private foresee(cycle: number): void {
+    const { forecast } = this;
+    forecast.make();
+    this.baseCycle = forecast.startTick / TICKS_PER_CYCLE;
+    this.byteIndex = this.baseCycle + forecast.readyCycles[0] > cycle ? 0 : 1;
+    this.syncIndex = 0;
+  }
+}
