@@ -2,11 +2,13 @@
 // fixture, and the results that stand beside it, are never changed or removed. With BITSLIP_ADD_FIXTURES=1, both are
 // added for each new scene or version.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { isDeepStrictEqual } from "node:util";
 import { serialize } from "node:v8";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { Drive1541 } from "../src/commodore/index.js";
 import { commodoreSectors } from "../src/encodings/commodore/decode.js";
+import { decodeState, encodeState } from "../src/index.js";
 import { FIXTURES, fixture, fixtureFiles, stemOf } from "./support/fixtures.js";
 import { resultsOf, SCENES } from "./support/scenes.js";
 
@@ -26,6 +28,7 @@ describe.each(SCENES.map((scene) => [scene.name, scene]))("%s", (name, scene) =>
     for (const file of files) {
       const results = resultsOf(scene, fixture(file));
       expect(results, file).toEqual(JSON.parse(readFileSync(resultsPath(file), "utf8")));
+      expect(resultsOf(scene, decodeState(encodeState(fixture(file)))), file).toEqual(results);
       if (scene.known) expect(results, file).toMatchObject(scene.known);
     }
   });
@@ -33,7 +36,7 @@ describe.each(SCENES.map((scene) => [scene.name, scene]))("%s", (name, scene) =>
   test("the stored shape has not changed without a new version", () => {
     const device = scene.make();
     device.restore(fixture(latest));
-    expect(device.save()).toEqual(fixture(latest));
+    expect(isDeepStrictEqual(device.save(), fixture(latest))).toBe(true);
   });
 });
 

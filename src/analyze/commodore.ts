@@ -1,5 +1,4 @@
 /** Protections of the 1541, and of the 1571's second side. */
-
 import { hex } from "../base/bytes.js";
 import { commonest } from "../base/commonest.js";
 import { cellsAt } from "../disk/cells.js";

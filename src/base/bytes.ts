@@ -1,5 +1,8 @@
 import { badFile } from "./error.js";
 
+/** A Uint8Array over a plain ArrayBuffer, as a Blob wants. It is spelled so that TypeScript before 5.7 takes it too. */
+export type Bytes = ReturnType<Uint8Array["slice"]>;
+
 /** A file's bytes, read with bounds checks whose errors name the format, the offset and the field. */
 export class FileView {
   readonly format: string;
@@ -54,7 +57,7 @@ export function latin1Text(bytes: Uint8Array): string {
   return Array.from(bytes, (byte) => String.fromCharCode(byte)).join("");
 }
 
-export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
+export function concatBytes(parts: readonly Uint8Array[]): Bytes {
   const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
   let offset = 0;
   for (const part of parts) {
@@ -62,6 +65,12 @@ export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
     offset += part.length;
   }
   return whole;
+}
+
+/** The same bytes, which are copied only if they lie in shared memory. */
+export function plainBytes(bytes: Uint8Array): Bytes {
+  const { buffer, byteOffset, length } = bytes;
+  return buffer instanceof ArrayBuffer ? new Uint8Array(buffer, byteOffset, length) : bytes.slice();
 }
 
 export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {

@@ -3,7 +3,7 @@ import mittModule, { type Emitter } from "mitt";
 // mitt's types describe a CommonJS module, so `nodenext` sees its default export one level down.
 const mitt = mittModule as unknown as typeof mittModule.default;
 
-/** A device's rare events. Handlers run inside the call that advances the device, and must not advance it. */
+/** Something that tells of rare events. */
 export class EventSource<Events extends Record<string, unknown>> {
   private readonly emitter: Emitter<Events> = mitt<Events>();
 
@@ -13,6 +13,12 @@ export class EventSource<Events extends Record<string, unknown>> {
 
   off<Name extends keyof Events>(name: Name, handler: (event: Events[Name]) => void): void {
     this.emitter.off(name, handler);
+  }
+
+  /** @internal Whether any handler waits for this event. mitt gives every event to the handlers of "*". */
+  hears(name: keyof Events): boolean {
+    const { all } = this.emitter;
+    return Boolean(all.get(name)?.length || all.get("*")?.length);
   }
 
   /** @internal */

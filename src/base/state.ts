@@ -1,17 +1,13 @@
 /**
- * Shapes of saved state. A shape checks a value and returns a plain copy of it, so one shape serves both
- * `save` (given the part itself) and `restore` (given what the user brings).
+ * Shapes, which declare what a saved state holds. A shape checks a value from outside, and returns a plain copy of it.
+ * Its keys are a stored format, so each part copies its own fields to and from them by name.
  */
 import { BitslipError } from "./error.js";
 
-/** A device's whole state, as plain data that survives `structuredClone`. The other keys are private. */
-export interface SavedState {
-  readonly device: string;
-  readonly version: number;
-}
-
 export type Shape<T> = (value: unknown, path?: string) => T;
 export type StateOf<S> = S extends Shape<infer T> ? T : never;
+/** What `record` makes of a set of shapes. */
+export type RecordOf<Shapes> = { [Key in keyof Shapes]: StateOf<Shapes[Key]> };
 
 const PREFIX = "saved state: ";
 
@@ -46,6 +42,7 @@ export function int(min: number, max: number): Shape<number> {
 
 export const u8: Shape<number> = int(0, 0xff);
 export const u16: Shape<number> = int(0, 0xffff);
+export const u32: Shape<number> = int(0, 2 ** 32 - 1);
 export const i32: Shape<number> = int(-(2 ** 31), 2 ** 31 - 1);
 /** A count of cycles or ticks. */
 export const count: Shape<number> = int(0, Number.MAX_SAFE_INTEGER);
@@ -66,9 +63,12 @@ export function optional<T>(inner: Shape<T>): Shape<T | undefined> {
 const isA = (name: string, value: unknown): boolean =>
   ArrayBuffer.isView(value) && Object.prototype.toString.call(value) === `[object ${name}]`;
 
+export const isBytes = (value: unknown): value is Uint8Array => isA("Uint8Array", value);
+export const isInts = (value: unknown): value is Int32Array => isA("Int32Array", value);
+
 /** Not copied: for data that nobody changes. */
-export const sharedBytes: Shape<Uint8Array> = shape("a Uint8Array", (value) => isA("Uint8Array", value));
-export const sharedInts: Shape<Int32Array> = shape("an Int32Array", (value) => isA("Int32Array", value));
+export const sharedBytes: Shape<Uint8Array> = shape("a Uint8Array", isBytes);
+export const sharedInts: Shape<Int32Array> = shape("an Int32Array", isInts);
 
 export function bytes(length: number): Shape<Uint8Array> {
   return (value, path) => {
@@ -86,22 +86,22 @@ export function list<T>(item: Shape<T>, minLength = 0, maxLength = Infinity): Sh
   };
 }
 
-export function record<T extends object>(fields: { [Key in keyof T]: Shape<T[Key]> }): Shape<T> {
-  const entries = Object.entries<Shape<unknown>>(fields);
+export function record<T extends object>(shapes: { [Key in keyof T]: Shape<T[Key]> }): Shape<T> {
+  const entries = Object.entries<Shape<unknown>>(shapes);
   return (value, path) => {
-    if (typeof value !== "object" || value === null) throw badState(`${path ?? "it"} should be an object`);
+    const given = fields(value, path);
     const copy: Record<string, unknown> = {};
     for (const [key, field] of entries) {
-      copy[key] = field((value as Record<string, unknown>)[key], path ? `${path}.${key}` : key);
+      copy[key] = field(given[key], path ? `${path}.${key}` : key);
     }
     return copy as T;
   };
 }
 
-/** Checks a user's state from end to end, so that a device can refuse it before changing anything. */
-export function checkState<T>(state: unknown, device: string, version: number, body: Shape<T>): T {
-  const head = record({ device: text, version: count })(state);
-  if (head.device !== device) throw badState(`it is of a ${head.device}, not of a ${device}`);
-  if (head.version !== version) throw badState(`it has version ${head.version}; this ${device} reads ${version}`);
-  return body(state);
-}
+/** Any object, whose fields are still to be checked. */
+export type Fields = Readonly<Record<string, unknown>>;
+
+export const fields: Shape<Fields> = (value, path) => {
+  if (typeof value !== "object" || value === null) throw badState(`${path ?? "it"} should be an object`);
+  return value as Fields;
+};

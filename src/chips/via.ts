@@ -9,7 +9,6 @@
  * Fields hold what an access in `cycle` would see. Timers catch up by arithmetic when they are asked.
  * Sources: the MOS and Rockwell data sheets, and dumps from a real 1541 for the timers' corners.
  */
-import * as state from "../base/state.js";
 import {
   ACR,
   DDRA,
@@ -49,93 +48,17 @@ import {
   T2C_H,
   T2C_L,
 } from "./via-registers.js";
+import { ViaCore, type ViaState } from "./via-state.js";
 
 /** What clocks the shift register, by its mode. */
 const SHIFT_CLOCKS = ["none", "t2", "phi2", "cb1", "t2", "t2", "phi2", "cb1"] as const;
 
-export const VIA_STATE = state.record({
-  cycle: state.count,
-  ora: state.u8,
-  orb: state.u8,
-  ddra: state.u8,
-  ddrb: state.u8,
-  ira: state.u8,
-  irb: state.u8,
-  acr: state.u8,
-  pcr: state.u8,
-  ifr: state.int(0, 0x7f),
-  ier: state.int(0, 0x7f),
-  t1: state.u16,
-  t1Latch: state.u16,
-  t1Loads: state.bool,
-  t1Armed: state.bool,
-  t1Pb7: state.bool,
-  t2: state.u16,
-  t2Latch: state.u8,
-  t2Holds: state.bool,
-  t2LoadsLow: state.bool,
-  t2Armed: state.bool,
-  t2CountsPb6: state.bool,
-  sr: state.u8,
-  shiftEdgesLeft: state.int(0, EDGES_PER_BYTE),
-  shiftDelay: state.int(0, 2),
-  shiftedOut: state.bool,
-  ca1: state.bool,
-  ca2In: state.bool,
-  ca2Strobed: state.bool,
-  cb1: state.bool,
-  cb2In: state.bool,
-  cb2Strobed: state.bool,
-  pb6: state.bool,
-  pulseCyclesLeft: state.int(0, 2),
-});
-
-export class Via {
-  cycle = 0;
+export class Via extends ViaCore {
   /** The levels that the outside puts on the ports. Set them before an access or a latching edge. */
   inputA = 0xff;
   inputB = 0xff;
-  acr = 0;
-  pcr = 0;
-  ifr = 0;
-  ier = 0;
-  ora = 0;
-  ddra = 0;
-  orb = 0;
-  ddrb = 0;
-  /** The CB1 pin, which the shift register drives when it makes its own clock. */
-  cb1 = true;
   /** Whether reading a port gives only its pins and clears only flags, at whatever time. It follows ACR and PCR. */
   portsArePlain = true;
-  private ira = 0xff;
-  private irb = 0xff;
-  private t1 = 0xffff;
-  private t1Latch = 0xffff;
-  /** The next cycle loads the counter from its latch. */
-  private t1Loads = false;
-  /** The next time-out will set the flag. */
-  private t1Armed = false;
-  private t1Pb7 = true;
-  private t2 = 0xffff;
-  private t2Latch = 0xff;
-  /** The counter has just been written, and skips a count. */
-  private t2Holds = false;
-  private t2LoadsLow = false;
-  private t2Armed = false;
-  /** ACR's bit, as the counter sees it: a cycle late. */
-  private t2CountsPb6 = false;
-  private sr = 0;
-  private shiftEdgesLeft = 0;
-  /** Cycles until the shift clock's next edge; 0 if none is on its way. */
-  private shiftDelay = 0;
-  private shiftedOut = true;
-  private ca1 = true;
-  private ca2In = true;
-  private ca2Strobed = false;
-  private cb2In = true;
-  private cb2Strobed = false;
-  private pb6 = true;
-  private pulseCyclesLeft = 0;
 
   get irq(): boolean {
     return (this.ifr & this.ier) !== 0;
@@ -333,28 +256,14 @@ export class Via {
     this.pb6 = level;
   }
 
-  save(cycle: number): state.StateOf<typeof VIA_STATE> {
+  save(cycle: number): ViaState {
     this.runTo(cycle);
-    return VIA_STATE(this);
+    return this.snapshot();
   }
 
-  restore(saved: state.StateOf<typeof VIA_STATE>): void {
-    Object.assign(this, saved);
+  override restore(saved: ViaState): void {
+    super.restore(saved);
     this.noteModes();
-  }
-
-  /** Copies all the state that can change before `nextEventCycle`, while plain ports and the timers are read and CA1 pulses. */
-  copyRunningState(from: Via): void {
-    this.cycle = from.cycle;
-    this.ira = from.ira;
-    this.ifr = from.ifr;
-    this.ca2Strobed = from.ca2Strobed;
-    this.t1 = from.t1;
-    this.t1Loads = from.t1Loads;
-    this.t1Armed = from.t1Armed;
-    this.t1Pb7 = from.t1Pb7;
-    this.t2 = from.t2;
-    this.t2Armed = from.t2Armed;
   }
 
   /** One cycle, the plain way. */

@@ -1,7 +1,7 @@
 /** The lines that a host sends to `bitslip bridge`; docs/bridge.md describes them. */
 import { latin1Text } from "../base/bytes.js";
 import { BitslipError } from "../base/error.js";
-import type { BridgeDevice } from "./hardware.js";
+import type { BridgePort } from "../systems/system.js";
 
 const MAX_LINE_BYTES = 4096;
 const SPACE = 0x20;
@@ -30,16 +30,16 @@ export function parseGreeting(line: Uint8Array): Greeting {
 export class BridgeSession {
   tick = 0;
   ended = false;
-  private readonly device: BridgeDevice;
+  private readonly port: BridgePort;
   private readonly numbers: number[] = [];
 
-  constructor(device: BridgeDevice) {
-    this.device = device;
+  constructor(port: BridgePort) {
+    this.port = port;
   }
 
   /** The line from `start` up to `end`. Returns the reply, or -1 if it has none. */
   take(bytes: Uint8Array, start: number, end: number): number {
-    const { device, numbers } = this;
+    const { port, numbers } = this;
     const kind = String.fromCharCode(bytes[start]);
     if (!"RWSPE".includes(kind)) throw badLine("expected R, W, S, P or E");
     const count = this.parseNumbers(bytes, start + 1, end);
@@ -50,12 +50,12 @@ export class BridgeSession {
       throw new BitslipError("time-backwards", `time runs backwards: tick ${tick} comes after tick ${this.tick}`);
 
     let reply = -1;
-    if (kind === "R") reply = device.read(tick, atMost("register", first, device.registerCount - 1));
+    if (kind === "R") reply = port.read(tick, atMost("register", first, port.registerCount - 1));
     else if (kind === "W")
-      device.write(tick, atMost("register", first, device.registerCount - 1), atMost("value", second, device.maxValue));
-    else if (kind === "S" && device.select) device.select(tick, atMost("level", first, 1));
-    else if (kind === "P" && device.pwm)
-      device.pwm(
+      port.write(tick, atMost("register", first, port.registerCount - 1), atMost("value", second, port.maxValue));
+    else if (kind === "S" && port.select) port.select(tick, atMost("level", first, 1));
+    else if (kind === "P" && port.pwm)
+      port.pwm(
         tick,
         numbers.slice(1, count).map((value) => atMost("value", value, MAX_PWM)),
       );

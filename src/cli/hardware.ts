@@ -1,84 +1,50 @@
-/** The controllers that `--via` names, each loaded only when it is used. */
-import { hasText } from "../base/bytes.js";
+/** The options that choose hardware, and give it ROMs. */
+import { Option } from "commander";
 import { BitslipError } from "../base/error.js";
-import { Disk, type Medium } from "../disk/disk.js";
-import type { Reading } from "../encodings/encoding.js";
-import { encodingOf } from "../encodings/registry.js";
+import type { Disk } from "../disk/disk.js";
+import { CATALOGUE } from "../systems/catalogue.js";
+import { CONTROLLER_IDS, systemFor } from "../systems/choose.js";
+import type { Roms, System, SystemRom } from "../systems/system.js";
 import { readInput } from "./files.js";
-import type { Via } from "./options.js";
 
-export interface HardwareOptions {
-  seed?: number;
-  /** A 1541 ROM. */
-  rom?: Uint8Array;
+/** The paths that `--rom` and `--card-rom` give. */
+export type RomPaths = { [Name in keyof Roms]?: string };
+
+const ROM_FLAGS: Readonly<Record<keyof Roms, string>> = { rom: "--rom", cardRom: "--card-rom" };
+
+export const viaOption = (usual = "what would really read the disk"): Option =>
+  new Option("--via <HW>", `the hardware (default: ${usual})`).choices(CONTROLLER_IDS);
+
+/** `wholeSystem` is false for a command whose host is not our computer, so that only a drive's own ROM counts. */
+export function romOption(option: keyof Roms, wholeSystem: boolean): Option {
+  return new Option(`${ROM_FLAGS[option]} <FILE>`, `${takenBy(option, wholeSystem)}, to run in place of ours`);
 }
 
-/** A device as `bridge` drives it. Ticks are the host's, and are known not to go back. */
-export interface BridgeDevice {
-  readonly registerCount: number;
-  /** The largest value that a write may carry. */
-  readonly maxValue: number;
-  read(tick: number, register: number): number;
-  write(tick: number, register: number, value: number): void;
-  /** A Mac's SEL line. */
-  select?(tick: number, level: number): void;
-  /** A frame of a Mac's disk-speed bytes. */
-  pwm?(tick: number, values: readonly number[]): void;
-  /** Runs to `tick` and lays down any write in progress. Returns the disk, even if the host has ejected it. */
-  finish(tick: number): Disk | undefined;
+/** Reads the ROMs that were given, and refuses one that the system has no socket for. */
+export function readRoms(system: System, paths: RomPaths, wholeSystem: boolean): Roms {
+  const read = (option: keyof Roms): Uint8Array | undefined => {
+    const path = paths[option];
+    if (path === undefined) return undefined;
+    if (socketsOf(system, option, wholeSystem).length > 0) return readInput(path);
+    throw new BitslipError(
+      "bad-argument",
+      `${ROM_FLAGS[option]} is for ${takenBy(option, wholeSystem)}, and the ${system.controller.name} takes none here`,
+    );
+  };
+  return { rom: read("rom"), cardRom: read("cardRom") };
 }
 
-export interface Hardware {
-  /** Reads every sector through the registers. A disk that this hardware cannot read gives bad sectors. */
-  read(disk: Disk, options: HardwareOptions & { onProgress?: (fraction: number) => void }): Reading;
-  /** `machine` and `hostHz` are those of the bridge's first line. */
-  bridge?(machine: string, hostHz: number, disk: Disk | undefined, options: HardwareOptions): BridgeDevice;
+/** For a system that a user has chosen, and that does not suit the disk. */
+export function misfitWarning({ controller }: System, disk: Disk): string {
+  const { id, name } = systemFor(disk).controller;
+  return `the ${controller.name} cannot read this disk; the ${name} can (--via ${id})`;
 }
 
-const LOADERS: Readonly<Record<Via, () => Promise<{ hardware: Hardware }>>> = {
-  1541: () => import("./hardware/1541.js"),
-  iwm: () => import("./hardware/iwm.js"),
-  swim: () => import("./hardware/swim.js"),
-  disk2: () => import("./hardware/disk2.js"),
-  separator: () => import("./hardware/separator.js"),
-};
-
-export async function loadHardware(via: Via): Promise<Hardware> {
-  return (await LOADERS[via]()).hardware;
+function socketsOf({ roms = [] }: System, option: keyof Roms, wholeSystem: boolean): SystemRom[] {
+  return roms.filter((rom) => rom.option === option && (wholeSystem || rom.inDrive));
 }
 
-export const HARDWARE_NAMES: Readonly<Record<Via, string>> = {
-  1541: "1541",
-  iwm: "IWM",
-  swim: "SWIM",
-  disk2: "Disk II",
-  separator: "data separator",
-};
-
-/** What can read each medium, the usual one first. */
-export const READERS: Readonly<Record<Medium, readonly Via[]>> = {
-  commodore: ["1541"],
-  "apple-5.25": ["disk2", "iwm", "swim"],
-  "apple-3.5": ["iwm", "swim"],
-  mfm: ["separator", "swim"],
-};
-
-/** What would really read the disk. */
-export function usualVia(disk: Disk): Via {
-  return disk.medium === "mfm" && isMacintosh(disk) ? "swim" : READERS[disk.medium][0];
-}
-
-/** An MFM disk is a Mac's if it has an HFS volume's signature in its third sector. */
-function isMacintosh(disk: Disk): boolean {
-  const firstTrack = new Disk(disk);
-  firstTrack.load(0, 0, () => disk.track(0, 0));
-  const data = encodingOf(firstTrack).sectors(firstTrack)[2]?.data;
-  return data !== undefined && hasText(data, 0, "BD");
-}
-
-/** `--seed` and `--rom`, for that hardware. */
-export function hardwareOptions(via: Via, { seed, rom }: { seed?: number; rom?: string }): HardwareOptions {
-  if (rom !== undefined && via !== "1541")
-    throw new BitslipError("bad-argument", `--rom is for the 1541, not the ${HARDWARE_NAMES[via]}`);
-  return { seed, rom: rom === undefined ? undefined : readInput(rom) };
+function takenBy(option: keyof Roms, wholeSystem: boolean): string {
+  const names = CATALOGUE.flatMap((system) => socketsOf(system, option, wholeSystem)).map(({ name }) => name);
+  return [...new Set(names)].join(" or ");
 }

@@ -1,9 +1,6 @@
 /** Options that several commands share. */
 import { InvalidArgumentError, Option } from "commander";
 
-export const VIAS = ["1541", "iwm", "swim", "disk2", "separator"] as const;
-export type Via = (typeof VIAS)[number];
-
 /** Every command takes these. */
 export interface CommonOptions {
   json?: boolean;
@@ -27,8 +24,5 @@ export function trackNumber(text: string): number {
 export const trackOption = (): Option =>
   new Option("--track <T>", "the track, such as 18 or 10.5").argParser(trackNumber);
 export const headOption = (): Option => new Option("--head <H>", "the head, 0 or 1").argParser(integer(0, 1));
-export const romOption = (): Option => new Option("--rom <FILE>", "a 16 KiB 1541 ROM to run in place of ours");
-export const viaOption = (): Option =>
-  new Option("--via <HW>", "the hardware (default: what would really read the disk)").choices(VIAS);
 export const lossyOption = (): Option =>
   new Option("--lossy", "write the output even if its format cannot hold everything");

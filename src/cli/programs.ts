@@ -4,24 +4,27 @@ import { BitslipError } from "../base/error.js";
 import { assemble, type Program } from "../mos6502/assembler.js";
 import type { TestRom } from "../mos6502/bench.js";
 import { decodeSource } from "../mos6502/source-text.js";
+import { COMPUTERS, computerWith } from "../systems/choose.js";
+import type { Programs } from "../systems/system.js";
 import { isFile, readInput } from "./files.js";
-import { loadMachine, MACHINE_NAMES, type Machine, type MachineName } from "./machine.js";
 
+/** A test ROM, with the id of the computer that it is for. */
 export interface MachineRom {
-  readonly machine: MachineName;
+  readonly machine: string;
   readonly rom: TestRom;
 }
 
-export async function testRoms(only?: MachineName): Promise<MachineRom[]> {
-  const lists = (only ? [only] : MACHINE_NAMES).map(async (machine) =>
-    (await loadMachine(machine)).testRoms.map((rom) => ({ machine, rom })),
-  );
+export async function testRoms(only?: string): Promise<MachineRom[]> {
+  const lists = (only ? [only] : COMPUTERS.map(({ id }) => id)).map(async (machine) => {
+    const { programs } = await computerWith(machine).load();
+    return (programs?.testRoms ?? []).map((rom) => ({ machine, rom }));
+  });
   return (await Promise.all(lists)).flat();
 }
 
 export async function findProgram(
   name: string,
-  machine?: MachineName,
+  machine?: string,
 ): Promise<{ name: string; source: string; test?: MachineRom }> {
   if (isFile(name)) return { name, source: decodeSource(readInput(name)) };
   const test = (await testRoms(machine)).find(({ rom }) => rom.name === name);
@@ -32,13 +35,13 @@ export async function findProgram(
   );
 }
 
-export function assembled(name: string, source: string, machine: Pick<Machine, "includes" | "defaultOrigin">): Program {
+export function assembled(name: string, source: string, { includes, defaultOrigin }: Programs): Program {
   const include = (file: string): string => {
     const path = resolve(dirname(name), file);
     const isUsers = isFile(name) && isFile(path);
-    return Object.hasOwn(machine.includes, file) && !isUsers ? machine.includes[file] : decodeSource(readInput(path));
+    return Object.hasOwn(includes, file) && !isUsers ? includes[file] : decodeSource(readInput(path));
   };
-  const program = assemble(source, { name, include, origin: machine.defaultOrigin });
+  const program = assemble(source, { name, include, origin: defaultOrigin });
   if (program.bytes.length === 0) throw new BitslipError("bad-source", `${name} holds no code`);
   return program;
 }

@@ -1,7 +1,7 @@
 /** The run that `trace` records, as a listing, JSON or a VCD file. */
 import { hex } from "../base/bytes.js";
 import type { EventKind, HeadEvent, Place } from "../inspect/events.js";
-import type { Session } from "../inspect/session/index.js";
+import type { Session } from "../inspect/session.js";
 import { UnreadCells } from "../inspect/unread-cells.js";
 import { VcdWriter } from "../inspect/vcd.js";
 import { writeOutput } from "./files.js";
@@ -17,8 +17,6 @@ interface Options {
 
 export const SLICE_CYCLES = 20_000;
 const KINDS = ["pulse", "cell", "sync", "byte", "slip", "access", "step", "motor", "write", "reversal"] as const;
-/** The register that an Apple II polls. */
-const APPLE_DATA = 12;
 
 /** Runs to `endCycle`, or else for the turns that were asked for. */
 export async function record(
@@ -30,8 +28,9 @@ export async function record(
 ): Promise<{ json: object; lines: string[] }> {
   const start = session.place;
   const status = session.status();
+  const programs = runsCode ? session.programs : undefined;
   const instructionOf = ({ register, write, pc = 0 }: HeadEvent<"access">): string | undefined =>
-    runsCode && (write || (session.via !== "1541" && register !== APPLE_DATA))
+    programs && (write || !programs.isPolled(register))
       ? `${session.disassemble(pc, 1)[0].text} at $${hex(pc, 4)}`
       : undefined;
   const listing =
@@ -48,7 +47,7 @@ export async function record(
   for (const kind of kinds) {
     session.watch(kind, (event) => {
       for (const consumer of [listing, vcd, tally]) consumer?.add(event);
-      if (event.kind === "slip" && event.bits !== 0 && runsCode && session.via !== "1541") unread.pause();
+      if (event.kind === "slip" && event.bits !== 0 && programs?.pausesReading) unread.pause();
       const missed = unread.add(event);
       if (missed) for (const consumer of [listing, tally]) consumer?.addUnread(missed);
     });

@@ -1,11 +1,33 @@
 import { BitslipError, checkInteger } from "../base/error.js";
+import * as state from "../base/state.js";
+import type { Device } from "../device/device.js";
+import { EventQueue } from "../device/event-queue.js";
+import { checkNewCount } from "../device/host-clock.js";
+import {
+  bodyOf,
+  HOST_HZ,
+  INNER_STATE,
+  labelled,
+  type SavedState,
+  type SaveStateOptions,
+} from "../device/saved-state.js";
 import type { Drive1541 } from "./1541/drive1541.js";
 import { ATN, CLK, DATA, type SerialPort } from "./serial/lines.js";
 
-/** Several drives on one serial bus, each seeing the others' lines at the exact cycle. Use it in their place. */
-export class SerialBus implements SerialPort {
+const FORMAT = {
+  device: "serial bus",
+  shape: state.record({ hostHz: HOST_HZ, cycle: state.count, drives: state.list(INNER_STATE, 1) }),
+  migrations: [],
+};
+
+/**
+ * Several drives on one serial bus, each seeing the others' lines at the exact cycle. Use it in their place. One drive
+ * may be ahead of another in the midst of a call, so their handlers run when the call has reached its cycle.
+ */
+export class SerialBus implements Device, SerialPort {
   readonly hostHz: number;
   readonly drives: readonly Drive1541[];
+  private readonly events = new EventQueue(this);
 
   constructor(drives: readonly Drive1541[]) {
     const refuse = (problem: string): never => {
@@ -19,23 +41,37 @@ export class SerialBus implements SerialPort {
     this.hostHz = drives[0].hostHz;
     this.runTo(Math.max(...drives.map(({ cycle }) => cycle)));
     if (drives.length === 1) return;
-    for (const [index, { board }] of drives.entries())
+    const rebasedCycles = Math.min(...drives.map(({ hostClock }) => hostClock.rebasedCycles));
+    for (const [index, { board, hostClock }] of drives.entries()) {
+      hostClock.alignTo(rebasedCycles);
       board.neighbours = { linesAt: (cycle) => this.othersAt(index, cycle) };
+    }
   }
 
   get cycle(): number {
     return this.drives[0].cycle;
   }
 
+  /** Whether any drive is. */
+  get busy(): boolean {
+    return this.drives.some(({ busy }) => busy);
+  }
+
   pull(cycle: number, lines: number): void {
     checkInteger("lines", lines, 0, ATN | CLK | DATA);
-    this.runTo(cycle);
-    for (const drive of this.drives) drive.pull(cycle, lines);
+    this.at(cycle, (drive) => drive.pull(cycle, lines));
   }
 
   lines(cycle: number): number {
+    const { drives } = this;
+    if (drives.length === 1) return drives[0].lines(cycle);
     let low = 0;
-    for (const drive of this.drives) low |= drive.lines(cycle);
+    this.hold();
+    try {
+      for (const drive of drives) low |= drive.lines(cycle);
+    } finally {
+      this.release();
+    }
     return low;
   }
 
@@ -43,17 +79,75 @@ export class SerialBus implements SerialPort {
     this.lines(cycle);
   }
 
+  /** Pulls the RESET line, which all the drives share. */
+  reset(cycle = this.cycle): void {
+    this.at(cycle, (drive) => drive.reset(cycle));
+  }
+
+  rebase(cycle: number): void {
+    checkNewCount(cycle);
+    this.at(this.latestCycle, (drive) => drive.rebase(cycle));
+  }
+
+  /** All the drives. */
+  save(options?: SaveStateOptions): SavedState {
+    const drives = this.drives.map((drive) => ({ ...drive.save(options) }));
+    return labelled(FORMAT, { hostHz: this.hostHz, cycle: this.cycle, drives });
+  }
+
+  /** Takes the state of a bus with as many drives. */
+  restore(saved: SavedState): void {
+    const { cycle, drives } = bodyOf(FORMAT, saved, this.hostHz);
+    if (drives.length !== this.drives.length) throw state.badState(`it is of a bus with ${drives.length} drives`);
+    const restorers = this.drives.map((drive, i) => drive.prepareRestore(drives[i]));
+    if (drives.some((each) => each.rebasedCycles !== drives[0].rebasedCycles) || drives[0].cycle !== cycle)
+      throw state.badState("its parts disagree about the time");
+    this.hold();
+    for (const restore of restorers) restore();
+    this.release();
+  }
+
+  /** A drive may have been called on its own. */
+  private get latestCycle(): number {
+    return Math.max(...this.drives.map(({ cycle }) => cycle));
+  }
+
+  /** Brings all the drives to `cycle`, and then does something to each. */
+  private at(cycle: number, action: (drive: Drive1541) => void): void {
+    const { drives } = this;
+    if (drives.length === 1) {
+      action(drives[0]);
+      return;
+    }
+    this.hold();
+    try {
+      for (const drive of drives) drive.lines(cycle);
+      for (const drive of drives) action(drive);
+    } finally {
+      this.release();
+    }
+  }
+
+  private hold(): void {
+    for (const { events } of this.drives) events.hold();
+  }
+
+  private release(): void {
+    for (const { events } of this.drives) this.events.takeFrom(events);
+    this.events.finish();
+  }
+
   /**
    * Earlier drives run first, and bring the later ones up to each of their own accesses to the bus. So a drive
    * that is ahead has not changed its lines since the others' time.
    */
   private othersAt(index: number, cycle: number): number {
-    const sharedCycle = cycle - this.drives[index].leadCycles;
+    const sharedCycle = cycle - this.drives[index].hostClock.leadTicks;
     let low = 0;
     for (let other = 0; other < this.drives.length; other++) {
-      const { board, leadCycles } = this.drives[other];
-      if (other > index) board.runCpuTo(sharedCycle + leadCycles);
-      if (other !== index) low |= board.lines;
+      const drive = this.drives[other];
+      if (other > index) drive.runCpuTo(sharedCycle + drive.hostClock.leadTicks);
+      if (other !== index) low |= drive.board.lines;
     }
     return low;
   }

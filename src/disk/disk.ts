@@ -1,4 +1,4 @@
-import { BitslipError } from "../base/error.js";
+import { BitslipError, checkInteger } from "../base/error.js";
 import { checkArgument, oneOf, optional, type Shape } from "../base/state.js";
 import type { Track } from "./track.js";
 import { TRACK } from "./track-shape.js";
@@ -22,19 +22,31 @@ export interface Position {
 }
 
 /** @internal */
-export interface Slot {
+export interface TrackEntry {
   track?: Track;
   /** Decodes the track on first touch. */
   decode?: () => Track | undefined;
   fault?: string;
   written: boolean;
+  /** What the file had here, if a drive has written over it since. */
+  original?: Track;
 }
 
 export const MAX_TRACK = 255.75;
 /** @internal */
 export const MEDIUM: Shape<Medium> = oneOf("commodore", "apple-5.25", "apple-3.5", "mfm");
 /** @internal */
+export const MEDIUM_NAMES: Readonly<Record<Medium, string>> = {
+  commodore: "a Commodore disk",
+  "apple-5.25": "a 5.25-inch Apple disk",
+  "apple-3.5": "a 3.5-inch Apple disk",
+  mfm: "an FM or MFM disk",
+};
+/** @internal */
 export const RPM: Shape<300 | 360> = oneOf(300, 360);
+
+/** Counted over all disks, so that the disk which a `restore` brings is newer than any revision of the one before. */
+let changeCount = 0;
 
 /** A floppy disk: a track, or blank surface, at each position of each head. */
 export class Disk {
@@ -50,15 +62,24 @@ export class Disk {
   format: string | undefined;
   /** @internal What that format keeps of the file, to write it back whole. Never changed. */
   kept: Uint8Array | undefined;
-  /** @internal Rises whenever a track is replaced, so that a drive can tell. */
-  revision = 0;
-  private readonly slots = new Map<number, Slot>();
+  private lastChange = ++changeCount;
+  private readonly entries = new Map<number, TrackEntry>();
 
   constructor({ medium, highDensity = false, rpm = 300, writeProtected = false }: DiskOptions) {
     this.medium = checkArgument("medium", medium, MEDIUM);
     this.highDensity = Boolean(highDensity);
     this.rpm = checkArgument("rpm", rpm, RPM);
     this.writeProtected = Boolean(writeProtected);
+  }
+
+  /** Marks the disk as it now is, for `changedSince`. It means nothing outside this run of the program. */
+  get revision(): number {
+    return this.lastChange;
+  }
+
+  /** Whether a track has been written or replaced since that `revision` was read, or this Disk was made after it. */
+  changedSince(revision: number): boolean {
+    return this.lastChange > checkInteger("revision", revision, 0, Number.MAX_SAFE_INTEGER);
   }
 
   /** Undefined where the surface is blank, or the file's track is faulty. */
@@ -73,17 +94,17 @@ export class Disk {
 
   /** Whether the track has changed since the disk was opened. */
   isWritten(track: number, head = 0): boolean {
-    return this.slots.get(keyOf(track, head))?.written ?? false;
+    return this.entries.get(keyOf(track, head))?.written ?? false;
   }
 
   /** Where the disk may hold something, by track and then head. Decodes nothing. */
   positions(): Position[] {
-    return [...this.slots.keys()].sort((a, b) => a - b).map((key) => ({ track: (key >> 1) / 4, head: key & 1 }));
+    return [...this.entries.keys()].sort((a, b) => a - b).map((key) => ({ track: (key >> 1) / 4, head: key & 1 }));
   }
 
   /** Replaces a track, or erases it. `content` is not copied, so never change it afterwards. */
   setTrack(track: number, head: number, content: Track | undefined): void {
-    this.setSlot(track, head, { track: checkArgument("content", content, optional(TRACK)), written: true });
+    this.setEntry(track, head, { track: checkArgument("content", content, optional(TRACK)), written: true });
   }
 
   /**
@@ -91,29 +112,40 @@ export class Disk {
    * that track alone is faulty.
    */
   load(track: number, head: number, content: Track | (() => Track | undefined)): void {
-    this.setSlot(track, head, { [typeof content === "function" ? "decode" : "track"]: content, written: false });
+    this.setEntry(track, head, { [typeof content === "function" ? "decode" : "track"]: content, written: false });
+  }
+
+  /** @internal What a drive leaves after writing. */
+  write(track: number, head: number, content: Track): void {
+    this.setEntry(track, head, { track: content, written: true, original: this.original(track, head) });
+  }
+
+  /** @internal The track as the file had it. A state without media leaves these out, and takes them back from here. */
+  original(track: number, head: number): Track | undefined {
+    const entry = this.decoded(track, head);
+    return entry?.written ? entry.original : entry?.track;
   }
 
   /** @internal */
-  setSlot(track: number, head: number, slot: Slot): void {
+  setEntry(track: number, head: number, entry: TrackEntry): void {
     if (!(Number.isInteger(track * 4) && track >= 0 && track <= MAX_TRACK && (head === 0 || head === 1))) {
       throw new BitslipError("bad-argument", `a disk has no track ${track}, head ${head}`);
     }
-    this.slots.set(keyOf(track, head), slot);
-    this.revision++;
+    this.entries.set(keyOf(track, head), entry);
+    this.lastChange = ++changeCount;
   }
 
-  private decoded(track: number, head: number): Slot | undefined {
-    const slot = this.slots.get(keyOf(track, head));
-    if (!slot?.decode) return slot;
+  private decoded(track: number, head: number): TrackEntry | undefined {
+    const entry = this.entries.get(keyOf(track, head));
+    if (!entry?.decode) return entry;
     try {
-      slot.track = slot.decode();
+      entry.track = entry.decode();
     } catch (error) {
       if (!(error instanceof BitslipError)) throw error;
-      slot.fault = error.message;
+      entry.fault = error.message;
     }
-    slot.decode = undefined;
-    return slot;
+    entry.decode = undefined;
+    return entry;
   }
 }
 

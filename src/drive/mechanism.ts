@@ -1,27 +1,20 @@
-import type { EventSource } from "../base/events.js";
+/**
+ * What every drive shares: a spindle, a carriage, heads and the disk under them. A controller gets pulses from
+ * it and gives reversals to it, in the ticks of the controller's own clock. Ticks never go back past the start
+ * of the spindle's present slice.
+ */
 import * as state from "../base/state.js";
-import { checkDisk, type Disk, MAX_TRACK } from "../disk/disk.js";
+import type { Post } from "../device/event-queue.js";
+import { type Disk, MAX_TRACK } from "../disk/disk.js";
 import { DISK_STATE, diskOfState, stateOfDisk } from "../disk/disk-state.js";
 import { overwrite, type WrittenArc } from "../disk/overwrite.js";
 import { lowerBound, type Track } from "../disk/track.js";
 import { type AmplifierNoise, type PulseWindow, ReadAmplifier } from "./amplifier.js";
+import type { DriveEvents } from "./drive-events.js";
 import { EvenCells } from "./even-cells.js";
 import type { MechanismProbe } from "./probe.js";
 import { SPINDLE_STATE, Spindle, type SpindleOptions } from "./spindle.js";
 import { WRITE_HEAD_STATE, WriteHead } from "./write-head.js";
-
-/** The events of every drive. */
-export type DriveEvents = {
-  motor: { on: boolean };
-  /** The activity light. */
-  led: { on: boolean };
-  step: { track: number };
-  /** The head was driven against the end of its travel. */
-  endStop: { track: number };
-  trackWritten: { track: number; head: number };
-  insert: { disk: Disk };
-  eject: { disk: Disk };
-};
 
 export interface MechanismOptions extends SpindleOptions {
   clockHz: number;
@@ -51,7 +44,7 @@ export class Mechanism {
   head: 0 | 1 = 0;
   probe: MechanismProbe | undefined;
   private readonly options: MechanismOptions;
-  private readonly events: EventSource<DriveEvents>;
+  private readonly post: Post<DriveEvents>;
   private readonly amplifier: ReadAmplifier;
   private readonly cells = new EvenCells();
   private readonly writeHead: WriteHead;
@@ -60,9 +53,9 @@ export class Mechanism {
   /** Where `nextPulse` left off in the window. */
   private cursor = 0;
 
-  constructor(options: MechanismOptions, events: EventSource<DriveEvents>) {
+  constructor(options: MechanismOptions, post: Post<DriveEvents>) {
     this.options = options;
-    this.events = events;
+    this.post = post;
     this.track = options.startTrack;
     this.spindle = new Spindle(options.clockHz, options);
     this.amplifier = new ReadAmplifier(options.clockHz, options.noise);
@@ -73,19 +66,23 @@ export class Mechanism {
     return this.writeHead.cellTicks > 0;
   }
 
-  /** Ejects any disk that is there. */
+  /** The write under way may have gone all the way round, and so be laid down, from this tick on. */
+  get lapTick(): number {
+    return this.writeHead.lapsInSlice ? this.spindle.startTick : Infinity;
+  }
+
+  /** It takes the place of any disk that is there. */
   insert(tick: number, disk: Disk): void {
-    checkDisk(disk);
-    this.eject(tick);
+    this.leaveTrack(tick);
     this.disk = disk;
-    this.events.emit("insert", { disk });
+    this.post("insert", { disk });
   }
 
   eject(tick: number): Disk | undefined {
     const { disk } = this;
     this.leaveTrack(tick);
     this.disk = undefined;
-    if (disk) this.events.emit("eject", { disk });
+    if (disk) this.post("eject", { disk });
     return disk;
   }
 
@@ -93,7 +90,7 @@ export class Mechanism {
     if (on === this.spindle.motorOn) return;
     this.spindle.setMotor(tick, on);
     this.probe?.motor(tick, on);
-    this.events.emit("motor", { on });
+    this.post("motor", { on });
   }
 
   /** Moves the head at once by `tracks`, inward if positive, as far as the end stops allow. */
@@ -104,9 +101,9 @@ export class Mechanism {
       this.leaveTrack(tick);
       this.track = track;
       this.probe?.step(tick);
-      this.events.emit("step", { track });
+      this.post("step", { track });
     }
-    if (track !== wanted) this.events.emit("endStop", { track });
+    if (track !== wanted) this.post("endStop", { track });
   }
 
   selectHead(tick: number, head: 0 | 1): void {
@@ -150,9 +147,15 @@ export class Mechanism {
     this.writeHead.open(tick, cellTicks);
   }
 
-  writeReversal(tick: number): void {
+  /** Returns true if the write had gone all the way round, so that a turn of it was laid down. */
+  writeReversal(tick: number): boolean {
     this.probe?.reversal(tick);
-    this.writeHead.reverse(tick);
+    return this.writeHead.reverse(tick);
+  }
+
+  /** Lays down what has been written so far. The write goes on. */
+  flush(tick: number): void {
+    this.writeHead.flush(tick);
   }
 
   endWrite(tick: number): void {
@@ -160,32 +163,41 @@ export class Mechanism {
     this.writeHead.close(tick);
   }
 
-  /** Bring the spindle up to the present first, so that the state does not depend on how the run was cut. */
-  save(tick: number): MechanismState {
+  /** Lets `look` listen as far ahead as it likes, and then turns the disk back. */
+  foresee<T>(look: () => T): T {
+    const before = this.spindle.save();
+    const seen = look();
+    if (this.spindle.slice !== before.slice) this.amplifier.endTick = -Infinity;
+    this.spindle.restore(before);
+    return seen;
+  }
+
+  save(tick: number, media: boolean): MechanismState {
+    // With the spindle at the present, the state does not depend on how the run was cut.
     this.spindle.runTo(tick);
-    const disk = this.disk && stateOfDisk(this.disk);
     return {
       quarterTrack: this.track * 4,
       head: this.head,
       spindle: this.spindle.save(),
       writeHead: this.writeHead.save(),
-      disk,
+      disk: this.disk && stateOfDisk(this.disk, media),
     };
   }
 
-  /** Refuses a state whose spindle was not saved at `tick`: catching it up could take for ever. */
-  check(saved: MechanismState, tick: number): void {
-    if (saved.spindle.slice === Math.floor(tick / this.spindle.sliceTicks)) return;
-    throw state.badState("the spindle's time is not the drive's");
-  }
-
-  restore(saved: MechanismState): void {
-    this.track = saved.quarterTrack / 4;
-    this.head = saved.head;
-    this.disk = saved.disk && diskOfState(saved.disk);
-    this.spindle.restore(saved.spindle);
-    this.writeHead.restore(saved.writeHead);
-    this.heardRevision = -1;
+  /** `present` is the disk that the drive has, for a state without media. */
+  prepare(saved: MechanismState, tick: number, present: Disk | undefined): () => void {
+    // Catching up a spindle that was saved at another time could take for ever.
+    if (saved.spindle.slice !== Math.floor(tick / this.spindle.sliceTicks))
+      throw state.badState("the spindle's time is not the drive's");
+    const disk = saved.disk && diskOfState(saved.disk, present);
+    return () => {
+      this.track = saved.quarterTrack / 4;
+      this.head = saved.head;
+      this.disk = disk;
+      this.spindle.restore(saved.spindle);
+      this.writeHead.restore(saved.writeHead);
+      this.heardRevision = -1;
+    };
   }
 
   private leaveTrack(tick: number): void {
@@ -207,12 +219,12 @@ export class Mechanism {
     if (!disk || disk.writeProtected) return;
     const under = disk.track(track, head);
     const written: Track = overwrite(under, arc);
-    disk.setSlot(track, head, { track: written, written: true });
+    disk.write(track, head, written);
     for (const beside of this.options.wideHead ? [track - 0.25, track + 0.25] : []) {
       if (beside < this.options.minTrack || beside > this.options.maxTrack) continue;
       const old = disk.track(beside, head) ?? under;
-      disk.setSlot(beside, head, { track: old === under ? written : overwrite(old, arc), written: true });
+      disk.write(beside, head, old === under ? written : overwrite(old, arc));
     }
-    this.events.emit("trackWritten", { track, head });
+    this.post("trackWritten", { track, head });
   }
 }

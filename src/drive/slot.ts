@@ -1,87 +1,87 @@
 /**
- * A disk going in and out of a 1541. The drive has no disk switch: firmware notices a swap only because each disk
- * blocks the write-protect light as it slides past.
+ * A disk going in and out. In most drives that takes no time. A 1541 has no disk switch, and its firmware notices a
+ * swap only because each disk blocks the write-protect light as it slides past, so there the sliding is modelled.
  */
 import * as state from "../base/state.js";
-import { TICKS_PER_CYCLE } from "../commodore/1541/gcr-circuit.js";
-import { checkDisk, type Disk } from "../disk/disk.js";
+import type { Disk } from "../disk/disk.js";
 import { DISK_STATE, diskOfState, stateOfDisk } from "../disk/disk-state.js";
-import type { Mechanism } from "./mechanism.js";
-
-/** By hand, each pass takes over 0.13 s. */
-const PHASE_CYCLES = 250_000;
+import { Timer } from "../time/scheduler.js";
 
 export const SLOT_STATE = state.record({
   phase: state.oneOf("still", "leaving", "empty", "entering"),
   incoming: state.optional(DISK_STATE),
+  dueTick: state.due,
 });
 
 type SlotState = state.StateOf<typeof SLOT_STATE>;
 
-export class DiskSlot {
+export class Slot {
+  /** The disk that is on its way in. */
+  incoming: Disk | undefined = undefined;
+  /** How long a disk takes to pass the light, and how long the slot stays empty in a swap. */
+  phaseTicks = 0;
+  readonly timer = new Timer((tick) => this.moveOn(tick));
   private phase: SlotState["phase"] = "still";
-  private incoming: Disk | undefined;
-  private readonly mechanism: Mechanism;
-  private readonly callAt: (cycle: number) => void;
 
-  /** `callAt` asks for a call of `moveOn`, in place of any earlier one. */
-  constructor(mechanism: Mechanism, callAt: (cycle: number) => void) {
-    this.mechanism = mechanism;
-    this.callAt = callAt;
-  }
-
-  /** The disk that is in, or on its way in. */
-  get disk(): Disk | undefined {
-    return this.incoming ?? this.mechanism.disk;
-  }
+  /** `seat` puts a disk that has come all the way in under the head. */
+  constructor(private readonly seat: (tick: number, disk: Disk) => void) {}
 
   get moving(): boolean {
     return this.phase !== "still";
   }
 
-  get blocksLight(): boolean {
-    return this.phase === "still" ? this.mechanism.disk?.writeProtected === true : this.phase !== "empty";
+  /** Whether the write-protect light is blocked, given the disk that is under the head. */
+  blocksLight(seated: Disk | undefined): boolean {
+    return this.phase === "still" ? seated?.writeProtected === true : this.phase !== "empty";
   }
 
-  /** At cycle 0 the disk is there already, as if it were put in before power-on. */
-  insert(cycle: number, disk: Disk): void {
-    checkDisk(disk);
-    this.eject(cycle);
-    if (cycle === 0) this.mechanism.insert(0, disk);
-    else this.incoming = disk;
-    if (this.incoming && !this.moving) this.enter("entering", cycle);
-  }
-
-  eject(cycle: number): Disk | undefined {
-    const { disk } = this;
-    if (cycle > 0 && (this.mechanism.disk || this.phase === "entering")) this.enter("leaving", cycle);
-    this.incoming = undefined;
-    this.mechanism.eject(cycle * TICKS_PER_CYCLE);
-    return disk;
-  }
-
-  moveOn(cycle: number): void {
-    const { phase, incoming } = this;
-    if (phase === "leaving") this.enter("empty", cycle);
-    else if (phase === "empty" && incoming) this.enter("entering", cycle);
+  insert(tick: number, disk: Disk): void {
+    if (!this.slidesAt(tick)) this.seat(tick, disk);
     else {
-      this.phase = "still";
-      this.incoming = undefined;
-      if (incoming) this.mechanism.insert(cycle * TICKS_PER_CYCLE, incoming);
+      this.incoming = disk;
+      if (!this.moving) this.enter("entering", tick);
     }
   }
 
-  save(): SlotState {
-    return { phase: this.phase, incoming: this.incoming && stateOfDisk(this.incoming) };
+  eject(tick: number, seated: Disk | undefined): void {
+    if (this.slidesAt(tick) && (seated || this.phase === "entering")) this.enter("leaving", tick);
+    this.incoming = undefined;
   }
 
-  restore({ phase, incoming }: SlotState): void {
-    this.phase = phase;
-    this.incoming = incoming && diskOfState(incoming);
+  save(media: boolean): SlotState {
+    const incoming = this.incoming && stateOfDisk(this.incoming, media);
+    return { phase: this.phase, incoming, dueTick: this.timer.dueTick };
   }
 
-  private enter(phase: SlotState["phase"], cycle: number): void {
+  /** `present` is the disk that the drive has, for a state without media. */
+  prepare(saved: SlotState, tick: number, present: Disk | undefined): () => void {
+    if (saved.dueTick < tick) throw state.badState("its parts disagree about the time");
+    const incoming = saved.incoming && diskOfState(saved.incoming, present);
+    return () => {
+      this.phase = saved.phase;
+      this.incoming = incoming;
+      this.timer.set(saved.dueTick);
+    };
+  }
+
+  /** At tick 0 a disk is there already, as if it had been put in before power-on. */
+  private slidesAt(tick: number): boolean {
+    return this.phaseTicks > 0 && tick > 0;
+  }
+
+  private moveOn(tick: number): void {
+    const { phase, incoming } = this;
+    if (phase === "leaving") this.enter("empty", tick);
+    else if (phase === "empty" && incoming) this.enter("entering", tick);
+    else {
+      this.phase = "still";
+      this.incoming = undefined;
+      if (incoming) this.seat(tick, incoming);
+    }
+  }
+
+  private enter(phase: SlotState["phase"], tick: number): void {
     this.phase = phase;
-    this.callAt(cycle + PHASE_CYCLES);
+    this.timer.set(tick + this.phaseTicks);
   }
 }

@@ -38,6 +38,8 @@ export const SPINDLE_STATE = state.record({
   spanRemainder: state.real(0, 1),
 });
 
+type SpindleState = state.StateOf<typeof SPINDLE_STATE>;
+
 export class Spindle {
   readonly sliceTicks: number;
   seed: number;
@@ -114,12 +116,36 @@ export class Spindle {
     return (this.angleInTurnAt(tick) + TURN) % TURN;
   }
 
-  save(): state.StateOf<typeof SPINDLE_STATE> {
-    return SPINDLE_STATE(this);
+  save(): SpindleState {
+    return {
+      seed: this.seed,
+      flutter: this.flutter,
+      riseRpm: this.riseRpm,
+      fallRpm: this.fallRpm,
+      motorOn: this.motorOn,
+      targetRpm: this.targetRpm,
+      rpm: this.rpm,
+      slice: this.slice,
+      turn: this.turn,
+      startAngle: this.startAngle,
+      spanAngle: this.spanAngle,
+      spanRemainder: this.spanRemainder,
+    };
   }
 
-  restore(saved: state.StateOf<typeof SPINDLE_STATE>): void {
-    Object.assign(this, saved);
+  restore(saved: SpindleState): void {
+    this.seed = saved.seed;
+    this.flutter = saved.flutter;
+    this.riseRpm = saved.riseRpm;
+    this.fallRpm = saved.fallRpm;
+    this.motorOn = saved.motorOn;
+    this.targetRpm = saved.targetRpm;
+    this.rpm = saved.rpm;
+    this.slice = saved.slice;
+    this.turn = saved.turn;
+    this.startAngle = saved.startAngle;
+    this.spanAngle = saved.spanAngle;
+    this.spanRemainder = saved.spanRemainder;
   }
 
   private nextSlice(): void {

@@ -31,6 +31,13 @@ export class WriteHead {
     this.lay = lay;
   }
 
+  /** Whether the arc will be a whole turn long by the end of the spindle's present slice. */
+  get lapsInSlice(): boolean {
+    const { turn, startAngle, spanAngle } = this.spindle;
+    const endAngle = (turn - this.fromTurn) * TURN + startAngle + spanAngle - this.fromAngle;
+    return this.cellTicks > 0 && spanAngle > 0 && endAngle >= TURN;
+  }
+
   open(tick: number, cellTicks: number): void {
     this.flush(tick);
     this.cellTicks = cellTicks;
@@ -42,12 +49,15 @@ export class WriteHead {
     this.cellTicks = 0;
   }
 
-  reverse(tick: number): void {
-    if (this.cellTicks === 0) return;
+  /** Returns true if a whole turn was laid down first. */
+  reverse(tick: number): boolean {
+    if (this.cellTicks === 0) return false;
+    const { fromTurn } = this;
     const angle = this.angleInArc(tick);
-    if (this.count > 0 && angle - this.reversals[this.count - 1] < MIN_CELL_ANGLE) return;
+    if (this.count > 0 && angle - this.reversals[this.count - 1] < MIN_CELL_ANGLE) return false;
     if (this.count === this.reversals.length) this.load(this.reversals);
     this.reversals[this.count++] = angle;
+    return this.fromTurn !== fromTurn;
   }
 
   /** Lays down what has been written up to `tick`, and goes on from there. */
@@ -62,9 +72,11 @@ export class WriteHead {
     return { cellTicks, fromTurn, fromAngle, reversals: this.reversals.slice(0, this.count) };
   }
 
-  restore({ reversals, ...rest }: state.StateOf<typeof WRITE_HEAD_STATE>): void {
-    Object.assign(this, rest);
-    this.load(reversals);
+  restore(saved: state.StateOf<typeof WRITE_HEAD_STATE>): void {
+    this.cellTicks = saved.cellTicks;
+    this.fromTurn = saved.fromTurn;
+    this.fromAngle = saved.fromAngle;
+    this.load(saved.reversals);
   }
 
   private load(reversals: Int32Array): void {

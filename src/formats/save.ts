@@ -1,7 +1,31 @@
+import { type Bytes, plainBytes } from "../base/bytes.js";
 import { BitslipError } from "../base/error.js";
 import type { Disk } from "../disk/disk.js";
 import { type Format, nameTracks, type Written } from "./format.js";
 import { FORMATS } from "./registry.js";
+
+/** An extension that `saveDisk` takes. Editors suggest the usual ones, and any other string is checked when it runs. */
+export type FormatName =
+  | "g64"
+  | "d64"
+  | "g71"
+  | "woz"
+  | "moof"
+  | "do"
+  | "po"
+  | "dsk"
+  | "d13"
+  | "nib"
+  | "2mg"
+  | "dc42"
+  | "bin"
+  | "img"
+  | "ipf"
+  | "adf"
+  | "st"
+  | "hfe"
+  | "scp"
+  | (string & {});
 
 export interface SaveOptions {
   /** Write the file even if the format cannot hold everything. */
@@ -11,7 +35,7 @@ export interface SaveOptions {
 }
 
 /** The disk as a file. `format` is an extension, such as "g64". Throws rather than lose anything unasked. */
-export function saveDisk(disk: Disk | undefined, format: string, options: SaveOptions = {}): Uint8Array {
+export function saveDisk(disk: Disk | undefined, format: FormatName, options: SaveOptions = {}): Bytes {
   if (!disk) throw new BitslipError("bad-argument", "there is no disk to save");
   const chosen = writerFor(disk, format);
   const { bytes, losses, warnings = [] } = written(chosen, disk);
@@ -25,7 +49,7 @@ export function saveDisk(disk: Disk | undefined, format: string, options: SaveOp
     throw new BitslipError("lossy", `${chosen.name} would lose ${losses.join("; ")}. ${advice}`);
   }
   for (const loss of [...losses, ...warnings]) options.onLoss?.(loss);
-  return bytes;
+  return plainBytes(bytes);
 }
 
 /** The format that writes this disk under an extension or id. `method` narrows it to sector images. */

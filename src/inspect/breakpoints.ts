@@ -1,9 +1,9 @@
 import { BitslipError, checkInteger, checkRange } from "../base/error.js";
+import type { TestPoints } from "../chips/test-points.js";
 import { MAX_TRACK } from "../disk/disk.js";
 import { TURN } from "../disk/track.js";
 import { Kind, type Signal } from "./signal.js";
 import { MAX_PATTERN_BYTES, type Passage } from "./tap.js";
-import type { Target } from "./target.js";
 import { type Arc, weakZones } from "./weak-zones.js";
 
 export type Breakpoint =
@@ -34,7 +34,7 @@ export interface Trigger {
 }
 
 /** @internal Checks a user's breakpoint. */
-export function triggerOf(breakpoint: Breakpoint, target: Target): Trigger {
+export function triggerOf(breakpoint: Breakpoint, target: TestPoints): Trigger {
   switch (breakpoint?.kind) {
     case "pc":
       return onAccess(Kind.Instruction, addressesOf(breakpoint, target));
@@ -69,7 +69,7 @@ export function passes(angle: number, from: number, to: number): boolean {
 
 const refusal = (message: string): BitslipError => new BitslipError("bad-argument", message);
 
-function addressesOf({ address, to = address }: { address: number; to?: number }, { bench }: Target): number[] {
+function addressesOf({ address, to = address }: { address: number; to?: number }, { bench }: TestPoints): number[] {
   if (!bench) throw refusal("a breakpoint on an address needs one of bitslip's CPUs, and this device has none");
   return [checkInteger("address", address, 0, 0xffff), checkInteger("to", to, address, 0xffff)];
 }
@@ -114,7 +114,7 @@ function onBytes(given: readonly (number | null)[], afterSync: boolean | undefin
   };
 }
 
-function onWeakZone({ controller }: Target): Trigger {
+function onWeakZone({ controller }: TestPoints): Trigger {
   const holds = ([from, to]: Arc, position: number): boolean => (position + TURN - from) % TURN <= to - from;
   return {
     kinds: (1 << Kind.Turning) | (1 << Kind.Step),

@@ -1,5 +1,7 @@
 import { BitslipError, checkInteger } from "../base/error.js";
-import type { SavedState } from "../base/state.js";
+import { type Runner, testPointsOf } from "../chips/test-points.js";
+import type { Device } from "../device/device.js";
+import type { SavedState } from "../device/saved-state.js";
 import type { Bench } from "../mos6502/bench.js";
 import { passes } from "./breakpoints.js";
 import type { HeadEvent, Place } from "./events.js";
@@ -8,7 +10,6 @@ import { type Hit, Inspector } from "./inspector.js";
 import { checkRam, storeInRam } from "./ram.js";
 import { Kind, placeOf, Signal } from "./signal.js";
 import { Passage } from "./tap.js";
-import { type Device, type Runner, targetOf } from "./target.js";
 
 export type StepUnit = "cycle" | "instruction" | "cell" | "byte" | "sync" | "turn";
 
@@ -69,14 +70,15 @@ export class Debugger extends Inspector {
   /** Where the last move ended, and the furthest that any has come. */
   private leftCycle = -1;
   private latestCycle = 0;
+  /** The latest that `port` was given, counted from power-on. */
   private hostCycle = 0;
   /** In the last cycle: the hits, and the disk's position before it. */
   private readonly hits: Hit[] = [];
   private positionBefore = 0;
 
-  constructor(machine: Device, options: DebuggerOptions = {}) {
+  constructor(machine: Pick<Device, "save" | "restore">, options: DebuggerOptions = {}) {
     const maxBytes = checkInteger("historyBytes", options.historyBytes ?? HISTORY_BYTES, 0, MAX_CYCLE);
-    if (!targetOf(machine).runner)
+    if (!testPointsOf(machine).runner)
       throw new BitslipError(
         "bad-argument",
         "a Debugger needs a CPU to run; watch a bare controller with an Inspector",
@@ -125,12 +127,12 @@ export class Debugger extends Inspector {
    * the drive to the host's cycle, from wherever it has been stepped to. Breakpoints fire, but do not stop it.
    */
   get port(): RecordedPort {
-    const { serial } = this.target;
+    const { serial, controller } = this.target;
     if (!serial) throw new BitslipError("bad-argument", "only a 1541 has a serial port");
-    const cycle = (): number => Math.max(this.hostCycle, serial.hostCycle);
+    const cycle = (): number => Math.max(this.hostCycle - controller.hostClock.rebasedCycles, serial.hostCycle);
     const reach = (hostCycle: number): void => {
       this.followHost(serial.cycleAt(checkInteger("cycle", hostCycle, 0, MAX_CYCLE)));
-      this.hostCycle = hostCycle;
+      this.hostCycle = hostCycle + controller.hostClock.rebasedCycles;
     };
     return {
       hostHz: serial.hostHz,

@@ -1,24 +1,21 @@
 /** What a file that a user brings to the debugger is. */
 import { extensionOf, type NamedFile, unpack } from "../base/archive.js";
-import { latin1Text } from "../base/bytes.js";
 import { BitslipError } from "../base/error.js";
 import type { Disk } from "../disk/disk.js";
 import { openDisk } from "../formats/open.js";
 import { decodeSource } from "../mos6502/source-text.js";
 import { openSongs, resemblesSong } from "../sound/open.js";
 import type { SongFile } from "../sound/song.js";
-
-export type RomKind = "1541" | "apple2" | "card";
+import { ROMS } from "../systems/choose.js";
 
 export type Identified =
   | { readonly kind: "disk"; readonly disk: Disk }
   | { readonly kind: "songs"; readonly file: SongFile }
-  | { readonly kind: "rom"; readonly rom: RomKind; readonly bytes: Uint8Array }
+  | { readonly kind: "rom"; readonly rom: string; readonly name: string; readonly bytes: Uint8Array }
   | { readonly kind: "source"; readonly text: string }
   | { readonly kind: "binary"; readonly origin: number; readonly bytes: Uint8Array };
 
 const SOURCE_EXTENSIONS = ["s", "asm", "a65", "s65", "inc"];
-const LDA_1C01 = "\xad\x01\x1c";
 
 /** Several files are one capture. A file that is none of these gets the error that it would get as a disk. */
 export function identify(files: readonly NamedFile[]): Identified {
@@ -34,19 +31,10 @@ export function identify(files: readonly NamedFile[]): Identified {
   } catch (error) {
     if (!(error instanceof BitslipError) || files.length > 1) throw error;
     const inside = unpack(files[0]);
-    const rom = inside.length === 1 && romKindOf(inside[0].bytes);
-    if (rom) return { kind: "rom", rom, bytes: inside[0].bytes };
+    const rom = inside.length === 1 && ROMS.find((each) => each.recognizes(inside[0].bytes));
+    if (rom) return { kind: "rom", rom: rom.id, name: rom.name, bytes: inside[0].bytes };
     if (error.code === "unknown-format" && inside.some(resemblesSong))
       return { kind: "songs", file: openSongs(bytes, { name }) };
     throw error;
   }
-}
-
-/** By its size, and by what every such ROM must hold. */
-function romKindOf(bytes: Uint8Array): RomKind | undefined {
-  if (bytes.length === 0x100) return bytes[1] === 0x20 && bytes[3] === 0 && bytes[5] === 3 ? "card" : undefined;
-  const resetPage = bytes[bytes.length - 3];
-  if (bytes.length === 0x3000) return resetPage >= 0xd0 ? "apple2" : undefined;
-  // An Apple //e's ROM is this size too, but never reads a 1541's head.
-  return bytes.length === 0x4000 && resetPage >= 0xc0 && latin1Text(bytes).includes(LDA_1C01) ? "1541" : undefined;
 }

@@ -1,6 +1,14 @@
 export { analyze } from "../analyze/analyze.js";
-export type { Finding } from "../analyze/finding.js";
+export type { Finding, FindingKind } from "../analyze/finding.js";
+export type { Device } from "../device/device.js";
 export type { Breakpoint } from "./breakpoints.js";
-export { Debugger, type DebuggerOptions, type StepUnit, type Stop } from "./debugger.js";
-export type { EventKind, HeadEvent, Place } from "./events.js";
+export {
+  type CpuRegisters,
+  Debugger,
+  type DebuggerOptions,
+  type RecordedPort,
+  type StepUnit,
+  type Stop,
+} from "./debugger.js";
+export type { EventDetails, EventKind, HeadEvent, Place } from "./events.js";
 export { type Hit, Inspector } from "./inspector.js";

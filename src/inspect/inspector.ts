@@ -1,11 +1,12 @@
 import { BitslipError, checkRange } from "../base/error.js";
+import { type TestPoints, testPointsOf } from "../chips/test-points.js";
+import type { Device } from "../device/device.js";
 import { type Breakpoint, type Trigger, triggerOf } from "./breakpoints.js";
 import { CpuTap } from "./cpu-tap.js";
 import type { EventKind, HeadEvent, Place } from "./events.js";
 import { eventOf, KIND_NAMES, Kind, placeOf, type Signal } from "./signal.js";
 import { SignalLog } from "./signal-log.js";
 import { Tap } from "./tap.js";
-import { type Device, type Target, targetOf } from "./target.js";
 
 /** A breakpoint that has fired. */
 export interface Hit extends Place {
@@ -25,7 +26,7 @@ type Handler = (event: never) => void;
  */
 export class Inspector {
   /** @internal */
-  protected readonly target: Target;
+  protected readonly target: TestPoints;
   /** @internal */
   protected readonly tap: Tap;
   /** @internal */
@@ -46,8 +47,8 @@ export class Inspector {
   private triggerKinds = 0;
   private lastId = 0;
 
-  constructor(device: Device) {
-    this.target = targetOf(device);
+  constructor(device: Pick<Device, "save" | "restore">) {
+    this.target = testPointsOf(device);
     const { controller, bench, cycleHz } = this.target;
     if (controller.probe) throw new BitslipError("bad-argument", "this device is being watched already: detach first");
     this.ticksPerCycle = controller.clockHz / cycleHz;

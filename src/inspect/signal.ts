@@ -1,7 +1,7 @@
 /** An event as numbers, so that nothing is allocated until someone asks for it. */
+import type { TestPoints } from "../chips/test-points.js";
 import { TURN } from "../disk/track.js";
 import type { EventKind, HeadEvent, Place } from "./events.js";
-import type { Target } from "./target.js";
 
 export enum Kind {
   Pulse,
@@ -45,10 +45,13 @@ export class Signal {
   flag = false;
 }
 
-export function placeOf({ tick, position, track, head, pc }: Signal, { controller, cycleHz }: Target): Place {
+export function placeOf({ tick, position, track, head, pc }: Signal, target: TestPoints): Place {
+  const { controller, cycleHz, runner } = target;
+  // A host counts from its last rebase. Our own CPU, and a script, count from power-on.
+  const rebasedCycles = runner ? 0 : controller.hostClock.rebasedCycles;
   const turn = Math.floor(position / TURN);
   return {
-    cycle: Math.ceil((tick + 1) / (controller.clockHz / cycleHz)) - 1,
+    cycle: Math.ceil((tick + 1) / (controller.clockHz / cycleHz)) - 1 - rebasedCycles,
     seconds: tick / controller.clockHz,
     track,
     head,
@@ -58,7 +61,7 @@ export function placeOf({ tick, position, track, head, pc }: Signal, { controlle
   };
 }
 
-export function eventOf(signal: Signal, target: Target): HeadEvent {
+export function eventOf(signal: Signal, target: TestPoints): HeadEvent {
   return { kind: KIND_NAMES[signal.kind], ...placeOf(signal, target), ...detailsOf(signal) } as HeadEvent;
 }
 

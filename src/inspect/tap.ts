@@ -1,10 +1,11 @@
 /** Turns what a controller and its mechanisms report into signals, each with its place. */
+import type { TestPoints } from "../chips/test-points.js";
 import { TURN } from "../disk/track.js";
+import type { Controller } from "../drive/controller.js";
 import type { MechanismProbe, Probe } from "../drive/probe.js";
 import type { Spindle } from "../drive/spindle.js";
 import type { Cpu } from "../mos6502/cpu.js";
 import { Kind, NO_PC, Signal } from "./signal.js";
-import type { Controller, Target } from "./target.js";
 
 export const MAX_PATTERN_BYTES = 64;
 /** A 1541's sync is a run of at least so many ones. Any other is an MFM mark. */
@@ -50,7 +51,7 @@ export class Tap implements Probe, MechanismProbe {
   private readonly cpu: Cpu | undefined;
   private readonly sink: Sink;
 
-  constructor({ controller, bench }: Target, sink: Sink) {
+  constructor({ controller, bench }: TestPoints, sink: Sink) {
     this.controller = controller;
     this.cpu = bench?.cpu;
     this.sink = sink;
@@ -59,9 +60,7 @@ export class Tap implements Probe, MechanismProbe {
   connect(on: boolean): void {
     const { controller } = this;
     controller.probe = on ? this : undefined;
-    for (const mechanism of controller.mechanisms ?? [controller.mechanism]) {
-      if (mechanism) mechanism.probe = on ? this : undefined;
-    }
+    for (const mechanism of controller.mechanisms) mechanism.probe = on ? this : undefined;
   }
 
   pulse(tick: number): void {

@@ -4,22 +4,22 @@
  *   host: motor, step, head, cell time  -> |  drive  | -> INDEX, TRACK_0, WRITE_PROTECTED, READY, DISK_CHANGED
  *         words to write -> write channel -> |  heads  | -> read channel (PLL, shifter, sync) -> words read
  *
- * Not modelled: head settling and the least time between steps, write precompensation, and the erase head.
+ * Not modelled: write precompensation.
  */
 import { BitslipError, checkInteger, checkRange } from "../base/error.js";
-import { EventSource } from "../base/events.js";
 import * as state from "../base/state.js";
 import { NO_SYNC, READ_CHANNEL_STATE, ReadChannel } from "../chips/mfm/read-channel.js";
 import { CLOCK_HZ, MAX_CELL_NS, MIN_CELL_NS, stepsOfNs } from "../chips/mfm/timing.js";
 import { QUEUE_WORDS } from "../chips/mfm/word-queue.js";
 import { WRITE_CHANNEL_STATE, WriteChannel } from "../chips/mfm/write-channel.js";
-import { checkDisk, type Disk } from "../disk/disk.js";
-import { TURN } from "../disk/track.js";
-import type { AmplifierNoise } from "../drive/amplifier.js";
-import { type DriveEvents, MECHANISM_STATE, Mechanism } from "../drive/mechanism.js";
+import type { Parts } from "../device/clocked-device.js";
+import { addClockFields, CLOCK_FIELDS, HostClock } from "../device/host-clock.js";
+import type { Migration, StateFormat } from "../device/saved-state.js";
+import { DriveUnit } from "../drive/drive-unit.js";
 import type { Probe } from "../drive/probe.js";
+import { byteRegister, type Register } from "../drive/registers.js";
+import { SHUGART_DRIVE_STATE, ShugartDrive } from "../drive/shugart-drive.js";
 import type { SpindleOptions } from "../drive/spindle.js";
-import { ClockRatio, checkCycle, checkHostHz } from "../time/clock.js";
 
 export interface SeparatorOptions extends SpindleOptions {
   /** The rate of the cycles that the host counts in. */
@@ -58,132 +58,108 @@ export const Status = {
 /** What `read` gives when no word is waiting. */
 export const NO_WORD = -1;
 
-const INDEX_ANGLE = TURN / 100;
-/** A guess: well past the longest interval of any format, and then about as dense as data. */
-const NOISE: AmplifierNoise = { quietUs: [40, 80], intervalUs: [2, 12] };
+/** Over two years, and within what a double counts exactly. */
+const MAX_TICK = 2 ** 52;
 
-const DEVICE = "DataSeparator";
 const STATE = state.record({
-  hostHz: state.real(1, 1e10),
-  cycle: state.count,
-  diskChanged: state.bool,
+  ...CLOCK_FIELDS,
   reader: READ_CHANNEL_STATE,
   writer: WRITE_CHANNEL_STATE,
-  mechanism: MECHANISM_STATE,
+  drive: SHUGART_DRIVE_STATE,
 });
 
-/** A 3.5-inch or 5.25-inch drive for FM and MFM disks, read through a PLL. Cycles are the host's and never go back. */
-export class DataSeparator extends EventSource<DriveEvents> {
+type SeparatorState = state.StateOf<typeof STATE>;
+
+/** Version 1 had the drive's fields at the top. */
+const fromVersion1: Migration = (old, hostHz) => ({
+  ...addClockFields(old, hostHz),
+  drive: { diskChanged: old.diskChanged, mechanism: old.mechanism },
+});
+
+const FORMAT: StateFormat<SeparatorState> = { device: "DataSeparator", shape: STATE, migrations: [fromVersion1] };
+
+/**
+ * A 3.5-inch or 5.25-inch drive for FM and MFM disks, read through a PLL. A reset shuts both gates, drops all words,
+ * stops the motor and selects head 0; the heads stay where they are.
+ */
+export class DataSeparator extends DriveUnit {
   /** @internal */
-  readonly clockHz = CLOCK_HZ;
+  declare readonly drive: ShugartDrive;
   /** @internal */
-  readonly mechanism: Mechanism;
-  /** @internal */
-  probe: Probe | undefined;
-  /** @internal */
-  readonly hostHz: number;
-  private readonly toTicks: ClockRatio;
-  private readonly toCycles: ClockRatio;
+  protected readonly format = FORMAT;
   private readonly reader: ReadChannel;
   private readonly writer: WriteChannel;
-  private cycle = 0;
   private tick = 0;
-  private diskChanged = true;
 
   constructor(options: SeparatorOptions) {
-    super();
-    const { hostHz, cellNs = 2000, cylinders = 84, ...spindle } = options ?? {};
-    this.hostHz = checkHostHz(hostHz);
-    this.toTicks = new ClockRatio(hostHz, CLOCK_HZ);
-    this.toCycles = new ClockRatio(CLOCK_HZ, hostHz);
-    const maxTrack = checkInteger("cylinders", cylinders, 1, 256) - 1;
-    this.mechanism = new Mechanism(
-      { ...spindle, clockHz: CLOCK_HZ, minTrack: 0, maxTrack, startTrack: 0, noise: NOISE },
-      this,
-    );
+    const { hostHz, cellNs = 2000, ...drive } = options ?? {};
+    super(new HostClock(hostHz, CLOCK_HZ, MAX_TICK), CLOCK_HZ, new ShugartDrive(drive));
     this.reader = new ReadChannel(cellStepsOf(cellNs));
     this.writer = new WriteChannel(this.mechanism, this.reader.nominalSteps);
   }
 
-  get disk(): Disk | undefined {
-    return this.mechanism.disk;
-  }
-
-  /** The cylinder under the heads. */
-  get track(): number {
-    return this.mechanism.track;
-  }
-
-  /** Puts a disk in, at the latest cycle that the drive has seen. Any other comes out first. */
-  insert(disk: Disk): void {
-    checkDisk(disk);
-    this.eject();
-    this.mechanism.insert(this.tick, disk);
-  }
-
-  /** Takes the disk out, with all that has been written on it so far. */
-  eject(): Disk | undefined {
-    this.diskChanged = true;
-    return this.mechanism.eject(this.tick);
-  }
-
   /** The activity light follows the motor. */
   setMotor(cycle: number, on: boolean): void {
-    this.runTo(cycle);
-    if (Boolean(on) === this.mechanism.spindle.motorOn) return;
-    this.mechanism.setMotor(this.tick, Boolean(on));
-    this.emit("led", { on: Boolean(on) });
+    this.advance(cycle);
+    this.drive.setMotor(this.tick, Boolean(on));
+    this.events.finish();
   }
 
   /** One pulse on the step line: 1 is inward, and -1 is toward cylinder 0. */
   step(cycle: number, direction: 1 | -1): void {
     if (direction !== 1 && direction !== -1)
       throw new BitslipError("bad-argument", `direction must be 1 or -1, not ${String(direction)}`);
-    this.runTo(cycle);
-    if (this.disk) this.diskChanged = false;
-    this.mechanism.step(this.tick, direction);
+    this.advance(cycle);
+    this.drive.step(this.tick, direction);
+    this.events.finish();
   }
 
   selectHead(cycle: number, head: 0 | 1): void {
     checkInteger("head", head, 0, 1);
-    this.runTo(cycle);
+    this.advance(cycle);
     this.mechanism.selectHead(this.tick, head);
+    this.events.finish();
   }
 
   /** Changes the nominal cell. A write in progress keeps its own. */
   setCellTime(cycle: number, cellNs: number): void {
     const steps = cellStepsOf(cellNs);
-    this.runTo(cycle);
-    if (steps === this.reader.nominalSteps) return;
-    this.reader.nominalSteps = steps;
-    this.reader.relock();
+    this.advance(cycle);
+    if (steps !== this.reader.nominalSteps) {
+      this.reader.nominalSteps = steps;
+      this.reader.relock();
+    }
+    this.events.finish();
   }
 
   /** Opens the read gate, drops any waiting words, and frames new ones. A PLL that was running stays locked. */
   startRead(cycle: number, { sync, wordCells = 16 }: ReadOptions = {}): void {
     const pattern = checkSync(sync);
     checkInteger("wordCells", wordCells, 1, 16);
-    this.runTo(cycle);
+    this.advance(cycle);
     this.reader.start(pattern, wordCells);
+    this.events.finish();
   }
 
   /** Changes the sync, or with none stops looking for one, as a WD177x does inside a field. The framing stays. */
   setSync(cycle: number, sync?: number): void {
     const pattern = checkSync(sync);
-    this.runTo(cycle);
+    this.advance(cycle);
     this.reader.setSync(pattern);
+    this.events.finish();
   }
 
   /** Shuts both gates. Words that were read can still be taken; cells not yet written are dropped. */
   stop(cycle: number): void {
-    this.runTo(cycle);
-    this.reader.enabled = false;
-    this.writer.stop(this.tick);
+    this.advance(cycle);
+    this.shutGates();
+    this.events.finish();
   }
 
   /** Takes the oldest word, with its first cell on top and SYNCED set if it matched the sync; or gives NO_WORD. */
   read(cycle: number): number {
-    this.runTo(cycle);
+    // A host takes many words at one cycle.
+    if (cycle !== this.hostClock.cycle) this.runTo(cycle);
     return this.reader.queue.count > 0 ? this.reader.queue.take() : NO_WORD;
   }
 
@@ -193,32 +169,39 @@ export class DataSeparator extends EventSource<DriveEvents> {
     return this.reader.queue.count > 0 ? this.reader.queue.next : NO_WORD;
   }
 
+  /** The last 16 cells that were read, the latest in bit 0, whether or not a sync has come. */
+  shifter(cycle: number): number {
+    this.runTo(cycle);
+    return this.reader.shifter;
+  }
+
   /**
    * Queues the low `count` cells of `cells`, top one first, and opens the write gate if it is shut. Reading pauses.
    * Returns the cycle at which the queue runs dry and the gate shuts: to write on, call again before it.
    */
   write(cycle: number, cells: number, count = 16): number {
+    const { writer } = this;
     checkInteger("cells", cells, 0, (1 << checkInteger("count", count, 1, 16)) - 1);
-    this.runTo(cycle);
-    if (this.writer.queue.count === QUEUE_WORDS)
-      throw new BitslipError("bad-argument", `no more than ${QUEUE_WORDS} words can wait to be written`);
-    this.writer.add(this.tick, cells, count, this.reader.nominalSteps);
-    return this.toCycles.ceil(this.tick + this.writer.ticksLeft);
+    this.advance(cycle);
+    const isFull = writer.queue.count === QUEUE_WORDS;
+    if (!isFull) writer.add(this.tick, cells, count, this.reader.nominalSteps);
+    this.events.finish();
+    if (isFull) throw new BitslipError("bad-argument", `no more than ${QUEUE_WORDS} words can wait to be written`);
+    return this.hostClock.cycleOf(this.tick + writer.ticksLeft);
   }
 
   /** The drive's lines and the separator's flags, as Status bits. It changes nothing. */
   status(cycle: number): number {
     this.runTo(cycle);
-    const { disk, spindle, track } = this.mechanism;
-    const atIndex = spindle.angleAt(this.tick) < INDEX_ANGLE;
+    const { drive, reader, tick } = this;
     return (
-      (disk && spindle.spanAngle > 0 && atIndex ? Status.INDEX : 0) |
-      (track === 0 ? Status.TRACK_0 : 0) |
-      (disk?.writeProtected === false ? 0 : Status.WRITE_PROTECTED) |
-      (disk && spindle.atSpeed ? Status.READY : 0) |
-      (this.diskChanged ? Status.DISK_CHANGED : 0) |
-      (this.reader.queue.count > 0 ? Status.WORD_READY : 0) |
-      (this.reader.overrun ? Status.OVERRUN : 0) |
+      (drive.indexAt(tick) ? Status.INDEX : 0) |
+      (drive.track === 0 ? Status.TRACK_0 : 0) |
+      (drive.writable ? 0 : Status.WRITE_PROTECTED) |
+      (drive.readyAt(tick) ? Status.READY : 0) |
+      (drive.diskChanged ? Status.DISK_CHANGED : 0) |
+      (reader.queue.count > 0 ? Status.WORD_READY : 0) |
+      (reader.overrun ? Status.OVERRUN : 0) |
       (this.writer.cellCount > 0 ? Status.WRITING : 0)
     );
   }
@@ -226,71 +209,130 @@ export class DataSeparator extends EventSource<DriveEvents> {
   /** How many turns the spindle has finished, so that a host which seldom looks misses no index pulse. */
   turns(cycle: number): number {
     this.runTo(cycle);
-    const { spindle } = this.mechanism;
-    const angle = spindle.angleInTurnAt(this.tick);
-    return spindle.turn + Math.floor(angle / TURN);
-  }
-
-  runTo(cycle: number): void {
-    if (cycle === this.cycle) return;
-    checkCycle(cycle, this.cycle);
-    this.advance(this.toTicks.floor(cycle), false);
-    this.cycle = cycle;
+    return this.drive.turnsAt(this.tick);
   }
 
   /** Runs until a word is waiting, or to `limitCycle` if none comes. Returns the cycle reached. */
   runToWord(limitCycle: number): number {
-    checkCycle(limitCycle, this.cycle);
-    this.advance(this.toTicks.floor(limitCycle), true);
-    const cycle = this.reader.queue.count > 0 ? Math.max(this.toCycles.ceil(this.tick), this.cycle) : limitCycle;
-    this.runTo(cycle);
-    return cycle;
+    const { hostClock, reader, writer } = this;
+    const limitTick = hostClock.tickAt(limitCycle);
+    while (reader.queue.count === 0 && writer.cellCount > 0 && this.cycle < limitCycle)
+      this.advance(Math.min(hostClock.cycleOf(this.tick + writer.ticksLeft), limitCycle));
+    const wordTick = reader.queue.count > 0 || writer.cellCount > 0 ? this.tick : this.listen(limitTick, true);
+    this.runTo(this.cycleOfWord(wordTick, limitTick, limitCycle));
+    return this.cycle;
   }
 
-  /** Shuts both gates, drops all words, stops the motor and selects head 0. The heads stay where they are. */
-  reset(cycle: number): void {
-    this.startRead(cycle);
-    this.stop(cycle);
-    this.setMotor(cycle, false);
-    this.selectHead(cycle, 0);
-  }
-
-  /** The whole state, disk included, as plain data. */
-  save(): state.SavedState {
-    const { hostHz, cycle, diskChanged } = this;
-    const parts = { reader: this.reader.save(), writer: this.writer.save(), mechanism: this.mechanism.save(this.tick) };
-    const saved = { device: DEVICE, version: 1, hostHz, cycle, diskChanged, ...parts };
-    return saved;
-  }
-
-  /** Takes a state that a separator with the same `hostHz` saved. If it refuses the state, nothing changes. */
-  restore(saved: state.SavedState): void {
-    const { hostHz, cycle, diskChanged, reader, writer, mechanism } = state.checkState(saved, DEVICE, 1, STATE);
-    if (hostHz !== this.hostHz) throw state.badState(`it is of a host at ${hostHz} Hz, not ${this.hostHz}`);
-    const tick = this.toTicks.floor(cycle);
-    if (!Number.isSafeInteger(2 * tick)) throw state.badState("its cycle count is too large");
-    this.mechanism.check(mechanism, tick);
-    ReadChannel.check(reader);
-    WriteChannel.check(writer, mechanism.writeHead.cellTicks > 0);
-    Object.assign(this, { cycle, tick, diskChanged });
-    this.mechanism.restore(mechanism);
-    this.reader.restore(reader);
-    this.writer.restore(writer);
-  }
-
-  private advance(toTick: number, untilWord: boolean): void {
+  /**
+   * What `runToWord` would return, without running: the cycle at which a word will be waiting if the host changes
+   * nothing meanwhile, or `limitCycle` if none will be by then.
+   */
+  nextWordCycle(limitCycle: number): number {
     const { reader, writer } = this;
-    if (untilWord && reader.queue.count > 0) return;
-    if (writer.cellCount > 0) {
-      const endTick = Math.min(this.tick + writer.ticksLeft, toTick);
-      writer.run(this.tick, endTick);
-      this.tick = endTick;
-      if (writer.cellCount > 0) return;
-      writer.stop(endTick);
-      reader.relock();
+    const limitTick = this.hostClock.tickAt(limitCycle);
+    if (reader.queue.count > 0) return this.cycle;
+    const wordTick = writer.cellCount > 0 ? this.wordTickAfterWrite(limitTick) : this.wordTickAhead(limitTick);
+    return this.cycleOfWord(wordTick, limitTick, limitCycle);
+  }
+
+  /** @internal */
+  registers(): Register[] {
+    const names = "WRITING OVERRUN WORD CHANGED READY PROTECTED TRACK0 INDEX";
+    return [...this.reader.registers(), byteRegister("status", this.status(this.cycle), names)];
+  }
+
+  /** @internal */
+  change(action: (tick: number) => void): void {
+    action(this.tick);
+  }
+
+  /** @internal */
+  protected override watch(probe: Probe | undefined): void {
+    super.watch(probe);
+    this.reader.probe = probe;
+  }
+
+  /** @internal */
+  protected run(toTick: number): number {
+    while (this.writer.cellCount > 0 && this.tick < toTick) {
+      this.writeTowards(toTick);
+      if (this.events.raised) return this.tick;
     }
-    reader.probe = this.probe;
+    if (this.tick < toTick) this.listen(toTick, false);
+    return this.tick;
+  }
+
+  /** @internal */
+  protected pullReset(): void {
+    this.reader.start(NO_SYNC, 16);
+    this.shutGates();
+    this.drive.setMotor(this.tick, false);
+    this.mechanism.selectHead(this.tick, 0);
+  }
+
+  /** @internal */
+  protected saveParts(media: boolean): Parts<SeparatorState> {
+    return { reader: this.reader.save(), writer: this.writer.save(), drive: this.drive.save(this.tick, media) };
+  }
+
+  /** @internal */
+  protected prepareParts(saved: SeparatorState): () => void {
+    const tick = this.hostClock.tickOfSaved(saved);
+    const restoreDrive = this.drive.prepare(saved.drive, tick);
+    ReadChannel.check(saved.reader);
+    WriteChannel.check(saved.writer, saved.drive.mechanism.writeHead.cellTicks > 0);
+    return () => {
+      this.tick = tick;
+      this.reader.restore(saved.reader);
+      this.writer.restore(saved.writer);
+      restoreDrive();
+    };
+  }
+
+  private shutGates(): void {
+    this.reader.enabled = false;
+    this.writer.stop(this.tick);
+  }
+
+  private writeTowards(toTick: number): void {
+    const { writer } = this;
+    this.tick = writer.run(this.tick, Math.min(this.tick + writer.ticksLeft, toTick));
+    if (writer.cellCount > 0) return;
+    writer.stop(this.tick);
+    this.reader.relock();
+  }
+
+  /** Reads on, with the write gate shut, and returns the tick reached. */
+  private listen(toTick: number, untilWord: boolean): number {
+    const { reader } = this;
     this.tick = reader.enabled ? reader.run(this.mechanism, this.tick, toTick, untilWord) : toTick;
+    return this.tick;
+  }
+
+  /** Reads ahead to the next word, unwatched, and then puts all back. */
+  private wordTickAhead(limitTick: number): number {
+    const { reader, mechanism, tick } = this;
+    const before = reader.save();
+    reader.probe = undefined;
+    const wordTick = mechanism.foresee(() => this.listen(limitTick, true));
+    reader.probe = this.watcher;
+    reader.restore(before);
+    this.tick = tick;
+    return wordTick;
+  }
+
+  /** What is read next depends on what is being written, so a copy finishes the write on a disk of its own. */
+  private wordTickAfterWrite(limitTick: number): number {
+    if (!this.reader.enabled || this.tick + this.writer.ticksLeft >= limitTick) return limitTick;
+    const copy = new DataSeparator({ hostHz: this.hostHz });
+    copy.restore(this.save());
+    copy.run(copy.tick + copy.writer.ticksLeft);
+    return copy.listen(limitTick, true);
+  }
+
+  /** A `wordTick` of `limitTick` may mean that no word came. */
+  private cycleOfWord(wordTick: number, limitTick: number, limitCycle: number): number {
+    return wordTick < limitTick ? Math.max(this.hostClock.cycleOf(wordTick), this.cycle) : limitCycle;
   }
 }
 

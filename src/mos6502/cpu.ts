@@ -30,6 +30,8 @@ export const CPU_STATE = state.record({
   instructionAddress: state.u16,
 });
 
+export type CpuState = state.StateOf<typeof CPU_STATE>;
+
 export class Cpu extends Core {
   constructor(bus: Bus) {
     super(bus);
@@ -115,27 +117,43 @@ export class Cpu extends Core {
     if (this.cycle >= this.overflowCycle) this.p |= this.takeOverflow(this.cycle);
   }
 
-  /** Copies all that `runWithoutEffects` can change. */
-  copyRunningState(from: Cpu): void {
-    this.cycle = from.cycle;
-    this.pc = from.pc;
-    this.a = from.a;
-    this.x = from.x;
-    this.y = from.y;
-    this.s = from.s;
-    this.p = from.p;
-    this.polls = from.polls;
-    this.overflowCycle = from.overflowCycle;
-    this.addressBus = from.addressBus;
-    this.dataBus = from.dataBus;
-    this.instructionAddress = from.instructionAddress;
+  save(): CpuState {
+    return {
+      cycle: this.cycle,
+      pc: this.pc,
+      a: this.a,
+      x: this.x,
+      y: this.y,
+      s: this.s,
+      p: this.p,
+      irq: this.irq,
+      nmiPending: this.nmiPending,
+      polls: this.polls,
+      cause: this.cause,
+      step: this.step,
+      addressBus: this.addressBus,
+      dataBus: this.dataBus,
+      held: this.held,
+      instructionAddress: this.instructionAddress,
+    };
   }
 
-  save(): state.StateOf<typeof CPU_STATE> {
-    return CPU_STATE(this);
-  }
-
-  restore(saved: state.StateOf<typeof CPU_STATE>): void {
-    Object.assign(this, saved);
+  restore(saved: CpuState): void {
+    this.cycle = saved.cycle;
+    this.pc = saved.pc;
+    this.a = saved.a;
+    this.x = saved.x;
+    this.y = saved.y;
+    this.s = saved.s;
+    this.p = saved.p;
+    this.irq = saved.irq;
+    this.nmiPending = saved.nmiPending;
+    this.polls = saved.polls;
+    this.cause = saved.cause;
+    this.step = saved.step;
+    this.addressBus = saved.addressBus;
+    this.dataBus = saved.dataBus;
+    this.held = saved.held;
+    this.instructionAddress = saved.instructionAddress;
   }
 }

@@ -6,14 +6,18 @@
  *
  * Not modelled: AUDIO IN, the attenuators' tolerance of 1 dB, and the Game Gear's stereo switch.
  */
-import { BitslipError, checkInteger } from "../base/error.js";
-import * as is from "../base/state.js";
-import { ClockRatio, checkCycle, checkHostHz } from "../time/clock.js";
+import { checkInteger, checkRange } from "../base/error.js";
+import { badState } from "../base/state.js";
+import { ClockedDevice, type Parts } from "../device/clocked-device.js";
+import { HostClock } from "../device/host-clock.js";
+import type { StateFormat } from "../device/saved-state.js";
+import { checkCycle } from "../time/clock.js";
 import { TAPS } from "./kernel.js";
-import { type ChipName, MAX_CLOCK_HZ, MIN_CLOCK_HZ, type Model, modelNamed, sameModel } from "./models.js";
+import { type ChipName, MAX_CLOCK_HZ, MIN_CLOCK_HZ, type Model, modelNamed } from "./models.js";
 import { NOISE_CONTROL, NOISE_VOICE, PERIOD_2, RATE_OF_VOICE_2, Registers, SILENT, WHITE } from "./registers.js";
 import { SampleClock } from "./sample-clock.js";
-import { CAPACITY_SAMPLES, FULL_SCALE, StepBuffer } from "./step-buffer.js";
+import { type ChipState, chipFormat, LOUDEST } from "./state-format.js";
+import { CAPACITY_SAMPLES, StepBuffer } from "./step-buffer.js";
 import { Noise, Tone, type Voice } from "./voices.js";
 
 export interface Tms9919Options {
@@ -36,7 +40,7 @@ export const MIN_SAMPLE_RATE = 3000;
 export const MAX_SAMPLE_RATE = 768_000;
 /** Keeps every count of clocks and samples exact in a double. It is over two years. */
 const MAX_CLOCK = 2 ** 50;
-const LOUDEST = FULL_SCALE / 4;
+const DEFAULT_LAG_MS = 100;
 
 /** The share of full volume that an attenuation leaves: 2 dB a step. */
 export function volumeOf(attenuation: number): number {
@@ -45,35 +49,16 @@ export function volumeOf(attenuation: number): number {
 
 const AMPLITUDES = Int32Array.from({ length: 16 }, (_, attenuation) => Math.round(LOUDEST * volumeOf(attenuation)));
 
-const STATE = is.record({
-  model: is.record<Model>({
-    clockHz: is.count,
-    clocksPerTick: is.count,
-    noiseSeed: is.count,
-    noiseTaps: is.count,
-    ncr: is.bool,
-    inverted: is.bool,
-    zeroPeriod: is.oneOf(1, 1024),
-    busyClocks: is.count,
-  }),
-  hostHz: is.real(1, 1e10),
-  cycle: is.count,
-  readyCycle: is.count,
-  registers: is.list(is.int(0, 1023), 8, 8),
-  latched: is.int(0, 7),
-  shifter: is.int(0, 0x1ffff),
-  counters: is.list(is.record({ clocksLeft: is.int(1, 2048 * 16), level: is.int(-LOUDEST, LOUDEST) }), 4, 4),
-  tones: is.list(is.record({ high: is.bool, ultrasonic: is.bool }), 3, 3),
-  output: is.record({ sampleRate: is.count, sum: is.i32, differences: is.sharedInts }),
-});
-
-/** A sound chip that its host clocks. It makes samples as it runs, and `render` collects them. */
-export class Tms9919 {
+/**
+ * A sound chip that its host clocks. It makes samples as it runs, and `render` or `fill` collects them. It has no reset
+ * pin: `reset` powers it on, with every register 0, which is full volume. A state has the samples that have not been
+ * collected; at another sample rate, `restore` leaves those out.
+ */
+export class Tms9919 extends ClockedDevice {
   /** @internal */
   readonly model: Model;
-  private readonly hostHz: number;
-  private readonly toClocks: ClockRatio;
-  private readonly toCycles: ClockRatio;
+  /** @internal */
+  protected readonly format: StateFormat<ChipState>;
   private readonly time: SampleClock;
   private readonly buffers: readonly StepBuffer[];
   private readonly tones: readonly Tone[];
@@ -81,28 +66,50 @@ export class Tms9919 {
   /** Each lags behind `clock` until it is written to or heard. */
   private readonly voices: readonly Voice[];
   private readonly registers = new Registers();
-  private cycle = 0;
   /** Counted from the SampleClock's epoch. */
   private clock = 0;
   private finishedSamples = 0;
+  /** Counted from power-on, so that a rebase leaves it alone. */
   private readyCycle = 0;
   private mutedVoices = 0;
 
   constructor(options: Tms9919Options = {}) {
     const usual = options.model ?? modelNamed(options.chip ?? "tms9919");
-    const clockHz = checkInteger("clockHz", Math.round(options.clockHz ?? usual.clockHz), MIN_CLOCK_HZ, MAX_CLOCK_HZ);
+    const clockHz = checkClockHz(options.clockHz ?? usual.clockHz);
     const { sampleRate = DEFAULT_SAMPLE_RATE } = options;
+    // The host clock's ticks are those at the chip's clock pin.
+    super(new HostClock(options.hostHz ?? clockHz, clockHz, MAX_CLOCK));
     this.model = { ...usual, clockHz };
-    this.hostHz = checkHostHz(options.hostHz ?? clockHz);
-    this.toClocks = new ClockRatio(this.hostHz, clockHz);
-    this.toCycles = new ClockRatio(clockHz, this.hostHz);
+    this.format = chipFormat(this.model);
     this.time = new SampleClock(clockHz, checkInteger("sampleRate", sampleRate, MIN_SAMPLE_RATE, MAX_SAMPLE_RATE));
     this.buffers = Array.from({ length: options.separateVoices ? 4 : 1 }, () => new StepBuffer(this.time));
     const bufferOf = (voice: number): StepBuffer => this.buffers[voice % this.buffers.length];
-    this.tones = [0, 1, 2].map((voice) => new Tone(bufferOf(voice), this.model, sampleRate));
+    this.tones = [0, 1, 2].map((voice) => new Tone(bufferOf(voice), this.time));
     this.noise = new Noise(bufferOf(NOISE_VOICE), this.model);
     this.voices = [...this.tones, this.noise];
     this.reset(0);
+  }
+
+  /** The rate at the chip's clock pin. */
+  get clockHz(): number {
+    return this.time.clockHz;
+  }
+
+  /** Changes that rate from `cycle` on. The counters and the sound go on from where they are. */
+  setClock(cycle: number, clockHz: number): void {
+    const { hostClock, time } = this;
+    const newHz = checkClockHz(clockHz);
+    this.runTo(cycle);
+    this.catchUp();
+    hostClock.leadTicks = Math.round((hostClock.leadTicks * newHz) / time.clockHz);
+    hostClock.setTickHz(newHz);
+    time.setClockHz(newHz);
+    // Rounding must not take back a sample that is finished.
+    this.leadUntil(this.finishedSamples);
+    const clock = hostClock.tick - time.epoch;
+    for (const voice of this.voices) voice.reloadClock += clock - this.clock;
+    this.clock = clock;
+    this.run(hostClock.tick);
   }
 
   /** Writes a latch byte or a data byte. Returns the cycle at which READY is high again. */
@@ -119,14 +126,15 @@ export class Tms9919 {
     this.applyRegisters(register >> 1);
     if (register === PERIOD_2) noise.periodClocks = this.periodTicks(NOISE_VOICE) * model.clocksPerTick;
     this.voices[register >> 1].sound(clock);
-    this.readyCycle = Math.max(cycle, this.toCycles.ceil(this.time.epoch + clock + model.busyClocks));
-    return this.readyCycle;
+    const readyCycle = Math.max(cycle, this.hostClock.cycleOf(this.time.epoch + clock + model.busyClocks));
+    this.readyCycle = readyCycle + this.hostClock.rebasedCycles;
+    return readyCycle;
   }
 
   /** The READY pin at `cycle`, if nothing more is written. */
   ready(cycle: number): boolean {
     checkCycle(cycle, this.cycle);
-    return cycle >= this.readyCycle;
+    return cycle + this.hostClock.rebasedCycles >= this.readyCycle;
   }
 
   /** A register, which the real chip lets nobody read: 0, 2, 4 periods; 6 noise control; 1, 3, 5, 7 attenuations. */
@@ -134,34 +142,9 @@ export class Tms9919 {
     return this.registers.values[checkInteger("register", register, 0, 7)];
   }
 
-  runTo(cycle: number): void {
-    if (cycle === this.cycle) return;
-    checkCycle(cycle, this.cycle);
-    const clock = this.toClocks.floor(cycle);
-    if (clock > MAX_CLOCK) throw new BitslipError("bad-argument", `cycle ${cycle} is more than 2^50 clocks from 0`);
-    let samples = this.time.samplesAt(clock);
-    if (samples > CAPACITY_SAMPLES)
-      samples -= this.drop(Math.max(samples - CAPACITY_SAMPLES / 2, this.finishedSamples));
-    this.cycle = cycle;
-    this.clock = (clock - this.time.epoch) | 0;
-    this.finishedSamples = samples | 0;
-  }
-
-  /** Powers the chip on. It has no reset pin, and starts with every register 0, which is full volume. */
-  reset(cycle: number): void {
-    this.runTo(cycle);
-    this.catchUp();
-    const { clocksPerTick, noiseSeed } = this.model;
-    this.registers.values.fill(0);
-    this.registers.latched = 0;
-    this.readyCycle = cycle;
-    this.noise.load(noiseSeed);
-    for (const tone of this.tones) tone.high = tone.ultrasonic = false;
-    this.voices.forEach((voice, index) => {
-      voice.reloadClock = this.clock - ((this.time.epoch + this.clock) % clocksPerTick) + clocksPerTick;
-      this.applyRegisters(index);
-      voice.sound(this.clock);
-    });
+  override runTo(cycle: number): void {
+    // A player makes many writes at one cycle.
+    if (cycle !== this.hostClock.cycle) this.advance(cycle);
   }
 
   /** How many samples wait for `render`. Past 131,072, they are dropped. */
@@ -172,7 +155,7 @@ export class Tms9919 {
   /** The cycle to run to, so that `sampleCount` samples are available. */
   cycleFor(sampleCount: number): number {
     checkInteger("sampleCount", sampleCount, 0, CAPACITY_SAMPLES);
-    return Math.max(this.cycle, this.toCycles.ceil(this.time.clockFor(sampleCount)));
+    return Math.max(this.cycle, this.hostClock.cycleOf(this.time.clockFor(sampleCount)));
   }
 
   /** Moves as many available samples as fit into `out`, from `offset` on, and returns how many. */
@@ -181,6 +164,21 @@ export class Tms9919 {
     this.take(0, out, offset, count);
     this.taken(count);
     return count;
+  }
+
+  /**
+   * Fills all of `out`, for an audio callback that does not keep step with the host's CPU. If samples are short, the chip
+   * plays on by itself, and later writes are heard so much later. If more than `maxLagMs` of them would be left, the
+   * oldest are passed over, down to half of that. The host's cycle does not move.
+   */
+  fill(out: Float32Array, maxLagMs = DEFAULT_LAG_MS): void {
+    const maxLag = Math.floor((checkRange("maxLagMs", maxLagMs, 0, 1000) * this.time.sampleRate) / 1000);
+    const left = this.available - out.length;
+    if (left > maxLag) this.render(new Float32Array(left - (maxLag >> 1)));
+    for (let done = 0; done < out.length; done += this.render(out, done)) {
+      this.leadUntil(Math.min(out.length - done, CAPACITY_SAMPLES / 2));
+      this.run(this.hostClock.tick);
+    }
   }
 
   /** @internal Reads one buffer. Read each, and then call `taken`. */
@@ -215,64 +213,95 @@ export class Tms9919 {
     return rate === RATE_OF_VOICE_2 ? 2 * (values[PERIOD_2] || this.model.zeroPeriod) : 32 << rate;
   }
 
-  /** The whole state, with the samples that have not been collected. */
-  save(): is.SavedState {
+  /** @internal */
+  protected run(clock: number): number {
+    let samples = this.time.samplesAt(clock);
+    if (samples > CAPACITY_SAMPLES)
+      samples -= this.drop(Math.max(samples - CAPACITY_SAMPLES / 2, this.finishedSamples));
+    this.clock = (clock - this.time.epoch) | 0;
+    this.finishedSamples = samples | 0;
+    return clock;
+  }
+
+  /** @internal */
+  protected pullReset(): void {
+    this.catchUp();
+    const { clocksPerTick, noiseSeed } = this.model;
+    this.registers.values.fill(0);
+    this.registers.latched = 0;
+    this.readyCycle = this.cycle + this.hostClock.rebasedCycles;
+    this.noise.load(noiseSeed);
+    for (const tone of this.tones) tone.high = tone.ultrasonic = false;
+    this.voices.forEach((voice, index) => {
+      voice.reloadClock = this.clock - ((this.time.epoch + this.clock) % clocksPerTick) + clocksPerTick;
+      this.applyRegisters(index);
+      voice.sound(this.clock);
+    });
+  }
+
+  /** @internal */
+  protected saveParts(): Parts<ChipState> {
     this.catchUp();
     const [{ sum, differences }] = this.buffers;
-    const state = STATE({
-      model: this.model,
-      hostHz: this.hostHz,
-      cycle: this.cycle,
+    return {
+      model: { ...this.model },
+      clockHz: this.clockHz,
       readyCycle: this.readyCycle,
       registers: [...this.registers.values],
       latched: this.registers.latched,
       shifter: this.noise.current(),
       counters: this.voices.map(({ reloadClock, level }) => ({ clocksLeft: reloadClock - this.clock, level })),
-      tones: this.tones,
+      tones: this.tones.map(({ high, ultrasonic }) => ({ high, ultrasonic })),
       output: { sampleRate: this.time.sampleRate, sum, differences: differences.slice(0, this.available + TAPS) },
-    });
-    return { device: "tms9919", version: 1, ...state };
+    };
   }
 
-  /** Takes the state of a chip of the same kind and clocks. At another sample rate, its waiting samples are left out. */
-  restore(saved: is.SavedState): void {
-    const state = is.checkState(saved, "tms9919", 1, STATE);
-    if (!sameModel(this.model, state.model) || state.hostHz !== this.hostHz) {
-      throw is.badState("it is of a chip with another `chip`, `clockHz` or `hostHz`");
+  /** @internal */
+  protected prepareParts(saved: ChipState): () => void {
+    const { time } = this;
+    const clock = new HostClock(this.hostHz, saved.clockHz, MAX_CLOCK).tickOfSaved(saved);
+    if (saved.registers.some((value, index) => value > (index === NOISE_CONTROL ? 7 : index & 1 ? 15 : 1023))) {
+      throw badState("a register holds more bits than it has");
     }
-    const clock = this.toClocks.floor(state.cycle);
-    if (clock > MAX_CLOCK) throw is.badState("cycle is too large");
-    if (state.registers.some((value, index) => value > (index === NOISE_CONTROL ? 7 : index & 1 ? 15 : 1023))) {
-      throw is.badState("a register holds more bits than it has");
-    }
-    const { sampleRate, sum, differences } = state.output;
-    const samples = this.time.samplesAt(clock);
-    const sameRate = sampleRate === this.time.sampleRate;
+    const { sampleRate, sum, differences } = saved.output;
+    const samples = new SampleClock(saved.clockHz, time.sampleRate).samplesAt(clock);
+    const sameRate = sampleRate === time.sampleRate;
     const waiting = sameRate ? differences.length - TAPS : 0;
-    if (waiting < 0 || waiting > Math.min(this.time.first + samples, CAPACITY_SAMPLES))
-      throw is.badState("output has the wrong length");
+    if (waiting < 0 || waiting > Math.min(samples, CAPACITY_SAMPLES)) throw badState("output has the wrong length");
 
-    this.cycle = state.cycle;
-    this.time.pass(samples - waiting);
-    this.clock = clock - this.time.epoch;
-    this.finishedSamples = waiting;
-    this.readyCycle = state.readyCycle;
-    this.registers.values.set(state.registers);
-    this.registers.latched = state.latched;
-    this.noise.load(state.shifter);
-    for (const [index, tone] of this.tones.entries()) Object.assign(tone, state.tones[index]);
-    const [buffer] = this.buffers;
-    buffer.clear();
-    if (sameRate) {
-      buffer.differences.set(differences);
-      buffer.sum = sum;
-    }
-    this.voices.forEach((voice, index) => {
-      voice.reloadClock = this.clock + state.counters[index].clocksLeft;
-      voice.level = state.counters[index].level;
-      this.applyRegisters(index);
-      voice.sound(this.clock);
-    });
+    return () => {
+      this.hostClock.setTickHz(saved.clockHz);
+      time.setClockHz(saved.clockHz);
+      time.pass(samples - waiting - time.first);
+      this.clock = clock - time.epoch;
+      this.finishedSamples = waiting;
+      this.readyCycle = saved.readyCycle;
+      this.registers.values.set(saved.registers);
+      this.registers.latched = saved.latched;
+      this.noise.load(saved.shifter);
+      for (const [index, tone] of this.tones.entries()) {
+        tone.high = saved.tones[index].high;
+        tone.ultrasonic = saved.tones[index].ultrasonic;
+      }
+      const [buffer] = this.buffers;
+      buffer.clear();
+      if (sameRate) {
+        buffer.differences.set(differences);
+        buffer.sum = sum;
+      }
+      this.voices.forEach((voice, index) => {
+        voice.reloadClock = this.clock + saved.counters[index].clocksLeft;
+        voice.level = saved.counters[index].level;
+        this.applyRegisters(index);
+        voice.sound(this.clock);
+      });
+    };
+  }
+
+  /** Puts the chip's time as far ahead of the host's as it takes for so many samples to be finished. */
+  private leadUntil(sampleCount: number): void {
+    const { hostClock } = this;
+    hostClock.leadTicks += Math.max(this.time.clockFor(sampleCount) - hostClock.tick, 0);
   }
 
   private applyRegisters(index: number): void {
@@ -300,4 +329,8 @@ export class Tms9919 {
     }
     return count;
   }
+}
+
+function checkClockHz(clockHz: number): number {
+  return checkInteger("clockHz", Math.round(clockHz), MIN_CLOCK_HZ, MAX_CLOCK_HZ);
 }

@@ -1,5 +1,5 @@
 import { ClockRatio } from "../time/clock.js";
-import { PHASE_BITS } from "./kernel.js";
+import { PHASE_BITS, STOP_BAND } from "./kernel.js";
 
 /** Places the chip's clocks among the unread samples, in whole numbers, so that nothing drifts. */
 export class SampleClock {
@@ -8,14 +8,24 @@ export class SampleClock {
   first = 0;
   /** The clock that begins the second of `first`. Voices count from it, and so stay within small integers. */
   epoch = 0;
-  private readonly clockHz: number;
-  private readonly toSamples: ClockRatio;
-  private readonly toClocks: ClockRatio;
+  clockHz = 0;
+  /** A tone with a shorter period than this is too high for the sample rate. */
+  shortestPeriodClocks = 0;
+  private toSamples!: ClockRatio;
+  private toClocks!: ClockRatio;
   private samplesIntoEpoch = 0;
 
   constructor(clockHz: number, sampleRate: number) {
-    this.clockHz = clockHz;
     this.sampleRate = sampleRate;
+    this.setClockHz(clockHz);
+  }
+
+  /** Clocks count from sample 0 at this rate, as if it had always held. */
+  setClockHz(clockHz: number): void {
+    const { sampleRate } = this;
+    this.clockHz = clockHz;
+    this.epoch = ((this.first - this.samplesIntoEpoch) / sampleRate) * clockHz;
+    this.shortestPeriodClocks = clockHz / (2 * STOP_BAND * sampleRate);
     this.toSamples = new ClockRatio(clockHz, sampleRate);
     this.toClocks = new ClockRatio(sampleRate, clockHz);
   }

@@ -1,7 +1,6 @@
 /** The tone and noise generators. Each works from one reload of its counter to the next, in clocks from the epoch. */
-
-import { STOP_BAND } from "./kernel.js";
 import type { Model } from "./models.js";
+import type { SampleClock } from "./sample-clock.js";
 import type { StepBuffer } from "./step-buffer.js";
 
 export abstract class Voice {
@@ -44,17 +43,17 @@ export class Tone extends Voice {
   high = false;
   /** The tone is too high for the sample rate, so all that the filter would leave of it is its mean. */
   ultrasonic = false;
-  private readonly shortestPeriodClocks: number;
+  private readonly time: SampleClock;
 
-  constructor(buffer: StepBuffer, model: Model, sampleRate: number) {
+  constructor(buffer: StepBuffer, time: SampleClock) {
     super(buffer);
-    this.shortestPeriodClocks = model.clockHz / (2 * STOP_BAND * sampleRate);
+    this.time = time;
   }
 
   runTo(clock: number): void {
     const { reloadClock, periodClocks, amplitude } = this;
     if (reloadClock > clock) return;
-    if (this.ultrasonic || periodClocks < this.shortestPeriodClocks) {
+    if (this.ultrasonic || periodClocks < this.time.shortestPeriodClocks) {
       // Its first reload may take the tone out of hearing, or bring it back.
       this.skipTo(reloadClock);
       this.sound(reloadClock);
@@ -69,7 +68,7 @@ export class Tone extends Voice {
   skipTo(clock: number): number {
     const reloads = this.countReloads(clock);
     if (reloads & 1) this.high = !this.high;
-    if (reloads > 0) this.ultrasonic = this.periodClocks < this.shortestPeriodClocks;
+    if (reloads > 0) this.ultrasonic = this.periodClocks < this.time.shortestPeriodClocks;
     return reloads;
   }
 

@@ -1,53 +1,51 @@
-import { due, list, type Shape } from "../base/state.js";
+/** Something that a part will do at a set tick. The part stores `dueTick` in its own state. */
+export class Timer {
+  /** Infinity while it is not set. */
+  dueTick = Infinity;
+  scheduler: Scheduler | undefined = undefined;
+
+  constructor(readonly handler: (tick: number) => void) {}
+
+  get isSet(): boolean {
+    return this.dueTick !== Infinity;
+  }
+
+  set(tick: number): void {
+    this.dueTick = tick;
+    this.scheduler?.findNext();
+  }
+
+  cancel(): void {
+    this.set(Infinity);
+  }
+}
 
 /**
- * A fixed set of named timers, so that its state is plain data. Ties go to the name given first.
- * The owner runs its circuit up to `dueTick`, calls `fire`, and goes on.
+ * All the timers of one device and its drives. Ties go to the timer that was added first.
+ * The device runs its circuit up to `dueTick`, calls `fire`, and goes on.
  */
-export class Scheduler<Name extends string> {
+export class Scheduler {
   /** When the next timer fires; Infinity if none is set. */
   dueTick = Infinity;
-  private readonly names: Name[];
-  private readonly handlers: Record<Name, (tick: number) => void>;
-  private ticks: number[];
+  private readonly timers: Timer[] = [];
 
-  constructor(handlers: Record<Name, (tick: number) => void>) {
-    this.handlers = handlers;
-    this.names = Object.keys(handlers) as Name[];
-    this.ticks = this.names.map(() => Infinity);
-  }
-
-  static shape(timerCount: number): Shape<number[]> {
-    return list(due, timerCount, timerCount);
-  }
-
-  set(name: Name, tick: number): void {
-    this.ticks[this.names.indexOf(name)] = tick;
-    this.dueTick = Math.min(...this.ticks);
-  }
-
-  cancel(name: Name): void {
-    this.set(name, Infinity);
-  }
-
-  isSet(name: Name): boolean {
-    return this.ticks[this.names.indexOf(name)] !== Infinity;
+  add(timer: Timer): void {
+    timer.scheduler = this;
+    this.timers.push(timer);
+    this.findNext();
   }
 
   /** Fires the timer that is due first. */
   fire(): void {
     const tick = this.dueTick;
-    const name = this.names[this.ticks.indexOf(tick)];
-    this.cancel(name);
-    this.handlers[name](tick);
+    const timer = this.timers.find(({ dueTick }) => dueTick === tick);
+    timer?.cancel();
+    timer?.handler(tick);
   }
 
-  save(): number[] {
-    return [...this.ticks];
-  }
-
-  restore(ticks: readonly number[]): void {
-    this.ticks = [...ticks];
-    this.dueTick = Math.min(...ticks);
+  findNext(): void {
+    let tick = Infinity;
+    for (const { dueTick } of this.timers) tick = Math.min(tick, dueTick);
+    this.dueTick = tick;
   }
 }

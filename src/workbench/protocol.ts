@@ -1,12 +1,13 @@
 /** What passes between the page and its worker. All of it is plain data. */
-
 import type { Finding } from "../analyze/analyze.js";
 import type { ErrorCode } from "../base/error.js";
 import type { SurfaceMap } from "../draw/surface-map.js";
 import type { TrackDetail } from "../draw/track-detail.js";
+import type { Register } from "../drive/registers.js";
 import type { CpuRegisters } from "../inspect/debugger.js";
 import type { HeadEvent, Place } from "../inspect/events.js";
-import type { DriveStatus, Register, Tracks } from "../inspect/session/index.js";
+import type { DriveStatus, Tracks } from "../inspect/session.js";
+import type { Named } from "../systems/system.js";
 
 export interface Request {
   readonly id: number;
@@ -35,7 +36,9 @@ export interface Query {
 export interface Setup {
   readonly name: string;
   readonly facts: string;
-  readonly hardware: string;
+  /** The one that has the disk, and all that could read it. */
+  readonly controller: Named;
+  readonly controllers: readonly Named[];
   readonly firmware: string;
   readonly tracks: Tracks;
   /** How many cells the controller takes for a byte. */
@@ -43,8 +46,8 @@ export interface Setup {
   /** The extensions that it can be saved under, the best first. */
   readonly formats: readonly string[];
   readonly examples: readonly { readonly name: string; readonly summary: string }[];
-  /** What the editor begins with. */
-  readonly starter: Source;
+  /** What the editor begins with, where there is a CPU. */
+  readonly starter?: Source;
 }
 
 export interface Source {

@@ -70,7 +70,7 @@ test("the card equals a tick-by-tick model", () => {
     fc.property(accesses, (all) => {
       const [card, plain] = [loaded(newCard()), loaded(new PlainDisk2(OPTIONS))];
       expect(all.map((access) => apply(card, access))).toEqual(all.map((access) => apply(plain, access)));
-      expect(digest(card.save().drives)).toBe(digest(plain.drives.map((drive) => drive.save(plain.tick))));
+      expect(digest(card.save().drives)).toBe(digest(plain.drives.map((drive) => drive.save(plain.tick, true))));
     }),
     RUNS,
   );

@@ -1,5 +1,6 @@
 import { decide } from "../../src/apple/disk2/sequencer.js";
 import { Disk2Drive } from "../../src/apple/drives/disk2-drive.js";
+import { plugIn } from "../support/plain-controller.js";
 
 const CLOCK_HZ = 2_040_968;
 
@@ -15,7 +16,7 @@ export class PlainDisk2 {
 
   constructor(options) {
     this.drives = [new Disk2Drive(options), new Disk2Drive(options)];
-    for (const drive of this.drives) drive.connect(CLOCK_HZ, () => this.tick);
+    this.timers = plugIn(this.drives, CLOCK_HZ, () => this.tick);
   }
 
   get enabled() {
@@ -29,7 +30,7 @@ export class PlainDisk2 {
   cable() {
     const phases = this.latches.slice(0, 4).reduce((mask, on, i) => mask | (on << i), 0);
     for (const drive of this.drives) {
-      drive.setPhases(this.tick, phases);
+      drive.setLines(this.tick, phases);
       drive.requestWrite(this.tick, this.latches[7] ? 8 : 0);
       drive.setEnabled(this.tick, this.enabled && drive === this.drive);
     }
@@ -43,7 +44,7 @@ export class PlainDisk2 {
     if (action === 0x0) this.register = 0;
     if (action === 0x9) this.register = (register << 1) & 0xff;
     if (action === 0xd) this.register = ((register << 1) | 1) & 0xff;
-    if (action === 0xa) this.register = (register >> 1) | (drive.sense ? 0x80 : 0);
+    if (action === 0xa) this.register = (register >> 1) | (drive.senseAt() ? 0x80 : 0);
     if (action === 0xb) this.register = this.bus;
     if (q7 && (state ^ next) & 8) drive.mechanism.writeReversal(tick);
     this.state = next;
@@ -53,7 +54,7 @@ export class PlainDisk2 {
     while (this.tick < toTick) {
       if (this.enabled) this.step();
       this.tick++;
-      if (this.drive.dueTick === this.tick) this.drive.moveHead();
+      if (this.timers.dueTick === this.tick) this.timers.fire();
       if (this.ticksToMotorOff > 0 && --this.ticksToMotorOff === 0) this.cable();
     }
   }

@@ -1,4 +1,5 @@
 import { DrivePort } from "../../src/apple/iwm/drive-port.js";
+import { plugIn } from "../support/plain-controller.js";
 
 /** Whether a pulse is on the read line in this tick. */
 export const pulseAt = (port, tick) => port.source?.nextPulse(tick, tick + 1) === tick;
@@ -20,7 +21,8 @@ export class PlainIwm {
   underrun = false;
 
   constructor({ drives, clockHz }) {
-    this.port = new DrivePort(drives, clockHz, () => this.tick);
+    this.timers = plugIn(drives, clockHz, () => this.tick);
+    this.port = new DrivePort(drives, this.timers);
   }
 
   get clk() {
@@ -46,8 +48,8 @@ export class PlainIwm {
       this.counter++;
       if (this.activity === "read" && this.counter === this.cell) this.shiftIn();
       if (this.activity === "write" && !this.underrun) this.shiftOut();
-      if (this.port.dueTick === this.tick) {
-        this.port.fire();
+      while (this.timers.dueTick === this.tick) {
+        this.timers.fire();
         this.follow();
       }
     }

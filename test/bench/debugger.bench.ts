@@ -1,4 +1,4 @@
-import { openSession } from "../../src/inspect/session/index.js";
+import { openSession } from "../../src/inspect/session.js";
 import { randomCommodoreDisk } from "../support/commodore.js";
 import { cpuSeconds, type Figure } from "./measure.js";
 

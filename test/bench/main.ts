@@ -1,5 +1,5 @@
-// npm run bench [-- [--rounds N] NAME...]. Each benchmark, and the yardstick before it, has a fresh process: code that
-// has run before changes what the JIT makes of the next.
+// npm run bench [-- [--rounds N] [--against DIR] NAME...]. Each benchmark, and the yardstick before it, has a fresh
+// process: code that has run before changes what the JIT makes of the next.
 import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { parseArgs } from "node:util";
@@ -39,6 +39,30 @@ function measureGroup(name: string, rounds: number) {
   for (const figure of figures) console.log(line(figure, yardstickHz));
 }
 
+const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** Runs a group here and in another built checkout, in turn, and gives the medians. */
+function compareGroup(name: string, rounds: number, folder: string) {
+  const command = ["scripts/run.mjs", "test/bench/main.ts", "--one", name];
+  const sides = [".", folder].map((cwd) => ({ cwd, runs: [] as Figure[][] }));
+  const yardsticks = Array.from({ length: rounds }, (_, round) => {
+    for (const { cwd, runs } of round % 2 ? sides : sides.toReversed())
+      runs.push(JSON.parse(execFileSync(process.execPath, command, { cwd, encoding: "utf8" })));
+    return inFreshProcess("--yardstick");
+  });
+  console.log(`\nyardstick: ${number(median(yardsticks))} cycles a CPU second`);
+  for (const { name: work, unit } of sides[0].runs[0]) {
+    const [here, there] = sides.map(({ runs }) =>
+      median(runs.map((figures) => figures.find((figure) => figure.name === work)?.value ?? Number.NaN)),
+    );
+    const ratio = unit === "ms" || unit === "ns" ? there / here : here / there;
+    const verdict = unit === "MB" ? "" : `${ratio.toFixed(2)} x as fast`;
+    console.log(
+      `${work.padEnd(64)} ${number(here).padStart(12)} ${number(there).padStart(12)} ${unit.padEnd(12)} ${verdict}`,
+    );
+  }
+}
+
 if (args[0] === "--yardstick") console.log(yardstick());
 else if (args[0] === "--one") {
   const figures = [];
@@ -46,9 +70,18 @@ else if (args[0] === "--one") {
   console.log(JSON.stringify(figures));
 } else {
   const all = readdirSync("test/bench").flatMap((file) => /^(.*)\.bench\.ts$/.exec(file)?.[1] ?? []);
-  const { values, positionals } = parseArgs({ options: { rounds: { type: "string" } }, allowPositionals: true });
+  const options = { rounds: { type: "string" }, against: { type: "string" } } as const;
+  const { values, positionals } = parseArgs({ options, allowPositionals: true });
   const rounds = Number(values.rounds ?? 1);
   if (!(Number.isInteger(rounds) && rounds > 0)) throw new Error("--rounds takes a whole number above 0");
-  console.log("The yardstick is the bare StateMachineCpu of 6502.ts, at its best before and after each round.");
-  for (const name of positionals.length > 0 ? positionals : all) measureGroup(name, rounds);
+  const { against } = values;
+  console.log(
+    against
+      ? `The medians of this checkout, then of ${against}. The yardstick is the bare StateMachineCpu of 6502.ts.`
+      : "The yardstick is the bare StateMachineCpu of 6502.ts, at its best before and after each round.",
+  );
+  for (const name of positionals.length > 0 ? positionals : all) {
+    if (against) compareGroup(name, rounds, against);
+    else measureGroup(name, rounds);
+  }
 }

@@ -110,7 +110,8 @@ describe("the mechanism", () => {
   test("a bump meets the end stop, and leaves the head on track 1", () => {
     const drive = new Drive1541({ disk: randomCommodoreDisk(1).disk });
     const seen = [];
-    for (const name of ["motor", "endStop"]) drive.on(name, (event) => seen.push(JSON.stringify({ name, ...event })));
+    for (const name of ["motor", "endStop"])
+      drive.on(name, ({ cycle: _, ...event }) => seen.push(JSON.stringify({ name, ...event })));
     const jobs = new JobQueue(drive);
     expect([jobs.run(BUMP, 1), drive.track, drive.busy]).toEqual(["good", 1, true]);
     expect(seen).toContain('{"name":"endStop","track":1}');
@@ -267,6 +268,18 @@ describe("time", () => {
     expect(polled).toEqual(plain);
   });
 
+  test.each([ATN, ATN | CLK, ATN | CLK | DATA])("runUntilReady returns while the host holds lines %i", (lines) => {
+    for (const cycle of [0, 500_000]) {
+      const drive = new Drive1541();
+      drive.pull(cycle, lines);
+      drive.insert(randomCommodoreDisk(1).disk);
+      drive.runUntilReady();
+      expect([drive.cycle, drive.busy]).toEqual([cycle, false]);
+      drive.pull(cycle, 0);
+      expect(new SerialHost(drive).status().code).toBe(73);
+    }
+  });
+
   test("runUntilReady takes none of the host's time", () => {
     const drive = new Drive1541();
     drive.runUntilReady();
@@ -286,7 +299,7 @@ test("bad input is refused by name, and changes nothing", () => {
     () => drive.pull(6000, 8),
     () => drive.runTo(Number.NaN),
     () => drive.insert(new Uint8Array(174_848)),
-    () => drive.restore({ ...saved, version: 2 }),
+    () => drive.restore({ ...saved, version: saved.version + 1 }),
     () => drive.restore({ ...saved, device: "iwm" }),
     () => drive.restore({ ...saved, board: { ...saved.board, via1: null } }),
     () => drive.restore(new Drive1541({ hostHz: MHZ }).save()),

@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
-import { EventSource } from "../../src/base/events.js";
 import { ACR, DDRA, DDRB, IFR, ORA, ORB, PCR } from "../../src/chips/via-registers.js";
-import { DiskSide } from "../../src/commodore/1541/disk-side.js";
+import { DiskSide, newDrive } from "../../src/commodore/1541/disk-side.js";
 import { CellWriter, cellTrack } from "../../src/disk/cells.js";
 import { Disk } from "../../src/disk/disk.js";
 import { fluxOf } from "../../src/disk/flux.js";
 import { NO_PULSE } from "../../src/drive/amplifier.js";
+import { plugIn } from "../support/plain-controller.js";
 import { randomSource } from "../support/random.js";
 
 const READ_MODE = 0xee;
@@ -56,10 +56,12 @@ class PlainCircuit {
 }
 
 function turning(track, options = {}) {
-  const side = new DiskSide({ spinUpMs: 0, ...options }, new EventSource());
+  const drive = newDrive({ spinUpMs: 0, ...options });
+  const timers = plugIn([drive], 16e6, () => 0);
+  const side = new DiskSide(drive, timers);
   const disk = new Disk({ medium: "commodore", writeProtected: true });
   if (track) disk.setTrack(18, 0, track);
-  side.change(0, () => side.slot.insert(0, disk));
+  side.change(0, () => drive.insert(disk));
   // Motor on, the coil of track 18, density 3, port A latched.
   for (const [register, value] of [
     [ORB, 0x66],

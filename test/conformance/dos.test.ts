@@ -1,6 +1,7 @@
 import { describe, expect } from "vitest";
-import { Disk, openDisk, saveDisk } from "../../src/index.js";
-import { connect, diskOf, filesOf } from "../support/dos.js";
+import { ATN, CLK, DATA } from "../../src/commodore/index.js";
+import { Disk, encodeState, openDisk, saveDisk } from "../../src/index.js";
+import { connect, diskOf, filesOf, phasesThatFail } from "../support/dos.js";
 import { BLOCKS, FILES, REFUSALS, runScript } from "../support/dos-script.js";
 import { corpusBytes, STOCK_1541_ROM, testWith } from "./corpus.js";
 
@@ -21,6 +22,23 @@ describe.each(ROMS)("$firmware", ({ needs, rom }) => {
       for (const { name, bytes } of files) expect(host.load(name), name).toMatchObject({ bytes, status: { code: 0 } });
     });
   }
+
+  testWith(...needs)("answers a host with bad lines, whichever phase they have", () => {
+    expect(phasesThatFail(rom())).toEqual([]);
+  });
+
+  testWith(...needs)("becomes ready while the host holds ATN, and keeps its ROM out of a state without media", () => {
+    const { drive, host } = connect(diskOf(), { rom: rom() });
+    for (const lines of [ATN, ATN | CLK, ATN | CLK | DATA]) {
+      drive.pull(drive.cycle + 5000, lines);
+      drive.runTo(drive.cycle + 2000);
+      drive.runUntilReady();
+      drive.pull(drive.cycle, 0);
+    }
+    drive.runTo(drive.cycle + 5000);
+    expect(host.status().code).toBe(73);
+    expect(encodeState(drive.save({ media: false })).length).toBeLessThan(rom() ? 4000 : 16_000);
+  });
 
   for (const file of OPCODE_DISKS) {
     testWith(file, ...needs)(`passes the opcode tests of ${file}, but for ANE and LXA, which vary between CPUs`, () => {

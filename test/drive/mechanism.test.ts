@@ -1,6 +1,5 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { EventSource } from "../../src/base/events.js";
 import { CellWriter, cellTrack } from "../../src/disk/cells.js";
 import { Disk } from "../../src/disk/disk.js";
 import { fluxOf } from "../../src/disk/flux.js";
@@ -18,7 +17,7 @@ function drive(tracks, options = {}) {
   const noise = { quietUs: [20, 20], intervalUs: [2, 25] };
   const mechanism = new Mechanism(
     { clockHz: 1e6, minTrack: 0, maxTrack: 5, startTrack: 0, noise, ...options },
-    new EventSource(),
+    () => {},
   );
   const disk = new Disk({ medium: "mfm" });
   for (const [track, content] of tracks.entries()) if (content) disk.load(track, 0, content);

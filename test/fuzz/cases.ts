@@ -1,7 +1,6 @@
 /** Every fuzz target, as a function from a seed to one try. A try may end well or in our own error, and no other way. */
 import { readdirSync } from "node:fs";
 import { analyze } from "../../src/analyze/analyze.js";
-import { EventSource } from "../../src/base/events.js";
 import { Mechanism } from "../../src/drive/mechanism.js";
 import { encodingOf } from "../../src/encodings/registry.js";
 import { FORMATS } from "../../src/formats/registry.js";
@@ -27,17 +26,14 @@ function useImage(bytes, extension, random) {
   } else if (disk.positions().length > 0) {
     const { track, head } = pick(random, disk.positions());
     const noise = { quietUs: [18, 20], intervalUs: [2, 25] };
-    const mechanism = new Mechanism(
-      { clockHz: 8e6, minTrack: 0, maxTrack: 255, startTrack: track, noise },
-      new EventSource(),
-    );
+    const mechanism = new Mechanism({ clockHz: 8e6, minTrack: 0, maxTrack: 255, startTrack: track, noise }, () => {});
     mechanism.insert(0, disk);
     mechanism.selectHead(0, head);
     mechanism.setMotor(0, true);
     for (let tick = 0; tick < 2e6; tick = mechanism.window(tick).endTick);
     mechanism.beginWrite(2e6, 32);
     mechanism.endWrite(2.1e6);
-    mechanism.save(2.1e6);
+    mechanism.save(2.1e6, true);
   }
 }
 

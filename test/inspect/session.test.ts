@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { markedDisk } from "../../src/apple/apple2/test-roms.js";
 import { CellWriter } from "../../src/disk/cells.js";
 import { Disk, openDisk } from "../../src/index.js";
-import { openSession } from "../../src/inspect/session/index.js";
+import { openSession } from "../../src/inspect/session.js";
 import { assemble } from "../../src/mos6502/assembler.js";
 import { randomCommodoreDisk } from "../support/commodore.js";
 import { diskOf, pcTrack } from "../support/mfm.js";

@@ -171,6 +171,18 @@ describe("writing", () => {
   });
 });
 
+test("the shifter shows the cells before a sync, which is due when they say", () => {
+  const separator = new DataSeparator({ hostHz: 1e6 });
+  separator.insert(diskOf(pcTrack()));
+  separator.setMotor(0, true);
+  separator.startRead(1000, { sync: 0x4489 });
+  const due = separator.nextWordCycle(100_000);
+  // A word takes 32 us. Twelve zero bytes, whose cells are AAAA, lie between the gap's 4Es and the sync.
+  const shifters = [13, 12, 1, 0].map((words) => separator.shifter(due - 32 * words));
+  expect(shifters).toEqual([0x9254, 0xaaaa, 0xaaaa, 0x4489]);
+  expect([separator.nextWordCycle(100_000), separator.read(due)]).toEqual([due, 0x14489]);
+});
+
 test("the drive's lines and events", () => {
   const separator = new DataSeparator({ hostHz: 1e6, rpm: 360, spinUpMs: 100 });
   const events = [];
@@ -298,6 +310,14 @@ describe("properties", () => {
       const fresh = new DataSeparator({ hostHz });
       fresh.restore(structuredClone(separator.save()));
       return fresh;
+    }));
+
+  test("asking when the next word is due changes nothing, and gives the cycle that running to it would", () =>
+    agreesWithOneRun((separator, _from, to, { hostHz }) => {
+      const twin = new DataSeparator({ hostHz });
+      twin.restore(separator.save());
+      const [cycle, limit] = [separator.cycle, to + 30_000];
+      expect([separator.nextWordCycle(limit), separator.cycle]).toEqual([twin.runToWord(limit), cycle]);
     }));
 
   test("a probe changes nothing", () =>

@@ -49,3 +49,20 @@ export function filesOf(d64: Uint8Array) {
       return { name, type: entry[2], places, bytes: new Uint8Array(Buffer.concat(pieces)) };
     });
 }
+
+/** Writes the drive's memory and reads it back, with a host whose bad lines have each phase in turn. */
+export function phasesThatFail(rom?: Uint8Array) {
+  const ready = connect(diskOf(), { rom }).drive.save();
+  const drive = new Drive1541();
+  // A first bit of 0 changes DATA while CLK is low, which makes the host read its port again.
+  const bytes = Uint8Array.of(0x00, 0xfe, 0x55, 0xaa, 0xff, 0x02, 0x80, 0x01);
+  const failed = [];
+  for (let badLineUs = 0; badLineUs < 504; badLineUs++) {
+    drive.restore(ready);
+    const host = new SerialHost(drive, { badLineUs, timeoutSeconds: 1 });
+    host.write(15, Uint8Array.of(...Buffer.from("M-W"), 0, 5, bytes.length, ...bytes));
+    host.write(15, Uint8Array.of(...Buffer.from("M-R"), 0, 5, bytes.length));
+    if (host.read(15, bytes.length).join() !== bytes.join()) failed.push(badLineUs);
+  }
+  return failed;
+}

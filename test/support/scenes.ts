@@ -6,7 +6,7 @@
 import { createHash } from "node:crypto";
 import { Apple2Bench, Disk2, Disk2Drive, Iwm, SonyDrive, SonyHost, Swim } from "../../src/apple/index.js";
 import { BUMP, JobQueue, READ, SEEK, WRITE } from "../../src/commodore/1541/job-queue.js";
-import { Drive1541 } from "../../src/commodore/index.js";
+import { Drive1541, SerialBus } from "../../src/commodore/index.js";
 import { cellTrack } from "../../src/disk/cells.js";
 import { fluxOf } from "../../src/disk/flux.js";
 import { macTrack } from "../../src/encodings/mac/layout.js";
@@ -108,6 +108,28 @@ const COMMODORE = [
     { result: 1, track: 20, buffer: hashOf(d64.subarray(sectorIndex(20, 5) * 256).subarray(0, 256)) },
   ),
 ];
+
+const SERIAL_BUS = {
+  name: "SerialBus",
+  known: { lines: 4 },
+  make: () => new SerialBus([new Drive1541(), new Drive1541({ device: 9 })]),
+  /** Both drives have just been called by ATN, and one has had its count rebased. */
+  sample() {
+    const drives = [new Drive1541(), new Drive1541({ device: 9, disk: smallDisk("commodore") })];
+    for (const drive of drives) drive.runUntilReady();
+    drives[1].runTo(777);
+    drives[1].rebase(0);
+    const bus = new SerialBus(drives);
+    bus.pull(5000, 3);
+    bus.runTo(5020);
+    return bus.save();
+  },
+  runOn(bus, cycle) {
+    const lines = bus.lines(cycle + 1000);
+    bus.pull(cycle + 1000, 1);
+    return { lines, later: hashOf(Array.from({ length: 1000 }, (_, i) => bus.lines(cycle + 1000 + i))) };
+  },
+};
 
 const newCard = () => new Disk2({ drives: [new Disk2Drive({ spinUpMs: 0 }), new Disk2Drive()] });
 
@@ -323,7 +345,7 @@ const SOUND = {
   },
 };
 
-export const SCENES = [...COMMODORE, ...APPLE2, ...MAC, ...MFM, SOUND];
+export const SCENES = [...COMMODORE, SERIAL_BUS, ...APPLE2, ...MAC, ...MFM, SOUND];
 
 /** Restores a state into a new device, and runs on from it. */
 export function resultsOf({ make, runOn }, state) {

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { ClockRatio } from "../../src/time/clock.js";
 import { noise, noiseFraction } from "../../src/time/noise.js";
-import { Scheduler } from "../../src/time/scheduler.js";
+import { Scheduler, Timer } from "../../src/time/scheduler.js";
 
 test("clock conversion equals exact arithmetic, for years of cycles", () => {
   const hz = fc.integer({ min: 400_000, max: 64_000_000 });
@@ -23,8 +23,12 @@ test("a rate that is no whole number does not drift in a day", () => {
 
 test("timers fire by time and then by order, and can be moved, cancelled and restored", () => {
   const fired = [];
-  const make = () =>
-    new Scheduler(Object.fromEntries([..."abcd"].map((name) => [name, (tick) => fired.push(name + tick)])));
+  const make = () => {
+    const scheduler = new Scheduler();
+    const timers = Object.fromEntries([..."abcd"].map((name) => [name, new Timer((tick) => fired.push(name + tick))]));
+    for (const timer of Object.values(timers)) scheduler.add(timer);
+    return { scheduler, timers };
+  };
   const first = make();
   for (const [name, tick] of [
     ["c", 5],
@@ -33,11 +37,11 @@ test("timers fire by time and then by order, and can be moved, cancelled and res
     ["d", 2],
     ["b", 9],
   ])
-    first.set(name, tick);
-  first.cancel("d");
-  const second = make();
-  second.restore(structuredClone(first.save()));
-  while (second.dueTick < Infinity) second.fire();
+    first.timers[name].set(tick);
+  first.timers.d.cancel();
+  const { scheduler, timers } = make();
+  for (const name of "dcba") timers[name].set(first.timers[name].dueTick);
+  while (scheduler.dueTick < Infinity) scheduler.fire();
   expect(fired).toEqual(["a5", "c5", "b9"]);
 });
 

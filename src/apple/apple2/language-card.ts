@@ -7,6 +7,8 @@ export const LANGUAGE_CARD_STATE = state.record({
   writable: state.bool,
 });
 
+type LanguageCardState = state.StateOf<typeof LANGUAGE_CARD_STATE>;
+
 export const LANGUAGE_CARD_BYTES = 0x4000;
 
 const FIRST_PAGE = 0xd0;
@@ -42,12 +44,18 @@ export class LanguageCard {
     this.map();
   }
 
-  save(): state.StateOf<typeof LANGUAGE_CARD_STATE> {
-    return LANGUAGE_CARD_STATE(this);
+  save(): LanguageCardState {
+    return {
+      register: this.register,
+      primed: this.primed,
+      writable: this.writable,
+    };
   }
 
-  restore(saved: state.StateOf<typeof LANGUAGE_CARD_STATE>): void {
-    Object.assign(this, saved);
+  restore(saved: LanguageCardState): void {
+    this.register = saved.register;
+    this.primed = saved.primed;
+    this.writable = saved.writable;
     this.map();
   }
 

@@ -4,14 +4,14 @@
  * step; the time that it really takes shows on READY alone.
  */
 import { BitslipError, checkRange } from "../../base/error.js";
-import { EventSource } from "../../base/events.js";
 import * as state from "../../base/state.js";
-import { checkDisk, type Disk } from "../../disk/disk.js";
+import type { Disk, Medium } from "../../disk/disk.js";
 import { TURN } from "../../disk/track.js";
 import type { AmplifierNoise } from "../../drive/amplifier.js";
-import { type DriveEvents, MECHANISM_STATE, Mechanism } from "../../drive/mechanism.js";
+import type { Controller } from "../../drive/controller.js";
 import { MAX_RPM, type SpindleOptions } from "../../drive/spindle.js";
 import { zoneRpm } from "../../encodings/mac/zones.js";
+import { APPLE_DRIVE_FIELDS, AppleDrive } from "./apple-drive.js";
 import { Command, LSTRB, SonyStatus, TACH_PULSES_A_TURN } from "./sony-lines.js";
 import { PWM_STATE, PwmFilter } from "./sony-pwm.js";
 
@@ -24,10 +24,10 @@ export interface SonyDriveOptions extends SpindleOptions {
 }
 
 /** Apple's limits for a step. How far past cylinder 79 a SuperDrive reaches is a guess. */
-const MODELS: Readonly<Record<SonyModel, { stepMs: number; maxTrack: number }>> = {
-  "400k": { stepMs: 12, maxTrack: 79 },
-  "800k": { stepMs: 6, maxTrack: 79 },
-  superdrive: { stepMs: 6, maxTrack: 83 },
+const MODELS: Readonly<Record<SonyModel, { name: string; media: Medium[]; stepMs: number; maxTrack: number }>> = {
+  "400k": { name: "a 400K drive", media: ["apple-3.5"], stepMs: 12, maxTrack: 79 },
+  "800k": { name: "an 800K drive", media: ["apple-3.5"], stepMs: 6, maxTrack: 79 },
+  superdrive: { name: "a SuperDrive", media: ["apple-3.5", "mfm"], stepMs: 6, maxTrack: 83 },
 };
 const STEP_TAKEN_MS = 0.072;
 const SETTLE_MS = 30;
@@ -39,42 +39,37 @@ const MFM_RPM = { high: 300, double: 600 };
 /** A guess: well past the longest interval of any encoding. */
 const NOISE: AmplifierNoise = { quietUs: [16, 24], intervalUs: [2, 8] };
 
-/** @internal */
-export const SONY_DRIVE_STATE = state.record({
+const SONY_DRIVE_STATE = state.record({
   model: state.oneOf<SonyModel>("400k", "800k", "superdrive"),
-  enabled: state.bool,
+  ...APPLE_DRIVE_FIELDS,
   address: state.int(0, 15),
   strobe: state.bool,
-  writeCellTicks: state.real(0, 1e6),
   outward: state.bool,
   mfm: state.bool,
   switched: state.bool,
   stepTakenTick: state.count,
   settledTick: state.count,
-  dueTick: state.due,
   pwm: PWM_STATE,
-  mechanism: MECHANISM_STATE,
 });
 
-/** @internal */
-export type SonyDriveState = state.StateOf<typeof SONY_DRIVE_STATE>;
+type SonyDriveState = state.StateOf<typeof SONY_DRIVE_STATE>;
 
-/** A 3.5-inch Apple drive, for an `Iwm` or a `Swim`. */
-export class SonyDrive extends EventSource<DriveEvents> {
+/**
+ * A 3.5-inch Apple drive, for an `Iwm` or a `Swim`. `eject` takes the disk out at once, as with a paper clip. A disk
+ * that the host ejects comes with the `eject` event.
+ */
+export class SonyDrive extends AppleDrive {
   readonly model: SonyModel;
-  /** @internal Gives the pulses, and takes the reversals of a write. `connect` replaces it. */
-  mechanism: Mechanism;
-  /** @internal When the disk comes out. The controller runs up to this tick, and then calls `finishEject`. */
-  dueTick = Infinity;
-  private readonly options: SonyDriveOptions;
+  /** @internal */
+  readonly shape: state.Shape<SonyDriveState> = (value, path) => {
+    const saved = SONY_DRIVE_STATE(value, path);
+    if (saved.model !== this.model) throw state.badState(`it has a ${saved.model} drive, not a ${this.model}`);
+    return saved;
+  };
   private readonly speedRatio: number;
   private readonly pwm = new PwmFilter();
-  private ticksPerMs = 1000;
-  private presentTick: (() => number) | undefined;
-  private enabled = false;
   private address = 0;
   private strobe = false;
-  private writeCellTicks = 0;
   private outward = false;
   private mfm = false;
   private switched = false;
@@ -82,56 +77,37 @@ export class SonyDrive extends EventSource<DriveEvents> {
   private settledTick = 0;
 
   constructor(options: SonyDriveOptions = {}) {
-    super();
-    const { model = "800k", rpm = zoneRpm(0) } = options;
+    // The fastest zone is reached within Apple's 400 ms. The 64K ROM fails if two measured speeds are the same.
+    const { model = "800k", rpm = zoneRpm(0), seed, flutterPercent = 0.1, spinUpMs = 250, runDownMs = 400 } = options;
     if (!Object.hasOwn(MODELS, model)) {
       throw new BitslipError("bad-argument", `model must be "400k", "800k" or "superdrive", not ${String(model)}`);
     }
+    const { name, media, maxTrack } = MODELS[model];
+    const travel = { minTrack: 0, maxTrack, startTrack: 0 };
+    super({ name, media, mechanism: { rpm, seed, flutterPercent, spinUpMs, runDownMs, noise: NOISE, ...travel } });
     this.model = model;
-    this.options = { ...options };
     this.speedRatio = checkRange("rpm", rpm, 1, MAX_RPM) / zoneRpm(0);
-    // Until a controller gives the clock, any will do.
-    this.mechanism = this.mechanismAt(1e6);
   }
 
-  get disk(): Disk | undefined {
-    return this.mechanism.disk;
+  override get busy(): boolean {
+    return super.busy || (this.timer.isSet && this.disk !== undefined);
   }
 
-  /** The cylinder that the heads are on. */
-  get track(): number {
-    return this.mechanism.track;
-  }
-
-  /** Puts a disk in, at the cycle that the controller has reached. Any disk that is there comes out. */
-  insert(disk: Disk): void {
-    checkDisk(disk);
-    this.eject();
-    const tick = this.presentTick?.() ?? 0;
-    this.mechanism.insert(tick, disk);
-    this.gateWrite(tick);
-    this.setSpeed(tick);
-  }
-
-  /** Takes the disk out at once, as with a paper clip. A disk that the host ejects comes with the `eject` event. */
-  eject(): Disk | undefined {
-    return this.release(this.presentTick?.() ?? 0);
-  }
-
-  /** @internal Plugs the drive into a controller. `presentTick` is asked just before a disk goes in or out. */
-  connect(clockHz: number, presentTick: () => number): void {
-    if (this.presentTick) throw new BitslipError("bad-argument", "this drive is already on a controller");
-    const { disk } = this;
-    this.presentTick = presentTick;
-    this.ticksPerMs = clockHz / 1000;
-    this.mechanism = this.mechanismAt(clockHz);
-    this.mechanism.disk = disk;
+  /** @internal */
+  override connect(controller: Controller): void {
+    super.connect(controller);
     this.setSpeed(0);
   }
 
-  /** @internal Whether the output line is a head's. */
+  /** @internal */
+  get sensesHead(): boolean {
+    const { mechanism } = this;
+    return (this.address | 1) === SonyStatus.upperHead && !mechanism.writing && mechanism.disk !== undefined;
+  }
+
+  /** @internal The drive has one output line for both. */
   get showsData(): boolean {
-    return (this.address | 1) === SonyStatus.upperHead && !this.mechanism.writing && this.disk !== undefined;
+    return this.sensesHead;
   }
 
   /** @internal The output line. */
@@ -145,7 +121,7 @@ export class SonyDrive extends EventSource<DriveEvents> {
       case SonyStatus.notStepping:
         return tick >= this.stepTakenTick;
       case SonyStatus.notLocked:
-        return disk?.writeProtected === false;
+        return this.writable;
       case SonyStatus.notMotorOn:
         return !mechanism.spindle.motorOn;
       case SonyStatus.notTrack0:
@@ -173,15 +149,6 @@ export class SonyDrive extends EventSource<DriveEvents> {
     }
   }
 
-  /** @internal A disabled drive ignores its cable, but its motor goes on. */
-  setEnabled(tick: number, on: boolean): void {
-    if (on === this.enabled) return;
-    this.enabled = on;
-    if (!on) this.letGo();
-    this.gateWrite(tick);
-    this.emit("led", { on });
-  }
-
   /** @internal CA0, CA1, CA2 and LSTRB are bits 0 to 3 of `phases`. */
   setLines(tick: number, phases: number, sel: boolean): void {
     const strobed = !this.strobe && (phases & LSTRB) !== 0;
@@ -193,44 +160,65 @@ export class SonyDrive extends EventSource<DriveEvents> {
   }
 
   /** @internal */
-  addPwm(tick: number, values: ArrayLike<number>): void {
+  override addPwm(tick: number, values: ArrayLike<number>): void {
     if (this.model !== "400k") return;
     this.pwm.add(values);
     this.setSpeed(tick);
   }
 
-  /** @internal The write request, with the writer's cell time; 0 ends it. */
-  requestWrite(tick: number, cellTicks: number): void {
-    this.writeCellTicks = cellTicks;
-    this.gateWrite(tick);
+  /** @internal */
+  override save(tick: number, media: boolean): SonyDriveState {
+    const { model, address, strobe, outward, mfm, switched, stepTakenTick, settledTick } = this;
+    const own = { model, address, strobe, outward, mfm, switched, stepTakenTick, settledTick, pwm: this.pwm.save() };
+    return { ...super.save(tick, media), ...own };
   }
 
   /** @internal */
-  finishEject(): void {
-    this.release(this.dueTick);
+  override prepare(saved: SonyDriveState, tick: number): () => void {
+    const restoreDrive = super.prepare(saved, tick);
+    if (saved.mechanism.quarterTrack % 4 !== 0) throw state.badState("the head is not on a cylinder");
+    return () => {
+      this.address = saved.address;
+      this.strobe = saved.strobe;
+      this.outward = saved.outward;
+      this.mfm = saved.mfm;
+      this.switched = saved.switched;
+      this.stepTakenTick = saved.stepTakenTick;
+      this.settledTick = saved.settledTick;
+      this.pwm.restore(saved.pwm);
+      restoreDrive();
+    };
   }
 
   /** @internal */
-  save(tick: number): SonyDriveState {
-    return SONY_DRIVE_STATE({ ...this, mechanism: this.mechanism.save(tick) });
+  protected get mayWrite(): boolean {
+    return this.writable;
+  }
+
+  /** @internal A disabled drive ignores its cable, but its motor goes on. */
+  protected onEnable(): void {
+    if (!this.enabled) this.letGo();
+  }
+
+  /** @internal The disk comes out. */
+  protected onTimer(tick: number): void {
+    this.unseat(tick);
   }
 
   /** @internal */
-  check(saved: SonyDriveState, tick: number): void {
-    if (saved.model !== this.model) throw state.badState(`it has a ${saved.model} drive, not a ${this.model}`);
-    this.mechanism.check(saved.mechanism, tick);
-    if (saved.dueTick < tick) throw state.badState("the eject is due in the past");
-    const { quarterTrack } = saved.mechanism;
-    if (quarterTrack % 4 !== 0 || quarterTrack / 4 > MODELS[this.model].maxTrack) {
-      throw state.badState("the head is not on a cylinder");
-    }
+  protected override seat(tick: number, disk: Disk): void {
+    super.seat(tick, disk);
+    this.setSpeed(tick);
   }
 
   /** @internal */
-  restore({ mechanism, pwm, ...rest }: SonyDriveState): void {
-    Object.assign(this, rest);
-    Object.assign(this.pwm, pwm);
-    this.mechanism.restore(mechanism);
+  protected override unseat(tick: number): void {
+    this.timer.cancel();
+    if (!this.disk) return;
+    this.switched = true;
+    this.mechanism.endWrite(tick);
+    this.mechanism.setMotor(tick, false);
+    super.unseat(tick);
   }
 
   private obey(tick: number): void {
@@ -240,7 +228,7 @@ export class SonyDrive extends EventSource<DriveEvents> {
     else if (address === Command.motorOn) this.mechanism.setMotor(tick, this.disk !== undefined);
     else if (address === Command.motorOff) this.mechanism.setMotor(tick, false);
     else if (address === Command.clearSwitched) this.switched = false;
-    else if (address === Command.eject) this.dueTick = Math.min(this.dueTick, tick + this.ticksOf(EJECT_MS));
+    else if (address === Command.eject) this.timer.set(Math.min(this.timer.dueTick, tick + this.ticksOf(EJECT_MS)));
     else if (address === Command.mfm || address === Command.gcr) {
       this.mfm = address === Command.mfm && this.model === "superdrive";
       this.setSpeed(tick);
@@ -259,29 +247,13 @@ export class SonyDrive extends EventSource<DriveEvents> {
 
   /** A 400K drive ejects only while the strobe is held. The ROMs for the later drives give it a mere pulse. */
   private letGo(): void {
-    if (this.model === "400k") this.dueTick = Infinity;
-  }
-
-  private release(tick: number): Disk | undefined {
-    this.dueTick = Infinity;
-    if (!this.disk) return undefined;
-    this.switched = true;
-    this.mechanism.endWrite(tick);
-    this.mechanism.setMotor(tick, false);
-    return this.mechanism.eject(tick);
+    if (this.model === "400k") this.timer.cancel();
   }
 
   private setSpeed(tick: number): void {
     const mfmRpm = this.disk?.highDensity ? MFM_RPM.high : MFM_RPM.double;
     const rpm = this.model === "400k" ? this.pwm.rpm : this.mfm ? mfmRpm : zoneRpm(this.track);
     this.mechanism.spindle.setRpm(tick, rpm * this.speedRatio);
-  }
-
-  private gateWrite(tick: number): void {
-    const open = this.enabled && this.writeCellTicks > 0 && this.disk?.writeProtected === false;
-    if (open === this.mechanism.writing) return;
-    if (open) this.mechanism.beginWrite(tick, this.writeCellTicks);
-    else this.mechanism.endWrite(tick);
   }
 
   private indexAt(tick: number): boolean {
@@ -294,16 +266,5 @@ export class SonyDrive extends EventSource<DriveEvents> {
     mechanism.spindle.runTo(tick);
     const fromTick = Math.max(tick - this.ticksOf(READ_PULSE_MS), mechanism.spindle.startTick);
     return mechanism.nextPulse(fromTick, tick) < tick;
-  }
-
-  private ticksOf(ms: number): number {
-    return Math.floor(ms * this.ticksPerMs);
-  }
-
-  private mechanismAt(clockHz: number): Mechanism {
-    // The fastest zone is reached within Apple's 400 ms. The 64K ROM fails if two measured speeds are the same.
-    const { rpm = zoneRpm(0), seed, flutterPercent = 0.1, spinUpMs = 250, runDownMs = 400 } = this.options;
-    const travel = { minTrack: 0, maxTrack: MODELS[this.model].maxTrack, startTrack: 0 };
-    return new Mechanism({ clockHz, rpm, seed, flutterPercent, spinUpMs, runDownMs, noise: NOISE, ...travel }, this);
   }
 }

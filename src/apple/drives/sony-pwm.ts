@@ -26,8 +26,8 @@ export const PWM_STATE = state.record({
 
 /** Averages over the last frame. */
 export class PwmFilter {
-  widths: Uint8Array = new Uint8Array(LINES_A_FRAME);
-  line = 0;
+  private readonly widths = new Uint8Array(LINES_A_FRAME);
+  private line = 0;
 
   get rpm(): number {
     const duty = this.widths.reduce((sum, width) => sum + width, 0) / (LINES_A_FRAME * STEPS_A_LINE);
@@ -39,5 +39,14 @@ export class PwmFilter {
       this.widths[this.line] = PWM_WIDTHS[values[i] & 0x3f];
       this.line = (this.line + 1) % LINES_A_FRAME;
     }
+  }
+
+  save(): state.StateOf<typeof PWM_STATE> {
+    return { widths: this.widths.slice(), line: this.line };
+  }
+
+  restore(saved: state.StateOf<typeof PWM_STATE>): void {
+    this.widths.set(saved.widths);
+    this.line = saved.line;
   }
 }

@@ -17,6 +17,8 @@ export const ISM_FIFO_STATE = state.record({
   error: state.u8,
 });
 
+type IsmFifoState = state.StateOf<typeof ISM_FIFO_STATE>;
+
 export class IsmFifo {
   count = 0;
   first = 0;
@@ -48,6 +50,26 @@ export class IsmFifo {
     this.first = this.second;
     this.count--;
     return first;
+  }
+
+  save(): IsmFifoState {
+    return {
+      count: this.count,
+      first: this.first,
+      second: this.second,
+      crc: this.crc,
+      inMarks: this.inMarks,
+      error: this.error,
+    };
+  }
+
+  restore(saved: IsmFifoState): void {
+    this.count = saved.count;
+    this.first = saved.first;
+    this.second = saved.second;
+    this.crc = saved.crc;
+    this.inMarks = saved.inMarks;
+    this.error = saved.error;
   }
 
   /** Only the first error is kept. */

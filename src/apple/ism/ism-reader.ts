@@ -47,10 +47,10 @@ export const ISM_READER_STATE = state.record({
   runHalfClocks: state.int(0, SYNC_INTERVALS * 2 * MAX_TICKS),
   correction: state.int(MIN_CORRECTION, MAX_CORRECTION),
   bits: state.u8,
-  mark: state.oneOf(0, NO_CLOCK),
+  mark: state.oneOf<number>(0, NO_CLOCK),
 });
 
-class Separator implements Scanned<Separator> {
+class Separator implements Scanned {
   tick = 0;
   cursor = 0;
   sinceTicks = MAX_TICKS;
@@ -64,20 +64,6 @@ class Separator implements Scanned<Separator> {
   /** The byte so far. In MFM it is under a 1 that counts its bits. */
   bits = 0;
   mark = 0;
-
-  copy(from: Separator): void {
-    this.tick = from.tick;
-    this.cursor = from.cursor;
-    this.sinceTicks = from.sinceTicks;
-    this.waiting = from.waiting;
-    this.context = from.context;
-    this.stage = from.stage;
-    this.run = from.run;
-    this.runHalfClocks = from.runHalfClocks;
-    this.correction = from.correction;
-    this.bits = from.bits;
-    this.mark = from.mark;
-  }
 }
 
 const FRESH = new Separator();
@@ -105,7 +91,7 @@ export class IsmReader extends ReadAhead<Separator> {
   }
 
   start(tick: number): void {
-    this.now.copy(FRESH);
+    Object.assign(this.now, FRESH);
     this.now.tick = tick;
   }
 
@@ -114,11 +100,34 @@ export class IsmReader extends ReadAhead<Separator> {
   }
 
   save(): state.StateOf<typeof ISM_READER_STATE> {
-    return ISM_READER_STATE(this.now);
+    const { now } = this;
+    return {
+      sinceTicks: now.sinceTicks,
+      waiting: now.waiting,
+      context: now.context,
+      stage: now.stage,
+      run: now.run,
+      runHalfClocks: now.runHalfClocks,
+      correction: now.correction,
+      bits: now.bits,
+      mark: now.mark,
+    };
   }
 
   restore(saved: state.StateOf<typeof ISM_READER_STATE>, tick: number): void {
-    Object.assign(this.now, saved, { tick });
+    const { now } = this;
+    now.tick = tick;
+    now.sinceTicks = saved.sinceTicks;
+    now.waiting = saved.waiting;
+    now.context = saved.context;
+    now.stage = saved.stage;
+    now.run = saved.run;
+    now.runHalfClocks = saved.runHalfClocks;
+    now.correction = saved.correction;
+    now.bits = saved.bits;
+    now.mark = saved.mark;
+    this.stale = true;
+    this.dropLookAhead();
   }
 
   protected scan(separator: Separator, window: PulseWindow, limitTick: number): void {

@@ -21,6 +21,8 @@ export const ISM_WRITER_STATE = state.record({
   crcLow: state.int(EMPTY, 0xff),
 });
 
+type IsmWriterState = state.StateOf<typeof ISM_WRITER_STATE>;
+
 export class IsmWriter implements Circuit {
   /** The end of the cell being written; Infinity while there is none. */
   private nextHalfTick = Infinity;
@@ -46,6 +48,10 @@ export class IsmWriter implements Circuit {
     this.onUnderrun = onUnderrun;
   }
 
+  get writeTick(): number {
+    return Math.ceil(this.nextHalfTick / 2);
+  }
+
   start(tick: number): void {
     const shortestTicks = ((this.settings.parameters[Parameter.time1] + RELOAD) * this.halfTicksAHalfClock) / 2;
     this.nextHalfTick = 2 * tick;
@@ -65,7 +71,7 @@ export class IsmWriter implements Circuit {
 
   advance(tick: number): number {
     this.settle(tick);
-    return Math.ceil(this.nextHalfTick / 2);
+    return this.writeTick;
   }
 
   settle(tick: number): void {
@@ -81,8 +87,26 @@ export class IsmWriter implements Circuit {
     }
   }
 
-  save(): state.StateOf<typeof ISM_WRITER_STATE> {
-    return ISM_WRITER_STATE(this);
+  save(): IsmWriterState {
+    return {
+      nextHalfTick: this.nextHalfTick,
+      reverses: this.reverses,
+      shiftHalfClocks: this.shiftHalfClocks,
+      cells: this.cells,
+      cellsLeft: this.cellsLeft,
+      dataBits: this.dataBits,
+      crcLow: this.crcLow,
+    };
+  }
+
+  restore(saved: IsmWriterState): void {
+    this.nextHalfTick = saved.nextHalfTick;
+    this.reverses = saved.reverses;
+    this.shiftHalfClocks = saved.shiftHalfClocks;
+    this.cells = saved.cells;
+    this.cellsLeft = saved.cellsLeft;
+    this.dataBits = saved.dataBits;
+    this.crcLow = saved.crcLow;
   }
 
   private get encodes(): boolean {

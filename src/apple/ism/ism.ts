@@ -3,6 +3,8 @@
  * parameter, and setup bits 1 and 5, which change pins that an Apple drive does not need.
  */
 import * as state from "../../base/state.js";
+import { byteRegister, type Register } from "../../drive/registers.js";
+import type { RegisterSet } from "../iwm/circuit-runner.js";
 import { type DrivePort, NO_DRIVE } from "../iwm/drive-port.js";
 import type { Circuit } from "../iwm/read-ahead.js";
 import { CRC, EMPTY, ISM_FIFO_STATE, IsmFifo, MARK } from "./ism-fifo.js";
@@ -23,12 +25,12 @@ export const ISM_STATE = state.record({
 
 export type IsmState = state.StateOf<typeof ISM_STATE>;
 
-export class Ism {
+export class Ism implements RegisterSet {
   mode = 0;
   setup = 0;
   /** The output enables, over the levels. */
   phases = 0;
-  parameters: Uint8Array = new Uint8Array(PARAMETER_COUNT);
+  readonly parameters = new Uint8Array(PARAMETER_COUNT);
   readonly reader: IsmReader;
   private parameterIndex = 0;
   private readonly port: DrivePort;
@@ -80,9 +82,10 @@ export class Ism {
     port.setEnable(tick, selected, (mode & IsmMode.enable) !== 0, (setup & Setup.motorTimer) !== 0);
   }
 
+  /** The ISM takes address bit 3 for the direction. Here the kind of access says that. */
   peek(tick: number, register: number): number {
     const { fifo } = this;
-    switch (register) {
+    switch (register & 7) {
       case IsmRegister.handshake:
         return this.handshake(tick);
       case IsmRegister.error:
@@ -137,16 +140,36 @@ export class Ism {
     if (this.mode & IsmMode.clearFifo) this.fifo.clear();
   }
 
-  save(): IsmState {
-    return ISM_STATE({ ...this, reader: this.reader.save(), writer: this.writer.save() });
+  registers(): Register[] {
+    const { count, first, crc, error } = this.fifo;
+    return [
+      { ...byteRegister("data", first & 0xff), note: `${count} waiting` },
+      byteRegister("mode", this.mode, "ENABLE ISM HEAD WRITE ACTION DRIVE2 DRIVE1 CLEAR"),
+      byteRegister("setup", this.setup, "TIMER BYPASS IBM CORRECTION HALF-CLOCK GCR - HEAD-PIN"),
+      byteRegister("phases", this.phases, "LSTRB CA2 CA1 CA0"),
+      byteRegister("error", error, "UNRESOLVED LONG SHORT CORRECTION CPU-FAST MARK CPU-SLOW"),
+      { name: "CRC", value: crc, bits: 16 },
+    ];
   }
 
-  restore({ fifo, reader, writer, ...rest }: IsmState, tick: number): void {
-    Object.assign(this, rest);
-    Object.assign(this.fifo, fifo);
-    Object.assign(this.writer, writer);
-    this.reader.restore(reader, tick);
-    this.reader.stale = true;
+  save(): IsmState {
+    const { mode, setup, phases, parameterIndex } = this;
+    const parts = { fifo: this.fifo.save(), reader: this.reader.save(), writer: this.writer.save() };
+    return { mode, setup, phases, parameters: this.parameters.slice(), parameterIndex, ...parts };
+  }
+
+  prepare(saved: IsmState, tick: number): () => void {
+    if (saved.writer.nextHalfTick < 2 * tick) throw state.badState("the ISM's next cell is due in the past");
+    return () => {
+      this.mode = saved.mode;
+      this.setup = saved.setup;
+      this.phases = saved.phases;
+      this.parameters.set(saved.parameters);
+      this.parameterIndex = saved.parameterIndex;
+      this.fifo.restore(saved.fifo);
+      this.reader.restore(saved.reader, tick);
+      this.writer.restore(saved.writer);
+    };
   }
 
   private nextParameter(): void {

@@ -2,10 +2,8 @@
 import { BitslipError } from "../../base/error.js";
 import * as state from "../../base/state.js";
 import type { Mechanism } from "../../drive/mechanism.js";
-import { DISK2_DRIVE_STATE, Disk2Drive, type Disk2DriveState } from "../drives/disk2-drive.js";
-import { SONY_DRIVE_STATE, SonyDrive, type SonyDriveState } from "../drives/sony-drive.js";
-
-export type AppleDrive = SonyDrive | Disk2Drive;
+import { type Scheduler, Timer } from "../../time/scheduler.js";
+import { AppleDrive, type AppleDriveState } from "../drives/apple-drive.js";
 
 /** In place of a drive's number. */
 export const NO_DRIVE = -1;
@@ -22,11 +20,12 @@ const LINES_STATE = state.record({
 
 export interface PortState {
   readonly lines: state.StateOf<typeof LINES_STATE>;
-  readonly drives: readonly (SonyDriveState | Disk2DriveState | undefined)[];
+  readonly drives: readonly (AppleDriveState | undefined)[];
 }
 
-export function checkDrives(drives: readonly (AppleDrive | undefined)[]): (AppleDrive | undefined)[] {
-  const fits = (drive: unknown): boolean => !drive || drive instanceof SonyDrive || drive instanceof Disk2Drive;
+/** Gives a list of just two. */
+export function checkDrives<Kind extends AppleDrive>(drives: readonly (Kind | undefined)[]): (Kind | undefined)[] {
+  const fits = (drive: unknown): boolean => !drive || drive instanceof AppleDrive;
   if (Array.isArray(drives) && drives.length <= 2 && drives.every(fits)) return [drives[0], drives[1]];
   throw new BitslipError("bad-argument", "drives must be a list of at most two, each a SonyDrive or a Disk2Drive");
 }
@@ -38,57 +37,61 @@ export class DrivePort {
   enabled = false;
   /** The drive that is enabled, if it is there. */
   drive: AppleDrive | undefined = undefined;
-  /** The next timer of the port or a drive. The controller runs up to it, and then calls `fire`. */
-  dueTick = Infinity;
-  /** `drive` again, if it is a 3.5-inch one: `instanceof` is too slow for every byte. */
-  private sony: SonyDrive | undefined = undefined;
+  /** The host's own SEL line, or the chip's head-select pin. */
   private sel = false;
   private selected = 0;
-  private offTick = Infinity;
   private writeCellTicks = 0;
+  private readonly off = new Timer((tick) => this.setEnable(tick, this.selected, false, false));
 
-  constructor(drives: readonly (AppleDrive | undefined)[], clockHz: number, presentTick: () => number) {
+  /** The drives have been connected to the device whose `timers` these are. */
+  constructor(drives: readonly (AppleDrive | undefined)[], timers: Scheduler) {
     this.drives = drives;
-    for (const drive of drives) drive?.connect(clockHz, presentTick);
+    timers.add(this.off);
   }
+
+  /** The declared shape of what `save` gives, which depends on the drives that are there. */
+  readonly shape: state.Shape<PortState> = (value, path) => {
+    const saved = state.record({ lines: LINES_STATE, drives: state.list((each) => each, 2, 2) })(value, path);
+    const drives = this.drives.map((drive, i) => {
+      if (drive) return drive.shape(saved.drives[i], `${path}.drives[${i}]`);
+      if (saved.drives[i] === undefined) return undefined;
+      throw state.badState(`it has a drive ${i + 1}, and this controller has none`);
+    });
+    return { lines: saved.lines, drives };
+  };
 
   /** The mechanism whose pulses are on the read line, if any are. */
   get source(): Mechanism | undefined {
     const { drive } = this;
-    if (!drive || drive.mechanism.spindle.atRest) return undefined;
-    return this.sony?.showsData === false ? undefined : drive.mechanism;
+    return drive?.showsData && !drive.mechanism.spindle.atRest ? drive.mechanism : undefined;
   }
 
   /** Whether SENSE is a 3.5-inch head's pulses. */
   get hearsHead(): boolean {
-    return this.sony?.showsData === true;
+    return this.drive?.sensesHead === true;
   }
 
   /** The SENSE line, which is pulled high where no drive answers. */
   senseAt(tick: number): boolean {
-    const { drive } = this;
-    return drive instanceof SonyDrive ? drive.senseAt(tick) : (drive?.sense ?? true);
+    return this.drive?.senseAt(tick) ?? true;
   }
 
   setLines(tick: number, phases: number, sel: boolean): void {
     if (phases === this.phases && sel === this.sel) return;
     this.phases = phases;
     this.sel = sel;
-    for (const drive of this.drives) {
-      if (drive instanceof SonyDrive) drive.setLines(tick, phases, sel);
-      else drive?.setPhases(tick, phases);
-    }
-    this.schedule();
+    for (const drive of this.drives) drive?.setLines(tick, phases, sel);
   }
 
   /** If `lingers`, an enable that goes off is held for 2^23 FCLK more. */
   setEnable(tick: number, selected: number, on: boolean, lingers: boolean): void {
-    if (selected === this.selected && on === this.enabled && this.offTick === Infinity) return;
+    const { off } = this;
+    if (selected === this.selected && on === this.enabled && !off.isSet) return;
     this.selected = selected;
     if (on || !lingers) {
       this.enabled = on;
-      this.offTick = Infinity;
-    } else if (this.enabled) this.offTick = Math.min(this.offTick, tick + MOTOR_OFF_TICKS);
+      off.cancel();
+    } else if (this.enabled && !off.isSet) off.set(tick + MOTOR_OFF_TICKS);
     this.route(tick);
   }
 
@@ -98,66 +101,37 @@ export class DrivePort {
     this.drive?.requestWrite(tick, cellTicks);
   }
 
-  fire(): void {
-    const tick = this.dueTick;
-    for (const drive of this.drives) {
-      if (drive?.dueTick !== tick) continue;
-      if (drive instanceof SonyDrive) drive.finishEject();
-      else drive.moveHead();
-    }
-    if (this.offTick === tick) this.setEnable(tick, this.selected, false, false);
-    this.schedule();
+  save(tick: number, media: boolean): PortState {
+    const { phases, sel, selected, enabled, writeCellTicks } = this;
+    const lines = { phases, sel, selected, enabled, offTick: this.off.dueTick, writeCellTicks };
+    return { lines, drives: this.drives.map((drive) => drive?.save(tick, media)) };
   }
 
-  save(tick: number): PortState {
-    return { lines: LINES_STATE(this), drives: this.drives.map((drive) => drive?.save(tick)) };
-  }
-
-  /** Checks a user's state, and returns the function that restores it. */
-  check(value: unknown, tick: number): () => void {
-    const saved = state.record({ lines: LINES_STATE, drives: state.list((each) => each, 2, 2) })(value, "port");
-    if (saved.lines.offTick < tick) throw state.badState("the motor-off timer is due in the past");
-    const restorers = this.drives.map((drive, i) => {
-      const [each, path] = [saved.drives[i], `port.drives[${i}]`];
-      if (drive instanceof SonyDrive) return restorerOf(drive, SONY_DRIVE_STATE(each, path), tick);
-      if (drive) return restorerOf(drive, DISK2_DRIVE_STATE(each, path), tick);
-      if (each !== undefined) throw state.badState(`it has a drive ${i + 1}, and this controller has none`);
-      return undefined;
-    });
+  prepare({ lines, drives }: PortState, tick: number): () => void {
+    if (lines.offTick < tick) throw state.badState("the motor-off timer is due in the past");
+    const restorers = drives.map((saved, i) => saved && this.drives[i]?.prepare(saved, tick));
     return () => {
-      Object.assign(this, saved.lines);
+      this.phases = lines.phases;
+      this.sel = lines.sel;
+      this.selected = lines.selected;
+      this.enabled = lines.enabled;
+      this.writeCellTicks = lines.writeCellTicks;
+      this.off.set(lines.offTick);
       for (const restore of restorers) restore?.();
       this.findDrive();
-      this.schedule();
     };
   }
 
   private findDrive(): void {
     this.drive = this.enabled && this.selected !== NO_DRIVE ? this.drives[this.selected] : undefined;
-    this.sony = this.drive instanceof SonyDrive ? this.drive : undefined;
   }
 
   private route(tick: number): void {
     const old = this.drive;
     this.findDrive();
-    if (this.drive !== old) {
-      old?.setEnabled(tick, false);
-      this.drive?.requestWrite(tick, this.writeCellTicks);
-      this.drive?.setEnabled(tick, true);
-    }
-    this.schedule();
+    if (this.drive === old) return;
+    old?.setEnabled(tick, false);
+    this.drive?.requestWrite(tick, this.writeCellTicks);
+    this.drive?.setEnabled(tick, true);
   }
-
-  private schedule(): void {
-    this.dueTick = Math.min(this.offTick, this.drives[0]?.dueTick ?? Infinity, this.drives[1]?.dueTick ?? Infinity);
-  }
-}
-
-function restorerOf<Saved>(
-  drive: { check(saved: Saved, tick: number): void; restore(saved: Saved): void },
-  saved: Saved,
-  tick: number,
-): () => void {
-  drive.check(saved, tick);
-  return () => drive.restore(saved);
 }

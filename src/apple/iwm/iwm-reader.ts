@@ -23,21 +23,13 @@ export const IWM_READER_STATE = state.record({
   shifter: state.record({ ticksToShift: state.int(1, 32), pulse: state.int(0, 1), bits: state.int(0, 0x7f) }),
 });
 
-class Shifter implements Scanned<Shifter> {
+class Shifter implements Scanned {
   tick = 0;
   ticksToShift = 1;
   /** 1 from a pulse until it is shifted in. Other pulses are ignored meanwhile. */
   pulse = 0;
   bits = 0;
   cursor = 0;
-
-  copy(from: Shifter): void {
-    this.tick = from.tick;
-    this.ticksToShift = from.ticksToShift;
-    this.pulse = from.pulse;
-    this.bits = from.bits;
-    this.cursor = from.cursor;
-  }
 }
 
 export class IwmReader extends ReadAhead<Shifter> {
@@ -88,12 +80,19 @@ export class IwmReader extends ReadAhead<Shifter> {
   }
 
   save(): state.StateOf<typeof IWM_READER_STATE> {
-    return IWM_READER_STATE({ data: this.data, expiryTick: this.expiryTick, shifter: this.now });
+    const { ticksToShift, pulse, bits } = this.now;
+    return { data: this.data, expiryTick: this.expiryTick, shifter: { ticksToShift, pulse, bits } };
   }
 
-  restore({ shifter, ...rest }: state.StateOf<typeof IWM_READER_STATE>, tick: number): void {
-    Object.assign(this, rest);
-    Object.assign(this.now, shifter, { tick });
+  restore({ data, expiryTick, shifter }: state.StateOf<typeof IWM_READER_STATE>, tick: number): void {
+    const { now } = this;
+    this.data = data;
+    this.expiryTick = expiryTick;
+    now.tick = tick;
+    now.ticksToShift = shifter.ticksToShift;
+    now.pulse = shifter.pulse;
+    now.bits = shifter.bits;
+    this.dropLookAhead();
   }
 
   protected scan(shifter: Shifter, window: PulseWindow, limitTick: number): void {

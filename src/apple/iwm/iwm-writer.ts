@@ -19,6 +19,8 @@ export const IWM_WRITER_STATE = state.record({
   nextTick: state.due,
 });
 
+type IwmWriterState = state.StateOf<typeof IWM_WRITER_STATE>;
+
 export class IwmWriter implements Circuit {
   /** The next load or middle of a cell; Infinity while nothing is being written. */
   private nextTick = Infinity;
@@ -37,6 +39,10 @@ export class IwmWriter implements Circuit {
 
   get handshake(): number {
     return (this.full ? 0 : HandshakeBit.empty) | (this.underrun ? 0 : HandshakeBit.noUnderrun) | HandshakeBit.unused;
+  }
+
+  get writeTick(): number {
+    return this.timing.asynchronous || this.shifter !== 0 ? this.nextTick : Infinity;
   }
 
   start(tick: number): void {
@@ -80,8 +86,24 @@ export class IwmWriter implements Circuit {
     }
   }
 
-  save(): state.StateOf<typeof IWM_WRITER_STATE> {
-    return IWM_WRITER_STATE(this);
+  save(): IwmWriterState {
+    return {
+      buffer: this.buffer,
+      full: this.full,
+      underrun: this.underrun,
+      shifter: this.shifter,
+      cellsLeft: this.cellsLeft,
+      nextTick: this.nextTick,
+    };
+  }
+
+  restore(saved: IwmWriterState): void {
+    this.buffer = saved.buffer;
+    this.full = saved.full;
+    this.underrun = saved.underrun;
+    this.shifter = saved.shifter;
+    this.cellsLeft = saved.cellsLeft;
+    this.nextTick = saved.nextTick;
   }
 
   private reload(tick: number): void {

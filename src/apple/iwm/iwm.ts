@@ -1,23 +1,20 @@
-/**
- * The Integrated Woz Machine. Sixteen addresses set and clear eight latches: four phases, enable, drive select, Q6
- * and Q7. Any access switches its latch first, and Q7 and Q6 then pick the register:
- *
- *   0 0 data     0 1 status     1 0 write handshake     1 1 mode, or write data if a drive is enabled
- *
- * A tick is one FCLK. Not modelled: the test and reset bits of the mode, and the floating bus at odd addresses.
- */
 import { BitslipError, checkInteger, checkRange } from "../../base/error.js";
-import * as state from "../../base/state.js";
-import type { Mechanism } from "../../drive/mechanism.js";
+import { badState } from "../../base/state.js";
+import type { Parts } from "../../device/clocked-device.js";
+import { HostClock } from "../../device/host-clock.js";
+import type { StateFormat } from "../../device/saved-state.js";
+import { DiskDevice } from "../../drive/disk-device.js";
+import type { Drive } from "../../drive/drive.js";
 import type { Probe } from "../../drive/probe.js";
-import { ClockRatio, checkCycle, checkHostHz } from "../../time/clock.js";
-import { Disk2Drive } from "../drives/disk2-drive.js";
-import { SonyDrive } from "../drives/sony-drive.js";
+import type { Register } from "../../drive/registers.js";
+import type { Disk2Drive } from "../drives/disk2-drive.js";
+import type { SonyDrive } from "../drives/sony-drive.js";
+import { checkRegister, switched } from "../drives/switches.js";
+import { CircuitRunner, type RegisterSet } from "./circuit-runner.js";
 import { checkDrives, DrivePort } from "./drive-port.js";
-import { IwmTiming, MODE_BITS, Mode, StatusBit } from "./iwm-mode.js";
-import { IWM_READER_STATE, IwmReader } from "./iwm-reader.js";
-import { IWM_WRITER_STATE, IwmWriter } from "./iwm-writer.js";
-import type { Circuit } from "./read-ahead.js";
+import { IwmRegisters } from "./iwm-registers.js";
+import { KnownRead } from "./known-read.js";
+import { type IwmState, iwmFormat } from "./state-format.js";
 
 export interface IwmOptions {
   /** The rate of the cycles that the host counts. FCLK unless given. */
@@ -37,307 +34,190 @@ const APPLE2_FCLK_HZ = 7_159_090;
 /** Leaves room to count half ticks exactly. It is 4 years of the fastest clock. */
 const MAX_TICK = 2 ** 51;
 
-/** @internal */
-export const PHASES = 0x0f;
-const ENABLE = 0x10;
-const DRIVE_2 = 0x20;
-const Q6 = 0x40;
-const Q7 = 0x80;
-
-const IWM_STATE = state.record({
-  cycle: state.count,
-  latches: state.u8,
-  mode: state.int(0, MODE_BITS),
-  sel: state.bool,
-  reader: IWM_READER_STATE,
-  writer: IWM_WRITER_STATE,
-  port: (value) => value,
-});
-
-/** Apple's disk controller of the Macintosh up to the SE, the IIc and the IIgs. */
-export class Iwm {
+/**
+ * Apple's disk controller of the Macintosh up to the SE, the IIc and the IIgs. A reset clears the latches and the mode;
+ * the drives keep their disks, their heads and their motors. A state needs the same clocks and kinds of drive.
+ */
+export class Iwm extends DiskDevice {
   /** @internal */
   protected static readonly macClockHz: number = MAC_HZ;
-  /** @internal */
-  readonly clockHz: number;
   readonly drives: readonly (SonyDrive | Disk2Drive | undefined)[];
-  readonly hostHz: number;
+  /** @internal */
+  protected readonly format: StateFormat<IwmState>;
   /** @internal */
   protected readonly port: DrivePort;
-  /** @internal The latest tick that the host has reached. */
-  protected tick = 0;
-  /** @internal Latch n is bit n. */
-  protected latches = 0;
   /** @internal */
-  protected sel = false;
+  protected readonly iwm: IwmRegisters;
+  /** @internal While a read is known, this may lag the host. */
+  protected readonly runner: CircuitRunner;
   /** @internal */
-  protected circuit: Circuit | undefined = undefined;
-  /** @internal */
-  get mechanisms(): Mechanism[] {
-    return this.drives.flatMap((drive) => drive?.mechanism ?? []);
-  }
-
-  /** @internal */
-  protected watcher: Probe | undefined = undefined;
-  private cycle = 0;
-  /** Nothing that a CPU can see happens before this. */
-  private dueTick = 0;
-  /** A read whose value is known for a span of cycles. While there is one, `tick` may lag `cycle`. */
-  private polledRegister = 0;
-  private polledValue = 0;
-  private pollStartCycle = 0;
-  private pollEndCycle = 0;
-  private mode = 0;
-  private readonly toTicks: ClockRatio | undefined;
-  private readonly toCycles: ClockRatio | undefined;
-  private readonly timing = new IwmTiming();
-  private readonly reader: IwmReader;
-  private readonly writer: IwmWriter;
+  protected readonly known: KnownRead;
 
   constructor(options: IwmOptions = {}) {
     const drives = checkDrives(options.drives ?? []);
-    const isApple2 = drives.some((drive) => drive instanceof Disk2Drive);
+    const isApple2 = drives.some((drive) => drive?.design.media.includes("apple-5.25"));
     const { clockHz = isApple2 ? apple2ClockHz(options.hostHz) : new.target.macClockHz, hostHz = clockHz } = options;
+    super(new HostClock(hostHz, checkRange("clockHz", clockHz, 1e6, 32e6), MAX_TICK), clockHz, drives);
     this.drives = drives;
-    this.clockHz = checkRange("clockHz", clockHz, 1e6, 32e6);
-    this.hostHz = checkHostHz(hostHz);
-    this.toTicks = hostHz === clockHz ? undefined : new ClockRatio(hostHz, clockHz);
-    this.toCycles = hostHz === clockHz ? undefined : new ClockRatio(clockHz, hostHz);
-    this.port = new DrivePort(drives, clockHz, () => this.settle());
-    this.reader = new IwmReader(this.port, this.timing);
-    this.writer = new IwmWriter(this.port, this.timing);
+    this.port = new DrivePort(drives, this.timers);
+    this.iwm = new IwmRegisters(this.port);
+    this.runner = new CircuitRunner(this, () => this.inCharge);
+    this.known = new KnownRead(this.hostClock, MAX_TICK);
+    this.format = iwmFormat(this.port, clockHz);
   }
 
   /** Reads address 0 to 15, which also switches its latch. */
   read(cycle: number, register: number): number {
-    const isKnown = register === this.polledRegister && cycle < this.pollEndCycle && cycle >= this.pollStartCycle;
-    if (isKnown && cycle >= this.cycle && Number.isInteger(cycle)) {
-      this.cycle = cycle;
-      return this.polledValue;
+    const { known, hostClock } = this;
+    const isKnown = register === known.register && cycle < known.toCycle && cycle >= known.fromCycle;
+    if (isKnown && cycle >= hostClock.cycle && Number.isInteger(cycle)) {
+      hostClock.cycle = cycle;
+      return known.value;
     }
     return this.readAfresh(cycle, register);
   }
 
   write(cycle: number, register: number, value: number): void {
     checkInteger("a value", value, 0, 0xff);
-    this.access(cycle, register);
-    this.watcher?.access(this.tick, register, value, true);
-    if (!this.latchesWrite(register)) return;
-    if (this.port.enabled) this.writer.load(value);
-    else this.setMode(value & MODE_BITS);
+    checkRegister(register);
+    this.advance(cycle);
+    this.writeNow(register, value);
+    this.events.finish();
   }
 
   /** Runs to `cycle`, and gives the register that a read would pick. No latch switches, and no byte is cleared. */
   peek(cycle: number, register: number): number {
-    this.advance(cycle, register);
-    return this.show(switched(this.latches, register));
+    checkRegister(register);
+    this.runTo(cycle);
+    return this.inCharge.peek(this.runner.tick, register);
   }
 
   /** Sets the SEL line of 3.5-inch drives, which comes from a Mac's VIA, or from bit 7 of $C031 on a IIgs. */
   setSel(cycle: number, high: boolean): void {
-    this.runTo(cycle);
-    if (Boolean(high) === this.sel) return;
-    this.settle();
-    this.sel = !this.sel;
-    this.drivePins();
+    const { runner } = this;
+    this.advance(cycle);
+    if (Boolean(high) !== runner.sel) {
+      runner.settle();
+      runner.sel = !runner.sel;
+      runner.drivePins();
+    }
+    this.events.finish();
   }
 
   /** Gives 400K drives the disk-speed bytes of the next scan lines. A frame has 370, which may come in one call. */
   addPwm(cycle: number, values: ArrayLike<number>): void {
     if (!Number.isInteger(values?.length)) throw new BitslipError("bad-argument", "addPwm takes a list of bytes");
-    this.runTo(cycle);
-    this.settle();
-    for (const drive of this.drives) if (drive instanceof SonyDrive) drive.addPwm(this.tick, values);
-  }
-
-  runTo(cycle: number): void {
-    this.advance(cycle, 0);
-  }
-
-  /** The reset pin: clears the latches and the mode. Drives keep their disks, their heads and their motors. */
-  reset(cycle: number): void {
-    this.runTo(cycle);
-    this.settle();
-    this.latches = 0;
-    this.port.setEnable(this.tick, 0, false, false);
-    this.drivePins();
-    this.setMode(0);
-  }
-
-  /** The whole state, with the drives and their disks. */
-  save(): state.SavedState {
+    this.advance(cycle);
     const tick = this.settle();
-    const { cycle, latches, mode, sel } = this;
-    const parts = { reader: this.reader.save(), writer: this.writer.save(), port: this.port.save(tick) };
-    const saved = { device: "iwm", version: 1, cycle, latches, mode, sel, ...parts };
-    return saved;
-  }
-
-  /** The controller must have the same clocks and kinds of drive as the one that was saved. */
-  restore(saved: state.SavedState): void {
-    this.restoreAs("iwm", saved, () => () => {});
+    for (const drive of this.drives) drive?.addPwm(tick, values);
+    this.events.finish();
   }
 
   /** @internal */
-  get probe(): Probe | undefined {
-    return this.watcher;
-  }
-
-  /** @internal */
-  set probe(probe: Probe | undefined) {
+  registers(): Register[] {
     this.settle();
-    this.watch(probe);
-  }
-
-  /** @internal That of the enabled drive, or else of the first. */
-  get mechanism(): Mechanism | undefined {
-    return (this.port.drive ?? this.drives[0] ?? this.drives[1])?.mechanism;
+    return this.inCharge.registers();
   }
 
   /** @internal */
-  protected watch(probe: Probe | undefined): void {
-    this.watcher = probe;
-    this.reader.probe = probe;
+  change(action: (tick: number) => void): void {
+    action(this.settle());
   }
 
   /** @internal */
-  protected readAfresh(cycle: number, register: number): number {
-    this.access(cycle, register);
-    const { tick, latches, reader } = this;
-    const readsData = latches < Q6 && this.port.enabled;
-    const value = readsData ? reader.read(tick) : this.show(latches);
+  protected get inCharge(): RegisterSet {
+    return this.iwm;
+  }
+
+  /** @internal */
+  protected get selected(): Drive | undefined {
+    return this.port.drive;
+  }
+
+  /** @internal */
+  protected override watch(probe: Probe | undefined): void {
+    super.watch(probe);
+    this.iwm.reader.probe = probe;
+  }
+
+  /** @internal */
+  protected run(tick: number): number {
+    this.known.forget();
+    return this.runner.run(tick);
+  }
+
+  /** @internal A read at the latest cycle. */
+  protected readNow(register: number): number {
+    const { iwm, runner } = this;
+    const { tick } = runner;
+    this.switchLatch(register);
+    const { showsData, reader } = iwm;
+    const value = showsData ? reader.read(tick) : iwm.peek(tick, register);
     if (this.watcher) this.watcher.access(tick, register, value, false);
-    else if (readsData && this.timing.asynchronous) this.remember(register, 0, reader.clearTick);
+    else if (showsData && iwm.timing.asynchronous) this.known.remember(register, 0, reader.clearTick, runner.dueTick);
     return value;
   }
 
-  /** @internal Says that reading `register` gives `value`, and does nothing, from `startTick` to the next event. */
-  protected remember(register: number, value: number, startTick: number): void {
-    const endTick = Math.min(this.dueTick, MAX_TICK);
-    this.polledRegister = register;
-    this.polledValue = value;
-    this.pollStartCycle = this.toCycles ? this.toCycles.ceil(startTick) : startTick;
-    this.pollEndCycle = this.toCycles ? this.toCycles.ceil(endTick) : endTick;
+  /** @internal A write at the latest cycle. */
+  protected writeNow(register: number, value: number): void {
+    this.switchLatch(register);
+    this.watcher?.access(this.runner.tick, register, value, true);
+    this.iwm.write(register, value);
   }
 
-  /** @internal `checkMore` checks a subclass's part of the state, and returns the function that restores it. */
-  protected restoreAs(device: string, value: state.SavedState, checkMore: (tick: number) => () => void): void {
-    const { reader, writer, port, mode, ...rest } = state.checkState(value, device, 1, IWM_STATE);
-    const tick = this.tickOf(rest.cycle);
-    if (tick > MAX_TICK || writer.nextTick < tick) throw state.badState("its times do not fit together");
-    const restorePort = this.port.check(port, tick);
-    const restoreMore = checkMore(tick);
-    this.settle();
-    restorePort();
-    restoreMore();
-    Object.assign(this, rest, { tick, dueTick: tick });
-    Object.assign(this.writer, writer);
-    this.reader.restore(reader, tick);
-    this.setMode(mode);
-    this.circuit = this.wantedCircuit();
+  /** @internal */
+  protected pullReset(): void {
+    this.iwm.latches = 0;
+    this.port.setEnable(this.settle(), 0, false, false);
+    this.runner.drivePins();
+    this.iwm.setMode(0);
   }
 
-  /** @internal Whether a write to `register`, whose latch has switched, reaches the mode or the data. */
-  protected latchesWrite(register: number): boolean {
-    return this.latches >= (Q6 | Q7) && (register & 1) === 1;
+  /** @internal */
+  protected saveParts(media: boolean): Parts<IwmState> {
+    const tick = this.settle();
+    return { clockHz: this.clockHz, sel: this.runner.sel, ...this.iwm.save(), port: this.port.save(tick, media) };
   }
 
-  private tickOf(cycle: number): number {
-    return this.toTicks ? this.toTicks.floor(cycle) : cycle;
+  /** @internal */
+  protected prepareParts(saved: IwmState): () => void {
+    if (saved.clockHz !== this.clockHz)
+      throw badState(`its clockHz is ${saved.clockHz}, and this controller's is ${this.clockHz}`);
+    const tick = this.hostClock.tickOfSaved(saved);
+    const restorers = [this.iwm.prepare(saved, tick), this.port.prepare(saved.port, tick)];
+    return () => {
+      for (const restore of restorers) restore();
+      this.known.forget();
+      this.runner.resume(tick, saved.sel);
+    };
   }
 
-  /** @internal Does all that a CPU could see by `cycle`. */
-  protected advance(cycle: number, register: number): void {
-    checkCycle(cycle, this.cycle);
-    const tick = this.tickOf(cycle);
-    if ((register & 15) !== register || tick > MAX_TICK) throw accessError(cycle, register);
-    this.cycle = cycle;
-    this.tick = tick;
-    this.pollEndCycle = 0;
-    if (tick >= this.dueTick) this.catchUp(tick);
-  }
-
-  /** @internal Brings everything to the present tick, which it returns. Call it before any change. */
+  /** @internal Brings everything to the latest cycle, and returns its tick. Call it before any change. */
   protected settle(): number {
-    if (this.pollEndCycle > 0) this.advance(this.cycle, 0);
-    const { tick } = this;
-    this.dueTick = tick;
-    this.circuit?.settle(tick);
-    return tick;
+    const { runner } = this;
+    if (this.known.toCycle > 0) this.run(this.hostClock.tick);
+    runner.settle();
+    return runner.tick;
   }
 
-  /** @internal Makes the port and the circuits follow the registers. */
-  protected drivePins(): void {
-    this.drivePort();
-    const circuit = this.wantedCircuit();
-    if (circuit === this.circuit) return;
-    this.circuit?.stop(this.tick);
-    this.circuit = circuit;
-    circuit?.start(this.tick);
+  private readAfresh(cycle: number, register: number): number {
+    checkRegister(register);
+    this.advance(cycle);
+    const value = this.readNow(register);
+    this.events.finish();
+    return value;
   }
 
-  /** @internal */
-  protected drivePort(): void {
-    const { port, latches, tick } = this;
-    port.setLines(tick, latches & PHASES, this.sel);
-    port.setEnable(tick, latches & DRIVE_2 ? 1 : 0, (latches & ENABLE) !== 0, (this.mode & Mode.noTimer) === 0);
+  private switchLatch(register: number): void {
+    const latches = switched(this.iwm.latches, register);
+    if (latches === this.iwm.latches) return;
+    this.runner.settle();
+    this.iwm.latches = latches;
+    this.runner.drivePins();
   }
-
-  /** @internal */
-  protected wantedCircuit(): Circuit | undefined {
-    if (!this.port.enabled) return undefined;
-    return this.latches & Q7 ? this.writer : this.latches & Q6 ? undefined : this.reader;
-  }
-
-  private access(cycle: number, register: number): void {
-    this.advance(cycle, register);
-    const latches = switched(this.latches, register);
-    if (latches === this.latches) return;
-    this.settle();
-    this.latches = latches;
-    this.drivePins();
-  }
-
-  private show(latches: number): number {
-    const { port, tick } = this;
-    if (latches & Q7) return latches & Q6 ? 0xff : this.writer.handshake;
-    if (latches & Q6)
-      return (port.senseAt(tick) ? StatusBit.sense : 0) | (port.enabled ? StatusBit.enabled : 0) | this.mode;
-    return port.enabled ? this.reader.peek(tick) : 0xff;
-  }
-
-  private setMode(mode: number): void {
-    this.mode = mode;
-    this.timing.set(mode);
-  }
-
-  private catchUp(tick: number): void {
-    const { port } = this;
-    while (port.dueTick <= tick) {
-      this.tick = port.dueTick;
-      this.settle();
-      port.fire();
-      this.drivePins();
-    }
-    this.tick = tick;
-    this.dueTick = Math.min(port.dueTick, this.circuit ? this.circuit.advance(tick) : Infinity);
-  }
-}
-
-function switched(latches: number, register: number): number {
-  const latch = register >> 1;
-  return (latches & ~(1 << latch)) | ((register & 1) << latch);
 }
 
 /** An Apple II times its writes by its CPU, so FCLK must keep step with that. */
 function apple2ClockHz(hostHz = APPLE2_FCLK_HZ): number {
   return Math.abs((7 * hostHz) / APPLE2_FCLK_HZ - 1) < 0.05 ? 7 * hostHz : APPLE2_FCLK_HZ;
-}
-
-function accessError(cycle: number, register: number): BitslipError {
-  const problem =
-    (register & 15) === register
-      ? `cycle ${cycle} is too far on to count exactly`
-      : `a register must be a whole number from 0 to 15, not ${String(register)}`;
-  return new BitslipError("bad-argument", problem);
 }

@@ -9,6 +9,8 @@ import type { DrivePort } from "./drive-port.js";
 
 /** The part of a controller that is reading or writing. */
 export interface Circuit {
+  /** The next tick at which it may write a reversal or shut the write gate; Infinity if it will do neither. */
+  readonly writeTick: number;
   start(tick: number): void;
   stop(tick: number): void;
   /** Does all that a CPU could see by `tick`, and returns the next tick at which there may be more. */
@@ -17,10 +19,10 @@ export interface Circuit {
   settle(tick: number): void;
 }
 
-export interface Scanned<Self> {
+/** A read circuit's flip-flops and counters: plain fields, which are copied as they are. */
+export interface Scanned {
   /** Every pulse before this has been taken. */
   tick: number;
-  copy(from: Self): void;
 }
 
 /** An event is its offset in the window, above a code of this many bits. */
@@ -28,7 +30,8 @@ const CODE_BITS = 10;
 /** The first look after a change is short, so that a host that keeps changing things wastes little. */
 const FIRST_REACH_TICKS = 256;
 
-export abstract class ReadAhead<State extends Scanned<State>> implements Circuit {
+export abstract class ReadAhead<State extends Scanned> implements Circuit {
+  readonly writeTick = Infinity;
   probe: Probe | undefined = undefined;
   protected now: State;
   private ahead: State;
@@ -66,8 +69,7 @@ export abstract class ReadAhead<State extends Scanned<State>> implements Circuit
 
   settle(tick: number): void {
     if (!this.isAhead) this.takenCount = 0;
-    this.isAhead = false;
-    this.reachTicks = FIRST_REACH_TICKS;
+    this.dropLookAhead();
     for (; this.now.tick < tick; this.takenCount = 0) {
       this.listEvents(this.now, tick);
       this.takeEvents(tick);
@@ -79,6 +81,11 @@ export abstract class ReadAhead<State extends Scanned<State>> implements Circuit
 
   /** Lets the CPU see an event. */
   protected abstract take(code: number, tick: number): void;
+
+  protected dropLookAhead(): void {
+    this.isAhead = false;
+    this.reachTicks = FIRST_REACH_TICKS;
+  }
 
   protected emit(offset: number, code: number): void {
     if (this.eventCount === this.events.length) this.events = Int32Array.from([...this.events, ...this.events]);
@@ -98,8 +105,8 @@ export abstract class ReadAhead<State extends Scanned<State>> implements Circuit
 
   private lookAhead(): void {
     const { now, ahead } = this;
-    if (this.isAhead) now.copy(ahead);
-    else ahead.copy(now);
+    if (this.isAhead) Object.assign(now, ahead);
+    else Object.assign(ahead, now);
     this.listEvents(ahead, now.tick + this.reachTicks);
     this.takenCount = 0;
     this.reachTicks = Math.min(2 * this.reachTicks, NO_PULSE);

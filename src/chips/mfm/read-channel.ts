@@ -9,6 +9,7 @@ import * as state from "../../base/state.js";
 import { cursorAt, type PulseWindow } from "../../drive/amplifier.js";
 import type { Mechanism } from "../../drive/mechanism.js";
 import type { Probe } from "../../drive/probe.js";
+import type { Register } from "../../drive/registers.js";
 import { dataOf } from "../../encodings/mfm/modulation.js";
 import { MAX_CELL_NS, MIN_CELL_NS, STEP_BITS, stepsOfNs, TICK_STEPS } from "./timing.js";
 import { WORD_QUEUE_STATE, WordQueue } from "./word-queue.js";
@@ -47,12 +48,16 @@ export const READ_CHANNEL_STATE = state.record({
   words: WORD_QUEUE_STATE,
 });
 
+type ReadChannelState = state.StateOf<typeof READ_CHANNEL_STATE>;
+
 export class ReadChannel {
   /** The read gate. While it is shut the oscillator rests at its nominal period. */
   enabled = false;
   nominalSteps: number;
   sync = NO_SYNC;
   overrun = false;
+  /** The last 16 cells, the latest in bit 0. */
+  shifter = 0;
   readonly queue = new WordQueue();
   probe: Probe | undefined;
   private periodSteps = 0;
@@ -63,7 +68,6 @@ export class ReadChannel {
   private nudgeSteps = 0;
   /** The mean error of the last few pulses. */
   private driftSteps = 0;
-  private shifter = 0;
   private wordCells = 16;
   /** Until the next word; 0 while waiting for the first sync. */
   private cellsLeft = 0;
@@ -111,19 +115,54 @@ export class ReadChannel {
     return tick;
   }
 
-  save(): state.StateOf<typeof READ_CHANNEL_STATE> {
-    return READ_CHANNEL_STATE({ ...this, words: this.queue.save() });
+  registers(): Register[] {
+    const periodNs = Math.round((this.periodSteps * 1000) / stepsOfNs(1000));
+    return [
+      { name: "shifter", value: this.shifter, bits: 16 },
+      { name: "sync", value: this.sync & 0xffff, bits: 16 },
+      { name: "cells left", value: this.cellsLeft, bits: 5 },
+      { name: "PLL period", value: periodNs, bits: 16, note: `${periodNs} ns` },
+    ];
+  }
+
+  save(): ReadChannelState {
+    return {
+      enabled: this.enabled,
+      nominalSteps: this.nominalSteps,
+      periodSteps: this.periodSteps,
+      edgeSteps: this.edgeSteps,
+      hit: this.hit,
+      nudgeSteps: this.nudgeSteps,
+      driftSteps: this.driftSteps,
+      shifter: this.shifter,
+      sync: this.sync,
+      wordCells: this.wordCells,
+      cellsLeft: this.cellsLeft,
+      overrun: this.overrun,
+      words: this.queue.save(),
+    };
   }
 
   /** Refuses an oscillator whose windows could run backwards. */
-  static check({ nominalSteps, periodSteps, nudgeSteps }: state.StateOf<typeof READ_CHANNEL_STATE>): void {
+  static check({ nominalSteps, periodSteps, nudgeSteps }: ReadChannelState): void {
     const inReach = Math.abs(periodSteps - nominalSteps) <= (nominalSteps * RANGE) >> 8;
     if (!inReach || 2 * Math.abs(nudgeSteps) > nominalSteps) throw state.badState("the PLL is out of its range");
   }
 
-  restore({ words, ...rest }: state.StateOf<typeof READ_CHANNEL_STATE>): void {
-    Object.assign(this, rest);
-    this.queue.restore(words);
+  restore(saved: ReadChannelState): void {
+    this.enabled = saved.enabled;
+    this.nominalSteps = saved.nominalSteps;
+    this.periodSteps = saved.periodSteps;
+    this.edgeSteps = saved.edgeSteps;
+    this.hit = saved.hit;
+    this.nudgeSteps = saved.nudgeSteps;
+    this.driftSteps = saved.driftSteps;
+    this.shifter = saved.shifter;
+    this.sync = saved.sync;
+    this.wordCells = saved.wordCells;
+    this.cellsLeft = saved.cellsLeft;
+    this.overrun = saved.overrun;
+    this.queue.restore(saved.words);
   }
 
   private runWindow(window: PulseWindow, fromOffset: number, toOffset: number, untilWord: boolean): number {

@@ -53,26 +53,29 @@ export class WriteChannel {
     this.cellCount = this.edgeSteps = this.shifter = 0;
   }
 
-  /** `toTick` is `ticksLeft` away at most. */
-  run(fromTick: number, toTick: number): void {
+  /** `toTick` is `ticksLeft` away at most. Returns the tick reached, which is earlier if a turn was laid down. */
+  run(fromTick: number, toTick: number): number {
     const { cellSteps } = this;
-    const spanSteps = (toTick - fromTick) * TICK_STEPS;
+    let spanSteps = (toTick - fromTick) * TICK_STEPS;
     let edge = this.edgeSteps;
     for (; this.cellCount > 0; edge += cellSteps) {
       const rest = lengthOf(this.shifter) - 1;
       const middle = edge - (cellSteps >> 1);
-      if ((this.shifter >> rest) & 1 && middle >= 0 && middle < spanSteps)
-        this.mechanism.writeReversal(fromTick + Math.floor(middle / TICK_STEPS));
+      if ((this.shifter >> rest) & 1 && middle >= 0 && middle < spanSteps) {
+        const offset = Math.floor(middle / TICK_STEPS);
+        if (this.mechanism.writeReversal(fromTick + offset)) spanSteps = (offset + 1) * TICK_STEPS;
+      }
       if (edge > spanSteps) break;
       this.cellCount--;
       if (rest > 0) this.shifter = (1 << rest) | (this.shifter & ((1 << rest) - 1));
       else if (this.cellCount > 0) this.shifter = this.queue.take();
     }
     this.edgeSteps = edge - spanSteps;
+    return fromTick + spanSteps / TICK_STEPS;
   }
 
   save(): state.StateOf<typeof WRITE_CHANNEL_STATE> {
-    return WRITE_CHANNEL_STATE({ ...this, words: this.queue.save() });
+    return { cellSteps: this.cellSteps, edgeSteps: this.edgeSteps, shifter: this.shifter, words: this.queue.save() };
   }
 
   static check({ shifter, words }: state.StateOf<typeof WRITE_CHANNEL_STATE>, writing: boolean): void {
@@ -80,9 +83,11 @@ export class WriteChannel {
     throw state.badState("the cells to write do not agree with the write gate");
   }
 
-  restore({ words, ...rest }: state.StateOf<typeof WRITE_CHANNEL_STATE>): void {
-    Object.assign(this, rest);
+  restore({ cellSteps, edgeSteps, shifter, words }: state.StateOf<typeof WRITE_CHANNEL_STATE>): void {
+    this.cellSteps = cellSteps;
+    this.edgeSteps = edgeSteps;
+    this.shifter = shifter;
     this.queue.restore(words);
-    this.cellCount = words.reduce((sum, word) => sum + lengthOf(word), lengthOf(rest.shifter));
+    this.cellCount = words.reduce((sum, word) => sum + lengthOf(word), lengthOf(shifter));
   }
 }

@@ -1,33 +1,26 @@
 import type { Command } from "commander";
 import { BitslipError } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";
+import { systemOfHost } from "../../systems/choose.js";
+import type { BridgePort } from "../../systems/system.js";
 import { BridgeInput } from "../bridge-input.js";
 import { BridgeSession, type Greeting, parseGreeting } from "../bridge-protocol.js";
-import { type BridgeDevice, hardwareOptions, loadHardware } from "../hardware.js";
+import { readRoms, romOption, viaOption } from "../hardware.js";
 import { checkOutput, openImage, saveImage } from "../images.js";
-import { type CommonOptions, romOption, type Via, viaOption } from "../options.js";
+import type { CommonOptions } from "../options.js";
 import { complain } from "../terminal.js";
 
 interface Options extends CommonOptions {
-  via?: Via;
+  via?: string;
   rom?: string;
   output?: string;
 }
 
-/** What each machine can have, its own first. */
-const MACHINES = new Map<string, readonly Via[]>([
-  ["c64", ["1541"]],
-  ["apple2", ["disk2", "iwm"]],
-  ["mac128k", ["iwm", "swim"]],
-  ["macplus", ["iwm", "swim"]],
-  ["maciix", ["swim", "iwm"]],
-]);
-
 export function define(command: Command): void {
   command
     .argument("[IMAGE]", "the disk in the drive")
-    .addOption(viaOption())
-    .addOption(romOption())
+    .addOption(viaOption("the machine's own"))
+    .addOption(romOption("rom", false))
     .option("-o, --output <OUT>", "save the disk at the end")
     .action(bridge);
 }
@@ -39,8 +32,8 @@ async function bridge(path: string | undefined, options: Options): Promise<void>
   const input = new BridgeInput();
   if (!input.blame(() => input.next())) throw new BitslipError("bad-argument", "the input ended before its H line");
   const greeting = input.blame(() => parseGreeting(input.bytes.subarray(input.start, input.end)));
-  const device = await deviceFor(greeting, disk, options);
-  const session = new BridgeSession(device);
+  const port = await portFor(greeting, disk, options);
+  const session = new BridgeSession(port);
   input.blame(() => {
     while (!session.ended && input.next()) {
       const reply = session.take(input.bytes, input.start, input.end);
@@ -49,26 +42,17 @@ async function bridge(path: string | undefined, options: Options): Promise<void>
   });
 
   const warnings = [...(disk?.warnings ?? []), ...(session.ended ? [] : ["the input ended without an E line"])];
-  const finished = device.finish(session.tick) ?? disk;
+  port.device.runTo(session.tick);
+  // Lays down any write in progress. The host may have ejected the disk already.
+  port.drive.eject();
   // To refuse a lossy save now would throw away all that the host has written.
-  if (options.output !== undefined && finished) warnings.push(...(await saveImage(finished, options.output, true)));
+  if (options.output !== undefined && disk) warnings.push(...(await saveImage(disk, options.output, true)));
   for (const warning of warnings) complain(`warning: ${warning}`);
 }
 
-async function deviceFor(
-  { machine, hostHz }: Greeting,
-  disk: Disk | undefined,
-  options: Options,
-): Promise<BridgeDevice> {
-  const vias = MACHINES.get(machine);
-  if (!vias)
-    throw new BitslipError(
-      "bad-argument",
-      `line 1: the machine is one of ${[...MACHINES.keys()].join(", ")}, not ${machine}`,
-    );
-  const via = options.via ?? vias[0];
-  const hardware = await loadHardware(via);
-  if (!vias.includes(via) || !hardware.bridge)
-    throw new BitslipError("bad-argument", `${machine} takes --via ${vias.join(" or ")}, not ${via}`);
-  return hardware.bridge(machine, hostHz, disk, hardwareOptions(via, options));
+async function portFor({ machine, hostHz }: Greeting, disk: Disk | undefined, options: Options): Promise<BridgePort> {
+  const system = systemOfHost(machine, options.via);
+  const { bridge } = await system.load();
+  if (!bridge) throw new BitslipError("unsupported", `the ${system.controller.name} has no bridge`);
+  return bridge(machine, hostHz, { ...readRoms(system, options, false), disk, seed: options.seed });
 }

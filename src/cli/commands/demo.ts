@@ -4,9 +4,9 @@ import { hex, latin1Text } from "../../base/bytes.js";
 import { demoDisk, WEAK_SECTOR } from "../../commodore/1541/demo-disk.js";
 import { Drive1541 } from "../../commodore/1541/drive1541.js";
 import { EXECUTE, JobQueue, READ, SEEK } from "../../commodore/1541/job-queue.js";
-import { readDisk } from "../../commodore/1541/read-disk.js";
 import type { Disk } from "../../disk/disk.js";
 import { STANDARD_TRACKS } from "../../encodings/commodore/layout.js";
+import { systemFor } from "../../systems/choose.js";
 import { checkOutput, saveImage } from "../images.js";
 import type { CommonOptions } from "../options.js";
 import { readingReport } from "../reading.js";
@@ -18,8 +18,9 @@ export function define(command: Command): void {
     .action(async (options: CommonOptions & { output?: string }) => {
       const { output, seed } = options;
       const disk = demoDisk();
+      const system = systemFor(disk);
       checkOutput(disk, output);
-      const { json, lines } = readingReport("1541", readDisk(disk, { seed }), disk);
+      const { json, lines } = readingReport(system, (await system.load()).read(disk, { seed }), disk);
       const warnings = output === undefined ? [] : await saveImage(disk, output, true);
       const ending =
         output === undefined ? "Next: bitslip read DISK.g64 -o DISK.d64, or bitslip --help" : `Wrote ${plain(output)}`;

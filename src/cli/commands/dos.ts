@@ -1,11 +1,12 @@
 import { parse } from "node:path";
 import { Argument, type Command } from "commander";
 import { BitslipError } from "../../base/error.js";
-import { Drive1541 } from "../../commodore/1541/drive1541.js";
 import { type DosStatus, SerialHost } from "../../commodore/serial/host.js";
+import { systemFor } from "../../systems/choose.js";
 import { readInput, writeOutput } from "../files.js";
+import { readRoms, romOption } from "../hardware.js";
 import { checkOutput, openImage, saveImage } from "../images.js";
-import { type CommonOptions, lossyOption, romOption } from "../options.js";
+import { type CommonOptions, lossyOption } from "../options.js";
 import { petsciiOf, textOf } from "../petscii.js";
 import { paint, plain, show } from "../terminal.js";
 
@@ -72,7 +73,7 @@ export function define(command: Command): void {
     .argument("[OPERAND]", "a pattern, a name on the disk, a file to save, or a DOS command such as S:NAME")
     .option("-o, --output <OUT>", "receives the loaded file, or the changed disk")
     .option("--name <NAME>", "save: the name on the disk; @:NAME replaces a file (default: the file's own)")
-    .addOption(romOption())
+    .addOption(romOption("rom", false))
     .addOption(lossyOption())
     .action(dos);
 }
@@ -82,10 +83,11 @@ async function dos(image: string, action: Action, operand: string | undefined, o
   if (OPERANDS[action] && !operand) throw new BitslipError("bad-argument", `dos ${action} needs a ${OPERANDS[action]}`);
   if (options.name !== undefined && action !== "save") throw new BitslipError("bad-argument", "--name is for save");
   const disk = openImage(image);
-  if (disk.medium !== "commodore") throw new BitslipError("unsupported", `${image} is not a 1541 disk`);
+  const system = systemFor(disk);
+  const { serialDrive } = await system.load();
+  if (!serialDrive) throw new BitslipError("unsupported", `${image} is not a 1541 disk`);
   if (action !== "load") checkOutput(disk, output);
-  const drive = new Drive1541({ disk, seed, rom: options.rom === undefined ? undefined : readInput(options.rom) });
-  drive.runUntilReady();
+  const drive = serialDrive({ ...readRoms(system, options, false), disk, seed });
   const host = new SerialHost(drive);
   host.status(); // Clears the power-on message.
   const revision = disk.revision;
@@ -94,7 +96,7 @@ async function dos(image: string, action: Action, operand: string | undefined, o
   const warnings = [...disk.warnings, ...(outcome.warnings ?? [])];
   drive.eject();
   if (output === undefined) {
-    if (status.ok && disk.revision !== revision) warnings.push("the changed disk is not kept; -o OUT would keep it");
+    if (status.ok && disk.changedSince(revision)) warnings.push("the changed disk is not kept; -o OUT would keep it");
   } else if (!status.ok) warnings.push(`${output} is not written`);
   else if (file) await writeOutput(output, file);
   else warnings.push(...(await saveImage(disk, output, options.lossy)));

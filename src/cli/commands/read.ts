@@ -3,20 +3,22 @@ import type { Command } from "commander";
 import { extensionOf } from "../../base/archive.js";
 import { BitslipError } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";
+import { copyDisk } from "../../disk/disk-state.js";
 import { encodingOf } from "../../encodings/registry.js";
 import type { Written } from "../../formats/format.js";
 import { writerFor } from "../../formats/save.js";
+import { suits, systemFor } from "../../systems/choose.js";
 import { type Examined, examineAll } from "../batch.js";
 import { about, isFolder, sameFile } from "../files.js";
-import { HARDWARE_NAMES, hardwareOptions, loadHardware, READERS, usualVia } from "../hardware.js";
+import { misfitWarning, readRoms, romOption, viaOption } from "../hardware.js";
 import { openImage } from "../images.js";
-import { type CommonOptions, romOption, type Via, viaOption } from "../options.js";
+import type { CommonOptions } from "../options.js";
 import { readingReport } from "../reading.js";
 import { plain, progress } from "../terminal.js";
 
 interface Options extends CommonOptions {
   output?: string;
-  via?: Via;
+  via?: string;
   rom?: string;
 }
 
@@ -25,7 +27,7 @@ export function define(command: Command): void {
     .argument("<IMAGE...>", "disk images")
     .option("-o, --output <OUT>", "the sector image to write, or a folder for one from each IMAGE")
     .addOption(viaOption())
-    .addOption(romOption())
+    .addOption(romOption("rom", false))
     .action((paths: string[], options: Options) => {
       if (paths.length > 1 && options.output !== undefined) checkFolder(options.output, paths);
       return examineAll(paths, options, examine, "read");
@@ -34,24 +36,21 @@ export function define(command: Command): void {
 
 export async function examine(path: string, options: Options): Promise<Examined> {
   const disk = openImage(path);
-  const via = options.via ?? usualVia(disk);
-  const suits = READERS[disk.medium].includes(via);
+  const system = systemFor(disk, options.via);
+  const isSuited = suits(system, disk);
   const out = options.output === undefined ? undefined : outputPath(path, disk, options.output);
   const format = out === undefined ? undefined : about(out, () => writerFor(disk, extensionOf(out), "writeSectors"));
-  const hardware = await loadHardware(via);
-  const settings = { ...hardwareOptions(via, options), onProgress: progress(`reading ${plain(basename(path))}`) };
-  const reading = about(options.rom ?? path, () => hardware.read(disk, settings));
+  const wiring = await system.load();
+  const onProgress = progress(`reading ${plain(basename(path))}`);
+  const settings = { ...readRoms(system, options, false), seed: options.seed, onProgress };
+  // A drive adds its own warning to a disk that does not suit it, and the one below says more.
+  const reading = about(options.rom ?? path, () => wiring.read(isSuited ? disk : copyDisk(disk), settings));
 
-  const report = readingReport(via, reading, disk);
+  const report = readingReport(system, reading, disk);
   const warnings = [...(report.warnings ?? [])];
-  if (!suits && !reading.warnings?.length) {
-    const usual = usualVia(disk);
-    warnings.push(
-      `the ${HARDWARE_NAMES[via]} cannot read this disk; the ${HARDWARE_NAMES[usual]} can (--via ${usual})`,
-    );
-  }
+  if (!isSuited && !reading.warnings?.length) warnings.push(misfitWarning(system, disk));
   if (out === undefined) return { ...report, warnings };
-  if (!suits) return { ...report, warnings: [...warnings, `${out} was not written`] };
+  if (!isSuited) return { ...report, warnings: [...warnings, `${out} was not written`] };
   const written = about(out, () => format?.writeSectors?.(reading.sectors, disk) as Written);
   warnings.push(...[...written.losses, ...(written.warnings ?? [])].map((loss) => `${out} does not hold ${loss}`));
   return {

@@ -2,15 +2,16 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { hex } from "../../base/bytes.js";
 import { BitslipError } from "../../base/error.js";
 import { type Bench, finishInstruction, type RunEnd, runToStop } from "../../mos6502/bench.js";
+import { COMPUTERS, computerWith } from "../../systems/choose.js";
 import { readInput, writeOutput } from "../files.js";
+import { readRoms, romOption, viaOption } from "../hardware.js";
 import { checkOutput, openImage, saveImage } from "../images.js";
-import { loadMachine, MACHINE_NAMES, type MachineName } from "../machine.js";
 import { type CommonOptions, integer, lossyOption } from "../options.js";
 import { assembled, findProgram, testRoms } from "../programs.js";
 import { paint, type Report, show, table } from "../terminal.js";
 
 interface Options extends CommonOptions {
-  machine?: MachineName;
+  machine?: string;
   list?: boolean;
   rom?: string;
   cardRom?: string;
@@ -35,12 +36,14 @@ export function define(command: Command): void {
   command
     .argument("[PROGRAM]", "assembly source, or the name of a test ROM")
     .addOption(
-      new Option("--machine <NAME>", "the machine (default: 1541, or the test ROM's own)").choices(MACHINE_NAMES),
+      new Option("--machine <NAME>", `the machine (default: ${COMPUTERS[0].id}, or the test ROM's own)`).choices(
+        COMPUTERS.map(({ id }) => id),
+      ),
     )
     .option("--list", "name the test ROMs")
-    .option("--rom <FILE>", "the firmware: 16 KiB for a 1541, the 12 KiB system ROM for apple2")
-    .option("--card-rom <FILE>", "apple2: the 256-byte boot ROM")
-    .addOption(new Option("--via <HW>", "apple2: the controller in slot 6").choices(["disk2", "iwm"]))
+    .addOption(romOption("rom", true))
+    .addOption(romOption("cardRom", true))
+    .addOption(viaOption("the machine's own"))
     .option("--disk <IMAGE>", "a disk that is in the drive at power-on")
     .option("--boot <N>", "first run N cycles from reset", integer())
     .option("--load <ADDR:FILE>", "copy a raw file into RAM; may be repeated", parseLoad)
@@ -83,18 +86,17 @@ async function list(options: Options): Promise<Report> {
 async function run(program: string | undefined, options: Options): Promise<Report> {
   const found = program === undefined ? undefined : await findProgram(program, options.machine);
   const test = found?.test;
-  const machine = await loadMachine(options.machine ?? test?.machine ?? "1541");
-  const code = found && assembled(found.name, found.source, machine);
+  const system = computerWith(options.machine ?? test?.machine, options.via);
+  const { powerOn, programs } = await system.load();
+  const code = found && programs && assembled(found.name, found.source, programs);
   const disk = options.disk === undefined ? test?.rom.disk() : openImage(options.disk);
-  const { output, via, seed } = options;
+  const { output, seed } = options;
   checkOutput(disk, output);
   const loads = (options.load ?? []).map((load) => ({ ...load, bytes: readInput(load.path) }));
-  const [rom, cardRom] = [options.rom, options.cardRom].map((path) =>
-    path === undefined ? undefined : readInput(path),
-  );
 
-  const bench = machine.powerOn({ rom, cardRom, disk, via, seed });
-  bench.runCpuTo(options.boot ?? (code ? machine.bootCycles : 0));
+  const { bench } = powerOn({ ...readRoms(system, options, true), disk, seed }).device.testPoints;
+  if (!bench || !programs) throw new BitslipError("unsupported", `${system.computer.name} cannot run programs`);
+  bench.runCpuTo(options.boot ?? (code ? programs.bootCycles : 0));
   const start = options.start ?? code?.symbols.get("start") ?? code?.origin;
   if (start !== undefined) finishInstruction(bench);
   if (code) store(bench, code.origin, code.bytes, program as string);

@@ -4,12 +4,13 @@ import { hex } from "../../base/bytes.js";
 import { BitslipError } from "../../base/error.js";
 import { Disk } from "../../disk/disk.js";
 import { describeBreakpoint, parseBreakpoint } from "../../inspect/breakpoint-text.js";
-import { openSession, type Session } from "../../inspect/session/index.js";
+import { openSession, type Session } from "../../inspect/session.js";
 import type { Program } from "../../mos6502/assembler.js";
-import { readInput, sameFile } from "../files.js";
-import { HARDWARE_NAMES, usualVia } from "../hardware.js";
+import { COMPUTERS, suits, systemFor } from "../../systems/choose.js";
+import { sameFile } from "../files.js";
+import { misfitWarning, readRoms, romOption, viaOption } from "../hardware.js";
 import { openImage } from "../images.js";
-import { type CommonOptions, headOption, integer, trackOption, type Via, viaOption } from "../options.js";
+import { type CommonOptions, headOption, integer, trackOption } from "../options.js";
 import { assembled, findProgram } from "../programs.js";
 import { paint, plain, progress, type Report, show } from "../terminal.js";
 import { record, SLICE_CYCLES } from "../trace-record.js";
@@ -19,7 +20,7 @@ interface Options extends CommonOptions {
   head?: number;
   angle?: number;
   turns: number;
-  via?: Via;
+  via?: string;
   vcd?: string;
   pulses?: boolean;
   run?: string;
@@ -49,8 +50,8 @@ export function define(command: Command): void {
     .option("--boot", "the same, running the firmware from power-on")
     .option("--break <WHEN>", 'end at a breakpoint, such as "slip", "sync > 80" or "pc $0300"')
     .option("--cycles <N>", `how long to wait for the end (default: ${PROGRAM_CYCLES} with a program)`, integer(1))
-    .option("--rom <FILE>", "the firmware: 16 KiB for a 1541, the 12 KiB system ROM for an Apple II")
-    .option("--card-rom <FILE>", "an Apple II's 256-byte boot ROM")
+    .addOption(romOption("rom", true))
+    .addOption(romOption("cardRom", true))
     .action(async (path: string | undefined, options: Options) => show(await trace(path, options), options));
 }
 
@@ -81,15 +82,17 @@ async function trace(path: string | undefined, options: Options): Promise<Report
   if (!disk) throw refusal("name a disk image to trace");
   if (!runsCode && track === undefined) throw refusal("say which track, with --track");
 
-  const via = options.via ?? usualVia(disk);
-  const [rom, cardRom] = [options.rom, options.cardRom].map((file) => (file === undefined ? file : readInput(file)));
+  const system = systemFor(disk, options.via);
+  const { controller, computer } = system;
+  const via = controller.id;
+  if (!computer && (runsCode || options.rom !== undefined))
+    throw refusal(`--run, --boot and --rom are for ${COMPUTERS.map(({ name }) => name).join(" or ")}`);
+  if (found?.test && found.test.machine !== computer?.id)
+    throw refusal(`${found.name} is for the ${found.test.machine}, not the ${controller.name}`);
   const from = track === undefined ? undefined : { track, head, angle };
-  const session = await openSession(from ? onlyTrack(disk, from.track, head) : disk, { via, seed, rom, cardRom }, from);
+  const settings = { ...readRoms(system, options, true), via, seed };
+  const session = await openSession(from ? onlyTrack(disk, from.track, head) : disk, settings, from);
   const { programs } = session;
-  if (!programs && (runsCode || rom)) throw refusal("--run, --boot and --rom are for a 1541 or an Apple II");
-  if (cardRom && (!programs || via === "1541")) throw refusal("--card-rom is for an Apple II");
-  if (found?.test && (found.test.machine === "1541") !== (via === "1541"))
-    throw refusal(`${found.name} is for the ${found.test.machine}, not the ${HARDWARE_NAMES[via]}`);
   const program = found && programs && assembled(found.name, found.source, programs);
   if (program) session.start(program);
   else if (options.boot) session.reset();
@@ -100,15 +103,16 @@ async function trace(path: string | undefined, options: Options): Promise<Report
   const end = runsCode || breakpoint ? runToEnd(session, ends, cycles, turns) : undefined;
   const { track: at, head: side } = session.place;
   const name = basename(path ?? options.run ?? "");
-  const title = `${name}, ${runsCode ? "from " : ""}track ${at}${session.heads > 1 ? `, head ${side}` : ""}, through the ${HARDWARE_NAMES[via]}`;
+  const title = `${name}, ${runsCode ? "from " : ""}track ${at}${session.heads > 1 ? `, head ${side}` : ""}, through the ${controller.name}`;
   const notes = [title, ...[...disk.metadata].map(([key, value]) => `${key}: ${value}`)];
   const { json, lines } = await record(session, end?.cycle, runsCode, notes, options);
   const fault =
     from && (disk.fault(at, side) ?? (disk.track(at, side) ? undefined : "it is blank, so all that is read is noise"));
+  const misfit = suits(system, disk) ? [] : [misfitWarning(system, disk)];
   return {
     json: { via, track: at, head: side, ...(end && { stop: end.stop }), ...json },
     lines: [paint("bold", plain(title)), ...lines, ...(end ? [paint(end.failed ? "red" : "green", end.said)] : [])],
-    warnings: [...disk.warnings, ...(fault ? [`track ${at}: ${fault}`] : [])],
+    warnings: [...disk.warnings, ...misfit, ...(fault ? [`track ${at}: ${fault}`] : [])],
     failed: end?.failed,
   };
 }

@@ -6,23 +6,25 @@
  *
  *   VIA 1:  PB0 DATA in, PB1 DATA out, PB2 CLK in, PB3 CLK out, PB4 ATNA, PB5-6 address, PB7 and CA1 ATN in
  */
+import { bytes as OUR_ROM } from "../../../roms/1541/firmware.s?image";
 import { BitslipError, checkInteger } from "../../base/error.js";
-import type { EventSource } from "../../base/events.js";
 import * as state from "../../base/state.js";
-import { VIA_STATE, Via } from "../../chips/via.js";
-import { DDRB, FOR_GOOD, ORA, ORB, SR } from "../../chips/via-registers.js";
-import type { Disk } from "../../disk/disk.js";
-import type { DriveEvents } from "../../drive/mechanism.js";
-import type { SpindleOptions } from "../../drive/spindle.js";
-import type { Bench } from "../../mos6502/bench.js";
+import { Via } from "../../chips/via.js";
+import { DDRB, FOR_GOOD, IRQ_CA1, ORA, ORB, SR } from "../../chips/via-registers.js";
+import { VIA_STATE } from "../../chips/via-state.js";
+import type { EventQueue } from "../../device/event-queue.js";
+import { RomSocket, romShape } from "../../device/rom-socket.js";
+import type { Controller } from "../../drive/controller.js";
+import type { Drive } from "../../drive/drive.js";
 import { type Bus, CPU_STATE, Cpu, DEVICE } from "../../mos6502/cpu.js";
+import { I } from "../../mos6502/flags.js";
 import { IdleSkipper } from "../../mos6502/idle.js";
 import { ATN, CLK, DATA } from "../serial/lines.js";
 import { DISK_SIDE_STATE, DiskSide } from "./disk-side.js";
 
 export const CPU_HZ = 1_000_000;
 const RAM_BYTES = 0x800;
-const ROM_BYTES = 0x4000;
+export const ROM_BYTES = 0x4000;
 const VIA1 = 0x1800;
 const VIA2 = 0x1c00;
 /** The address bits that tell the two VIAs and open bus apart. */
@@ -37,15 +39,15 @@ const READ_PAGES = Int32Array.from({ length: 256 }, (_, page) =>
 );
 const WRITE_PAGES = READ_PAGES.map((base) => (base < RAM_BYTES ? base : DEVICE));
 
-export interface BoardOptions extends SpindleOptions {
-  rom: Uint8Array;
+export interface BoardOptions {
+  rom?: Uint8Array;
   device?: number;
 }
 
 export const BOARD_STATE = state.record({
   cpu: CPU_STATE,
   ram: state.bytes(RAM_BYTES),
-  rom: state.bytes(ROM_BYTES),
+  rom: romShape(ROM_BYTES),
   deviceNumber: state.int(8, 11),
   hostLines: state.int(0, 7),
   via1: VIA_STATE,
@@ -60,7 +62,7 @@ export interface Neighbours {
   linesAt(cycle: number): number;
 }
 
-export class Board implements Bus, Bench {
+export class Board implements Bus {
   readonly memory = new Uint8Array(RAM_BYTES + ROM_BYTES);
   readonly ram = this.memory.subarray(0, RAM_BYTES);
   readonly readPages = READ_PAGES;
@@ -76,15 +78,26 @@ export class Board implements Bus, Bench {
   /** When a VIA, the circuit or the mechanism next needs attention. */
   eventCycle = 0;
   private readonly idle: IdleSkipper;
+  private readonly rom: RomSocket;
+  private readonly events: EventQueue;
 
-  constructor(options: BoardOptions, events: EventSource<DriveEvents>) {
-    this.memory.set(checkRom(options.rom), RAM_BYTES);
+  constructor(options: BoardOptions, drive: Drive, { events, timers }: Pick<Controller, "events" | "timers">) {
+    const rom = options.rom ?? undefined;
+    this.rom = new RomSocket("ROM", this.memory.subarray(RAM_BYTES), OUR_ROM, rom === undefined ? rom : checkRom(rom));
+    this.events = events;
     this.deviceNumber = checkInteger("device", options.device ?? 8, 8, 11);
-    this.diskSide = new DiskSide(options, events);
+    this.diskSide = new DiskSide(drive, timers);
     this.cpu = new Cpu(this);
     this.idle = new IdleSkipper(this.cpu, this.ram);
     this.via1.setCa1(false);
     this.reset();
+  }
+
+  /** Whether the firmware would take up ATN, or has done so and keeps its interrupts off meanwhile. */
+  get answersAtn(): boolean {
+    const { cpu, via1 } = this;
+    const acknowledges = (this.hostLines & ATN) !== 0 && (via1.orb & via1.ddrb & ATNA) !== 0;
+    return (via1.ier & IRQ_CA1) !== 0 && ((cpu.p & I) === 0 || acknowledges);
   }
 
   reset(): void {
@@ -94,6 +107,7 @@ export class Board implements Bus, Bench {
     this.update();
   }
 
+  /** Returns early if the CPU stops, or if an event is raised. */
   runCpuTo(cycle: number): void {
     const { cpu } = this;
     while (cpu.cycle < cycle) {
@@ -101,7 +115,7 @@ export class Board implements Bus, Bench {
       if (limit - cpu.cycle > IdleSkipper.MIN_CYCLES && this.diskSide.mechanism.spindle.atRest) this.idle.run(limit);
       else cpu.run(limit);
       if (cpu.cycle >= this.eventCycle) this.serve();
-      if (cpu.stopped) break;
+      if (cpu.stopped || this.events.raised) break;
     }
     if (this.diskSide.circuit.probe) this.diskSide.settle(cpu.cycle);
   }
@@ -115,19 +129,10 @@ export class Board implements Bus, Bench {
     this.update();
   }
 
-  insert(disk: Disk): void {
-    this.diskSide.change(this.cpu.cycle, () => this.diskSide.slot.insert(this.cpu.cycle, disk));
+  /** Does something to the drive, before the next cycle. */
+  change(action: (tick: number) => void): void {
+    this.diskSide.change(this.cpu.cycle, action);
     this.update();
-  }
-
-  eject(): Disk | undefined {
-    const disk = this.diskSide.change(this.cpu.cycle, () => this.diskSide.slot.eject(this.cpu.cycle));
-    this.update();
-    return disk;
-  }
-
-  currentDisk(): Disk | undefined {
-    return this.diskSide.currentDisk(this.cpu.cycle);
   }
 
   peek(address: number): number {
@@ -201,28 +206,27 @@ export class Board implements Bus, Bench {
     return this.diskSide.nextOverflowCycle;
   }
 
-  save(): BoardState {
-    const { cpu, memory, deviceNumber, hostLines } = this;
-    const parts = { cpu: cpu.save(), via1: this.via1.save(cpu.cycle), diskSide: this.diskSide.save(cpu.cycle) };
-    return { ...parts, ram: memory.slice(0, RAM_BYTES), rom: memory.slice(RAM_BYTES), deviceNumber, hostLines };
+  save(media: boolean): BoardState {
+    const { cpu, deviceNumber, hostLines } = this;
+    const parts = { cpu: cpu.save(), via1: this.via1.save(cpu.cycle), diskSide: this.diskSide.save(cpu.cycle, media) };
+    return { ...parts, ram: this.ram.slice(), rom: this.rom.save(media), deviceNumber, hostLines };
   }
 
-  /** Refuses a state whose parts do not fit together. */
-  check(saved: BoardState): void {
+  prepare(saved: BoardState): () => void {
     if (saved.via1.cycle !== saved.cpu.cycle) throw state.badState("its parts disagree about the time");
-    this.diskSide.check(saved.diskSide, saved.cpu.cycle);
-  }
-
-  restore(saved: BoardState): void {
-    this.cpu.restore(saved.cpu);
-    this.cpu.overflowCycle = Infinity;
-    this.memory.set(saved.ram);
-    this.memory.set(saved.rom, RAM_BYTES);
-    this.deviceNumber = saved.deviceNumber;
-    this.hostLines = saved.hostLines;
-    this.via1.restore(saved.via1);
-    this.diskSide.restore(saved.diskSide, saved.cpu.cycle);
-    this.update();
+    const restoreRom = this.rom.prepare(saved.rom);
+    const restoreDiskSide = this.diskSide.prepare(saved.diskSide, saved.cpu.cycle);
+    return () => {
+      this.cpu.restore(saved.cpu);
+      this.cpu.overflowCycle = Infinity;
+      this.ram.set(saved.ram);
+      this.deviceNumber = saved.deviceNumber;
+      this.hostLines = saved.hostLines;
+      this.via1.restore(saved.via1);
+      restoreRom();
+      restoreDiskSide();
+      this.update();
+    };
   }
 
   private serve(): void {
@@ -247,7 +251,7 @@ export class Board implements Bus, Bench {
     cpu.irq = via1.irq || diskSide.via.irq;
     if (cpu.overflowCycle > cpu.cycle) cpu.overflowCycle = diskSide.nextOverflowCycle;
     this.eventCycle = Math.min(via1.nextEventCycle, diskSide.nextEventCycle);
-    cpu.endRunAt(this.eventCycle);
+    cpu.endRunAt(this.events.raised ? cpu.cycle + 1 : this.eventCycle);
   }
 }
 

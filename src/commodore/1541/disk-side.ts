@@ -6,18 +6,18 @@
  *   PB3     LED                   PB4  low while the write-protect light is blocked
  *   PB5-6   density               PB7  low during SYNC
  */
-import type { EventSource } from "../../base/events.js";
 import * as state from "../../base/state.js";
-import { VIA_STATE, Via } from "../../chips/via.js";
+import { Via } from "../../chips/via.js";
 import { FOR_GOOD, LATCH_A, ORA, ORA_NO_HANDSHAKE, ORB } from "../../chips/via-registers.js";
-import type { Disk } from "../../disk/disk.js";
+import { VIA_STATE } from "../../chips/via-state.js";
 import { NO_PULSE } from "../../drive/amplifier.js";
-import { type DriveEvents, MECHANISM_STATE, Mechanism } from "../../drive/mechanism.js";
-import { DiskSlot, SLOT_STATE } from "../../drive/slot.js";
+import { Drive } from "../../drive/drive.js";
+import { MECHANISM_STATE, type Mechanism } from "../../drive/mechanism.js";
+import { SLOT_STATE } from "../../drive/slot.js";
 import type { SpindleOptions } from "../../drive/spindle.js";
 import { rotorTravel } from "../../drive/stepper.js";
-import { Scheduler } from "../../time/scheduler.js";
-import { CLOCK_HZ, GCR_STATE, GcrCircuit, TICKS_PER_CYCLE } from "./gcr-circuit.js";
+import { type Scheduler, Timer } from "../../time/scheduler.js";
+import { GCR_STATE, GcrCircuit, TICKS_PER_CYCLE } from "./gcr-circuit.js";
 import { GcrForecast } from "./gcr-forecast.js";
 
 const COIL = 0x03;
@@ -32,21 +32,23 @@ const OUTPUT_TICKS = 15;
 /** A guess, short enough for the quickest loaders, at how long the rotor takes to follow its coils. */
 const ROTOR_CYCLES = 500;
 
-const MECHANISM = {
-  clockHz: CLOCK_HZ,
-  minTrack: 1,
-  maxTrack: 42.5,
-  startTrack: 18,
+/** The drive that the board works. */
+export function newDrive(options: SpindleOptions): Drive {
+  // Guesses: the stock ROM allows 0.9 s to spin up.
+  const { spinUpMs = 200, runDownMs = 400 } = options;
   // What other emulators use; no measurement is known.
-  noise: { quietUs: [18, 20], intervalUs: [2, 25] },
-} as const;
+  const noise = { quietUs: [18, 20], intervalUs: [2, 25] } as const;
+  const mechanism = { ...options, spinUpMs, runDownMs, noise, minTrack: 1, maxTrack: 42.5, startTrack: 18 };
+  // By hand, a disk takes over 0.13 s to pass the light.
+  return new Drive({ name: "a 1541", media: ["commodore"], mechanism, slideMs: 250 });
+}
 
 export const DISK_SIDE_STATE = state.record({
   via: VIA_STATE,
   circuit: GCR_STATE,
   mechanism: MECHANISM_STATE,
   slot: SLOT_STATE,
-  timers: Scheduler.shape(2),
+  rotorTick: state.due,
   port: state.u8,
   soe: state.bool,
 });
@@ -57,42 +59,37 @@ export class DiskSide {
   readonly via = new Via();
   readonly mechanism: Mechanism;
   readonly circuit: GcrCircuit;
-  readonly slot: DiskSlot;
   /** Port B and CA2 as the rest last saw them. */
   private port = 0x60;
   private soe = true;
   private readonly forecast: GcrForecast;
-  private readonly timers: Scheduler<"rotor" | "slot">;
-  private readonly events: EventSource<DriveEvents>;
+  private readonly drive: Drive;
+  private readonly timers: Scheduler;
+  private readonly rotor = new Timer((tick) => this.turnRotor(tick));
   /** The cycle that the forecast counts from, and the first of its bytes and SYNC edges still to come. */
   private baseCycle = 0;
   byteIndex = 0;
   syncIndex = 0;
 
-  constructor(options: SpindleOptions, events: EventSource<DriveEvents>) {
-    // Guesses: the stock ROM allows 0.9 s to spin up.
-    const { spinUpMs = 200, runDownMs = 400 } = options;
-    this.events = events;
-    this.mechanism = new Mechanism({ ...options, spinUpMs, runDownMs, ...MECHANISM }, events);
+  /** `drive` has been connected to the device whose `timers` these are. */
+  constructor(drive: Drive, timers: Scheduler) {
+    this.drive = drive;
+    this.timers = timers;
+    this.mechanism = drive.mechanism;
     this.circuit = new GcrCircuit(this.mechanism);
     this.forecast = new GcrForecast(this.circuit, this.mechanism);
-    this.timers = new Scheduler({
-      rotor: (cycle) => this.turnRotor(cycle),
-      slot: (cycle) => this.change(cycle, () => this.slot.moveOn(cycle)),
-    });
-    this.slot = new DiskSlot(this.mechanism, (cycle) => this.timers.set("slot", cycle));
+    timers.add(this.rotor);
     this.foresee(0);
-  }
-
-  get led(): boolean {
-    return (this.port & LED) !== 0;
   }
 
   /** When `serve` is next needed. */
   get nextEventCycle(): number {
-    const { via } = this;
+    const { via, circuit } = this;
     const byteCycle = via.ca1IsUrgent ? this.nextOverflowCycle : Infinity;
-    return Math.min(via.nextEventCycle, this.timers.dueTick, this.forecast.endTick / TICKS_PER_CYCLE, byteCycle);
+    // A write that laps itself is followed cycle by cycle, so that its event comes on time.
+    const lapTick = circuit.writing ? Math.max(this.mechanism.lapTick, circuit.tick + 1) : Infinity;
+    const tick = Math.min(this.timers.dueTick, this.forecast.endTick, lapTick);
+    return Math.min(via.nextEventCycle, Math.ceil(tick / TICKS_PER_CYCLE), byteCycle);
   }
 
   /** The next BYTE READY that SOE lets through, as far as the forecast goes. */
@@ -103,7 +100,7 @@ export class DiskSide {
 
   /** Does what is due before `cycle` begins. */
   serve(cycle: number): void {
-    const { circuit, forecast } = this;
+    const { circuit, forecast, timers } = this;
     const tick = cycle * TICKS_PER_CYCLE;
     this.takeBytes(cycle);
     if (tick >= forecast.endTick) {
@@ -111,8 +108,8 @@ export class DiskSide {
       if (untouched) forecast.adopt();
       else circuit.runTo(tick);
       this.foresee(cycle);
-    }
-    while (this.timers.dueTick <= cycle) this.timers.fire();
+    } else if (circuit.writing) circuit.runTo(tick);
+    while (timers.dueTick <= tick) this.change(cycle, () => timers.fire());
     this.via.runTo(cycle);
     this.followVia(cycle, tick);
   }
@@ -179,50 +176,44 @@ export class DiskSide {
     this.circuit.runTo(cycle * TICKS_PER_CYCLE);
   }
 
-  /** Does something to the mechanism as `cycle` begins. */
-  change<T>(cycle: number, action: () => T): T {
+  /** Does something to the drive as `cycle` begins. */
+  change(cycle: number, action: (tick: number) => void): void {
     this.settle(cycle);
-    const result = action();
+    action(this.circuit.tick);
     this.foresee(cycle);
-    return result;
   }
 
-  /** The disk, with any write in progress laid down. */
-  currentDisk(cycle: number): Disk | undefined {
-    const { circuit, mechanism } = this;
-    if (circuit.writing) this.change(cycle, () => mechanism.beginWrite(circuit.tick, 4 * circuit.carryTicks));
-    return this.slot.disk;
-  }
-
-  save(cycle: number): DiskSideState {
+  save(cycle: number, media: boolean): DiskSideState {
     this.settle(cycle);
     return {
       via: this.via.save(cycle),
       circuit: this.circuit.save(),
-      mechanism: this.mechanism.save(this.circuit.tick),
-      slot: this.slot.save(),
-      timers: this.timers.save(),
+      mechanism: this.mechanism.save(this.circuit.tick, media),
+      slot: this.drive.slot.save(media),
+      rotorTick: this.rotor.dueTick,
       port: this.port,
       soe: this.soe,
     };
   }
 
-  check(saved: DiskSideState, cycle: number): void {
-    const inStep = saved.circuit.tick === cycle * TICKS_PER_CYCLE && saved.via.cycle === cycle;
-    if (!inStep || Math.min(...saved.timers) < cycle) throw state.badState("its parts disagree about the time");
-    this.mechanism.check(saved.mechanism, saved.circuit.tick);
-  }
-
-  restore(saved: DiskSideState, cycle: number): void {
-    this.via.restore(saved.via);
-    this.circuit.restore(saved.circuit);
-    this.circuit.portA = this.via.outputA;
-    this.mechanism.restore(saved.mechanism);
-    this.slot.restore(saved.slot);
-    this.timers.restore(saved.timers);
-    this.port = saved.port;
-    this.soe = saved.soe;
-    this.foresee(cycle);
+  prepare(saved: DiskSideState, cycle: number): () => void {
+    const { drive } = this;
+    const tick = cycle * TICKS_PER_CYCLE;
+    if (saved.circuit.tick !== tick || saved.via.cycle !== cycle || saved.rotorTick < tick)
+      throw state.badState("its parts disagree about the time");
+    const restoreSlot = drive.slot.prepare(saved.slot, tick, drive.disk);
+    const restoreMechanism = drive.prepareMechanism(saved.mechanism, tick, (saved.port & LED) !== 0);
+    return () => {
+      this.via.restore(saved.via);
+      this.circuit.restore(saved.circuit);
+      this.circuit.portA = this.via.outputA;
+      this.rotor.set(saved.rotorTick);
+      this.port = saved.port;
+      this.soe = saved.soe;
+      restoreSlot();
+      restoreMechanism();
+      this.foresee(cycle);
+    };
   }
 
   /** Puts on the VIA's pins what `register` is about to show. */
@@ -232,7 +223,8 @@ export class DiskSide {
       const { syncEdges } = this.forecast;
       const offset = Math.min((cycle - this.baseCycle) * TICKS_PER_CYCLE + ticksIn, NO_PULSE) | 0;
       while (syncEdges[this.syncIndex] < offset) this.syncIndex++;
-      via.inputB = 0xff ^ (this.syncIndex & 1 ? NO_SYNC : 0) ^ (this.slot.blocksLight ? LIGHT : 0);
+      const dark = this.drive.slot.blocksLight(this.mechanism.disk);
+      via.inputB = 0xff ^ (this.syncIndex & 1 ? NO_SYNC : 0) ^ (dark ? LIGHT : 0);
     } else if (this.showsShifter(register)) {
       circuit.runTo(cycle * TICKS_PER_CYCLE + ticksIn);
       via.inputA = circuit.writing ? 0xff : circuit.readShifter & 0xff;
@@ -261,16 +253,16 @@ export class DiskSide {
     circuit.portA = via.outputA;
     circuit.control(density, writing);
     mechanism.setMotor(tick, (port & MOTOR) !== 0);
-    if (changed & (COIL | MOTOR) && !this.timers.isSet("rotor")) this.timers.set("rotor", cycle + ROTOR_CYCLES);
+    if (changed & (COIL | MOTOR) && !this.rotor.isSet) this.rotor.set((cycle + ROTOR_CYCLES) * TICKS_PER_CYCLE);
     if (outdated) this.foresee(cycle);
-    if (changed & LED) this.events.emit("led", { on: this.led });
+    if (changed & LED) this.drive.setLed((port & LED) !== 0);
   }
 
-  private turnRotor(cycle: number): void {
+  private turnRotor(tick: number): void {
     const { mechanism, port } = this;
     // The coils have power only while the motor has.
     const quarters = rotorTravel((mechanism.track - 1) * 4, port & MOTOR ? 1 << (port & COIL) : 0);
-    if (quarters !== 0) this.change(cycle, () => mechanism.step(this.circuit.tick, quarters / 4));
+    if (quarters !== 0) mechanism.step(tick, quarters / 4);
   }
 
   /** Forecasts from where the circuit is. Bytes that were ready by `cycle` have been taken. */

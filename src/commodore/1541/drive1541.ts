@@ -1,18 +1,21 @@
-import { bytes as OUR_ROM } from "../../../roms/1541/firmware.s?image";
 import { BitslipError, checkInteger } from "../../base/error.js";
-import { EventSource } from "../../base/events.js";
-import * as state from "../../base/state.js";
-import { IRQ_CA1 } from "../../chips/via-registers.js";
+import { badState } from "../../base/state.js";
+import { cpuRunner, type SerialLines, type TestPoints } from "../../chips/test-points.js";
+import type { Parts } from "../../device/clocked-device.js";
+import { HostClock } from "../../device/host-clock.js";
 import type { Disk } from "../../disk/disk.js";
-import type { DriveEvents, Mechanism } from "../../drive/mechanism.js";
+import { DriveUnit } from "../../drive/drive-unit.js";
 import type { Probe } from "../../drive/probe.js";
+import type { Register } from "../../drive/registers.js";
 import type { SpindleOptions } from "../../drive/spindle.js";
-import { I } from "../../mos6502/flags.js";
-import { ClockRatio, checkCycle, checkHostHz } from "../../time/clock.js";
+import type { Bench } from "../../mos6502/bench.js";
 import { ATN, CLK, DATA, type SerialPort } from "../serial/lines.js";
-import { BOARD_STATE, Board, CPU_HZ } from "./board.js";
+import { Board, CPU_HZ } from "./board.js";
+import { newDrive } from "./disk-side.js";
 import { CLOCK_HZ } from "./gcr-circuit.js";
 import { LookAhead } from "./look-ahead.js";
+import { registersOf } from "./registers.js";
+import { type Drive1541State, FORMAT_1541 } from "./state-format.js";
 
 export interface Drive1541Options extends SpindleOptions {
   /** The clock that the host counts in. The default is a PAL C64's, 985,248 Hz. */
@@ -28,64 +31,31 @@ export interface Drive1541Options extends SpindleOptions {
 const PAL_HZ = 985_248;
 const READY_POLL_CYCLES = 1000;
 const READY_LIMIT_CYCLES = 30 * CPU_HZ;
+/** 17 years, past which the ticks of the 16 MHz clock would not be exact. */
+const MAX_CYCLE = 2 ** 49;
 
-const STATE_VERSION = 1;
-const STATE = state.record({
-  hostHz: state.real(1, 1e10),
-  cycle: state.count,
-  leadCycles: state.count,
-  board: BOARD_STATE,
-});
-
-/** A Commodore 1541. The host owns time: each call gives the host's cycle count, and the drive catches up. */
-export class Drive1541 extends EventSource<DriveEvents> implements SerialPort {
-  readonly hostHz: number;
-  /** @internal The clock of a probe's ticks. */
-  readonly clockHz = CLOCK_HZ;
-  /** @internal How far the drive has run on its own, while the host's time stood still. */
-  leadCycles = 0;
-  private hostCycle = 0;
-  private readonly clock: ClockRatio;
+/**
+ * A Commodore 1541. A disk takes up to 0.75 s to slide in, except before the first cycle. A reset leaves RAM, the disk
+ * and the head as they are.
+ */
+export class Drive1541 extends DriveUnit implements SerialPort {
+  /** @internal */
+  protected readonly format = FORMAT_1541;
   /** May be ahead of the host: see `board`. */
   private readonly parts: Board;
   private readonly lookAhead: LookAhead;
 
   constructor(options: Drive1541Options = {}) {
-    super();
-    this.hostHz = checkHostHz(options.hostHz ?? PAL_HZ);
-    this.clock = new ClockRatio(this.hostHz, CPU_HZ);
-    this.parts = new Board({ ...options, rom: options.rom ?? OUR_ROM }, this);
+    // The host clock's ticks are the CPU's cycles.
+    super(new HostClock(options.hostHz ?? PAL_HZ, CPU_HZ, MAX_CYCLE), CLOCK_HZ, newDrive(options));
+    this.parts = new Board(options, this.drive, this);
     this.lookAhead = new LookAhead(this.parts);
     if (options.disk) this.insert(options.disk);
-  }
-
-  /** The latest host cycle that the drive was given. */
-  get cycle(): number {
-    return this.hostCycle;
   }
 
   /** The bus address. */
   get device(): number {
     return this.parts.deviceNumber;
-  }
-
-  /** The disk that is in the drive, or sliding into it. */
-  get disk(): Disk | undefined {
-    return this.parts.diskSide.slot.disk;
-  }
-
-  /** Where the head is, from 1 to 42.5. */
-  get track(): number {
-    return this.mechanism.track;
-  }
-
-  get led(): boolean {
-    return this.parts.diskSide.led;
-  }
-
-  /** Whether the motor is on or a disk is sliding: the times when a host may want to fast-forward. */
-  get busy(): boolean {
-    return this.mechanism.spindle.motorOn || this.parts.diskSide.slot.moving;
   }
 
   /** @internal The board, at the host's cycle. */
@@ -94,42 +64,22 @@ export class Drive1541 extends EventSource<DriveEvents> implements SerialPort {
     return this.parts;
   }
 
-  /** @internal */
-  get mechanism(): Mechanism {
-    return this.parts.diskSide.mechanism;
-  }
-
-  /** @internal */
-  get probe(): Probe | undefined {
-    return this.board.diskSide.circuit.probe;
-  }
-
-  /** @internal */
-  set probe(probe: Probe | undefined) {
-    this.board.diskSide.settle(this.board.cpu.cycle);
-    this.board.diskSide.circuit.probe = probe;
-    this.board.cpu.takesShortcuts = !probe;
-  }
-
   /** From `cycle` on, the host holds `lines` low: any of ATN, CLK and DATA. */
   pull(cycle: number, lines: number): void {
     checkInteger("lines", lines, 0, ATN | CLK | DATA);
-    this.runTo(cycle);
+    this.advance(cycle);
     this.board.setHostLines(lines);
+    this.events.finish();
   }
 
   /** The lines that the drive holds low at `cycle`. */
   lines(cycle: number): number {
-    checkCycle(cycle, this.hostCycle);
-    this.hostCycle = cycle;
-    this.lookAhead.pollAt(this.clock.floor(cycle) + this.leadCycles);
-    return this.parts.lines;
-  }
-
-  runTo(cycle: number): void {
-    checkCycle(cycle, this.hostCycle);
-    this.hostCycle = cycle;
-    this.lookAhead.runTo(this.clock.floor(cycle) + this.leadCycles);
+    const { hostClock, parts } = this;
+    const tick = hostClock.tickAt(cycle);
+    this.lookAhead.pollAt(tick);
+    if (this.events.raised) this.pollPastEvents(cycle, tick);
+    else hostClock.cycle = cycle;
+    return parts.lines;
   }
 
   /**
@@ -137,29 +87,13 @@ export class Drive1541 extends EventSource<DriveEvents> implements SerialPort {
    * still meanwhile, so go on from the same cycle.
    */
   runUntilReady(): void {
-    const { cpu, via1, diskSide } = this.board;
-    for (let waited = 0; diskSide.slot.moving || cpu.p & I || (via1.ier & IRQ_CA1) === 0; waited += READY_POLL_CYCLES) {
-      if (waited >= READY_LIMIT_CYCLES)
-        throw new BitslipError("timeout", "the 1541's firmware did not become ready in 30 s");
-      this.leadCycles += READY_POLL_CYCLES;
-      this.runTo(this.hostCycle);
+    const isReady = (): boolean => !this.drive.slot.moving && this.board.answersAtn;
+    for (let waited = 0; !isReady() && waited < READY_LIMIT_CYCLES; waited += READY_POLL_CYCLES) {
+      this.hostClock.leadTicks += READY_POLL_CYCLES;
+      this.advance(this.cycle);
     }
-  }
-
-  /** Pulls the RESET line. RAM, the disk and the head stay as they are. */
-  reset(cycle = this.hostCycle): void {
-    this.runTo(cycle);
-    this.board.reset();
-  }
-
-  /** Slides a disk in, after sliding out any that is there. That takes up to 0.75 s, except before the first cycle. */
-  insert(disk: Disk): void {
-    this.board.insert(disk);
-  }
-
-  /** Takes the disk out, with all that has been written to it. */
-  eject(): Disk | undefined {
-    return this.board.eject();
+    this.events.finish();
+    if (!isReady()) throw new BitslipError("timeout", "the 1541's firmware did not become ready in 30 s");
   }
 
   /** The byte at an address of the drive's CPU, with no side effects. */
@@ -173,25 +107,89 @@ export class Drive1541 extends EventSource<DriveEvents> implements SerialPort {
     throw new BitslipError("bad-argument", `a 1541 has no RAM at address ${address}`);
   }
 
-  /** Everything, the ROM and the disk too, at any cycle. */
-  save(): state.SavedState {
-    const body: state.StateOf<typeof STATE> = {
-      hostHz: this.hostHz,
-      cycle: this.hostCycle,
-      leadCycles: this.leadCycles,
-      board: this.board.save(),
-    };
-    return { device: "1541", version: STATE_VERSION, ...body };
+  /** @internal Runs to one of the CPU's own cycles, ahead of the host. Events are stamped, and left waiting. */
+  runCpuTo(cycle: number): void {
+    const { board, events } = this;
+    const { cpu } = board;
+    do {
+      board.runCpuTo(cycle);
+      if (events.raised) events.stamp(Math.max(this.hostClock.cycleOf(cpu.cycle), this.cycle));
+    } while (cpu.cycle < cycle && !cpu.stopped);
   }
 
-  /** Goes on from a saved state, at its cycle, with a disk of its own. No event is sent. */
-  restore(saved: state.SavedState): void {
-    const { hostHz, cycle, leadCycles, board } = state.checkState(saved, "1541", STATE_VERSION, STATE);
-    if (hostHz !== this.hostHz) throw state.badState(`its hostHz is ${hostHz}, and this drive's is ${this.hostHz}`);
-    if (this.clock.floor(cycle) + leadCycles > board.cpu.cycle) throw state.badState("the drive is behind its host");
-    this.board.check(board);
-    this.hostCycle = cycle;
-    this.leadCycles = leadCycles;
-    this.board.restore(board);
+  /** @internal */
+  override get testPoints(): Required<TestPoints> {
+    const { board, hostClock, events } = this;
+    const { cpu } = board;
+    // The last of the host's cycles that the CPU has passed.
+    const settle = (): void => this.runTo(Math.max(this.cycle, hostClock.lastCycleOf(cpu.cycle)));
+    const bench: Bench = {
+      cpu,
+      runCpuTo: (cycle) => {
+        // A run of no cycles may come from inside the CPU, where no handler must run.
+        const moves = cycle > cpu.cycle;
+        this.runCpuTo(cycle);
+        if (moves && events.unfinished) settle();
+      },
+      peek: (address) => board.peek(address),
+      poke: (address, value) => board.poke(address, value),
+      currentDisk: () => this.drive.currentDisk(),
+    };
+    const serial: SerialLines = {
+      hostHz: this.hostHz,
+      get hostCycle() {
+        return hostClock.cycleOf(cpu.cycle);
+      },
+      get low() {
+        return board.lines;
+      },
+      cycleAt: (hostCycle) => hostClock.tickOf(hostCycle),
+      pull: (lines) => board.setHostLines(lines),
+    };
+    return { controller: this, cycleHz: CPU_HZ, bench, runner: cpuRunner(bench, this, settle), serial };
+  }
+
+  /** @internal */
+  registers(): Register[] {
+    return registersOf(this.board);
+  }
+
+  /** @internal */
+  change(action: (tick: number) => void): void {
+    this.board.change(action);
+  }
+
+  /** @internal */
+  protected override watch(probe: Probe | undefined): void {
+    super.watch(probe);
+    this.parts.diskSide.circuit.probe = probe;
+    this.parts.cpu.takesShortcuts = !probe;
+  }
+
+  /** @internal */
+  protected run(tick: number): number {
+    this.lookAhead.runTo(tick);
+    return Math.min(this.parts.cpu.cycle, tick);
+  }
+
+  /** @internal */
+  protected pullReset(): void {
+    this.board.reset();
+  }
+
+  /** @internal */
+  protected saveParts(media: boolean): Parts<Drive1541State> {
+    return { board: this.board.save(media) };
+  }
+
+  /** @internal */
+  protected prepareParts(saved: Drive1541State): () => void {
+    if (this.hostClock.tickOfSaved(saved) > saved.board.cpu.cycle) throw badState("the drive is behind its host");
+    return this.board.prepare(saved.board);
+  }
+
+  private pollPastEvents(cycle: number, tick: number): void {
+    this.arrive(cycle, Math.min(this.parts.cpu.cycle, tick));
+    this.events.finish();
   }
 }

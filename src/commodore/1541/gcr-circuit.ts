@@ -36,6 +36,8 @@ export const GCR_STATE = state.record({
   ticksSinceByte: state.int(0, LONG_AGO_TICKS),
 });
 
+type GcrState = state.StateOf<typeof GCR_STATE>;
+
 export class GcrCircuit {
   /** The first tick that has not been run. */
   tick = 0;
@@ -98,12 +100,36 @@ export class GcrCircuit {
     this.tick = tick;
   }
 
-  save(): state.StateOf<typeof GCR_STATE> {
-    return GCR_STATE(this);
+  save(): GcrState {
+    return {
+      tick: this.tick,
+      density: this.density,
+      writing: this.writing,
+      ticksToCarry: this.ticksToCarry,
+      ticksSincePulse: this.ticksSincePulse,
+      uf4: this.uf4,
+      wrapped: this.wrapped,
+      readShifter: this.readShifter,
+      bitCount: this.bitCount,
+      writeShifter: this.writeShifter,
+      lastByte: this.lastByte,
+      ticksSinceByte: this.ticksSinceByte,
+    };
   }
 
-  restore(saved: state.StateOf<typeof GCR_STATE>): void {
-    Object.assign(this, saved);
+  restore(saved: GcrState): void {
+    this.tick = saved.tick;
+    this.density = saved.density;
+    this.writing = saved.writing;
+    this.ticksToCarry = saved.ticksToCarry;
+    this.ticksSincePulse = saved.ticksSincePulse;
+    this.uf4 = saved.uf4;
+    this.wrapped = saved.wrapped;
+    this.readShifter = saved.readShifter;
+    this.bitCount = saved.bitCount;
+    this.writeShifter = saved.writeShifter;
+    this.lastByte = saved.lastByte;
+    this.ticksSinceByte = saved.ticksSinceByte;
   }
 
   /** Offsets here count from `tick`, so something that happens in this run is a negative time ago. */

@@ -1,5 +1,4 @@
 /** Gives jobs to a 1541's firmware through its RAM, as a fast copier does. Any ROM with the stock queue will do. */
-
 import {
   LAST_TRACK,
   SECTOR_BYTES,

@@ -3,9 +3,8 @@
  * in one go, as far as it neither writes to a VIA nor looks at the bus: until then its lines cannot change.
  * If the host does anything else meanwhile, that run is undone.
  */
-
-import { Via } from "../../chips/via.js";
-import { Cpu } from "../../mos6502/cpu.js";
+import type { ViaState } from "../../chips/via-state.js";
+import type { CpuState } from "../../mos6502/cpu.js";
 import type { Board } from "./board.js";
 
 const MAX_CYCLES = 2000;
@@ -74,38 +73,40 @@ export class LookAhead {
   }
 }
 
-/** What a run ahead can change, held in spare chips that never run. */
+/** What a run ahead can change. The chips are held as they are in a saved state, so that nothing lists them twice. */
 class Checkpoint {
   private readonly board: Board;
-  private readonly cpu: Cpu;
-  private readonly via1 = new Via();
-  private readonly via2 = new Via();
   private readonly ram: Uint8Array;
+  private cpu!: CpuState;
+  private via1!: ViaState;
+  private via2!: ViaState;
+  private overflowCycle = Infinity;
   private byteIndex = 0;
   private syncIndex = 0;
 
   constructor(board: Board) {
     this.board = board;
-    this.cpu = new Cpu(board);
     this.ram = board.ram.slice();
   }
 
   take(): void {
     const { cpu, via1, diskSide, ram } = this.board;
-    this.cpu.copyRunningState(cpu);
-    this.via1.copyRunningState(via1);
-    this.via2.copyRunningState(diskSide.via);
+    this.cpu = cpu.save();
+    this.via1 = via1.snapshot();
+    this.via2 = diskSide.via.snapshot();
     this.ram.set(ram);
+    this.overflowCycle = cpu.overflowCycle;
     this.byteIndex = diskSide.byteIndex;
     this.syncIndex = diskSide.syncIndex;
   }
 
   goBack(): void {
     const { cpu, via1, diskSide, ram } = this.board;
-    cpu.copyRunningState(this.cpu);
-    via1.copyRunningState(this.via1);
-    diskSide.via.copyRunningState(this.via2);
+    cpu.restore(this.cpu);
+    via1.restore(this.via1);
+    diskSide.via.restore(this.via2);
     ram.set(this.ram);
+    cpu.overflowCycle = this.overflowCycle;
     diskSide.byteIndex = this.byteIndex;
     diskSide.syncIndex = this.syncIndex;
     this.board.update();

@@ -1,5 +1,5 @@
 /** A computer on the serial bus, for programs that have no C64: it does what a C64's KERNAL would. */
-import { latin1Bytes, latin1Text } from "../../base/bytes.js";
+import { type Bytes, latin1Bytes, latin1Text } from "../../base/bytes.js";
 import { BitslipError, checkInteger, checkRange } from "../../base/error.js";
 import { type Directory, parseDirectory } from "./directory.js";
 import type { SerialPort } from "./lines.js";
@@ -29,7 +29,7 @@ export interface DosStatus {
 
 export interface Loaded {
   /** After an error, those that came before it. */
-  readonly bytes: Uint8Array;
+  readonly bytes: Bytes;
   readonly status: DosStatus;
 }
 
@@ -124,7 +124,7 @@ export class SerialHost {
   }
 
   /** Reads to the end of the file, or `maxBytes` if that is less. */
-  read(channel: number, maxBytes = MAX_FILE_BYTES): Uint8Array {
+  read(channel: number, maxBytes = MAX_FILE_BYTES): Bytes {
     const { protocol } = this;
     const bytes: number[] = [];
     checkInteger("maxBytes", maxBytes, 0, 2 ** 30);

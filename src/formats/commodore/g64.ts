@@ -2,7 +2,6 @@
  * G64, and G71 for two sides: a table of offsets to each half track's GCR bytes, and a table of speeds.
  * A speed is a zone, 0 to 3, or the offset of a map with two bits for each byte.
  */
-
 import { concatBytes, FileView, hasText, latin1Bytes } from "../../base/bytes.js";
 import { commonest } from "../../base/commonest.js";
 import { CellWriter, cellAt, cellTrack, tidyTiming } from "../../disk/cells.js";

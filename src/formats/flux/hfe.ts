@@ -1,5 +1,4 @@
 /** HFE, the format of HxC and Gotek drive emulators. Versions 1 and 3 are read, and 3 is written. */
-
 import { concatBytes, FileView, hasText, latin1Bytes } from "../../base/bytes.js";
 import { BitslipError } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";

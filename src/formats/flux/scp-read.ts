@@ -1,5 +1,4 @@
 /** SuperCard Pro images: a few turns of flux for each track. */
-
 import { FileView, hasText } from "../../base/bytes.js";
 import type { Disk, Medium } from "../../disk/disk.js";
 import { CAPTURE_SPEED } from "../notes.js";

@@ -1,5 +1,4 @@
 /** ADF: the sectors of an AmigaDOS disk. */
-
 import { hasText } from "../../base/bytes.js";
 import { BitslipError, badFile } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";

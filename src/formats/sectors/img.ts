@@ -1,5 +1,4 @@
 /** IMG and ST: the sectors of an IBM disk. They differ only in the geometry that a bare size stands for. */
-
 import { commonest } from "../../base/commonest.js";
 import { BitslipError, badFile } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";

@@ -1,3 +1,4 @@
+import type { Bytes } from "../../base/bytes.js";
 import { BitslipError } from "../../base/error.js";
 import { MAX_CONTAINER_BYTES, MAX_FREQUENCIES, SONG_ENTRY_BYTES } from "../container.js";
 import { checkFrameRate, type FrameRate, type Song } from "../song.js";
@@ -13,7 +14,7 @@ export interface PackOptions {
 }
 
 export interface Packed {
-  readonly bytes: Uint8Array;
+  readonly bytes: Bytes;
   /** What the container does not keep. `song` is absent where it concerns them all. */
   readonly losses: readonly { readonly song?: number; readonly message: string }[];
 }
@@ -81,7 +82,7 @@ function mostFramesThatFit(songs: readonly SampledSong[]): number {
 }
 
 /** Past 64 KiB, only the result's length means anything. */
-function build(songs: readonly SampledSong[], effortBytes: number): Uint8Array {
+function build(songs: readonly SampledSong[], effortBytes: number): Bytes {
   const counts = countPeriods(songs);
   const standIns = mergePeriods(counts, MAX_FREQUENCIES);
   const periods = [...counts.keys()].filter((period) => standIns.get(period) === period);

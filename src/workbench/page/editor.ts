@@ -1,5 +1,4 @@
 /** The box for drive code. */
-
 import type { Setup, Source } from "../protocol.js";
 import { byId, onClick } from "./dom.js";
 import { call } from "./link.js";
@@ -44,7 +43,8 @@ export function addEditor(): void {
   addView({
     show({ setup }): void {
       if (setup === listed) return;
-      if (setup.starter.name !== listed?.starter.name && !isEdited()) setSource(setup.starter);
+      const { starter } = setup;
+      if (starter && starter.name !== listed?.starter?.name && !isEdited()) setSource(starter);
       listed = setup;
       examples.replaceChildren(
         new Option("Examples…", ""),

@@ -82,7 +82,7 @@ async function openChosen(chosen: readonly File[]): Promise<void> {
 async function download(lossy: boolean): Promise<void> {
   try {
     const { name, bytes, notes } = await call("save", format.value, lossy);
-    const href = URL.createObjectURL(new Blob([bytes as Uint8Array<ArrayBuffer>]));
+    const href = URL.createObjectURL(new Blob([bytes]));
     Object.assign(document.createElement("a"), { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
     tell(notes);

@@ -1,5 +1,4 @@
 /** Keeps the views up to date. The page asks for each frame, so a slow screen never leaves messages piling up. */
-
 import type { Finding } from "../../analyze/analyze.js";
 import { type NumberedMark, numbered } from "../../draw/marks.js";
 import type { Frame, Query } from "../protocol.js";

@@ -1,6 +1,6 @@
 /** The disassembly round the PC, with the labels of a program and a ROM. It stands still while the PC moves within it. */
 import { hex } from "../../base/bytes.js";
-import type { Session } from "../../inspect/session/index.js";
+import type { Session } from "../../inspect/session.js";
 import type { Program } from "../../mos6502/assembler.js";
 import type { CodeLine } from "../protocol.js";
 

@@ -1,7 +1,7 @@
 /** The last things that the controller read or did, in lines: a run of bytes, or one rarer event. */
 import { hex } from "../../base/bytes.js";
 import type { HeadEvent } from "../../inspect/events.js";
-import type { Session } from "../../inspect/session/index.js";
+import type { Session } from "../../inspect/session.js";
 import type { LogLine } from "../protocol.js";
 
 const BYTES_PER_LINE = 16;

@@ -1,7 +1,7 @@
 /** The disk in the machine: its pictures and findings, what the page has yet to hear of them, and its download. */
-
 import { analyze, type Finding } from "../../analyze/analyze.js";
 import { extensionOf } from "../../base/archive.js";
+import type { Bytes } from "../../base/bytes.js";
 import type { Disk, Position } from "../../disk/disk.js";
 import type { Track } from "../../disk/track.js";
 import { mapSurface } from "../../draw/surface-map.js";
@@ -11,7 +11,7 @@ import type { Encoding } from "../../encodings/encoding.js";
 import { encodingOf } from "../../encodings/registry.js";
 import { FORMATS } from "../../formats/registry.js";
 import { saveDisk } from "../../formats/save.js";
-import type { Seek } from "../../inspect/session/index.js";
+import type { Seek } from "../../inspect/session.js";
 import type { DiskFrame } from "../protocol.js";
 
 /** The head first stops this far into a header. */
@@ -67,7 +67,7 @@ export class OpenDisk {
     this.analyzed = this.disk;
   }
 
-  save(extension: string, lossy: boolean): { name: string; bytes: Uint8Array; notes: string[] } {
+  save(extension: string, lossy: boolean): { name: string; bytes: Bytes; notes: string[] } {
     const name = `${this.name.replace(/(\.\w+)?(\.gz|\.zip)?$/i, "")}.${extension}`;
     const notes: string[] = [];
     const onLoss = (loss: string): void => void notes.push(`${name} does not hold ${loss}`);

@@ -1,51 +1,36 @@
 /** All that the page can ask of the worker. */
-import FIRMWARE_SYMBOLS from "../../../roms/1541/firmware.s?symbols";
-import CHECK_SOURCE from "../../../roms/demo/check.s?raw";
-import APPLE_HOLD from "../../../roms/hold/apple2.s?raw";
 import { about } from "../../base/about.js";
 import type { NamedFile } from "../../base/archive.js";
 import { BitslipError } from "../../base/error.js";
 import { demoDisk } from "../../commodore/1541/demo-disk.js";
-import type { Disk } from "../../disk/disk.js";
 import { FORMATS } from "../../formats/registry.js";
 import type { StepUnit } from "../../inspect/debugger.js";
-import { type Identified, identify, type RomKind } from "../../inspect/identify.js";
-import { openSession, type Programs, type Seek, type Via } from "../../inspect/session/index.js";
+import { type Identified, identify } from "../../inspect/identify.js";
+import { openSession, type Seek } from "../../inspect/session.js";
 import { assemble } from "../../mos6502/assembler.js";
 import type { TestRom } from "../../mos6502/bench.js";
+import { systemFor, systemsFor } from "../../systems/choose.js";
+import type { Programs, Roms } from "../../systems/system.js";
 import type { Frame, Opened, Query, Setup, SoundChunk, Source } from "../protocol.js";
 import { type Cue, Jukebox } from "./jukebox.js";
-import { Machine } from "./machine.js";
+import { LiveSession } from "./live-session.js";
 import { OpenDisk } from "./open-disk.js";
 import { Pacer } from "./pacer.js";
 
-const HARDWARE: Readonly<Record<Via, string>> = {
-  "1541": "1541",
-  disk2: "Disk II",
-  iwm: "IWM",
-  swim: "SWIM",
-  separator: "data separator",
-};
-const ROM_NAMES: Readonly<Record<RomKind, string>> = {
-  "1541": "a 1541's ROM",
-  apple2: "an Apple II's ROM",
-  card: "a Disk II card's ROM",
-};
 /** Of several files, a ROM is opened before the disk that needs it, and a program last. */
 const OPENING_ORDER: readonly Identified["kind"][] = ["rom", "disk", "songs", "source", "binary"];
 /** How often the pictures follow a running machine's writes. */
 const REDRAW_MS = 400;
-/** Included files are found by their name alone. */
-const CHECK = { name: "check.s", text: CHECK_SOURCE.replaceAll("../1541/", "") };
 
 export class Workbench {
   private readonly pacer = new Pacer();
-  private readonly roms: Partial<Record<RomKind, NamedFile>> = {};
+  /** By their ids in the catalogue. */
+  private readonly roms = new Map<string, NamedFile>();
   /** The source files that have been dropped, for `.include`. */
   private readonly sources = new Map<string, string>();
   private received: { file: NamedFile; content: Identified }[] = [];
   private seed: number | undefined;
-  private machine!: Machine;
+  private machine!: LiveSession;
   private opened!: OpenDisk;
   private jukebox!: Jukebox;
   /** Until the page has been sent it. */
@@ -60,7 +45,7 @@ export class Workbench {
 
   /** Runs the demo disk's check into its weak zone, so that the page opens on something to see. */
   introduce(): void {
-    this.assemble(CHECK);
+    this.assemble(this.programs.starter);
     this.machine.runTo("first");
     this.machine.session.step("byte", 6);
     this.machine.session.step("instruction", 2);
@@ -98,7 +83,7 @@ export class Workbench {
         return { notes: [...new Set([...disk.warnings, ...faults])].map(named) };
       }
       case "rom":
-        return { notes: [await this.useRom(content.rom, { name, bytes: content.bytes })] };
+        return { notes: [await this.useRom(content.rom, content.name, { name, bytes: content.bytes })] };
       case "source":
         if (/\.inc$/i.test(name)) return { notes: [`Code can now .include "${name}".`] };
         about(name, () => this.programs);
@@ -118,13 +103,20 @@ export class Workbench {
     }
   }
 
+  /** Puts the disk, as it now is, into the system with that controller, and the head where it was. */
+  async useController(id: string): Promise<void> {
+    const { place } = this.machine.session;
+    await this.insert(this.currentDisk(), id);
+    this.machine.seek(place);
+  }
+
   exampleSource(name: string): Source {
     return { name: `${name}.s`, text: this.example(name).source };
   }
 
   /** Inserts the disk that the example is written for. */
   async openExample(name: string): Promise<void> {
-    await this.insert(new OpenDisk(name, this.example(name).disk()));
+    await this.insert(new OpenDisk(name, this.example(name).disk()), this.machine.session.system.controller.id);
   }
 
   assemble({ name, text }: Source): void {
@@ -204,18 +196,17 @@ export class Workbench {
   }
 
   private get programs(): Programs {
-    const { programs, via } = this.machine.session;
+    const { programs, system } = this.machine.session;
     if (programs) return programs;
     throw new BitslipError(
       "unsupported",
-      `the ${HARDWARE[via]} that reads this disk has no 6502: open a Commodore or a 5.25-inch Apple disk first`,
+      `the ${system.controller.name} that reads this disk has no 6502: open a Commodore or a 5.25-inch Apple disk first`,
     );
   }
 
   private get examples(): TestRom[] {
-    const { via, programs } = this.machine.session;
-    const check = { name: "check", summary: "the demo disk's protection", source: CHECK.text, disk: demoDisk };
-    return [...(via === "1541" ? [check] : []), ...(programs?.testRoms ?? [])];
+    const { programs } = this.machine.session;
+    return programs ? [...programs.examples, ...programs.testRoms] : [];
   }
 
   private example(name: string): TestRom {
@@ -228,44 +219,42 @@ export class Workbench {
     return this.opened;
   }
 
-  private romsFor({ medium }: Disk): (NamedFile | undefined)[] {
-    const { roms } = this;
-    return medium === "commodore" ? [roms["1541"]] : medium === "apple-5.25" ? [roms.apple2, roms.card] : [];
-  }
-
-  private async useRom(kind: RomKind, file: NamedFile): Promise<string> {
-    const what = `${file.name} is ${ROM_NAMES[kind]}`;
-    this.roms[kind] = file;
-    if (!this.romsFor(this.opened.disk).includes(file)) return `${what}. It will be used with a disk for that machine.`;
-    await this.insert(this.currentDisk());
+  private async useRom(id: string, romName: string, file: NamedFile): Promise<string> {
+    const what = `${file.name} is ${romName}`;
+    const { roms, controller } = this.machine.session.system;
+    this.roms.set(id, file);
+    if (!roms?.some((rom) => rom.id === id)) return `${what}. It will be used with a disk for that machine.`;
+    await this.insert(this.currentDisk(), controller.id);
     this.machine.reset();
     return `${what}, and the machine now has it.`;
   }
 
   /** Nothing changes unless the new machine starts. */
-  private async insert(opened: OpenDisk): Promise<void> {
+  private async insert(opened: OpenDisk, controllerId?: string): Promise<void> {
     const { disk, name, encoding, formats, opening } = opened;
-    const roms = this.romsFor(disk);
-    const [rom, cardRom] = roms.map((file) => file?.bytes);
-    const session = await openSession(disk, { seed: this.seed, rom, cardRom }, opening);
-    const { via, tracks } = session;
-    const is1541 = via === "1541";
+    const { controller, roms: sockets = [] } = systemFor(disk, controllerId);
+    const roms: Roms = {};
+    for (const socket of sockets) roms[socket.option] = this.roms.get(socket.id)?.bytes;
+    const session = await openSession(disk, { ...roms, via: controller.id, seed: this.seed }, opening);
+    const { tracks, programs } = session;
     session.watch("write", () => {
       this.hasWritten = true;
     });
     this.hasWritten = false;
-    this.machine = new Machine(session, this.pacer, is1541 && !rom ? FIRMWARE_SYMBOLS : {}, this.machine);
+    this.machine = new LiveSession(session, this.pacer, (!roms.rom && programs?.firmware.symbols) || {}, this.machine);
     this.opened = opened;
     this.setup = {
       name,
       facts: [disk.metadata.get("title"), encoding.name].filter(Boolean).join(" · "),
-      hardware: HARDWARE[via],
-      firmware: roms.flatMap((file) => file?.name ?? []).join(", ") || (is1541 ? "bitslip's DOS" : "bitslip's ROMs"),
+      controller,
+      controllers: systemsFor(disk).map((system) => system.controller),
+      firmware:
+        sockets.flatMap((rom) => this.roms.get(rom.id)?.name ?? []).join(", ") || (programs?.firmware.name ?? ""),
       tracks,
       byteCells: disk.medium === "mfm" ? 16 : 8,
       formats,
       examples: this.examples.map(({ name, summary }) => ({ name, summary })),
-      starter: is1541 ? CHECK : { name: "hold.s", text: APPLE_HOLD },
+      starter: programs?.starter,
     };
   }
 }

@@ -2,8 +2,8 @@ import { gzipSync } from "node:zlib";
 import { zipSync } from "fflate";
 import { crc32 } from "../../../src/base/crc32.js";
 import { BridgeSession, parseGreeting } from "../../../src/cli/bridge-protocol.js";
-import { hardware } from "../../../src/cli/hardware/1541.js";
 import { openDisk, saveDisk } from "../../../src/index.js";
+import { WIRING_1541 } from "../../../src/systems/1541.js";
 import { g64Of, nibOf, p64Of, randomCommodoreDisk } from "../../support/commodore.js";
 
 const g64 = () =>
@@ -47,7 +47,7 @@ export const targets = [
         .split("\n")
         .map((line) => Buffer.from(line, "latin1"));
       const { machine, hostHz } = parseGreeting(first);
-      const device = hardware.bridge(machine, hostHz, undefined, {});
+      const device = WIRING_1541.bridge(machine, hostHz, {});
       // A host may ask for years, and they take their time; the parser is what is tried here.
       const soon = (tick) => Math.min(tick, Math.ceil(hostHz / 10));
       const session = new BridgeSession({

@@ -1,0 +1,27 @@
+import type { HostClock } from "../../device/host-clock.js";
+
+/** A read whose value is known for a span of the host's cycles, so that a poll costs only a few comparisons. */
+export class KnownRead {
+  register = 0;
+  value = 0;
+  fromCycle = 0;
+  /** 0 while nothing is known. */
+  toCycle = 0;
+
+  constructor(
+    private readonly clock: HostClock,
+    private readonly maxTick: number,
+  ) {}
+
+  /** Says that reading `register` gives `value`, and does nothing, from one tick up to another. */
+  remember(register: number, value: number, fromTick: number, toTick: number): void {
+    this.register = register;
+    this.value = value;
+    this.fromCycle = this.clock.cycleOf(fromTick);
+    this.toCycle = this.clock.cycleOf(Math.min(toTick, this.maxTick));
+  }
+
+  forget(): void {
+    this.toCycle = 0;
+  }
+}

@@ -1,0 +1,60 @@
+/** The one way in which a debugger learns what a device has: its clocks, registers, mechanisms and CPU. */
+import { BitslipError } from "../base/error.js";
+import type { SavedState } from "../device/saved-state.js";
+import type { Controller } from "../drive/controller.js";
+import type { Bench } from "../mos6502/bench.js";
+
+export interface TestPoints {
+  /** Gives the probe, the registers and the mechanisms. */
+  readonly controller: Controller;
+  /** The rate of the cycles that the debugger counts: those of our CPU if there is one, and else the host's. */
+  readonly cycleHz: number;
+  readonly bench?: Bench;
+  readonly runner?: Runner;
+  readonly serial?: SerialLines;
+}
+
+/** A machine that can run with no host. Its cycles count from power-on, and are never rebased. */
+export interface Runner {
+  readonly cycle: number;
+  runTo(cycle: number): void;
+  /** Brings any other count of time up to `cycle`. */
+  settle?(): void;
+  /** Plain data, which may share parts that never change. */
+  save(): SavedState;
+  restore(saved: SavedState): void;
+}
+
+/** A Commodore drive's serial lines. */
+export interface SerialLines {
+  readonly hostHz: number;
+  /** The first at which the drive would be where it is. */
+  readonly hostCycle: number;
+  readonly low: number;
+  cycleAt(hostCycle: number): number;
+  pull(lines: number): void;
+}
+
+export interface Inspectable {
+  readonly testPoints: TestPoints;
+}
+
+/** Refuses anything that a debugger cannot watch. */
+export function testPointsOf(device: object): TestPoints {
+  const points = (device as Partial<Inspectable> | undefined)?.testPoints;
+  if (points) return points;
+  throw new BitslipError("bad-argument", "expected a Drive1541, a disk controller or the Apple II bench");
+}
+
+/** Runs a device by its CPU. */
+export function cpuRunner(bench: Bench, device: Pick<Runner, "save" | "restore">, settle?: () => void): Runner {
+  return {
+    get cycle() {
+      return bench.cpu.cycle;
+    },
+    runTo: (cycle) => bench.runCpuTo(cycle),
+    settle,
+    save: () => device.save(),
+    restore: (saved) => device.restore(saved),
+  };
+}

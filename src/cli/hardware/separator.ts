@@ -1,4 +1,0 @@
-import { readThroughSeparator } from "../../mfm/host.js";
-import type { Hardware } from "../hardware.js";
-
-export const hardware: Hardware = { read: readThroughSeparator };

@@ -1,0 +1,153 @@
+/** A debugger on whatever hardware reads a disk, for `trace` and the workbench. Unlike index.ts, it loads chips. */
+import { BitslipError, checkInteger, checkRange } from "../base/error.js";
+import type { Disk, Position } from "../disk/disk.js";
+import { copyDisk } from "../disk/disk-state.js";
+import { type Track, TURN } from "../disk/track.js";
+import type { Register } from "../drive/registers.js";
+import type { Program } from "../mos6502/assembler.js";
+import { finishInstruction } from "../mos6502/bench.js";
+import { disassemble, type Instruction } from "../mos6502/disassembler.js";
+import { systemFor } from "../systems/choose.js";
+import type { Programs, Rig, Roms, System, Wiring } from "../systems/system.js";
+import { Debugger, type Stop } from "./debugger.js";
+import { checkRam, storeInRam } from "./ram.js";
+
+export interface SessionOptions extends Roms {
+  /** A controller's id. By default it is what would really read the disk. */
+  via?: string;
+  seed?: number;
+}
+
+export interface Tracks {
+  readonly min: number;
+  readonly max: number;
+  readonly step: number;
+}
+
+export interface DriveStatus {
+  readonly motor: boolean;
+  readonly writing: boolean;
+  readonly sync: boolean;
+  readonly rpm: number;
+}
+
+/** After a seek, before the angle is looked for: for the host to start, and for the framing to find a sync. */
+const SETTLE_CYCLES = 25_000;
+
+/** The session works on a copy of the disk. It begins at the index of the first track, or of `from`. */
+export async function openSession(disk: Disk, options: SessionOptions = {}, from?: Seek): Promise<Session> {
+  const system = systemFor(disk, options.via);
+  const session = new Session(copyDisk(disk), system, await system.load(), options);
+  session.seek(from ?? { track: session.tracks.min });
+  return session;
+}
+
+export interface Seek {
+  readonly track: number;
+  readonly head?: number;
+  readonly angle?: number;
+}
+
+export class Session extends Debugger {
+  readonly system: System;
+  readonly tracks: Tracks;
+  readonly heads: number;
+  readonly programs: Programs | undefined;
+  readonly hasCpu: boolean;
+  readonly cycleHz: number;
+  private readonly rig: Rig;
+  private readonly powerOn: (disk: Disk) => Rig;
+
+  constructor(disk: Disk, system: System, wiring: Wiring, options: SessionOptions) {
+    const rig = wiring.powerOn({ ...options, disk });
+    super(rig.device);
+    const { minTrack, maxTrack } = rig.drive.design.mechanism;
+    this.rig = rig;
+    this.powerOn = (other) => wiring.powerOn({ ...options, disk: other });
+    this.system = system;
+    this.tracks = { min: minTrack, max: maxTrack, step: rig.trackStep };
+    this.heads = rig.heads;
+    this.programs = wiring.programs;
+    this.hasCpu = this.target.bench !== undefined;
+    this.cycleHz = this.target.cycleHz;
+  }
+
+  /** Takes the machine over, holds the head there, and goes on until `angle` passes it at full speed. */
+  seek({ track, head = 0, angle = 0 }: Seek): Stop {
+    const { min, max, step } = this.tracks;
+    if (!(track >= min && track <= max && Number.isInteger(track / step)))
+      throw new BitslipError(
+        "bad-argument",
+        `this drive has no track ${track}: they run from ${min} to ${max}, by ${step}`,
+      );
+    if (checkInteger("head", head, 0, 1) >= this.heads)
+      throw new BitslipError("bad-argument", "this drive has only head 0");
+    const wanted = (checkRange("angle", angle, 0, 360) * TURN) / 360;
+    const { spindle } = this.rig.drive.mechanism;
+    this.edit(() => this.rig.hold(track, head));
+    do this.goTo(this.cycle + SETTLE_CYCLES);
+    while (!spindle.atSpeed);
+    return this.goToAngle(wanted);
+  }
+
+  /** Powers on afresh, with the disk as it now is. The history starts over. */
+  reset(): void {
+    const rig = this.powerOn(this.currentDisk());
+    if (!this.hasCpu) rig.hold(this.tracks.min, 0);
+    this.adopt(rig);
+  }
+
+  /** Powers on afresh, lets the firmware boot, and stands at the program's `start`. The history starts over. */
+  start({ origin, bytes, symbols }: Pick<Program, "origin" | "bytes" | "symbols">): void {
+    const rig = this.powerOn(this.currentDisk());
+    const { bench = this.bench } = rig.device.testPoints;
+    bench.runCpuTo(this.programs?.bootCycles ?? 0);
+    finishInstruction(bench);
+    checkRam(bench, origin, bytes);
+    storeInRam(bench, origin, bytes);
+    bench.cpu.jump(symbols.get("start") ?? origin);
+    this.adopt(rig);
+  }
+
+  /** A copy of the disk, with all that has been written so far. */
+  currentDisk(): Disk {
+    const { disk, writing } = this.rig.drive.mechanism;
+    const copy = copyDisk(disk as Disk);
+    if (!writing) return copy;
+    // To lay the write down in this machine would make it differ from its own replay.
+    const { device, drive } = this.powerOn(copy);
+    device.restore(this.rig.device.save());
+    return drive.currentDisk() as Disk;
+  }
+
+  /** What lies at a position now, but for a write in progress. */
+  trackAt({ track, head }: Position): Track | undefined {
+    return this.rig.drive.mechanism.disk?.track(track, head);
+  }
+
+  status(): DriveStatus {
+    const { spindle, writing } = this.rig.drive.mechanism;
+    const sync = this.tap.passage.inSync && !this.rig.locksOnMarks;
+    return { motor: spindle.motorOn, writing, sync, rpm: spindle.rpm };
+  }
+
+  /** The controller's, after any of a scripted host's. */
+  registers(): Register[] {
+    return [...(this.rig.hostRegisters?.() ?? []), ...this.target.controller.registers()];
+  }
+
+  disassemble(address: number, count: number): Instruction[] {
+    const { bench } = this;
+    let next = checkInteger("address", address, 0, 0xffff);
+    return Array.from({ length: checkInteger("count", count, 0, 0x10000) }, () => {
+      const instruction = disassemble((at) => bench.peek(at), next);
+      next = (next + instruction.length) & 0xffff;
+      return instruction;
+    });
+  }
+
+  private adopt({ device }: Rig): void {
+    this.rig.device.restore(device.save());
+    this.begin();
+  }
+}

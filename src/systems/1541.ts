@@ -1,0 +1,77 @@
+/** A 1541, which is a computer of its own. */
+import FIRMWARE_SYMBOLS from "../../roms/1541/firmware.s?symbols";
+import CHECK_SOURCE from "../../roms/demo/check.s?raw";
+import * as hold from "../../roms/hold/1541.s?image";
+import { nearest } from "../base/nearest.js";
+import { demoDisk } from "../commodore/1541/demo-disk.js";
+import { Drive1541 } from "../commodore/1541/drive1541.js";
+import { readDisk } from "../commodore/1541/read-disk.js";
+import { INCLUDES, TEST_ROMS } from "../commodore/1541/test-roms.js";
+import { ATN, CLK, DATA } from "../commodore/serial/lines.js";
+import { asCells } from "../disk/recover.js";
+import type { Track } from "../disk/track.js";
+import { bytesPerTurn, zoneOf } from "../encodings/commodore/layout.js";
+import type { Wiring } from "./system.js";
+
+/** Included files are found by their name alone. */
+const CHECK = CHECK_SOURCE.replaceAll("../1541/", "");
+
+export const WIRING_1541: Wiring = {
+  read: readDisk,
+
+  powerOn(options) {
+    const device = new Drive1541(options);
+    const { board, drive } = device;
+    return {
+      device,
+      drive,
+      trackStep: 0.5,
+      heads: 1,
+      hold(track) {
+        device.change((tick) => drive.mechanism.step(tick, track - drive.track));
+        board.reset();
+        board.memory.set(hold.bytes, hold.origin);
+        board.cpu.a = (densityOf(drive.disk?.track(track), track) << 5) | (((track - 1) * 2) & 3);
+        board.cpu.jump(hold.origin);
+      },
+    };
+  },
+
+  bridge(_host, hostHz, options) {
+    const device = new Drive1541({ ...options, hostHz });
+    return {
+      device,
+      drive: device,
+      registerCount: 1,
+      maxValue: ATN | CLK | DATA,
+      read: (tick) => device.lines(tick),
+      write: (tick, _register, lines) => device.pull(tick, lines),
+    };
+  },
+
+  serialDrive(options) {
+    const device = new Drive1541(options);
+    device.runUntilReady();
+    return device;
+  },
+
+  programs: {
+    includes: INCLUDES,
+    defaultOrigin: 0x300,
+    // The stock ROM tests itself for about a second.
+    bootCycles: 1_500_000,
+    testRoms: TEST_ROMS,
+    examples: [{ name: "check", summary: "the demo disk's protection", source: CHECK, disk: demoDisk }],
+    starter: { name: "check.s", text: CHECK },
+    firmware: { name: "bitslip's DOS", symbols: FIRMWARE_SYMBOLS },
+    pausesReading: false,
+    isPolled: () => true,
+  },
+};
+
+/** The density that the track was written at, as its length shows. */
+function densityOf(content: Track | undefined, track: number): number {
+  if (!content) return zoneOf(track);
+  const { cellCount } = asCells(content);
+  return nearest([0, 1, 2, 3], (zone) => 8 * bytesPerTurn(zone) - cellCount);
+}

@@ -1,0 +1,71 @@
+/** A bare Apple II, with 5.25-inch drives on a Disk II card, an IWM or a SWIM. */
+import * as hold from "../../roms/hold/apple2.s?image";
+import HOLD_SOURCE from "../../roms/hold/apple2.s?raw";
+import { Apple2Bench } from "../apple/apple2/apple2-bench.js";
+import { APPLE2_INCLUDES, APPLE2_TEST_ROMS } from "../apple/apple2/test-roms.js";
+import { APPLE_II_HZ, Disk2 } from "../apple/disk2/disk2.js";
+import { Disk2Drive } from "../apple/drives/disk2-drive.js";
+import { Disk2Host } from "../apple/hosts/disk2-host.js";
+import { Swim } from "../apple/ism/swim.js";
+import { Iwm } from "../apple/iwm/iwm.js";
+import { Switch } from "../apple/iwm/iwm-mode.js";
+import type { PowerOptions, Programs, Wiring } from "./system.js";
+
+const PROGRAMS: Programs = {
+  includes: APPLE2_INCLUDES,
+  defaultOrigin: 0x800,
+  // A program starts before the ROM can touch the drive.
+  bootCycles: 0,
+  testRoms: APPLE2_TEST_ROMS,
+  examples: [],
+  starter: { name: "hold.s", text: HOLD_SOURCE },
+  firmware: { name: "bitslip's ROMs", symbols: {} },
+  pausesReading: true,
+  isPolled: (register) => register === Switch.q6Off,
+};
+
+function wiringOf(Card: typeof Disk2 | typeof Iwm): Wiring {
+  const slot6 = (hostHz: number, { disk, seed }: PowerOptions): { card: Disk2 | Iwm; drive: Disk2Drive } => {
+    const drives = [new Disk2Drive({ seed }), new Disk2Drive({ seed })];
+    if (disk) drives[0].insert(disk);
+    return { card: new Card({ hostHz, drives }), drive: drives[0] };
+  };
+  return {
+    read: (disk, { seed, onProgress }) => new Disk2Host(slot6(APPLE_II_HZ, { disk, seed }).card).readDisk(onProgress),
+
+    powerOn(options) {
+      const { card, drive } = slot6(APPLE_II_HZ, options);
+      const device = new Apple2Bench(card, drive, options);
+      return {
+        device,
+        drive,
+        trackStep: 0.25,
+        heads: 1,
+        hold(track) {
+          card.reset(device.cycle);
+          card.change((tick) => drive.mechanism.step(tick, track - drive.track));
+          for (const [i, byte] of hold.bytes.entries()) device.poke(hold.origin + i, byte);
+          device.cpu.jump(hold.origin);
+        },
+      };
+    },
+
+    bridge(_host, hostHz, options) {
+      const { card, drive } = slot6(hostHz, options);
+      return {
+        device: card,
+        drive,
+        registerCount: 16,
+        maxValue: 0xff,
+        read: (tick, register) => card.read(tick, register),
+        write: (tick, register, value) => card.write(tick, register, value),
+      };
+    },
+
+    programs: PROGRAMS,
+  };
+}
+
+export const APPLE2_DISK2: Wiring = wiringOf(Disk2);
+export const APPLE2_IWM: Wiring = wiringOf(Iwm);
+export const APPLE2_SWIM: Wiring = wiringOf(Swim);

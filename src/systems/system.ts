@@ -1,0 +1,120 @@
+/** What the catalogue says of a controller, its drive and the computer that they belong in. */
+import type { Inspectable } from "../chips/test-points.js";
+import type { SerialPort } from "../commodore/serial/lines.js";
+import type { Device } from "../device/device.js";
+import type { Disk, Medium } from "../disk/disk.js";
+import type { Drive } from "../drive/drive.js";
+import type { Register } from "../drive/registers.js";
+import type { Reading } from "../encodings/encoding.js";
+import type { TestRom } from "../mos6502/bench.js";
+
+export interface Named {
+  /** What an option takes, and what JSON gives. */
+  readonly id: string;
+  /** For a sentence: a controller's goes after "the", and any other has its article. */
+  readonly name: string;
+}
+
+/** The part of an entry that can be asked without loading any chip. */
+export interface System {
+  /** What `--via` names. One controller may be in several systems. */
+  readonly controller: Named;
+  /** What `--machine` names. Absent where we have no CPU to run, and a script is the host. */
+  readonly computer?: Named;
+  /** The disks that it reads. Of the systems that read a disk, the first in the catalogue is the usual one. */
+  readonly media: readonly Medium[];
+  /** Makes it the usual one for a disk, wherever it stands. */
+  claims?(disk: Disk): boolean;
+  /** Disks that go into its drive, though it cannot read them. */
+  readonly misfits?: readonly Medium[];
+  readonly roms?: readonly SystemRom[];
+  /** The bridge's hosts that have it as their own, and those that take it by `--via`. */
+  readonly ownHosts?: readonly string[];
+  readonly otherHosts?: readonly string[];
+  load(): Promise<Wiring>;
+}
+
+/** A ROM that a user may give in place of ours. */
+export interface SystemRom extends Named {
+  readonly option: keyof Roms;
+  /** Whether it is in the drive, and so counts even where the host is not our computer. */
+  readonly inDrive?: boolean;
+  /** By its size, and by what every such ROM must hold. */
+  recognizes(bytes: Uint8Array): boolean;
+}
+
+export interface Roms {
+  rom?: Uint8Array;
+  cardRom?: Uint8Array;
+}
+
+export interface PowerOptions extends Roms {
+  /** In the first drive at power-on. */
+  disk?: Disk;
+  seed?: number;
+}
+
+/** The part of an entry that builds the hardware. */
+export interface Wiring {
+  /** Reads every sector through the registers. A disk that does not suit gives bad sectors. */
+  read(disk: Disk, options: PowerOptions & { onProgress?: (fraction: number) => void }): Reading;
+  /** The whole system, to run or to watch. */
+  powerOn(options: PowerOptions): Rig;
+  /** For a system with hosts. `host` and `hostHz` are those of the bridge's first line. */
+  bridge?(host: string, hostHz: number, options: PowerOptions): BridgePort;
+  /** For a drive with a DOS: one that is ready to be talked to. */
+  serialDrive?(options: PowerOptions): SerialPort & Pick<Drive, "eject">;
+  /** For a system with a computer. */
+  readonly programs?: Programs;
+}
+
+export interface Rig {
+  /** What runs by itself: a computer, or a scripted host. */
+  readonly device: Inspectable & Pick<Device, "save" | "restore">;
+  /** The one with the disk. */
+  readonly drive: Drive;
+  /** The least that the head moves by, in tracks. */
+  readonly trackStep: number;
+  readonly heads: number;
+  /** Whether the controller stays in sync long after an MFM mark has passed, until its host restarts it. */
+  readonly locksOnMarks?: boolean;
+  /** Puts the head there, starts the motor and sets the host to read, all in no time. */
+  hold(track: number, head: number): void;
+  /** What a scripted host has taken from the controller. */
+  hostRegisters?(): Register[];
+}
+
+export interface Programs {
+  /** What a program may `.include`, by file name. */
+  readonly includes: Readonly<Record<string, string>>;
+  /** Where a program with no `.org` goes. */
+  readonly defaultOrigin: number;
+  /** How long the firmware runs before a program starts. */
+  readonly bootCycles: number;
+  readonly testRoms: readonly TestRom[];
+  /** Programs to look at that are not tests, and what an editor begins with. */
+  readonly examples: readonly TestRom[];
+  readonly starter: { readonly name: string; readonly text: string };
+  /** What our own ROMs are called, and their labels. */
+  readonly firmware: { readonly name: string; readonly symbols: Readonly<Record<string, number>> };
+  /** Whether a program can switch the controller away from reading, so that cells pass unread. */
+  readonly pausesReading: boolean;
+  /** Whether programs read this register of the controller's over and over, so that no one read is worth listing. */
+  isPolled(register: number): boolean;
+}
+
+/** A device as `bridge` drives it. Ticks are the host's, and are known not to go back. */
+export interface BridgePort {
+  readonly device: Device;
+  /** The one with the disk. */
+  readonly drive: Pick<Drive, "eject">;
+  readonly registerCount: number;
+  /** The largest value that a write may carry. */
+  readonly maxValue: number;
+  read(tick: number, register: number): number;
+  write(tick: number, register: number, value: number): void;
+  /** A Mac's SEL line. */
+  select?(tick: number, level: number): void;
+  /** A frame of a Mac's disk-speed bytes. */
+  pwm?(tick: number, values: readonly number[]): void;
+}

@@ -1,0 +1,312 @@
+/**
+ * Every device, with a host's random doings that set off each of its events. A script is a list of calls, each some
+ * cycles after the one before. `make(own)` gives a device whose disks, and any ROM of the user's, are told by `own`.
+ */
+import * as APPLE_ROM from "../../roms/apple2/system.s?image";
+import { Apple2Bench, Disk2, Disk2Drive, Iwm, SonyDrive, Swim } from "../../src/apple/index.js";
+import { Drive1541, SerialBus } from "../../src/commodore/index.js";
+import { cellTrack } from "../../src/disk/cells.js";
+import { Disk } from "../../src/index.js";
+import { DataSeparator } from "../../src/mfm/index.js";
+import { assemble } from "../../src/mos6502/assembler.js";
+import { Tms9919 } from "../../src/sound/index.js";
+import { randomBytes } from "./random.js";
+import { IIX_PARAMETERS } from "./sony.js";
+
+/** A quick drive, so that a short script writes all the way round. */
+const SPINDLE = { rpm: 1000, spinUpMs: 2, runDownMs: 2, flutterPercent: 1 };
+
+/** As if from a file: random cells on each of `tracks`, none of them written. */
+export function imageOf(medium, own: number, tracks: number[]) {
+  const disk = new Disk({ medium });
+  for (const track of tracks) disk.load(track, 0, cellTrack(randomBytes(100 * own + track, 2000)));
+  return disk;
+}
+
+const times = (count: number, make) => Array.from({ length: count }, (_, i) => make(i)).flat();
+const call = (gap: number, act) => [{ gap, act }];
+/** Takes the first drive's disk out, and puts it back. */
+const swap = (random, drivesOf) => [
+  ...call(random(500), (device, cycle) => device.runTo(cycle)),
+  ...call(0, (device) => {
+    const [drive] = drivesOf(device);
+    if (drive.disk) drive.insert(drive.disk);
+  }),
+];
+
+/** Starts the motor and steps. Then it writes for a time that the bus's lines vary, sometimes past a turn, and repeats. */
+const WRITER_1541 = `
+        lda #$1a
+        sta $1802
+        lda #$62
+        sta $1c00
+        lda #$6f
+        sta $1c02
+        lda #$55
+        sta $1c01
+again:  inc 0
+        lda 0
+        and #3
+        ora #$6c
+        sta $1c00
+        jsr pause
+        lda #$ff
+        sta $1c03
+        lda #$ce
+        sta $1c0c
+        lda $1800
+        and #$85
+        eor 0
+        and #$7f
+        tay
+:       jsr pause
+        dey
+        bpl :-
+        lda #$ee
+        sta $1c0c
+        lda $1c00
+        and #$f3
+        sta $1c00
+        lda 0
+        and #$0a
+        sta $1800
+        jsr pause
+        jmp again
+pause:  ldx #0
+:       dex
+        bne :-
+        rts`;
+
+function rom1541(own: number) {
+  const rom = new Uint8Array(0x4000).fill(own);
+  rom.set(assemble(WRITER_1541, { origin: 0xc000 }).bytes);
+  rom.set([0, 0xc0], 0x3ffc);
+  return rom;
+}
+
+const new1541 = (own, options = {}) =>
+  new Drive1541({ ...SPINDLE, rom: rom1541(own), disk: imageOf("commodore", own, [1, 18, 19]), ...options });
+
+const serialScript = (drivesOf) => (random) => [
+  ...times(12, () => {
+    const lines = random(8);
+    return [
+      ...call(random(50_000), (port, cycle) => port.pull(cycle, lines)),
+      ...times(random(40), () => call(random(9), (port, cycle) => port.lines(cycle))),
+    ];
+  }),
+  ...call(random(1000), (port, cycle) => port.reset(cycle)),
+  ...swap(random, drivesOf),
+  ...call(800_000, (port, cycle) => port.lines(cycle)),
+];
+
+const touch = (random, ...registers) =>
+  registers.flatMap((register) => call(4 + random(9), (chip, cycle) => chip.read(cycle, register)));
+const put = (gap, register, ...values) =>
+  values.flatMap((value) => call(gap, (chip, cycle) => chip.write(cycle, register, value)));
+const wait = (cycles) => call(cycles, (device, cycle) => device.runTo(cycle));
+const setSel = (high) => call(3, (chip, cycle) => chip.setSel(cycle, high));
+const drivesOfCard = (card) => card.drives.filter(Boolean);
+
+function loaded(drive, medium, own) {
+  drive.insert(imageOf(medium, own, [0, 1, 30]));
+  return drive;
+}
+
+const appleDrives = (own) => [loaded(new Disk2Drive(SPINDLE), "apple-5.25", own), new Disk2Drive()];
+
+/** At an Apple II's clock: reads, steps, writes for over a turn, and lets the motor run out. */
+const slot6Script = (random) => [
+  ...touch(random, 9, 14),
+  ...times(200, () => touch(random, 12)),
+  ...touch(random, 3),
+  ...wait(random(3000)),
+  ...touch(random, 2, 5, 12),
+  ...wait(2000),
+  ...touch(random, 4, 13),
+  ...put(4, 15, 0xff),
+  ...times(2000 + random(300), () => [...put(28, 13, 0x80 | random(128)), ...put(4, 12, 0)]),
+  ...(random(2) ? swap(random, drivesOfCard) : []),
+  ...touch(random, 14, 8),
+  ...times(50, () => touch(random, 12)),
+  ...wait(1_300_000),
+  ...touch(random, 11, 9),
+  ...call(random(100), (card, cycle) => card.reset(cycle)),
+];
+
+/** An IWM's addresses set CA0, CA1 and CA2, and then pulse LSTRB. */
+const strobe = (random, address) => [
+  ...touch(random, (address >> 1) & 1, 2 + ((address >> 2) & 1), 4 + (address >> 3)),
+  ...setSel((address & 1) === 1),
+  ...touch(random, 7, 6),
+];
+
+const macScript = (random) => [
+  ...touch(random, 13),
+  ...put(9, 15, 0x1b),
+  ...touch(random, 14, 9),
+  ...[0b0100, 0b0000, 0b0010, 0b1000].flatMap((command) => strobe(random, command)),
+  ...wait(20_000),
+  ...times(400, () => touch(random, 12)),
+  ...touch(random, 13),
+  ...put(9, 15, 0xff),
+  // A byte takes 128 FCLK, and the host counts half as fast.
+  ...times(3800 + random(200), () => put(64, 13, 0x80 | random(128))),
+  ...wait(5000),
+  ...touch(random, 14, 12),
+  ...(random(2) ? swap(random, drivesOfCard) : []),
+  ...strobe(random, 0b1110),
+  ...touch(random, 8),
+  ...wait(5_000_000),
+];
+
+const ismStrobe = (address) => [
+  ...setSel((address & 1) === 1),
+  ...put(9, 4, 0xf0 | (address >> 1), 0xf8 | (address >> 1), 0xf4),
+];
+
+const ismScript = (random) => [
+  ...touch(random, 13),
+  ...put(9, 15, 0x57, 0x17, 0x57, 0x57),
+  ...put(9, 3, ...IIX_PARAMETERS),
+  ...put(9, 7, 0x82),
+  ...[0b0011, 0b0100, 0b0010].flatMap(ismStrobe),
+  ...wait(40_000),
+  ...put(9, 7, 0x08),
+  ...times(300, () => touch(random, 15, 9)),
+  ...put(9, 6, 0x08),
+  ...put(9, 7, 0x11),
+  ...put(9, 6, 0x01),
+  ...put(9, 0, 0x4e, 0x4e),
+  ...put(9, 7, 0x08),
+  ...times(20 + random(200), () => put(240, 0, random(256))),
+  ...wait(5000),
+  ...swap(random, drivesOfCard),
+  ...call(random(100), (chip, cycle) => chip.reset(cycle)),
+];
+
+const separatorScript = (random) => [
+  ...call(random(100), (separator, cycle) => separator.setMotor(cycle, true)),
+  ...[-1, 1].flatMap((direction) => call(random(9000), (separator, cycle) => separator.step(cycle, direction))),
+  ...call(random(9000), (separator, cycle) => separator.startRead(cycle)),
+  ...times(100, () => call(random(300), (separator, cycle) => [separator.read(cycle), separator.status(cycle)])),
+  ...times(2000 + random(99), (i) => call(0, (separator, cycle) => separator.write(cycle, 0x9254 >> (i & 1)) - cycle)),
+  ...call(9, (separator, cycle) => separator.nextWordCycle(cycle + 900_000) - cycle),
+  ...wait(600_000),
+  ...call(0, (separator, cycle) => separator.write(cycle, 0xaaaa) - cycle),
+  ...swap(random, (separator) => [separator]),
+  ...call(random(9000), (separator, cycle) => [separator.turns(cycle), separator.shifter(cycle)]),
+  ...call(random(100), (separator, cycle) => separator.reset(cycle)),
+];
+
+const soundScript = (random) =>
+  times(60, () => {
+    const [value, kind, count] = [random(256), random(8), 1 + random(200)];
+    return call(random(20_000), (chip, cycle) => {
+      if (kind === 0) return chip.setClock(cycle, 400_000 + 1000 * value);
+      if (kind > 2) return [chip.ready(cycle), chip.write(cycle, value) - cycle];
+      const out = new Float32Array(count);
+      chip.runTo(cycle);
+      return [chip[kind === 1 ? "fill" : "render"](out), chip.cycleFor(500) - cycle, ...out];
+    });
+  });
+
+/** Steps in, writes a little, and stops the motor, over and over. */
+const WRITER_APPLE2 = `
+again:  lda $c0e9
+        inc 0
+        lda 0
+        and #3
+        asl a
+        tax
+        lda $c0e1,x
+        jsr pause
+        lda $c0e0,x
+        lda $c0ed
+        lda #$d5
+        sta $c0ef
+        ora $c0ec
+        jsr pause
+        lda $c0ee
+        lda $c0e8
+        jmp again
+pause:  ldy #0
+:       dey
+        bne :-
+        rts`;
+
+function newBench(own, options = {}) {
+  const card = new Disk2({ drives: appleDrives(own), ...options });
+  const rom = APPLE_ROM.bytes.slice();
+  rom.set([...assemble(WRITER_APPLE2, { origin: 0xd000 }).bytes, own]);
+  rom.set([0, 0xd0], 0x2ffc);
+  return Object.assign(new Apple2Bench(card, card.drives[0], { rom }), { drives: card.drives });
+}
+
+const sony = (own, model, medium) => [loaded(new SonyDrive({ ...SPINDLE, model }), medium, own)];
+const peekCard = (card, cycle) => card.peek(cycle, 12);
+
+/** `peek` looks with no side effects. A device that is `late` runs handlers after the cycle of their event. */
+export const HOSTED = {
+  Drive1541: {
+    make: new1541,
+    drivesOf: (drive) => [drive],
+    script: serialScript((drive) => [drive]),
+    peek: (drive, cycle) => [drive.peek(0x1c00), drive.lines(cycle)],
+  },
+  SerialBus: {
+    make: (own, options) => new SerialBus([new1541(own, options), new1541(own + 1, { ...options, device: 9 })]),
+    drivesOf: (bus) => bus.drives,
+    script: serialScript((bus) => bus.drives),
+    peek: (bus, cycle) => bus.lines(cycle),
+    late: true,
+  },
+  Disk2: {
+    make: (own, options) => new Disk2({ drives: appleDrives(own), ...options }),
+    drivesOf: drivesOfCard,
+    script: slot6Script,
+    peek: peekCard,
+  },
+  "Iwm with 5.25-inch drives": {
+    make: (own, options) => new Iwm({ hostHz: 1_020_484, drives: appleDrives(own), ...options }),
+    drivesOf: drivesOfCard,
+    script: slot6Script,
+    peek: peekCard,
+  },
+  Iwm: {
+    make: (own, options) => new Iwm({ hostHz: 3_916_800, drives: sony(own, "800k", "apple-3.5"), ...options }),
+    drivesOf: drivesOfCard,
+    script: macScript,
+    peek: peekCard,
+  },
+  Swim: {
+    make: (own, options) => new Swim({ drives: sony(own, "superdrive", "mfm"), ...options }),
+    drivesOf: drivesOfCard,
+    script: ismScript,
+    peek: (chip, cycle) => chip.peek(cycle, 15),
+  },
+  DataSeparator: {
+    make: (own, options) => loaded(new DataSeparator({ hostHz: 7_093_790, ...SPINDLE, ...options }), "mfm", own),
+    drivesOf: (separator) => [separator],
+    script: separatorScript,
+    peek: (separator, cycle) => [separator.peek(cycle), separator.status(cycle)],
+  },
+  Apple2Bench: {
+    make: newBench,
+    drivesOf: drivesOfCard,
+    script: (random) => [
+      ...times(8, () => call(random(9000), (bench, cycle) => [bench.runTo(cycle), bench.peek(0)])),
+      ...swap(random, drivesOfCard),
+      ...call(random(9000), (bench, cycle) => bench.reset(cycle)),
+      ...wait(9000),
+    ],
+    peek: (bench) => bench.peek(0xc0ec),
+    late: true,
+  },
+  Tms9919: {
+    make: (_, options) => new Tms9919({ hostHz: 3_000_000, ...options }),
+    drivesOf: () => [],
+    script: soundScript,
+    peek: (chip) => chip.peek(0),
+  },
+};
