@@ -1,6 +1,7 @@
 /** Runs whichever of a controller's circuits is reading or writing, between the timers of its port and drives. */
-import type { Controller } from "../../drive/controller.js";
+import type { EventQueue } from "../../device/event-queue.js";
 import type { Register } from "../../drive/registers.js";
+import type { Scheduler } from "../../time/scheduler.js";
 import type { Circuit } from "./read-ahead.js";
 
 /** The registers that are in charge of the port: the IWM's, or in a SWIM perhaps the ISM's. */
@@ -23,7 +24,8 @@ export class CircuitRunner {
   private circuit: Circuit | undefined = undefined;
 
   constructor(
-    private readonly controller: Pick<Controller, "timers" | "events">,
+    private readonly timers: Scheduler,
+    private readonly events: EventQueue,
     private readonly inCharge: () => RegisterSet,
   ) {}
 
@@ -32,6 +34,12 @@ export class CircuitRunner {
     this.tick = tick;
     if (tick >= this.dueTick) this.catchUp(tick);
     return this.tick;
+  }
+
+  /** The same, for a caller that knows `reader` to be the circuit and no timer to be due. */
+  runReader(reader: Circuit, tick: number): void {
+    this.tick = tick;
+    this.dueTick = Math.min(this.timers.dueTick, reader.advance(tick));
   }
 
   /** Brings the whole circuit to `tick`. Call it before any change. */
@@ -59,22 +67,24 @@ export class CircuitRunner {
   }
 
   private catchUp(toTick: number): void {
-    const { timers, events } = this.controller;
-    for (let tick = this.nextStop(); tick <= toTick; tick = this.nextStop()) {
-      this.tick = tick;
-      this.settle();
-      if (timers.dueTick === tick) {
-        timers.fire();
-        this.drivePins();
-      }
-      if (events.raised) return;
-    }
-    this.tick = toTick;
-    this.dueTick = Math.min(timers.dueTick, this.circuit ? this.circuit.advance(toTick) : Infinity);
+    const { timers, circuit } = this;
+    // Compared here, since a call that returned Infinity would allocate for each byte that is read.
+    if (timers.dueTick <= toTick || (circuit !== undefined && circuit.writeTick <= toTick)) this.stopOnTheWay(toTick);
+    else this.dueTick = circuit ? Math.min(timers.dueTick, circuit.advance(toTick)) : timers.dueTick;
   }
 
-  /** The next tick at which an event may be raised. */
-  private nextStop(): number {
-    return Math.min(this.controller.timers.dueTick, this.circuit ? this.circuit.writeTick : Infinity);
+  /** Goes from one tick at which an event may be raised to the next, and stays at one that raises any. */
+  private stopOnTheWay(toTick: number): void {
+    const { timers } = this;
+    for (;;) {
+      this.tick = Math.min(timers.dueTick, this.circuit ? this.circuit.writeTick : Infinity, toTick);
+      this.settle();
+      if (timers.dueTick === this.tick) {
+        timers.fire();
+        this.drivePins();
+      } else if (this.tick === toTick) break;
+      if (this.events.raised) return;
+    }
+    this.catchUp(toTick);
   }
 }

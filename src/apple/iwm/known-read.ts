@@ -7,6 +7,8 @@ export class KnownRead {
   fromCycle = 0;
   /** 0 while nothing is known. */
   toCycle = 0;
+  /** Whether it is the data register, and the host has done nothing but poll it since. */
+  isData = false;
 
   constructor(
     private readonly clock: HostClock,
@@ -17,11 +19,22 @@ export class KnownRead {
   remember(register: number, value: number, fromTick: number, toTick: number): void {
     this.register = register;
     this.value = value;
+    this.setSpan(fromTick, toTick);
+  }
+
+  /** The same for an IWM's data register, which reads 0 between bytes. */
+  rememberNoData(register: number, fromTick: number, toTick: number): void {
+    this.remember(register, 0, fromTick, toTick);
+    this.isData = true;
+  }
+
+  setSpan(fromTick: number, toTick: number): void {
     this.fromCycle = this.clock.cycleOf(fromTick);
     this.toCycle = this.clock.cycleOf(Math.min(toTick, this.maxTick));
   }
 
   forget(): void {
     this.toCycle = 0;
+    this.isData = false;
   }
 }

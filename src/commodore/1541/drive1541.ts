@@ -49,7 +49,7 @@ export class Drive1541 extends DriveUnit implements SerialPort {
     // The host clock's ticks are the CPU's cycles.
     super(new HostClock(options.hostHz ?? PAL_HZ, CPU_HZ, MAX_CYCLE), CLOCK_HZ, newDrive(options));
     this.parts = new Board(options, this.drive, this);
-    this.lookAhead = new LookAhead(this.parts);
+    this.lookAhead = new LookAhead(this.parts, this.hostClock);
     if (options.disk) this.insert(options.disk);
   }
 
@@ -74,12 +74,11 @@ export class Drive1541 extends DriveUnit implements SerialPort {
 
   /** The lines that the drive holds low at `cycle`. */
   lines(cycle: number): number {
-    const { hostClock, parts } = this;
-    const tick = hostClock.tickAt(cycle);
-    this.lookAhead.pollAt(tick);
-    if (this.events.raised) this.pollPastEvents(cycle, tick);
-    else hostClock.cycle = cycle;
-    return parts.lines;
+    const { hostClock } = this;
+    const isKnown = cycle < this.lookAhead.untilHostCycle && cycle >= hostClock.cycle && Number.isInteger(cycle);
+    if (isKnown) hostClock.cycle = cycle;
+    else this.poll(cycle);
+    return this.parts.lines;
   }
 
   /**
@@ -188,7 +187,10 @@ export class Drive1541 extends DriveUnit implements SerialPort {
     return this.board.prepare(saved.board);
   }
 
-  private pollPastEvents(cycle: number, tick: number): void {
+  private poll(cycle: number): void {
+    const { hostClock } = this;
+    const tick = hostClock.tickAt(cycle);
+    this.lookAhead.pollAt(tick, cycle - hostClock.cycle);
     this.arrive(cycle, Math.min(this.parts.cpu.cycle, tick));
     this.events.finish();
   }

@@ -4,6 +4,7 @@
  * If the host does anything else meanwhile, that run is undone.
  */
 import type { ViaState } from "../../chips/via-state.js";
+import type { HostClock } from "../../device/host-clock.js";
 import type { CpuState } from "../../mos6502/cpu.js";
 import type { Board } from "./board.js";
 
@@ -15,58 +16,61 @@ const MAX_REST_CALLS = 63;
 const WORTHWHILE_CYCLES = 30;
 
 export class LookAhead {
-  /** The cycle that the host has come to. The CPU is ahead if it is past this. */
-  private cycle = 0;
-  private isAhead = false;
+  /** While the CPU is ahead, the host's cycle up to which the lines hold; else 0. */
+  untilHostCycle = 0;
   private restCalls = 0;
   private nextRestCalls = 0;
   private readonly board: Board;
+  private readonly hostClock: HostClock;
+  private readonly pollingHostCycles: number;
   private readonly checkpoint: Checkpoint;
   private readonly mayRead = (address: number): boolean => this.board.isQuietRead(address);
 
-  constructor(board: Board) {
+  constructor(board: Board, hostClock: HostClock) {
     this.board = board;
+    this.hostClock = hostClock;
+    this.pollingHostCycles = hostClock.cycleOf(POLLING_CYCLES);
     this.checkpoint = new Checkpoint(board);
   }
 
-  /** Makes `board.lines` those of `cycle`. The rest of the board may be ahead until `settle`. */
-  pollAt(cycle: number): void {
+  /**
+   * Makes `board.lines` those of `cycle`, which is past any run ahead. The rest of the board may be ahead until
+   * `settle`. `sinceHostCycles` is how long ago the host last came.
+   */
+  pollAt(cycle: number, sinceHostCycles: number): void {
     const { board } = this;
     const { cpu } = board;
-    const sinceCycles = cycle - this.cycle;
-    this.cycle = cycle;
-    if (this.isAhead && cycle < cpu.cycle) return;
-    this.isAhead = false;
+    this.untilHostCycle = 0;
     board.runCpuTo(cycle);
     if (this.restCalls > 0) this.restCalls--;
-    else if (cpu.betweenInstructions && sinceCycles < POLLING_CYCLES && cpu.cycle === cycle && !board.neighbours)
-      this.runAhead();
+    else if (
+      cpu.betweenInstructions &&
+      sinceHostCycles < this.pollingHostCycles &&
+      cpu.cycle === cycle &&
+      !board.neighbours
+    )
+      this.runAhead(cycle);
   }
 
   /** Puts the whole board at `cycle`, keeping the run ahead if it has not passed that. */
   runTo(cycle: number): void {
-    this.cycle = cycle;
-    if (cycle >= this.board.cpu.cycle) this.isAhead = false;
-    this.settle();
+    if (this.untilHostCycle > 0 && cycle < this.board.cpu.cycle) this.checkpoint.goBack();
+    this.untilHostCycle = 0;
     this.board.runCpuTo(cycle);
   }
 
   /** Puts the whole board at the host's cycle. */
   settle(): void {
-    if (!this.isAhead) return;
-    const { board, checkpoint } = this;
-    this.isAhead = false;
-    checkpoint.goBack();
-    board.runCpuTo(this.cycle);
+    if (this.untilHostCycle > 0) this.runTo(this.hostClock.tick);
   }
 
-  private runAhead(): void {
-    const { board, cycle } = this;
+  private runAhead(cycle: number): void {
+    const { board } = this;
     const limit = Math.min(cycle + MAX_CYCLES, board.eventCycle - 1);
     if (limit - cycle < WORTHWHILE_CYCLES) return;
     this.checkpoint.take();
     board.cpu.runWithoutEffects(limit, this.mayRead);
-    this.isAhead = board.cpu.cycle > cycle;
+    if (board.cpu.cycle > cycle) this.untilHostCycle = this.hostClock.cycleOf(board.cpu.cycle);
     const paid = board.cpu.cycle - cycle >= WORTHWHILE_CYCLES;
     this.restCalls = paid ? 0 : this.nextRestCalls;
     this.nextRestCalls = paid ? 0 : Math.min(2 * this.nextRestCalls + 1, MAX_REST_CALLS);
