@@ -4,17 +4,17 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Disk2 } from "../../src/apple/index.js";
 import { Drive1541 } from "../../src/commodore/index.js";
-import { decodeState, encodeState } from "../../src/index.js";
+import { decodeState, encodeState, openDisk, saveDisk } from "../../src/index.js";
 import { randomDosDisk } from "../support/apple2.js";
 import { randomCommodoreDisk } from "../support/commodore.js";
-import { connect, diskOf } from "../support/dos.js";
+import { connect } from "../support/dos.js";
 import { encodedFile } from "../support/encoded-state.js";
 import { randomBytes } from "../support/random.js";
 
 const badState = expect.objectContaining({ name: "BitslipError", code: "bad-state" });
 
-test("a 1541 with a freshly formatted disk takes under 200 KB, and comes back whole", () => {
-  const { drive, host } = connect(diskOf());
+test.each(["d64", "g64"])("a 1541 that has formatted a full .%s takes under 200 KB, and comes back whole", (format) => {
+  const { drive, host } = connect(openDisk(saveDisk(randomCommodoreDisk(1).disk, format)));
   expect(host.command("N:FRESH,42").code).toBe(0);
   const state = drive.save();
   const bytes = encodeState(state);

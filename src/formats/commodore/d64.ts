@@ -54,7 +54,7 @@ function read(bytes: Uint8Array): Disk {
   }
   const { trackCount, data, errors } = image;
   const disk = new Disk({ medium: "commodore" });
-  disk.kept = bytesOf(image, true);
+  disk.kept = bytesOf(withoutSoundTracks(image), true);
   if (disk.kept.length < bytes.length)
     disk.warnings.push(`${bytes.length - disk.kept.length} bytes of padding are ignored`);
 
@@ -86,7 +86,8 @@ function write(disk: Disk): Written {
   for (const { track, head } of disk.positions()) {
     if (original && !disk.isWritten(track, head) && track <= original.trackCount) {
       const [first, end] = [firstSectorOf(track), firstSectorOf(track + 1)];
-      data.set(original.data.subarray(first * SECTOR_BYTES, end * SECTOR_BYTES), first * SECTOR_BYTES);
+      if (hasErrors(original, track))
+        data.set(original.data.subarray(first * SECTOR_BYTES, end * SECTOR_BYTES), first * SECTOR_BYTES);
       errors.set(original.errors?.subarray(first, end) ?? [], first);
       continue;
     }
@@ -108,6 +109,20 @@ function write(disk: Disk): Written {
     losses: losses.list(),
     warnings,
   };
+}
+
+/** The cells of a track with no errors give its data back, so saved states need not carry those twice. */
+function withoutSoundTracks(image: Image): Image {
+  const data = new Uint8Array(image.data);
+  for (let track = 1; track <= image.trackCount; track++)
+    if (!hasErrors(image, track))
+      data.fill(0, firstSectorOf(track) * SECTOR_BYTES, firstSectorOf(track + 1) * SECTOR_BYTES);
+  return { ...image, data };
+}
+
+function hasErrors({ errors }: Image, track: number): boolean {
+  const own = errors?.subarray(firstSectorOf(track), firstSectorOf(track + 1));
+  return own?.some((code) => code > RESULT_CODES.good) ?? false;
 }
 
 function addLosses(losses: Losses, cells: CellTrack, track: number, head: number, sectors: readonly Sector[]): void {
@@ -148,9 +163,9 @@ function imageOf(bytes: Uint8Array, paddingBytes: number): Image | undefined {
     const data = bytes.subarray(0, count * SECTOR_BYTES);
     const errors = bytes.subarray(data.length, data.length + count);
     const extra = bytes.length - count * SECTOR_BYTES;
-    const hasErrors = extra === count || (extra > count && errors.every((code) => code < 16));
-    if (extra >= 0 && extra - (hasErrors ? count : 0) <= paddingBytes)
-      return { trackCount, data, ...(hasErrors && { errors }) };
+    const withErrors = extra === count || (extra > count && errors.every((code) => code < 16));
+    if (extra >= 0 && extra - (withErrors ? count : 0) <= paddingBytes)
+      return { trackCount, data, ...(withErrors && { errors }) };
   }
   return undefined;
 }

@@ -41,8 +41,11 @@ function gcrFormat(name: string, signature: string, sideCount: number): Format {
 
   function read(bytes: Uint8Array): Disk {
     const disk = new Disk({ medium: "commodore" });
-    disk.kept = bytes;
-    for (const [index, slot] of parse(name, signature, bytes).slots.entries()) {
+    const image = parse(name, signature, bytes);
+    // A track's cells are its bytes, so saved states need not carry those twice.
+    const emptied = image.slots.map((slot) => slot && { ...slot, bytes: new Uint8Array(slot.bytes.length) });
+    disk.kept = serialize(signature, { ...image, slots: emptied });
+    for (const [index, slot] of image.slots.entries()) {
       if (slot) disk.load(...positionOf(index), () => trackOf(slot));
     }
     return disk;
@@ -56,8 +59,9 @@ function gcrFormat(name: string, signature: string, sideCount: number): Format {
       const index = (track - 1) * 2 + head * SLOTS_PER_SIDE;
       const content = disk.track(track, head);
       if (!content) continue;
+      const speed = disk.isWritten(track, head) ? undefined : original?.slots[index]?.speed;
       if (head >= sideCount) losses.add("the second side");
-      else if (original && !disk.isWritten(track, head)) slots[index] = original.slots[index];
+      else if (speed !== undefined) slots[index] = { bytes: asCells(content).bits, speed };
       else if (!Number.isInteger(index) || track < 1 || track > 42.5)
         losses.add("what lies where a 1541 cannot step", track);
       else {
@@ -65,10 +69,7 @@ function gcrFormat(name: string, signature: string, sideCount: number): Format {
         slots[index] = slotOf(asCells(content), (what) => losses.add(what, track));
       }
     }
-    const maxBytes = Math.max(
-      original?.maxBytes ?? USUAL_MAX_BYTES,
-      ...Array.from(slots, (slot) => slot?.bytes.length ?? 0),
-    );
+    const maxBytes = original?.maxBytes ?? USUAL_MAX_BYTES;
     return {
       bytes: serialize(signature, { slots, maxBytes, preamble: original?.preamble ?? new Uint8Array(0) }),
       losses: losses.list(),
@@ -116,7 +117,10 @@ function parse(name: string, signature: string, bytes: Uint8Array): Image {
   return { slots, maxBytes, preamble: bytes.subarray(tablesEnd, firstOffset === Infinity ? tablesEnd : firstOffset) };
 }
 
-function serialize(signature: string, { slots, maxBytes, preamble }: Image): Uint8Array {
+/** The track size is raised to fit the longest track. */
+function serialize(signature: string, image: Image): Uint8Array {
+  const { slots, preamble } = image;
+  const maxBytes = Math.max(image.maxBytes, ...Array.from(slots, (slot) => slot?.bytes.length ?? 0));
   const head = new Uint8Array(TABLES_OFFSET + 8 * slots.length);
   const view = new DataView(head.buffer);
   head.set([...latin1Bytes(signature), 0, slots.length, maxBytes & 0xff, maxBytes >> 8]);
