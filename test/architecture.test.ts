@@ -32,6 +32,30 @@ test("imports point one way", () => {
   ).toEqual([]);
 });
 
+test("no import leads back to its own file, not even that of a type", () => {
+  const inCircles = files.filter((file) => {
+    const reached = new Set(importsOf(file, true));
+    for (const each of reached) for (const other of importsOf(each, true)) reached.add(other);
+    return reached.has(file);
+  });
+  expect(inCircles).toEqual([]);
+});
+
+test("the commands, the debugger and the workbench reach no hardware but through the catalogue", () => {
+  // The demo is a tour of one drive, and `dos` is the computer at the other end of a serial bus.
+  const isFree = (file, other) =>
+    file === "cli/commands/demo.ts" || /^commodore\/(serial\/|1541\/demo-disk)/.test(other);
+  const isHardware = (other) => /^(commodore|apple|mfm)\/|^systems\/(?!catalogue|choose|system)/.test(other);
+  const direct = files
+    .filter((file) => ["cli", "inspect", "workbench"].includes(layerOf(file)))
+    .flatMap((file) =>
+      importsOf(file, true).flatMap((other) =>
+        isHardware(other) && !isFree(file, other) ? `${file} -> ${other}` : [],
+      ),
+    );
+  expect(direct).toEqual([]);
+});
+
 test.each(["index.ts", ...[...FAMILIES, "inspect", "draw"].map((entry) => `${entry}/index.ts`)])(
   "%s pulls in no other family's chips",
   (entry) => {

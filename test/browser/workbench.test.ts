@@ -8,6 +8,7 @@ import { openDisk } from "../../src/formats/open.js";
 import { saveDisk } from "../../src/formats/save.js";
 import { period, vgm, volume, wait, write } from "../sound/songs.js";
 import { bitslip, scratch } from "../support/cli.js";
+import { macHighDensityImage } from "../support/sony.js";
 import { startWorkbench } from "../support/workbench.js";
 import { Driver, launch } from "./driver.js";
 
@@ -167,6 +168,32 @@ describe("from file://", () => {
     expect(await machine()).toEqual(atHit);
     const saved = await ui.download();
     expect(encodingOf(openDisk(saved.bytes, saved)).name).toBe(encodingOf(original).name);
+  });
+
+  test("every controller that suits a disk is offered, and takes the disk where it is", async () => {
+    const offered = async () => (await ui.page.locator("#via option").allInnerTexts()).slice(1);
+    const switchTo = async (id) => {
+      await ui.page.selectOption("#via", id);
+      await ui.settle();
+    };
+    await ui.drop({ "mac.img": macHighDensityImage() });
+    expect([await ui.text("#hardware"), await offered()]).toEqual(["SWIM", ["data separator"]]);
+    await ui.press("]", "]");
+    await switchTo("separator");
+    expect([await ui.text("#hardware"), await offered()]).toEqual(["data separator", ["SWIM"]]);
+    expect(await ui.text("#stop")).toBe("Holding the head on track 2");
+
+    await ui.drop({ "blank.do": new Uint8Array(143_360) });
+    expect(await offered()).toEqual(["IWM", "SWIM"]);
+    await switchTo("swim");
+    await ui.page.selectOption("#examples", "autosync");
+    await ui.settle();
+    await ui.click("#assemble");
+    expect([await ui.text("#hardware"), await ui.text("#stop")]).toEqual(["SWIM", "Stopped by: pc pass"]);
+    await ui.page.screenshot({ path: ".cache/screenshots/controllers.png" });
+
+    await ui.drop({ "blank.d64": new Uint8Array(174_848) });
+    expect(await ui.page.isVisible("#via")).toBe(false);
   });
 
   test("a test ROM comes with its disk, and passes", async () => {

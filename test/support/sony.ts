@@ -111,3 +111,10 @@ export class Rig {
     throw new Error(`register ${register} never became ready`);
   }
 }
+
+/** A 1440K image that has an HFS volume's signature, and nothing else. */
+export function macHighDensityImage() {
+  const image = new Uint8Array(1_474_560);
+  image.set([0x42, 0x44], 1024);
+  return image;
+}
