@@ -1,14 +1,15 @@
 // npm run check:package [-- --update]. Installs the package as users do, outside the checkout, and uses it there.
-// --update rewrites test/exports.txt.
+// --update rewrites test/exports.api.md.
 import assert from "node:assert/strict";
-import { execFileSync, spawn } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
+import { checkApi } from "./check-api.mjs";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const tool = (name) => join(root, "node_modules/.bin", name);
@@ -31,12 +32,16 @@ async function installAndUse(name, spec) {
   const folder = join(scratch, name);
   mkdirSync(folder);
   writeFileSync(join(folder, "package.json"), '{ "private": true, "type": "module" }');
-  // The optional node-canvas may take minutes to compile, and nothing here draws.
-  run(folder, "npm", "install", ...(name === "tarball" ? ["--omit=optional"] : []), spec);
+  const { status, stderr } = spawnSync("npm", ["install", spec], { cwd: folder, encoding: "utf8" });
+  assert.equal(status, 0, stderr);
+  // npm warns of a `prepare` script even in a tarball. So the build is `prepack`, and for a repository `postprepare`.
+  assert.doesNotMatch(stderr, /install.scripts/i);
   const npx = (...args) => run(folder, "npx", "--no", "bitslip", ...args);
   assert.match(npx("demo", "-o", "demo.g64"), /681 good/);
   writeFileSync(join(folder, "blank.d64"), new Uint8Array(174_848));
   assert.equal(JSON.parse(npx("read", "blank.d64", "--json")).good, 683);
+  assert.match(npx("render", "demo.g64", "--track", "18", "-o", "track.png"), /track\.png/);
+  assert.equal(run(folder, process.execPath, "-p", 'typeof require("bitslip/commodore").Drive1541').trim(), "function");
 
   const server = spawn(join(folder, "node_modules/.bin/bitslip"), ["workbench", "demo.g64", "--port", "0"], {
     cwd: folder,
@@ -47,32 +52,65 @@ async function installAndUse(name, spec) {
   } finally {
     server.kill();
   }
-  console.log(`From a ${name}: the demo runs, a disk reads, and the workbench is served.`);
+  console.log(`From a ${name}: the demo runs, a disk reads and is drawn, require works, and the workbench is served.`);
   return folder;
 }
 
+/** What the manual's snippets take to be at hand in the reader's program. */
+const SURROUNDINGS = `
+  declare let cycle: number;
+  declare const frameEnd: number, address: number, data: number, viaPortA: number;
+  declare const bytes: Uint8Array, samples: Float32Array, canvas: HTMLCanvasElement;
+  declare const disk: import("bitslip").Disk, drive: import("bitslip/commodore").Drive1541;
+  declare const iwm: import("bitslip/apple").Iwm, emulator: { pause(): void };
+  declare function click(track: number): void;
+  declare function keep(file: Uint8Array | string): void;
+  declare function log(...values: unknown[]): void;
+  declare function raiseSyncInterrupt(): void;
+  declare function storeByDma(word: number): void;`;
+
+const USES = `
+  import { encodeState, type FormatName, saveDisk } from "bitslip";
+  import { SerialHost } from "bitslip/commodore";
+  import { packSongs } from "bitslip/sound";
+  const anyName: string = "G64";
+  new Blob([saveDisk(disk, anyName), encodeState(drive.save()), packSongs([]).bytes, new SerialHost(drive).load("A").bytes]);
+  // An editor suggests a name only if the type has not collapsed to string.
+  export const suggested: Extract<FormatName, "g64"> = "g64";`;
+
 function checkTypes(folder) {
-  writeFileSync(
-    join(folder, "use.ts"),
-    entries.map(({ name }, i) => `export * as entry${i} from "${name}";\n`).join(""),
-  );
-  for (const [module, moduleResolution] of [
-    ["nodenext", "nodenext"],
-    ["esnext", "bundler"],
-  ]) {
-    const compilerOptions = {
-      strict: true,
-      noEmit: true,
-      target: "es2022",
-      lib: ["es2022"],
-      types: [],
-      module,
-      moduleResolution,
-    };
-    writeFileSync(join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions, files: ["use.ts"] }));
+  const write = (name, text) => {
+    writeFileSync(join(folder, name), text);
+    return name;
+  };
+  const compile = (files, lib, module, moduleResolution) => {
+    const compilerOptions = { strict: true, noEmit: true, target: "es2022", lib, types: [], module, moduleResolution };
+    write("tsconfig.json", JSON.stringify({ compilerOptions, files }));
     run(folder, tool("tsc"));
-  }
-  console.log("The types pass under strict, in nodenext and in bundler.");
+  };
+  const all = write("all.ts", entries.map(({ name }, i) => `export * as entry${i} from "${name}";\n`).join(""));
+  compile([all], ["es2022"], "nodenext", "nodenext");
+  compile([all], ["es2022"], "esnext", "bundler");
+
+  const pages = [
+    "README.md",
+    ...readdirSync(join(root, "docs")).flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : [])),
+  ];
+  const snippets = pages.flatMap((page) =>
+    [...readFileSync(join(root, page), "utf8").matchAll(/^```js\n(.*?)^```/gms)].map(([, code], i) =>
+      write(`${page.replace("/", "-")}-${i + 1}.ts`, code),
+    ),
+  );
+  assert.ok(snippets.length > 10);
+  compile(
+    [write("surroundings.d.ts", SURROUNDINGS), write("uses.ts", USES), ...snippets],
+    ["es2022", "dom"],
+    "nodenext",
+    "nodenext",
+  );
+  console.log(
+    `The types pass under strict, in nodenext and in bundler, and so do the manual's ${snippets.length} snippets.`,
+  );
 }
 
 async function checkBundles(folder) {
@@ -86,46 +124,17 @@ async function checkBundles(folder) {
   assert.ok(gzippedBytes < 40_000);
 }
 
-/** Each export's declaration, less comments and private members. */
-function checkExports(folder) {
-  const text = entries.flatMap(({ name, types }) => {
-    const index = join(folder, "node_modules/bitslip", types);
-    const declared = [
-      ...readFileSync(index, "utf8").matchAll(/^export (?:type )?\{([^}]*)\} from "(.*)\.js";/gm),
-    ].flatMap(([, names, file]) => {
-      const source = readFileSync(join(dirname(index), `${file}.d.ts`), "utf8").replace(
-        /^ *\/\*\*.*?\*\/\n|^ +private [^\n]*\n/gms,
-        "",
-      );
-      return names.match(/(?<!\w)(?!type\b)\w+( as \w+)?/g).map((exported) => {
-        const start = `^export (declare )?(abstract )?\\w+ ${exported.split(" ")[0]}\\b`;
-        const found =
-          source.match(new RegExp(`${start}[^\\n]*(\\n[ {}][^\\n]*)*`, "gm")) ??
-          assert.fail(`${name} lacks ${exported}`);
-        return found.join("\n").replace(/^export (declare )?/gm, "");
-      });
-    });
-    return [`# ${name}`, ...declared, ""];
-  });
-  const list = join(root, "test/exports.txt");
-  if (process.argv.includes("--update")) writeFileSync(list, text.join("\n"));
-  assert.equal(
-    text.join("\n"),
-    readFileSync(list, "utf8"),
-    "The exports differ from test/exports.txt. If that is meant, run this with --update.",
-  );
-  console.log("The exports are those of test/exports.txt.");
-}
-
 const tarball = join(
   scratch,
   run(root, "npm", "pack", "--silent", "--pack-destination", scratch).trim().split("\n").at(-1),
 );
 run(root, tool("publint"), "--strict", tarball);
-run(root, tool("attw"), "--profile", "esm-only", tarball);
+// This covers "moduleResolution": "node" too. That `require` gets an ES module is meant.
+run(root, tool("attw"), "--profile", "strict", tarball, "--ignore-rules", "cjs-resolves-to-esm");
 console.log("publint and attw find nothing.");
 const folder = await installAndUse("tarball", tarball);
 checkTypes(folder);
 await checkBundles(folder);
-checkExports(folder);
-if (!process.argv.includes("--update")) await installAndUse("repository", `git+${pathToFileURL(root)}`);
+const update = process.argv.includes("--update");
+checkApi(root, folder, entries, update);
+if (!update) await installAndUse("repository", `git+${pathToFileURL(root)}`);

@@ -8,7 +8,7 @@ const root = fileURLToPath(new URL("..", import.meta.url));
 const quietly = { cwd: root, stdio: ["ignore", 2, 2] };
 const changedAt = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
-// No install script is needed, and node-canvas's would compile for minutes where it cannot download.
+// No install script is needed, and ours would build what is built below.
 if (!changedAt("node_modules/.package-lock.json")) execSync("npm ci --include=dev --ignore-scripts", quietly);
 
 const sources = ["src", "roms", "scripts"].flatMap((folder) =>

@@ -5,6 +5,7 @@ const mitt = mittModule as unknown as typeof mittModule.default;
 
 /** Something that tells of rare events. */
 export class EventSource<Events extends Record<string, unknown>> {
+  /** @internal Left out of the declarations, so that a device which only forwards `on` and `off` has this type too. */
   private readonly emitter: Emitter<Events> = mitt<Events>();
 
   on<Name extends keyof Events>(name: Name, handler: (event: Events[Name]) => void): void {

@@ -1,4 +1,7 @@
-/** A canvas for PNG output. Both libraries are optional, so neither is loaded until it is needed. */
+/**
+ * A canvas for PNG output. node-canvas is used if the user has it, and else the one that comes with bitslip.
+ * Both are optional, so neither is loaded until it is needed.
+ */
 import { BitslipError } from "../base/error.js";
 import type { Canvas2D } from "../draw/canvas.js";
 
