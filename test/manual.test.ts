@@ -31,7 +31,7 @@ file("game.prg", Uint8Array.of(1, 8, 0, 0));
 cpSync("examples", file("examples"), { recursive: true });
 
 /** These serve, play aloud or install, and have tests of their own. */
-const ELSEWHERE = /^npm |bitslip workbench|serve-sound|# aloud/;
+const ELSEWHERE = /^npm (?!start)|(bitslip|--) workbench|serve-sound|# aloud/;
 
 describe.skipIf(process.platform === "win32")("the commands", () => {
   for (const page of pages) {
@@ -41,7 +41,7 @@ describe.skipIf(process.platform === "win32")("the commands", () => {
     if (lines.length === 0) continue;
     test(`of ${page} are taken`, () => {
       for (const line of lines) {
-        const script = `bitslip() { "$NODE" "$CLI" "$@"; }\n${line.replace(/^npx /, "")}`;
+        const script = `bitslip() { "$NODE" "$CLI" "$@"; }\n${line.replace(/^npm start --/, "bitslip")}`;
         const env = { ...process.env, NODE: process.execPath, CLI };
         const { status, stderr } = spawnSync("sh", ["-c", script], { cwd: file("."), env, encoding: "utf8" });
         // 1 is a verdict on these made-up disks, not a refusal.
