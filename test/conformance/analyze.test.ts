@@ -57,10 +57,16 @@ const AT_LEAST = {
   "mfm/bbc_elite_v3.hfe": ["2 odd-marks", "2 bad-sector"],
 };
 
+/** Protected originals, of which the index does not say what is on each track. */
+const UNDESCRIBED = ["apple/jumpman.woz", "apple/ultima4.woz", "apple/whitehead-chess.woz"];
+/** The corpus also has formats that bitslip does not open. Among the MFM disks, .dsk is the Amstrad CPC's. */
+const OTHER_FORMATS = /\.(d71|imd|msa|ssd|stx)$|^mfm\/cpc_.*\.dsk$/;
+
 const ordinary = ["apple", "commodore", "mfm"]
   .filter((folder) => existsSync(corpusPath(folder)))
   .flatMap((folder) => readdirSync(corpusPath(folder)).map((name) => `${folder}/${name}`))
-  .filter((file) => !/\.txt$|synthetic/.test(file) && !(file in EXACTLY) && !(file in AT_LEAST));
+  .filter((file) => !/\.txt$|synthetic/.test(file) && !OTHER_FORMATS.test(file))
+  .filter((file) => !(file in EXACTLY || file in AT_LEAST || UNDESCRIBED.includes(file)));
 const found = (file) => summary(openImage(corpusPath(file)));
 
 describe("a protected disk", () => {
