@@ -46,15 +46,27 @@ export function testPointsOf(device: object): TestPoints {
   throw new BitslipError("bad-argument", "expected a Drive1541, a disk controller or the Apple II bench");
 }
 
-/** Runs a device by its CPU. */
-export function cpuRunner(bench: Bench, device: Pick<Runner, "save" | "restore">, settle?: () => void): Runner {
-  return {
-    get cycle() {
-      return bench.cpu.cycle;
-    },
-    runTo: (cycle) => bench.runCpuTo(cycle),
-    settle,
-    save: () => device.save(),
-    restore: (saved) => device.restore(saved),
-  };
+/** Runs a device by its CPU. It is a class, since an object literal with a getter is slow to read on every cycle. */
+export class CpuRunner implements Runner {
+  constructor(
+    private readonly bench: Bench,
+    private readonly device: Pick<Runner, "save" | "restore">,
+    readonly settle?: () => void,
+  ) {}
+
+  get cycle(): number {
+    return this.bench.cpu.cycle;
+  }
+
+  runTo(cycle: number): void {
+    this.bench.runCpuTo(cycle);
+  }
+
+  save(): SavedState {
+    return this.device.save();
+  }
+
+  restore(saved: SavedState): void {
+    this.device.restore(saved);
+  }
 }

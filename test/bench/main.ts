@@ -51,9 +51,12 @@ function compareGroup(name: string, rounds: number, folder: string) {
     return inFreshProcess("--yardstick");
   });
   console.log(`\nyardstick: ${number(median(yardsticks))} cycles a CPU second`);
-  for (const { name: work, unit } of sides[0].runs[0]) {
+  for (const [row, { name: work, unit }] of sides[0].runs[0].entries()) {
+    // Two rows may share a name.
+    const named = (figures: Figure[]) => figures.filter((figure) => figure.name === work);
+    const nth = named(sides[0].runs[0].slice(0, row)).length;
     const [here, there] = sides.map(({ runs }) =>
-      median(runs.map((figures) => figures.find((figure) => figure.name === work)?.value ?? Number.NaN)),
+      median(runs.map((figures) => named(figures)[nth]?.value ?? Number.NaN)),
     );
     const ratio = unit === "ms" || unit === "ns" ? there / here : here / there;
     const verdict = unit === "MB" ? "" : `${ratio.toFixed(2)} x as fast`;

@@ -6,7 +6,7 @@ import * as boot from "../../../roms/apple2/boot.s?image";
 import * as system from "../../../roms/apple2/system.s?image";
 import { BitslipError } from "../../base/error.js";
 import { badState } from "../../base/state.js";
-import { cpuRunner, type TestPoints } from "../../chips/test-points.js";
+import { CpuRunner, type TestPoints } from "../../chips/test-points.js";
 import type { Device } from "../../device/device.js";
 import { EventQueue } from "../../device/event-queue.js";
 import { RomSocket } from "../../device/rom-socket.js";
@@ -98,7 +98,7 @@ export class Apple2Bench implements Device {
 
   /** @internal */
   get testPoints(): TestPoints {
-    return { controller: this.card, cycleHz: this.hostHz, bench: this, runner: cpuRunner(this, this) };
+    return { controller: this.card, cycleHz: this.hostHz, bench: this, runner: new CpuRunner(this, this) };
   }
 
   runTo(cycle: number): void {

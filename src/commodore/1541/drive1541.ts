@@ -1,6 +1,6 @@
 import { BitslipError, checkInteger } from "../../base/error.js";
 import { badState } from "../../base/state.js";
-import { cpuRunner, type SerialLines, type TestPoints } from "../../chips/test-points.js";
+import { CpuRunner, type SerialLines, type TestPoints } from "../../chips/test-points.js";
 import type { Parts } from "../../device/clocked-device.js";
 import { HostClock } from "../../device/host-clock.js";
 import type { Disk } from "../../disk/disk.js";
@@ -145,7 +145,7 @@ export class Drive1541 extends DriveUnit implements SerialPort {
       cycleAt: (hostCycle) => hostClock.tickOf(hostCycle),
       pull: (lines) => board.setHostLines(lines),
     };
-    return { controller: this, cycleHz: CPU_HZ, bench, runner: cpuRunner(bench, this, settle), serial };
+    return { controller: this, cycleHz: CPU_HZ, bench, runner: new CpuRunner(bench, this, settle), serial };
   }
 
   /** @internal */
