@@ -201,7 +201,7 @@ export class Iwm extends DiskDevice {
     return runner.tick;
   }
 
-  /** The poll that may find a byte, where only the reader has anything to do. It makes polling a quarter faster. */
+  /** The poll that may find a byte, where only the reader has anything to do. It makes polling a fifth faster. */
   private readNextByte(cycle: number): number {
     const { known, hostClock, runner } = this;
     const { reader } = this.iwm;
