@@ -1,5 +1,6 @@
 /** Protections of Amiga, Atari ST, CPC, PC and other FM and MFM disks. */
 import { commonest } from "../base/commonest.js";
+import { nearest } from "../base/nearest.js";
 import type { Disk, Position } from "../disk/disk.js";
 import { asCells } from "../disk/recover.js";
 import { survey, timedCells } from "../disk/survey.js";
@@ -213,12 +214,11 @@ function customSigns({ cells, ibm }: Scanned, hasZones: boolean): Sign[] {
 /** `diskCells` is the length of most of the tracks that have sectors. */
 function lengthSigns(cells: CellTrack, diskCells: number | undefined, hasSectors: boolean): Sign[] {
   const { cellCount } = cells;
-  const nearest = (lengths: readonly number[], to: number): number =>
-    lengths.reduce((best, each) => (Math.abs(Math.log(each / to)) < Math.abs(Math.log(best / to)) ? each : best));
+  const byRatio = (lengths: readonly number[], to: number): number => nearest(lengths, (each) => Math.log(each / to));
   // A disk may mix FM and MFM.
-  const scale = diskCells === undefined ? 1 : nearest([0.5, 1, 2], cellCount / diskCells);
+  const scale = diskCells === undefined ? 1 : byRatio([0.5, 1, 2], cellCount / diskCells);
   const usual =
-    diskCells === undefined ? nearest([50_000, 100_000, 200_000], cellCount) : scale * nearest(USUAL_CELLS, diskCells);
+    diskCells === undefined ? byRatio([50_000, 100_000, 200_000], cellCount) : scale * byRatio(USUAL_CELLS, diskCells);
   const ratio = cellCount / usual;
   const apart = diskCells === undefined ? 0 : cellCount / (scale * diskCells) - 1;
   const detail = `${figure(cellCount)} cells, ${percentOff(ratio)} on the usual ${figure(usual)}`;

@@ -128,7 +128,7 @@ export class Disk {
 
   /** @internal */
   setEntry(track: number, head: number, entry: TrackEntry): void {
-    if (!(Number.isInteger(track * 4) && track >= 0 && track <= MAX_TRACK && (head === 0 || head === 1))) {
+    if (!(isTrackNumber(track) && (head === 0 || head === 1))) {
       throw new BitslipError("bad-argument", `a disk has no track ${track}, head ${head}`);
     }
     this.entries.set(keyOf(track, head), entry);
@@ -153,6 +153,11 @@ export class Disk {
 export function checkDisk(disk: Disk): Disk {
   if (disk instanceof Disk) return disk;
   throw new BitslipError("bad-argument", "expected a Disk: open the file's bytes with openDisk first");
+}
+
+/** @internal Whether a disk can have a track there: at a quarter track, within its range. */
+export function isTrackNumber(track: number): boolean {
+  return Number.isInteger(track * 4) && track >= 0 && track <= MAX_TRACK;
 }
 
 function keyOf(track: number, head: number): number {

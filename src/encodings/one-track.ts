@@ -1,7 +1,7 @@
 /** One track of a disk, decoded with no drive, for emulators that have a controller of their own. */
 import { BitslipError, checkInteger } from "../base/error.js";
 import { cellTrack } from "../disk/cells.js";
-import { checkDisk, type Disk, MAX_TRACK } from "../disk/disk.js";
+import { checkDisk, type Disk, isTrackNumber } from "../disk/disk.js";
 import { asCells } from "../disk/recover.js";
 import { type CellTrack, type Track, turnCount } from "../disk/track.js";
 import { TURN_CELLS } from "./apple2/track.js";
@@ -44,7 +44,7 @@ export function cellsOf(disk: Disk, track: number, head = 0, turn = 0): CellTrac
 
 function contentAt(disk: Disk, track: number, head: number): Track | undefined {
   checkDisk(disk);
-  if (!(typeof track === "number" && Number.isInteger(track * 4) && track >= 0 && track <= MAX_TRACK))
+  if (!(typeof track === "number" && isTrackNumber(track)))
     throw new BitslipError("bad-argument", `a disk has no track ${String(track)}`);
   return disk.track(track, checkInteger("head", head, 0, 1));
 }
