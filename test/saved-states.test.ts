@@ -14,9 +14,17 @@ import { resultsOf, SCENES } from "./support/scenes.js";
 
 const resultsPath = (file) => `${FIXTURES}/${file.replace(/gz$/, "json")}`;
 
+/** A state's version, and those of the devices' states inside it. */
+const versionsIn = (value) =>
+  typeof value !== "object" || !value || ArrayBuffer.isView(value)
+    ? []
+    : [...(typeof value.device === "string" ? [value.version] : []), ...Object.values(value).flatMap(versionsIn)];
+
 describe.each(SCENES.map((scene) => [scene.name, scene]))("%s", (name, scene) => {
   const state = scene.sample();
-  const latest = `${stemOf(name)}.v${state.version}.gz`;
+  const stored = fixtureFiles(name);
+  const isStored = stored.length > 0 && isDeepStrictEqual(versionsIn(fixture(stored.at(-1))), versionsIn(state));
+  const latest = `${stemOf(name)}.v${stored.length + (isStored ? 0 : 1)}.gz`;
   if (process.env.BITSLIP_ADD_FIXTURES && !existsSync(resultsPath(latest))) {
     if (!existsSync(`${FIXTURES}/${latest}`)) writeFileSync(`${FIXTURES}/${latest}`, gzipSync(serialize(state)));
     writeFileSync(resultsPath(latest), `${JSON.stringify(resultsOf(scene, fixture(latest)), undefined, 2)}\n`);
@@ -24,7 +32,7 @@ describe.each(SCENES.map((scene) => [scene.name, scene]))("%s", (name, scene) =>
 
   test("the state of each version so far restores, and runs on to the same results", () => {
     const files = fixtureFiles(name);
-    expect(files).toHaveLength(state.version);
+    expect(new Set(files.map((file) => fixture(file).version)).size).toBe(state.version);
     for (const file of files) {
       const results = resultsOf(scene, fixture(file));
       expect(results, file).toEqual(JSON.parse(readFileSync(resultsPath(file), "utf8")));

@@ -6,9 +6,8 @@ import type { CellTrack } from "../disk/track.js";
 import type { AddressField, DataField } from "../encodings/apple2/fields.js";
 import { FIVE_AND_THREE, SCHEMES, type Scheme } from "../encodings/apple2/schemes.js";
 import { STANDARD_TRACKS, TrackTally } from "../encodings/apple2/tally.js";
-import { fieldsOf, type Nibbles, nibblesOf, TURN_CELLS } from "../encodings/apple2/track.js";
+import { CELL_NS, fieldsOf, type Nibbles, nibblesOf, TURN_CELLS } from "../encodings/apple2/track.js";
 import type { Field } from "../encodings/encoding.js";
-import { ApplesauceFile } from "../formats/apple2/applesauce.js";
 import type { Sign, TrackSigns } from "./finding.js";
 import { changedPrologue, e7Signs, longSyncSigns, timingBitSigns } from "./nibbles.js";
 import { badSectorSigns, oddMarks, strayNumbers, UNFORMATTED } from "./sectors.js";
@@ -18,8 +17,8 @@ import { counted, figure, hexBytes, percentOff } from "./words.js";
 
 /** Disk IIs were often some way off their speed. */
 const LENGTH_TOLERANCE = 0.06;
-/** In WOZ 2's INFO: the cell time in 125 ns, and how far from 4 µs an ordinary disk's may be. */
-const BIT_TIMING = { offset: 39, usual: 32, tolerance: 2 };
+/** How far off a file may put an ordinary disk's cell time. */
+const CELL_TOLERANCE = 0.07;
 
 interface Decoded extends TrackFacts {
   readonly nibbles: Nibbles;
@@ -31,9 +30,8 @@ interface Decoded extends TrackFacts {
 
 export function examineApple2(disk: Disk): TrackSigns[] {
   const recorded = streamsOf(disk, 0, decode).filter((stream) => !isBlank(stream));
-  const bitTiming = bitTimingOf(disk);
   const found = recorded.map((stream): TrackSigns => {
-    const own = stream.isPart ? [] : [...examine(stream), ...lengthSigns(stream.cells, bitTiming)];
+    const own = stream.isPart ? [] : [...examine(stream), ...lengthSigns(stream.cells)];
     return { track: stream.track, head: 0, signs: [...stream.signs, ...own] };
   });
   const last = recorded.length >= MIN_WHOLE_DISK_TRACKS ? recorded[recorded.length - 1].track : 0;
@@ -137,16 +135,11 @@ function layoutSigns({ track, cells, source, reading, signs }: Stream<Decoded>, 
   return [...oddMarks(phrases), ...badSectorSigns(sectors, cells, placed)];
 }
 
-/** Bits fill one turn whatever their number, so only the file can say that they were faster. */
-function bitTimingOf({ format, kept }: Disk): number {
-  const file = format === "woz" && kept ? new ApplesauceFile("WOZ", kept) : undefined;
-  return (file?.magic === "WOZ2" && file.info.data[BIT_TIMING.offset]) || BIT_TIMING.usual;
-}
-
-function lengthSigns({ cellCount }: CellTrack, bitTiming: number): Sign[] {
+function lengthSigns({ cellCount, cellNs = CELL_NS }: CellTrack): Sign[] {
   const ratio = cellCount / TURN_CELLS;
-  if (Math.abs(bitTiming - BIT_TIMING.usual) > BIT_TIMING.tolerance) {
-    return [{ kind: "odd-density", detail: `the image gives cells of ${bitTiming / 8} µs, where a Disk II writes 4` }];
+  if (Math.abs(cellNs / CELL_NS - 1) > CELL_TOLERANCE) {
+    const cellUs = Number(((4 * cellNs) / CELL_NS).toFixed(3));
+    return [{ kind: "odd-density", detail: `the image gives cells of ${cellUs} µs, where a Disk II writes 4` }];
   }
   if (Math.abs(ratio - 1) <= LENGTH_TOLERANCE) return [];
   const detail = `${figure(cellCount)} cells, ${percentOff(ratio)} on the ${figure(TURN_CELLS)} that a Disk II writes`;

@@ -41,7 +41,7 @@ export class BridgeSession {
   take(bytes: Uint8Array, start: number, end: number): number {
     const { port, numbers } = this;
     const kind = String.fromCharCode(bytes[start]);
-    if (!"RWSPE".includes(kind)) throw badLine("expected R, W, S, P or E");
+    if (!"RWSDPE".includes(kind)) throw badLine("expected R, W, S, D, P or E");
     const count = this.parseNumbers(bytes, start + 1, end);
     const wanted = kind === "W" ? 3 : kind === "E" ? 1 : kind === "P" ? Math.max(count, 2) : 2;
     if (count !== wanted) throw badLine(`expected ${wanted} numbers after ${kind}, not ${count}`);
@@ -54,6 +54,7 @@ export class BridgeSession {
     else if (kind === "W")
       port.write(tick, atMost("register", first, port.registerCount - 1), atMost("value", second, port.maxValue));
     else if (kind === "S" && port.select) port.select(tick, atMost("level", first, 1));
+    else if (kind === "D" && port.diskRegister) port.diskRegister(tick, atMost("value", first, 0xff));
     else if (kind === "P" && port.pwm)
       port.pwm(
         tick,

@@ -56,7 +56,7 @@ export async function record(
   const turnsSoFar = (): number => session.place.turn - start.turn + (session.place.angle - start.angle) / 360;
   const cyclesLeft = (): number =>
     endCycle === undefined
-      ? Math.round(((options.turns - turnsSoFar()) * 60 * session.cycleHz) / session.status().rpm)
+      ? Math.round((options.turns - turnsSoFar()) * session.ringSeconds() * session.cycleHz)
       : endCycle - session.cycle;
   const chunks: Uint8Array[] = [];
   while (cyclesLeft() > 0) {

@@ -1,5 +1,5 @@
 import { cellAt } from "./cells.js";
-import { type CellTrack, type FluxTrack, type GridArc, NOMINAL_TIME, type Track, TURN } from "./track.js";
+import { type CellTrack, type FluxTrack, type GridArc, NOMINAL_TIME, ringNsOf, type Track, TURN } from "./track.js";
 
 /**
  * Any track as flux. Not cached: it is about 20 times the size of the cells.
@@ -14,6 +14,7 @@ export function fluxOf(track: Track, spare?: Int32Array): FluxTrack {
     grid,
     ...(track.weak && { weak: anglesOfOnes(track, weakMask(track), grid) }),
     ...(track.splice !== undefined && { spliceAngle: Math.floor(angleOfCell(track, track.splice)) }),
+    ...(track.cellNs && { cellNs: track.cellNs, ringNs: ringNsOf(track) }),
   };
 }
 

@@ -41,7 +41,9 @@ export function overwrite(track: Track | undefined, arc: WrittenArc): FluxTrack 
     );
 
   if (arc.spanAngle === TURN) turns = turns.slice(0, 1);
-  return { kind: "flux", turns, grid, spliceAngle: toAngle % TURN, ...(weak?.length && { weak }) };
+  const { cellNs, ringNs } = old;
+  const pace = { ...(cellNs && { cellNs }), ...(ringNs && { ringNs }) };
+  return { kind: "flux", turns, grid, spliceAngle: toAngle % TURN, ...(weak?.length && { weak }), ...pace };
 }
 
 function spliced(angles: Int32Array, from: number, to: number, fresh: Int32Array): Int32Array {

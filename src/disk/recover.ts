@@ -91,5 +91,5 @@ function recover(track: FluxTrack, angles: Int32Array): CellTrack {
         .put(1, 1);
     laidTime = time;
   }
-  return { ...writer.finish(), ...(splice !== undefined && { splice }) };
+  return { ...writer.finish(), ...(splice !== undefined && { splice }), ...(track.cellNs && { cellNs: track.cellNs }) };
 }

@@ -4,7 +4,7 @@ import type { Track } from "./track.js";
 
 const known = new WeakMap<Track, number>();
 
-/** A CRC-32 of all that a head could hear of a track. Saved states hold these, so what goes into one never changes. */
+/** A CRC-32 of a track's cells or reversals. Saved states hold these, so what goes into one never changes. */
 export function hashOf(track: Track): number {
   const hash = known.get(track) ?? partsOf(track).reduce((crc, part) => crc32(part, crc), 0);
   known.set(track, hash);

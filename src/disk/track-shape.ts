@@ -5,6 +5,7 @@ import { type CellTrack, type FluxTrack, type Track, TURN } from "./track.js";
 
 const cellIndex = state.int(0, MAX_TRACK_CELLS);
 const pairs = state.optional(state.list(state.list(cellIndex, 2, 2)));
+const cellNs = state.optional(state.real(1, 1e6));
 
 /** Ascending angles within one turn. */
 export const ANGLES: state.Shape<Int32Array> = (value, path) => {
@@ -20,6 +21,7 @@ const CELL_TRACK = state.record({
   timing: pairs,
   weak: pairs,
   splice: state.optional(cellIndex),
+  cellNs,
 });
 
 const FLUX_TRACK = state.record({
@@ -33,6 +35,8 @@ const FLUX_TRACK = state.record({
     ),
   ),
   spliceAngle: state.optional(state.int(0, TURN)),
+  ringNs: state.optional(state.real(1, 1e6 * MAX_TRACK_CELLS)),
+  cellNs,
 });
 
 function cellsAddUp({ cellCount, bits, timing, weak = [] }: CellTrack): boolean {

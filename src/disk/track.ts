@@ -6,10 +6,13 @@ export const TURN = 320_000_000;
 /** The cell time of a track's ordinary cells. Larger is longer. */
 export const NOMINAL_TIME = 1000;
 
+/** @internal A turn at 300 rpm, which is the speed that a track's own times are given for. */
+export const TURN_NS = 200_000_000;
+
 export type CellRange = readonly [firstCell: number, count: number];
 export type TimingRun = readonly [count: number, time: number];
 
-/** Cells spread over one turn. A 1 is a flux reversal in the middle of its cell. */
+/** A ring of cells, which fills one turn unless it has a `cellNs`. A 1 is a flux reversal in the middle of its cell. */
 export interface CellTrack {
   readonly kind: "cells";
   readonly cellCount: number;
@@ -21,6 +24,8 @@ export interface CellTrack {
   readonly weak?: readonly CellRange[];
   /** The cell at which writing ended, if known. */
   readonly splice?: number;
+  /** On a 5.25-inch Apple disk, how long a cell lasts at 300 rpm, if the file says. The ring may then outlast a turn. */
+  readonly cellNs?: number;
 }
 
 /** From `fromAngle` up to the next arc, cells were written `cellAngle` apart. */
@@ -41,6 +46,10 @@ export interface FluxTrack {
   /** The cell sizes, where known. The first arc starts at 0. */
   readonly grid?: readonly GridArc[];
   readonly spliceAngle?: number;
+  /** On a 5.25-inch Apple disk, how long the ring lasts at 300 rpm, if that is not one turn. Its angles span that time. */
+  readonly ringNs?: number;
+  /** That of the cells which this flux was made from. */
+  readonly cellNs?: number;
 }
 
 export type Track = CellTrack | FluxTrack;
@@ -48,6 +57,11 @@ export type Track = CellTrack | FluxTrack;
 /** How many different turns a track plays: more than one only if it is a capture. */
 export function turnCount(track: Track): number {
   return track.kind === "flux" ? track.turns.length : 1;
+}
+
+/** How long the ring takes to pass at 300 rpm; undefined if it simply fills a turn. */
+export function ringNsOf(track: Track | undefined): number | undefined {
+  return track?.kind === "flux" ? track.ringNs : track?.cellNs && track.cellNs * track.cellCount;
 }
 
 /** The index of the first of the ascending `values` that is at least `target`. */

@@ -3,7 +3,7 @@ import { cellAt } from "../disk/cells.js";
 import type { Disk } from "../disk/disk.js";
 import { asCells } from "../disk/recover.js";
 import { survey } from "../disk/survey.js";
-import { type CellTrack, type Track, TURN } from "../disk/track.js";
+import { type CellTrack, ringNsOf, type Track, TURN, TURN_NS } from "../disk/track.js";
 import type { Encoding } from "../encodings/encoding.js";
 import { zoneRpm } from "../encodings/mac/zones.js";
 import { cellAngles } from "./cell-angles.js";
@@ -55,7 +55,9 @@ export function mapTrack(track: Track, encoding: Encoding): TrackMap {
   return map;
 }
 
+/** How long the ring at a position takes to pass. */
 export function turnMicroseconds(disk: Disk, track: number): number {
+  if (disk.medium === "apple-5.25") return (ringNsOf(disk.track(track)) ?? TURN_NS) / 1000;
   return 60e6 / (disk.medium === "apple-3.5" ? zoneRpm(track) : disk.rpm);
 }
 

@@ -13,6 +13,8 @@ export interface AmplifierNoise {
   readonly quietUs: readonly [number, number];
   /** Between false pulses. */
   readonly intervalUs: readonly [number, number];
+  /** If given, those are times at which a false pulse may come, and this is the chance that one does. */
+  readonly chance?: number;
 }
 
 /** Follows the last offset of a window, so that a loop over them needs no other test. */
@@ -55,6 +57,7 @@ export class ReadAmplifier implements PulseWindow {
   count = 0;
   private readonly quietTicks: readonly number[];
   private readonly intervalTicks: readonly number[];
+  private readonly chance: number;
   private readonly cache = new Map<Track, Marks>();
   private marks = BLANK;
   /** The track under the head, while `marks` holds only a part of it. */
@@ -64,10 +67,11 @@ export class ReadAmplifier implements PulseWindow {
   /** Where the last slice ended among the marks, which is usually where the next begins. */
   private nextIndex = 0;
 
-  constructor(clockHz: number, { quietUs, intervalUs }: AmplifierNoise) {
+  constructor(clockHz: number, { quietUs, intervalUs, chance = 1 }: AmplifierNoise) {
     const toTicks = (us: number): number => Math.min(Math.max(Math.round((us * clockHz) / 1e6), 1), NO_PULSE);
     this.quietTicks = quietUs.map(toTicks);
     this.intervalTicks = intervalUs.map(toTicks);
+    this.chance = chance;
   }
 
   /** Puts a track, or blank surface, under the head. */
@@ -175,7 +179,9 @@ export class ReadAmplifier implements PulseWindow {
     let offset = last + this.draw(this.quietTicks, last);
     // Noise that began in an earlier slice goes on at a random phase.
     if (offset < 0) offset = this.draw(this.intervalTicks, -1) >> 1;
-    for (; offset < endOffset; offset += this.draw(this.intervalTicks, offset)) this.reserve(1)[this.count++] = offset;
+    for (const { chance } = this; offset < endOffset; offset += this.draw(this.intervalTicks, offset)) {
+      if (chance === 1 || noiseFraction(~this.noiseSeed, offset) < chance) this.reserve(1)[this.count++] = offset;
+    }
   }
 
   private draw(range: readonly number[], offset: number): number {

@@ -8,7 +8,7 @@ import type { Post } from "../device/event-queue.js";
 import { type Disk, MAX_TRACK } from "../disk/disk.js";
 import { DISK_STATE, diskOfState, stateOfDisk } from "../disk/disk-state.js";
 import { overwrite, type WrittenArc } from "../disk/overwrite.js";
-import { lowerBound, type Track } from "../disk/track.js";
+import { lowerBound, ringNsOf, type Track, TURN_NS } from "../disk/track.js";
 import { type AmplifierNoise, type PulseWindow, ReadAmplifier } from "./amplifier.js";
 import type { DriveEvents } from "./drive-events.js";
 import { EvenCells } from "./even-cells.js";
@@ -36,6 +36,9 @@ export const MECHANISM_STATE = state.record({
 });
 
 export type MechanismState = state.StateOf<typeof MECHANISM_STATE>;
+
+/** A writer whose cells are further than this from a ring's own is not writing in that ring's code. */
+const SAME_CODE = 0.3;
 
 export class Mechanism {
   readonly spindle: Spindle;
@@ -75,6 +78,7 @@ export class Mechanism {
   insert(tick: number, disk: Disk): void {
     this.leaveTrack(tick);
     this.disk = disk;
+    this.pace(tick);
     this.post("insert", { disk });
   }
 
@@ -82,12 +86,14 @@ export class Mechanism {
     const { disk } = this;
     this.leaveTrack(tick);
     this.disk = undefined;
+    this.pace(tick);
     if (disk) this.post("eject", { disk });
     return disk;
   }
 
   setMotor(tick: number, on: boolean): void {
     if (on === this.spindle.motorOn) return;
+    this.pace(tick);
     this.spindle.setMotor(tick, on);
     this.probe?.motor(tick, on);
     this.post("motor", { on });
@@ -100,6 +106,7 @@ export class Mechanism {
     if (track !== this.track) {
       this.leaveTrack(tick);
       this.track = track;
+      this.pace(tick);
       this.probe?.step(tick);
       this.post("step", { track });
     }
@@ -110,6 +117,7 @@ export class Mechanism {
     if (head === this.head) return;
     this.leaveTrack(tick);
     this.head = head;
+    this.pace(tick);
     this.probe?.step(tick);
   }
 
@@ -145,6 +153,7 @@ export class Mechanism {
   beginWrite(tick: number, cellTicks: number): void {
     if (!this.writing) this.probe?.writeGate(tick, true);
     this.writeHead.open(tick, cellTicks);
+    this.pace(tick);
   }
 
   /** Returns true if the write had gone all the way round, so that a turn of it was laid down. */
@@ -161,6 +170,7 @@ export class Mechanism {
   endWrite(tick: number): void {
     if (this.writing) this.probe?.writeGate(tick, false);
     this.writeHead.close(tick);
+    this.pace(tick);
   }
 
   /** Lets `look` listen as far ahead as it likes, and then turns the disk back. */
@@ -196,6 +206,7 @@ export class Mechanism {
       this.disk = disk;
       this.spindle.restore(saved.spindle);
       this.writeHead.restore(saved.writeHead);
+      this.spindle.ringsPerTurn = this.ringsPerTurn();
       this.heardRevision = -1;
     };
   }
@@ -205,9 +216,31 @@ export class Mechanism {
     this.heardRevision = -1;
   }
 
+  /** Call it whenever another ring may have come under the head, or the write gate has moved. */
+  private pace(tick: number): void {
+    const ringsPerTurn = this.ringsPerTurn();
+    if (ringsPerTurn === this.spindle.ringsPerTurn) return;
+    this.spindle.setRingsPerTurn(tick, ringsPerTurn);
+    this.heardRevision = -1;
+  }
+
+  private ringsPerTurn(): number {
+    // Other disks' tracks are not looked at, so that a seek across them decodes none.
+    const track = this.disk?.medium === "apple-5.25" ? this.disk.track(this.track, this.head) : undefined;
+    const ringsPerTurn = TURN_NS / (ringNsOf(track) ?? TURN_NS);
+    if (!track?.cellNs || !this.writing) return ringsPerTurn;
+    // A file with one cell time cannot hold the writer's. Unless each new cell takes the place of one old cell, a sector
+    // would grow or shrink each time that it was written and saved.
+    const ratio = (track.cellNs * this.options.clockHz) / (this.writeHead.cellTicks * 1e9);
+    return Math.abs(ratio - 1) < SAME_CODE ? ringsPerTurn * ratio : ringsPerTurn;
+  }
+
   private listen(tick: number): void {
     const revision = this.disk?.revision ?? 0;
-    if (revision !== this.heardRevision) this.amplifier.setTrack(this.disk?.track(this.track, this.head));
+    if (revision !== this.heardRevision) {
+      this.pace(tick);
+      this.amplifier.setTrack(this.disk?.track(this.track, this.head));
+    }
     this.heardRevision = revision;
     this.spindle.runTo(tick);
     this.amplifier.fill(this.spindle);

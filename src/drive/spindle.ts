@@ -1,6 +1,7 @@
 /**
  * The motor and the disk's angle. Time is cut into fixed slices of about 1 ms, and speed is constant within
  * one. So the angle at any tick is the same however a run is cut, and a motor command acts from the next slice.
+ * The angle is that of the ring under the head, which for a ring with a period of its own is not the hub's.
  */
 import { checkInteger, checkRange } from "../base/error.js";
 import * as state from "../base/state.js";
@@ -22,6 +23,8 @@ export interface SpindleOptions {
 export const MAX_RPM = 1000;
 /** Flutter drifts between random values this many slices apart; a prime, so that it does not follow the turns. */
 const FLUTTER_SLICES = 37;
+/** A slice may cross the index only once, so a ring that would pass in under two slices is slowed to that. */
+const MAX_SPAN_ANGLE = TURN / 2;
 
 export const SPINDLE_STATE = state.record({
   seed: state.i32,
@@ -34,7 +37,7 @@ export const SPINDLE_STATE = state.record({
   slice: state.count,
   turn: state.count,
   startAngle: state.int(0, TURN - 1),
-  spanAngle: state.int(0, TURN / 8),
+  spanAngle: state.int(0, MAX_SPAN_ANGLE),
   spanRemainder: state.real(0, 1),
 });
 
@@ -52,6 +55,8 @@ export class Spindle {
   startAngle = 0;
   /** How far the disk turns in this slice. */
   spanAngle = 0;
+  /** How many times the ring under the head passes in a turn of the hub. It follows from the track, so it is not stored. */
+  ringsPerTurn = 1;
   private spanRemainder = 0;
   private targetRpm: number;
   private flutter: number;
@@ -96,6 +101,19 @@ export class Spindle {
   setRpm(tick: number, rpm: number): void {
     this.runTo(tick);
     this.targetRpm = Math.min(Math.max(rpm, 0), MAX_RPM);
+  }
+
+  /** Changes `ringsPerTurn` from this very tick. The head keeps its place, as a share of the ring. */
+  setRingsPerTurn(tick: number, ringsPerTurn: number): void {
+    const angle = this.angleInTurnAt(tick);
+    this.spanAngle = Math.min(Math.round((this.spanAngle * ringsPerTurn) / this.ringsPerTurn), MAX_SPAN_ANGLE);
+    this.ringsPerTurn = ringsPerTurn;
+    // The slice is given the start from which the new rate would have led here.
+    const passed = this.angleInTurnAt(tick) - this.startAngle;
+    const startAngle = Math.max(angle - passed, -this.turn * TURN);
+    const turns = Math.floor(startAngle / TURN);
+    this.turn += turns;
+    this.startAngle = (startAngle - turns * TURN) | 0;
   }
 
   /** Moves on to the slice that holds `tick`. It never goes back, so ask no further than the host has come. */
@@ -157,7 +175,8 @@ export class Spindle {
     }
     const goalRpm = this.motorOn ? this.targetRpm : 0;
     this.rpm = Math.min(Math.max(goalRpm, this.rpm - this.fallRpm), this.rpm + this.riseRpm);
-    const span = this.rpm * this.anglePerRpm * (1 + this.wander()) + this.spanRemainder;
+    const hubSpan = this.rpm * this.anglePerRpm * (1 + this.wander());
+    const span = Math.min(hubSpan * this.ringsPerTurn + this.spanRemainder, MAX_SPAN_ANGLE);
     this.spanAngle = span | 0;
     this.spanRemainder = span - this.spanAngle;
   }

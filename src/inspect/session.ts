@@ -131,6 +131,12 @@ export class Session extends Debugger {
     return { motor: spindle.motorOn, writing, sync, rpm: spindle.rpm };
   }
 
+  /** How long the ring under the head takes to pass, at this speed or at `leastRpm` if that is higher. */
+  ringSeconds(leastRpm = 0): number {
+    const { rpm, ringsPerTurn } = this.rig.drive.mechanism.spindle;
+    return 60 / (Math.max(rpm, leastRpm) * ringsPerTurn);
+  }
+
   /** The controller's, after any of a scripted host's. */
   registers(): Register[] {
     return [...(this.rig.hostRegisters?.() ?? []), ...this.target.controller.registers()];

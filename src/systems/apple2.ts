@@ -9,6 +9,7 @@ import { Disk2Host } from "../apple/hosts/disk2-host.js";
 import { Swim } from "../apple/ism/swim.js";
 import { Iwm } from "../apple/iwm/iwm.js";
 import { Switch } from "../apple/iwm/iwm-mode.js";
+import { applePort, iigsPort } from "./apple-port.js";
 import type { PowerOptions, Programs, Wiring } from "./system.js";
 
 const PROGRAMS: Programs = {
@@ -50,16 +51,10 @@ function wiringOf(Card: typeof Disk2 | typeof Iwm): Wiring {
       };
     },
 
-    bridge(_host, hostHz, options) {
+    bridge(host, hostHz, options) {
+      if (host === "apple2gs") return iigsPort(Card as typeof Iwm, hostHz, options);
       const { card, drive } = slot6(hostHz, options);
-      return {
-        device: card,
-        drive,
-        registerCount: 16,
-        maxValue: 0xff,
-        read: (tick, register) => card.read(tick, register),
-        write: (tick, register, value) => card.write(tick, register, value),
-      };
+      return applePort(card, drive);
     },
 
     programs: PROGRAMS,

@@ -67,13 +67,14 @@ export const CATALOGUE: readonly System[] = [
   {
     ...APPLE2,
     controller: IWM,
+    ownHosts: ["apple2gs"],
     otherHosts: ["apple2"],
     load: async () => (await import("./apple2.js")).APPLE2_IWM,
   },
   {
     ...APPLE2,
     controller: SWIM,
-    otherHosts: ["apple2"],
+    otherHosts: ["apple2", "apple2gs"],
     load: async () => (await import("./apple2.js")).APPLE2_SWIM,
   },
   {

@@ -6,6 +6,7 @@ import { Iwm, type IwmOptions, MAC_HZ } from "../apple/iwm/iwm.js";
 import type { Disk } from "../disk/disk.js";
 import type { Reading } from "../encodings/encoding.js";
 import { encodingOf } from "../encodings/registry.js";
+import { applePort } from "./apple-port.js";
 import { macRig } from "./mac-holder.js";
 import { SCRIPT_HZ } from "./scripted-host.js";
 import type { PowerOptions, Wiring } from "./system.js";
@@ -45,12 +46,7 @@ function wiringOf(
       const { model, clockHz } = HOSTS[host];
       const [chip, drive] = wire(model, options, { hostHz, clockHz });
       return {
-        device: chip,
-        drive,
-        registerCount: 16,
-        maxValue: 0xff,
-        read: (tick, register) => chip.read(tick, register),
-        write: (tick, register, value) => chip.write(tick, register, value),
+        ...applePort(chip, drive),
         select: (tick, level) => chip.setSel(tick, level === 1),
         pwm: (tick, values) => chip.addPwm(tick, values),
       };

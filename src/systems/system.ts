@@ -115,6 +115,8 @@ export interface BridgePort {
   write(tick: number, register: number, value: number): void;
   /** A Mac's SEL line. */
   select?(tick: number, level: number): void;
+  /** A write to a IIgs's $C031. */
+  diskRegister?(tick: number, value: number): void;
   /** A frame of a Mac's disk-speed bytes. */
   pwm?(tick: number, values: readonly number[]): void;
 }

@@ -20,8 +20,11 @@ export interface Disk2DriveOptions extends SpindleOptions {
 
 const MAX_TRACK = 39.75;
 const CELL_US = 4;
-/** Three zeros in a row still read true; soon after that the amplifier's gain has risen to the noise. */
-const QUIET_US = 17;
+/**
+ * Three zeros in a row still read true, and each further one may read as a 1, as the WOZ reference has the MC3470 do.
+ * This is late enough to follow the reversal that ends three zeros, and early enough to fall in the fourth cell.
+ */
+const QUIET_US = 16.7;
 /** The analog card wires this phase into the write-protect switch. */
 const PHASE_1 = 2;
 
@@ -128,8 +131,6 @@ export class Disk2Drive extends AppleDrive {
   }
 }
 
-function amplifierNoise(rate: number): AmplifierNoise {
-  const spreadUs = 2 * (CELL_US / rate - CELL_US);
-  if (rate === 0) return { quietUs: [Infinity, Infinity], intervalUs: [Infinity, Infinity] };
-  return { quietUs: [QUIET_US, QUIET_US + spreadUs], intervalUs: [CELL_US, CELL_US + spreadUs] };
+function amplifierNoise(chance: number): AmplifierNoise {
+  return { quietUs: [QUIET_US, QUIET_US], intervalUs: [CELL_US, CELL_US], chance };
 }

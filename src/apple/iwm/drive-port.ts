@@ -1,4 +1,4 @@
-/** The disk port of an IWM or a SWIM: the lines that its two drives share, their enables, and the motor-off timer. */
+/** The disk port of an IWM or a SWIM: the lines that its drives share, their enables, and the motor-off timer. */
 import { BitslipError } from "../../base/error.js";
 import * as state from "../../base/state.js";
 import type { Mechanism } from "../../drive/mechanism.js";
@@ -12,6 +12,7 @@ const MOTOR_OFF_TICKS = 2 ** 23;
 const LINES_STATE = state.record({
   phases: state.int(0, 15),
   sel: state.bool,
+  enable35: state.bool,
   selected: state.int(NO_DRIVE, 1),
   enabled: state.bool,
   offTick: state.due,
@@ -24,13 +25,17 @@ export interface PortState {
 }
 
 /** Gives a list of just two. */
-export function checkDrives<Kind extends AppleDrive>(drives: readonly (Kind | undefined)[]): (Kind | undefined)[] {
+export function checkDrives<Kind extends AppleDrive>(
+  name: string,
+  drives: readonly (Kind | undefined)[],
+): (Kind | undefined)[] {
   const fits = (drive: unknown): boolean => !drive || drive instanceof AppleDrive;
   if (Array.isArray(drives) && drives.length <= 2 && drives.every(fits)) return [drives[0], drives[1]];
-  throw new BitslipError("bad-argument", "drives must be a list of at most two, each a SonyDrive or a Disk2Drive");
+  throw new BitslipError("bad-argument", `${name} must be a list of at most two, each a SonyDrive or a Disk2Drive`);
 }
 
 export class DrivePort {
+  /** Drives 1 and 2, and then the two that have the enables while `enable35` is on. */
   readonly drives: readonly (AppleDrive | undefined)[];
   phases = 0;
   /** Whether an enable is on, or the timer still holds it. */
@@ -39,6 +44,7 @@ export class DrivePort {
   drive: AppleDrive | undefined = undefined;
   /** The host's own SEL line, or the chip's head-select pin. */
   private sel = false;
+  private enable35 = false;
   private selected = 0;
   private writeCellTicks = 0;
   private readonly off = new Timer((tick) => this.setEnable(tick, this.selected, false, false));
@@ -51,7 +57,7 @@ export class DrivePort {
 
   /** The declared shape of what `save` gives, which depends on the drives that are there. */
   readonly shape: state.Shape<PortState> = (value, path) => {
-    const saved = state.record({ lines: LINES_STATE, drives: state.list((each) => each, 2, 2) })(value, path);
+    const saved = state.record({ lines: LINES_STATE, drives: state.list((each) => each, 4, 4) })(value, path);
     const drives = this.drives.map((drive, i) => {
       if (drive) return drive.shape(saved.drives[i], `${path}.drives[${i}]`);
       if (saved.drives[i] === undefined) return undefined;
@@ -83,6 +89,11 @@ export class DrivePort {
     for (const drive of this.drives) drive?.setLines(tick, phases, sel);
   }
 
+  setEnable35(tick: number, on: boolean): void {
+    this.enable35 = on;
+    this.route(tick);
+  }
+
   /** If `lingers`, an enable that goes off is held for 2^23 FCLK more. */
   setEnable(tick: number, selected: number, on: boolean, lingers: boolean): void {
     const { off } = this;
@@ -102,8 +113,8 @@ export class DrivePort {
   }
 
   save(tick: number, media: boolean): PortState {
-    const { phases, sel, selected, enabled, writeCellTicks } = this;
-    const lines = { phases, sel, selected, enabled, offTick: this.off.dueTick, writeCellTicks };
+    const { phases, sel, enable35, selected, enabled, writeCellTicks } = this;
+    const lines = { phases, sel, enable35, selected, enabled, offTick: this.off.dueTick, writeCellTicks };
     return { lines, drives: this.drives.map((drive) => drive?.save(tick, media)) };
   }
 
@@ -113,6 +124,7 @@ export class DrivePort {
     return () => {
       this.phases = lines.phases;
       this.sel = lines.sel;
+      this.enable35 = lines.enable35;
       this.selected = lines.selected;
       this.enabled = lines.enabled;
       this.writeCellTicks = lines.writeCellTicks;
@@ -123,7 +135,8 @@ export class DrivePort {
   }
 
   private findDrive(): void {
-    this.drive = this.enabled && this.selected !== NO_DRIVE ? this.drives[this.selected] : undefined;
+    const { enabled, selected, enable35 } = this;
+    this.drive = enabled && selected !== NO_DRIVE ? this.drives[selected + (enable35 ? 2 : 0)] : undefined;
   }
 
   private route(tick: number): void {

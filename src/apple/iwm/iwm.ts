@@ -20,12 +20,14 @@ export interface IwmOptions {
   /** The rate of the cycles that the host counts. FCLK unless given. */
   hostHz?: number;
   /**
-   * FCLK. Unless given: 7,833,600 for an IWM and 15,667,200 for a SWIM; but with a `Disk2Drive` an Apple
+   * FCLK. Unless given: 7,833,600 for an IWM and 15,667,200 for a SWIM; but with a `Disk2Drive` or `drives35` an Apple
    * II's 7.16 MHz, which is exactly 7 times a `hostHz` near 1 MHz.
    */
   clockHz?: number;
   /** Drive 1 and drive 2. Either may be missing. */
   drives?: readonly (SonyDrive | Disk2Drive | undefined)[];
+  /** A IIgs's two 3.5-inch drives, which `setEnable35` puts in the place of `drives`. */
+  drives35?: readonly (SonyDrive | undefined)[];
 }
 
 /** @internal */
@@ -35,13 +37,14 @@ const APPLE2_FCLK_HZ = 7_159_090;
 const MAX_TICK = 2 ** 51;
 
 /**
- * Apple's disk controller of the Macintosh up to the SE, the IIc and the IIgs. A reset clears the latches and the mode;
+ * Apple's disk controller of the Macintosh up to the II, the IIc and the IIgs. A reset clears the latches and the mode;
  * the drives keep their disks, their heads and their motors. A state needs the same clocks and kinds of drive.
  */
 export class Iwm extends DiskDevice {
   /** @internal */
   protected static readonly macClockHz: number = MAC_HZ;
   readonly drives: readonly (SonyDrive | Disk2Drive | undefined)[];
+  readonly drives35: readonly (SonyDrive | undefined)[];
   /** @internal */
   protected readonly format: StateFormat<IwmState>;
   /** @internal */
@@ -54,12 +57,15 @@ export class Iwm extends DiskDevice {
   protected readonly known: KnownRead;
 
   constructor(options: IwmOptions = {}) {
-    const drives = checkDrives(options.drives ?? []);
-    const isApple2 = drives.some((drive) => drive?.design.media.includes("apple-5.25"));
+    const drives = checkDrives("drives", options.drives ?? []);
+    const drives35 = checkDrives("drives35", options.drives35 ?? []);
+    const all = [...drives, ...drives35];
+    const isApple2 = drives35.some(Boolean) || drives.some((drive) => drive?.design.media.includes("apple-5.25"));
     const { clockHz = isApple2 ? apple2ClockHz(options.hostHz) : new.target.macClockHz, hostHz = clockHz } = options;
-    super(new HostClock(hostHz, checkRange("clockHz", clockHz, 1e6, 32e6), MAX_TICK), clockHz, drives);
+    super(new HostClock(hostHz, checkRange("clockHz", clockHz, 1e6, 32e6), MAX_TICK), clockHz, all);
     this.drives = drives;
-    this.port = new DrivePort(drives, this.timers);
+    this.drives35 = drives35;
+    this.port = new DrivePort(all, this.timers);
     this.iwm = new IwmRegisters(this.port);
     this.runner = new CircuitRunner(this.timers, this.events, () => this.inCharge);
     this.known = new KnownRead(this.hostClock, MAX_TICK);
@@ -101,6 +107,14 @@ export class Iwm extends DiskDevice {
       runner.sel = !runner.sel;
       runner.drivePins();
     }
+    this.events.finish();
+  }
+
+  /** Gives the enables to `drives35` or back to `drives`, as bit 6 of $C031 does on a IIgs. A reset leaves it alone. */
+  setEnable35(cycle: number, on: boolean): void {
+    this.advance(cycle);
+    this.port.setEnable35(this.settle(), Boolean(on));
+    this.runner.drivePins();
     this.events.finish();
   }
 

@@ -13,5 +13,18 @@ export type IwmState = state.RecordOf<typeof FIELDS> & { port: PortState };
 export function iwmFormat(port: DrivePort, clockHz: number): StateFormat<IwmState> {
   /** Version 1 stored neither clock. A wrong one shows only in that the spindle's time does not fit. */
   const fromVersion1: Migration = (old, hostHz) => ({ ...addClockFields(old, hostHz), clockHz });
-  return { device: "iwm", shape: state.record({ ...FIELDS, port: port.shape }), migrations: [fromVersion1] };
+  return {
+    device: "iwm",
+    shape: state.record({ ...FIELDS, port: port.shape }),
+    migrations: [fromVersion1, fromVersion2],
+  };
+}
+
+/** Version 2 had two drives, and no line to choose a second pair. */
+function fromVersion2(old: state.Fields): state.Fields {
+  const port = state.record({ lines: state.fields, drives: state.list((each) => each, 2, 2) })(old.port, "port");
+  return {
+    ...old,
+    port: { lines: { ...port.lines, enable35: false }, drives: [...port.drives, undefined, undefined] },
+  };
 }

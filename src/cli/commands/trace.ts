@@ -153,7 +153,7 @@ function runToEnd(
   const { pc } = stop.event ?? session.place;
   const where = pc === undefined ? "" : ` at $${hex(pc, 4)}`;
   const said = name === "cycles" ? `stopped after ${cycles} cycles` : name === "jam" ? "jammed" : name;
-  const turnSeconds = 60 / Math.max(session.status().rpm, 300);
+  const turnSeconds = session.ringSeconds(300);
   session.clear();
   session.goTo(Math.max(stop.cycle - Math.ceil(turns * turnSeconds * session.cycleHz), 0));
   return {

@@ -7,6 +7,8 @@ import type { Scheme } from "./schemes.js";
 
 /** What an Apple II writes in one turn at 300 rpm, at four CPU cycles a cell. */
 export const TURN_CELLS = 51_024;
+/** What Apple's documents call 4 µs: four CPU cycles, each 14 periods of the 14.31818 MHz crystal. */
+export const CELL_NS = (4 * 14 * 1e9) / 14_318_180;
 
 export function putSyncs(writer: CellWriter, count: number, syncCells = 10): CellWriter {
   return writer.repeat(SYNC << (syncCells - 8), syncCells, count);

@@ -6,7 +6,7 @@ import { CellWriter, cellAt, cellsAt } from "../../disk/cells.js";
 import type { Disk, Position } from "../../disk/disk.js";
 import { fluxOf } from "../../disk/flux.js";
 import { asCells } from "../../disk/recover.js";
-import { type CellTrack, type Track, TURN } from "../../disk/track.js";
+import { type CellTrack, ringNsOf, type Track, TURN } from "../../disk/track.js";
 import { ADDRESS_MARK } from "../../encodings/mac/fields.js";
 import { Losses, type Written } from "../format.js";
 import {
@@ -15,6 +15,7 @@ import {
   CREATOR_BYTES,
   type Entry,
   FLUX_CARRY,
+  FLUX_TICK_NS,
   GUARD,
   HEADER_BYTES,
   Info,
@@ -37,7 +38,6 @@ export interface Plan {
   readonly fluxVersion: number;
 }
 
-const FLUX_TICKS_PER_MINUTE = 60 * 8_000_000;
 const FIRST_TRACK_BLOCK = 3;
 const REBUILT_CHUNKS = ["INFO", "TMAP", "TRKS", "FLUX", "WRIT", "META"];
 /** Room for six sync nibbles. */
@@ -181,7 +181,7 @@ function withSeamClear(track: CellTrack): CellTrack {
 
 function fluxEntry(track: Track, rpm: number): Entry {
   const [angles] = fluxOf(track).turns;
-  const turnTicks = Math.round(FLUX_TICKS_PER_MINUTE / rpm);
+  const turnTicks = Math.round((ringNsOf(track) ?? 60e9 / rpm) / FLUX_TICK_NS);
   const ticks = angles.map((angle) => Math.round((angle * turnTicks) / TURN));
   const bytes: number[] = [];
   // What follows the last reversal can be stored only as carries, so the first interval takes in the rest.

@@ -22,6 +22,7 @@ export const BLOCK_BYTES = 512;
 export const NO_ENTRY = 0xff;
 /** In a flux track: add this much to the next byte. */
 export const FLUX_CARRY = 255;
+export const FLUX_TICK_NS = 125;
 
 /** The fields of INFO that both formats have in the same place. */
 export const Info = { version: 0, diskType: 1, writeProtected: 2, synchronized: 3, creator: 5 } as const;
@@ -128,8 +129,8 @@ export class ApplesauceFile {
     return rows;
   }
 
-  /** Gives `disk` the file's tracks, metadata and warnings. */
-  fill(disk: Disk, positionOf: (mapIndex: number) => Position): Disk {
+  /** Gives `disk` the file's tracks, metadata and warnings. With a `cellNs`, tracks keep their own times. */
+  fill(disk: Disk, positionOf: (mapIndex: number) => Position, cellNs?: number): Disk {
     disk.kept = this.view.bytes;
     disk.writeProtected = this.info.data[Info.writeProtected] === 1;
     for (const [key, value] of this.metadata()) disk.metadata.set(key, value);
@@ -142,7 +143,7 @@ export class ApplesauceFile {
       const key = isFlux ? ~index : index;
       const { track, head } = positionOf(i);
       disk.load(track, head, () => {
-        if (!decoded.has(key)) decoded.set(key, (isFlux ? fluxTrackOf : bitTrackOf)(this.entry(index, isFlux)));
+        if (!decoded.has(key)) decoded.set(key, (isFlux ? fluxTrackOf : bitTrackOf)(this.entry(index, isFlux), cellNs));
         return decoded.get(key);
       });
     }
@@ -195,12 +196,13 @@ export class ApplesauceFile {
   }
 }
 
-function bitTrackOf({ data, count, splice }: Entry): Track | undefined {
-  return count > 0 ? { ...cellTrack(data, count), ...(splice && { splice: splice.cell }) } : undefined;
+function bitTrackOf({ data, count, splice }: Entry, cellNs?: number): Track | undefined {
+  if (count === 0) return undefined;
+  return { ...cellTrack(data, count), ...(splice && { splice: splice.cell }), ...(cellNs && { cellNs }) };
 }
 
-/** The bytes are times between reversals, and add up to one turn. */
-function fluxTrackOf({ data }: Entry): Track | undefined {
+/** The bytes are times between reversals, and add up to the whole ring. */
+function fluxTrackOf({ data }: Entry, cellNs?: number): Track | undefined {
   const intervals: number[] = [];
   let turnTicks = 0;
   let lastTick = 0;
@@ -210,7 +212,9 @@ function fluxTrackOf({ data }: Entry): Track | undefined {
     intervals.push(turnTicks - lastTick);
     lastTick = turnTicks;
   }
-  return turnTicks > 0 ? { kind: "flux", turns: [anglesOfIntervals(intervals, turnTicks)] } : undefined;
+  if (turnTicks === 0) return undefined;
+  const turns = [anglesOfIntervals(intervals, turnTicks)];
+  return { kind: "flux", turns, ...(cellNs && { ringNs: turnTicks * FLUX_TICK_NS }) };
 }
 
 /** The map of a 3.5 disk. */

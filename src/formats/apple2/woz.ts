@@ -1,6 +1,10 @@
 /** WOZ 1, 2 and 2.1, for Apple II disks of either size, and MOOF, for the Macintosh's. */
+import { commonest } from "../../base/commonest.js";
 import { BitslipError } from "../../base/error.js";
 import { Disk, type DiskOptions, type Position } from "../../disk/disk.js";
+import { asCells } from "../../disk/recover.js";
+import { ringNsOf, TURN_NS } from "../../disk/track.js";
+import { CELL_NS } from "../../encodings/apple2/track.js";
 import { zoneRpm } from "../../encodings/mac/zones.js";
 import { Certainty, type Format } from "../format.js";
 import { ApplesauceFile, cylinderAndSide, INFO_BYTES, Info, magicOf, NO_ENTRY } from "./applesauce.js";
@@ -12,6 +16,13 @@ const MoofInfo = { bitTiming: 4, sizes: 38 } as const;
 const MoofType = { gcr400k: 1, gcr800k: 2, mfm1440k: 3, twiggy: 4 } as const;
 /** Cell times, in ticks of 125 ns. */
 const BitTiming = { inch525: 32, doubleDensity: 16, highDensity: 8 } as const;
+/**
+ * On a 5.25-inch disk 32 stands for a Disk II's own cell, which is 2% short of 4 µs. Files bear that out: an ordinary
+ * track has about 51,100 bits, and a check that wants a nibble every 31 CPU cycles comes with a timing of 31.
+ */
+const NS_PER_TIMING_525 = CELL_NS / BitTiming.inch525;
+/** Drives were this far off their speed, so such tracks are still of ordinary cells. */
+const SPEED_TOLERANCE = 0.06;
 /** A 720K disk has 100,000 cells a turn, and GCR's longest track about 78,000. */
 const MIN_MFM_CELLS = 90_000;
 
@@ -42,6 +53,18 @@ function planFor(disk: Disk, magic: Plan["magic"]): Omit<Plan, "sizesOffset" | "
 
 const hasUpperSide = (disk: Disk): boolean => disk.positions().some(({ head }) => head === 1);
 
+/** What most of a 5.25-inch disk's tracks have. */
+function bitTimingOf(disk: Disk): number {
+  const timings = disk.positions().flatMap(({ track }) => {
+    const content = Number.isInteger(track) && disk.track(track);
+    if (!content) return [];
+    const cellNs = content.cellNs ?? (ringNsOf(content) ?? TURN_NS) / asCells(content).cellCount;
+    const isUsual = !content.cellNs && Math.abs(cellNs / CELL_NS - 1) < SPEED_TOLERANCE;
+    return isUsual ? BitTiming.inch525 : Math.min(Math.max(Math.round(cellNs / NS_PER_TIMING_525), 1), 0xff);
+  });
+  return commonest(timings).value || BitTiming.inch525;
+}
+
 export const WOZ: Format = {
   id: "woz",
   name: "WOZ",
@@ -54,7 +77,10 @@ export const WOZ: Format = {
     const type = file.info.data[Info.diskType];
     if (type !== WozType.inch525 && type !== WozType.inch35)
       file.view.fail(file.info.offset + Info.diskType, `expected disk type 1 (5.25) or 2 (3.5), not ${type}`);
-    return file.fill(new Disk({ medium: type === WozType.inch525 ? "apple-5.25" : "apple-3.5" }), mapOf(file));
+    // A 3.5-inch disk's bits fill a turn: such files state 2 µs, where the disks have 2.04.
+    if (type === WozType.inch35) return file.fill(new Disk({ medium: "apple-3.5" }), mapOf(file));
+    const bitTiming = (file.magic === "WOZ2" && file.info.data[WozInfo.bitTiming]) || BitTiming.inch525;
+    return file.fill(new Disk({ medium: "apple-5.25" }), mapOf(file), bitTiming * NS_PER_TIMING_525);
   },
 
   write(disk) {
@@ -65,7 +91,7 @@ export const WOZ: Format = {
     info[Info.version] = Math.max(info[Info.version], 2);
     info[Info.diskType] = is525 ? WozType.inch525 : WozType.inch35;
     info[WozInfo.sides] = Math.max(info[WozInfo.sides], !is525 && hasUpperSide(disk) ? 2 : 1);
-    info[WozInfo.bitTiming] ||= is525 ? BitTiming.inch525 : BitTiming.doubleDensity;
+    info[WozInfo.bitTiming] ||= is525 ? bitTimingOf(disk) : BitTiming.doubleDensity;
     const { bytes, losses } = writeApplesauce(disk, { ...plan, sizesOffset: WozInfo.sizes, fluxVersion: 3 });
     return { bytes, losses: [...losses, ...(disk.highDensity ? ["that the disk is high-density"] : [])] };
   },

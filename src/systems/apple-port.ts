@@ -1,0 +1,38 @@
+/** Apple's controllers as the bridge drives them. */
+import type { Disk2 } from "../apple/disk2/disk2.js";
+import { Disk2Drive } from "../apple/drives/disk2-drive.js";
+import { SonyDrive } from "../apple/drives/sony-drive.js";
+import type { Iwm } from "../apple/iwm/iwm.js";
+import type { Drive } from "../drive/drive.js";
+import type { BridgePort, PowerOptions } from "./system.js";
+
+/** The bits of a IIgs's $C031. */
+const DiskRegister = { enable35: 0x40, sel: 0x80 } as const;
+
+/** The sixteen addresses that all of them have. */
+export function applePort(controller: Disk2 | Iwm, drive: Drive): BridgePort {
+  return {
+    device: controller,
+    drive,
+    registerCount: 16,
+    maxValue: 0xff,
+    read: (tick, register) => controller.read(tick, register),
+    write: (tick, register, value) => controller.write(tick, register, value),
+  };
+}
+
+/** A IIgs has two drives of each size. The disk goes into the first that it fits. */
+export function iigsPort(Chip: typeof Iwm, hostHz: number, { disk, seed }: PowerOptions): BridgePort {
+  const drives = [0, 1].map(() => new Disk2Drive({ seed }));
+  const drives35 = [0, 1].map(() => new SonyDrive({ model: "800k", seed }));
+  const [drive] = disk?.medium === "apple-3.5" || disk?.medium === "mfm" ? drives35 : drives;
+  if (disk) drive.insert(disk);
+  const chip = new Chip({ hostHz, drives, drives35 });
+  return {
+    ...applePort(chip, drive),
+    diskRegister(tick, value) {
+      chip.setSel(tick, (value & DiskRegister.sel) !== 0);
+      chip.setEnable35(tick, (value & DiskRegister.enable35) !== 0);
+    },
+  };
+}
