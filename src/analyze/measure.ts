@@ -22,23 +22,6 @@ export function covers({ cellCount }: CellTrack, [first, count]: CellRange, cell
   return (((cell - first) % cellCount) + cellCount) % cellCount < count;
 }
 
-/** Runs of at least `minCells` zeros. One that crosses the index counts as two. */
-export function zeroRuns({ bits, cellCount }: CellTrack, minCells: number): CellRange[] {
-  const runs: CellRange[] = [];
-  let first = 0;
-  for (let at = 0; at < bits.length; at++) {
-    for (let byte = bits[at]; byte !== 0; ) {
-      const bit = Math.clz32(byte) - 24;
-      const cell = 8 * at + bit;
-      if (cell - first >= minCells) runs.push([first, cell - first]);
-      first = cell + 1;
-      byte &= 0x7f >> bit;
-    }
-  }
-  if (cellCount - first >= minCells) runs.push([first, cellCount - first]);
-  return runs;
-}
-
 /** The share of a turn that was written, and is not blank surface or the noise that a drive makes of it. */
 export function recordedShare(track: Track, cells: CellTrack, code: "gcr" | "mfm"): number {
   const isCapture = track.kind === "flux" && !track.grid;

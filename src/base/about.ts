@@ -6,6 +6,7 @@ export function about<T>(path: string, work: () => T): T {
     return work();
   } catch (error) {
     if (!(error instanceof BitslipError) || error.code === "io") throw error;
-    throw new BitslipError(error.code, `${path}: ${error.message}`);
+    error.message = `${path}: ${error.message}`;
+    throw error;
   }
 }

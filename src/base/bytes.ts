@@ -46,7 +46,8 @@ export class FileView {
 
 /** Whether the Latin-1 `text` stands at `offset`. */
 export function hasText(bytes: Uint8Array, offset: number, text: string): boolean {
-  return [...text].every((character, i) => bytes[offset + i] === character.charCodeAt(0));
+  for (let i = 0; i < text.length; i++) if (bytes[offset + i] !== text.charCodeAt(i)) return false;
+  return true;
 }
 
 export function latin1Bytes(text: string): Uint8Array {

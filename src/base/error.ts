@@ -17,6 +17,8 @@ export type ErrorCode =
 export class BitslipError extends Error {
   override readonly name = "BitslipError";
   readonly code: ErrorCode;
+  /** For a zip that holds several images: their names, of which the `entry` option takes one. */
+  declare entries?: readonly string[];
 
   constructor(code: ErrorCode, message: string) {
     super(message);

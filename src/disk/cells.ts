@@ -20,6 +20,23 @@ export function cellsAt(track: CellTrack, index: number, count: number): number 
   return value;
 }
 
+/** Runs of at least `minCells` zeros. One that crosses the index counts as two. */
+export function zeroRuns({ bits, cellCount }: CellTrack, minCells: number): CellRange[] {
+  const runs: CellRange[] = [];
+  let first = 0;
+  for (let at = 0; at < bits.length; at++) {
+    for (let byte = bits[at]; byte !== 0; ) {
+      const bit = Math.clz32(byte) - 24;
+      const cell = 8 * at + bit;
+      if (cell - first >= minCells) runs.push([first, cell - first]);
+      first = cell + 1;
+      byte &= 0x7f >> bit;
+    }
+  }
+  if (cellCount - first >= minCells) runs.push([first, cellCount - first]);
+  return runs;
+}
+
 /** A track of the first `cellCount` cells of `bytes`, which are copied. */
 export function cellTrack(bytes: Uint8Array, cellCount = bytes.length * 8): CellTrack {
   checkTrackCells("the track", cellCount);
@@ -65,6 +82,15 @@ export class CellWriter {
       bits[at + i] = word >> shift;
     }
     bits[at + values.length] = word << (8 - shift);
+    return this;
+  }
+
+  /** `count` cells of a track, from `first` on and round its ring. Their times and weak zones are not copied. */
+  copy(track: CellTrack, first: number, count: number): this {
+    for (let done = 0; done < count; done += 24) {
+      const piece = Math.min(count - done, 24);
+      this.put(cellsAt(track, first + done, piece), piece);
+    }
     return this;
   }
 

@@ -19,22 +19,56 @@ const RATE_TOLERANCE = 0.033;
 /** The mean square, in cells, by which intervals may miss the grid before they count as noise. */
 const NOISE_LEVEL = 0.05;
 
+/** Disputed cells this close are one stretch of noise. */
+const NOISE_JOIN_CELLS = 16;
+
+export interface Compared {
+  /** The turn that differs least from the others, and its cells. */
+  readonly turn: number;
+  readonly cells: CellTrack;
+  /** Where the others dispute them. */
+  readonly disputed: readonly CellRange[];
+}
+
+const compared = new WeakMap<FluxTrack, Compared>();
 const surveyed = new WeakMap<FluxTrack, CellTrack>();
 
 /** A track as cells. A capture gives its most typical turn, with the weak zones and timing that it shows. */
 export function survey(track: Track): CellTrack {
   if (track.kind === "cells") return track;
-  let result = surveyed.get(track);
+  const { cells, disputed } = compareTurns(track);
+  if (disputed.length === 0) return cells;
+  const result = surveyed.get(track) ?? { ...erased(cells, disputed), weak: [...(cells.weak ?? []), ...disputed] };
+  surveyed.set(track, result);
+  return result;
+}
+
+export function compareTurns(track: FluxTrack): Compared {
+  let result = compared.get(track);
   if (result) return result;
   const turns = track.turns.slice(0, MAX_TURNS).map((_, turn) => asCells(track, turn));
   const comparisons = turns.map((turn) =>
     turns.filter((other) => other !== turn).map((other) => differences(turn, other)),
   );
   const costs = comparisons.map((lists) => lists.flat().reduce((sum, [, count]) => sum + count, 0));
-  const typical = costs.indexOf(Math.min(...costs));
-  result = withWeak(timedCells(track, typical), weakZones(comparisons[typical]));
-  surveyed.set(track, result);
+  const turn = costs.indexOf(Math.min(...costs));
+  result = { turn, cells: timedCells(track, turn), disputed: weakZones(comparisons[turn]) };
+  compared.set(track, result);
   return result;
+}
+
+/** The typical turn with no flux where it has noise, which is how a GCR image says that. */
+export function silenced({ cells, disputed }: Compared): CellTrack {
+  const stretches: [number, number][] = [];
+  for (const [first, count] of disputed) {
+    const last = stretches.at(-1);
+    if (last && first <= last[0] + last[1] + NOISE_JOIN_CELLS) last[1] = first + count - last[0];
+    else stretches.push([first, count]);
+  }
+  return erased(
+    cells,
+    stretches.filter(([, count]) => count >= NOISE_JOIN_CELLS),
+  );
 }
 
 /** One turn's cells, with the timing that a capture shows. Quicker than `survey`. */
@@ -100,13 +134,12 @@ function weakZones(byTurn: readonly CellRange[][]): CellRange[] {
     .flatMap(({ ranges }) => ranges);
 }
 
-function withWeak(track: CellTrack, weak: readonly CellRange[]): CellTrack {
-  if (weak.length === 0) return track;
+function erased(track: CellTrack, ranges: readonly CellRange[]): CellTrack {
   const bits = track.bits.slice();
-  for (const [first, count] of weak) {
+  for (const [first, count] of ranges) {
     for (let cell = first; cell < first + count; cell++) bits[cell >> 3] &= ~(0x80 >> (cell & 7));
   }
-  return { ...track, bits, weak: [...(track.weak ?? []), ...weak] };
+  return { ...track, bits };
 }
 
 function measureTiming(angles: Int32Array, cellAngle: number, cellCount: number): TimingRun[] | undefined {

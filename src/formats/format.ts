@@ -2,8 +2,21 @@ import type { NamedFile } from "../base/archive.js";
 import type { Disk, Medium } from "../disk/disk.js";
 import type { Sector } from "../encodings/encoding.js";
 
-/** How sure a format is that a file is its own. The surest wins, and the extension breaks ties. */
-export const Certainty = { none: 0, size: 1, content: 2, magic: 3 } as const;
+/** How sure a format is that a file is its own. detect.ts weighs this against the file's name. */
+export const Certainty = {
+  none: 0,
+  /** It could read a file of this size, if a name that only it has said so. */
+  possible: 1,
+  /** The size is a little off, or that of an unusual count of tracks. */
+  near: 2,
+  /** The size is a usual one, but for plain padding. */
+  size: 3,
+  /** The file system is one that it shares with another format, of which it is more typical. */
+  kin: 4,
+  /** The file system, or the nibbles, are those of its disks. */
+  content: 5,
+  magic: 6,
+} as const;
 export type Certainty = (typeof Certainty)[keyof typeof Certainty];
 
 export interface Written {
@@ -14,27 +27,50 @@ export interface Written {
   readonly warnings?: readonly string[];
 }
 
-/** One kind of image file. Several may share an extension if their media differ. */
-export interface Format {
-  /** Lower case, and unique. */
-  readonly id: string;
+/** What the user has asked of a reader. */
+export interface ReadOptions {
+  readonly side?: "a" | "b";
+}
+
+/** What the user has asked of a writer. */
+export interface WriteOptions {
+  readonly flux?: boolean;
+  readonly hfeVersion?: 1 | 3;
+}
+
+/** A kind of file that can be told from others, whether or not bitslip reads it. */
+export interface FileKind {
   readonly name: string;
   /** Lower case, with no dot; the usual one first. */
   readonly extensions: readonly string[];
+  /** Extensions that its files are also found under, but are not saved under. */
+  readonly alsoNamed?: readonly string[];
+  /** Whether it has no signature, so that its name is evidence. */
+  readonly isBare?: boolean;
+  /** Never throws. */
+  sniff(bytes: Uint8Array): Certainty;
+}
+
+/** One kind of image file. Several may share an extension if their media differ. */
+export interface Format extends FileKind {
+  /** Lower case, and unique. */
+  readonly id: string;
   /** The media that it can hold. */
   readonly media: readonly Medium[];
-  /** Never throws. */
-  sniff(bytes: Uint8Array, extension: string): Certainty;
   /** `bytes` is the format's to keep. Also called for a file that only has the extension, to name its fault. */
-  read(bytes: Uint8Array, extension: string): Disk;
-  write?(disk: Disk): Written;
+  read(bytes: Uint8Array, options: ReadOptions): Disk;
+  write?(disk: Disk, options: WriteOptions): Written;
   /** For a sector image: the file for sectors that were read from `disk`. Unread sectors are no loss. */
   writeSectors?(sectors: readonly Sector[], disk: Disk): Written;
+  /** Whether it has places for whole tracks only. */
+  readonly wholeTracks?: boolean;
+  /** Whether it may hold both sides of a flippy disk, and so takes a `side`. */
+  readonly flips?: boolean;
   /** For a format with a file a track. */
   readonly set?: {
     /** The same for all the files of one disk; undefined for a name of any other kind. */
     keyOf(name: string): string | undefined;
-    read(files: readonly NamedFile[]): Disk;
+    read(files: readonly NamedFile[], options: ReadOptions): Disk;
   };
 }
 

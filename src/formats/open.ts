@@ -1,58 +1,138 @@
-import { extensionOf, type NamedFile, unpack } from "../base/archive.js";
-import { hex } from "../base/bytes.js";
+import { chooseEntry, type Member, membersOf, type NamedFile } from "../base/archive.js";
 import { BitslipError } from "../base/error.js";
+import { checkArgument, oneOf, optional, text } from "../base/state.js";
 import type { Disk } from "../disk/disk.js";
-import { Certainty, type Format } from "./format.js";
-import { FORMATS } from "./registry.js";
+import { type Detected, detect, Evidence, isFormat, isNamedAsDisk, unknownFormat } from "./detect.js";
+import { refusalOf } from "./foreign.js";
+import { Certainty, type Format, type ReadOptions } from "./format.js";
+import { setOf } from "./registry.js";
 
 export interface OpenOptions {
   /** The file's name. Its extension counts only where the content cannot tell the format. */
   name?: string;
+  /** Which image of a zip that holds several. */
+  entry?: string;
+  /** Which side of a flippy disk, in a capture that has both. The default is "a". */
+  side?: "a" | "b";
 }
+
+/** Something in a zip that may be the image which the user means. */
+interface Candidate {
+  readonly name: string;
+  readonly rank: number;
+  open(): Disk;
+}
+
+/** A candidate hides all those of a lower rank. */
+const Rank = { foreign: 1, bySize: 2, image: 3 } as const;
 
 /** Opens an image of any format, gzipped or zipped too, or the files of a KryoFlux capture. */
 export function openDisk(input: Uint8Array | ArrayBuffer | readonly NamedFile[], options: OpenOptions = {}): Disk {
   const given: readonly NamedFile[] = Array.isArray(input) ? input : [{ name: options.name ?? "", bytes: input }];
   // Copied, since tracks are decoded later and the caller may reuse its buffer.
-  return openFiles(given.map(({ name, bytes }) => ({ name, bytes: copyOf(bytes) })));
-}
-
-/** As `openDisk`, for bytes that nobody will change. */
-export function openFiles(given: readonly NamedFile[]): Disk {
-  const files = given.flatMap((file) => unpack(file));
-  if (files.length === 0) throw new BitslipError("unknown-format", "there is no disk image inside");
-
-  for (const format of FORMATS) {
-    const members = files.filter(({ name }) => format.set?.keyOf(name) !== undefined);
-    const keys = new Set(members.map(({ name }) => format.set?.keyOf(name)));
-    if (format.set && keys.size === 1) return from(format, format.set.read(members));
-  }
-
-  const images = files.length > 1 ? files.filter(formatOf) : files;
-  if (images.length > 1) {
-    const names = images.map(({ name }) => name).join(", ");
-    throw new BitslipError(
-      "unsupported",
-      `there are ${images.length} images inside, so unpack the one you want: ${names}`,
-    );
-  }
-  const [file = files[0]] = images;
-  const format = formatOf(file);
-  if (!format) throw unknownFormat(file.bytes);
-  return from(format, format.read(file.bytes, extensionOf(file.name)));
-}
-
-/** The format that is surest of the file, or else one that its extension names. */
-export function formatOf({ name, bytes }: NamedFile): Format | undefined {
-  const extension = extensionOf(name);
-  const scores = FORMATS.map(
-    (format) => 2 * format.sniff(bytes, extension) + Number(format.extensions.includes(extension)),
+  return openFiles(
+    given.map(({ name, bytes }) => ({ name, bytes: copyOf(bytes) })),
+    options,
   );
-  const best = Math.max(...scores);
-  return best > Certainty.none ? FORMATS[scores.indexOf(best)] : undefined;
 }
 
-function from(format: Format, disk: Disk): Disk {
+/** @internal As `openDisk`, for bytes that nobody will change. */
+export function openFiles(given: readonly NamedFile[], { entry, side }: OpenOptions = {}): Disk {
+  const options = { side: checkArgument("side", side, optional(oneOf("a", "b"))) };
+  checkArgument("entry", entry, optional(text));
+  const members = given.flatMap((file) => membersOf(file, entry));
+  if (members.length === 1 && !setOf(members[0].name)) return openOne(members[0].open(), options);
+
+  const all = candidatesAmong(members, options);
+  const rank = all.reduce((highest, each) => Math.max(highest, each.rank), 0);
+  const best = all.filter((each) => each.rank === rank);
+  if (best.length === 0) throw new BitslipError("unknown-format", "there is no disk image inside");
+  if (best.length > 1 && rank > Rank.foreign)
+    throw chooseEntry(
+      `there are ${best.length} images inside`,
+      best.map(({ name }) => name),
+    );
+  const disk = best[0].open();
+  const others = all.filter((each) => each.rank < rank);
+  if (others.length > 0) {
+    const more = others.length > 1 ? ` and ${others.length - 1} more` : "";
+    disk.warnings.push(`${best[0].name} was opened, and not ${others[0].name}${more}, which may be a disk too`);
+  }
+  return disk;
+}
+
+function candidatesAmong(members: readonly Member[], options: ReadOptions): Candidate[] {
+  const sets = new Map<string, Member[]>();
+  const candidates: Candidate[] = [];
+  for (const member of members) {
+    const set = setOf(member.name);
+    const known = set && sets.get(set.key);
+    if (known) known.push(member);
+    else if (set) {
+      const files = [member];
+      sets.set(set.key, files);
+      const open = (): Disk =>
+        from(
+          set.format,
+          set.read(
+            files.map((each) => each.open()),
+            options,
+          ),
+          options,
+        );
+      candidates.push({ name: member.name.slice(0, set.key.length) || member.name, rank: Rank.image, open });
+    } else {
+      // Only one image is ever opened, so a large collection is not kept in memory.
+      const candidate = candidateOf(member, options, candidates.length === 0);
+      if (candidate) candidates.push(candidate);
+    }
+  }
+  return candidates;
+}
+
+function candidateOf(member: Member, options: ReadOptions, keeps: boolean): Candidate | undefined {
+  const { name } = member;
+  const unpackLater = (): Disk => openOne(member.open(), options);
+  try {
+    const found = detect(member.open());
+    const rank = found && rankOf(found);
+    if (!found || !rank) return undefined;
+    return { name, rank, open: keeps ? readerOf(found, options) : unpackLater };
+  } catch (error) {
+    if (!(error instanceof BitslipError)) throw error;
+    // What cannot be unpacked is known only by its name. If it is chosen, it says why.
+    if (isNamedAsDisk(name)) return { name, rank: Rank.image, open: unpackLater };
+    return error.code === "too-large" ? { name, rank: Rank.foreign, open: unpackLater } : undefined;
+  }
+}
+
+function rankOf({ kind, evidence, bytes }: Detected): number | undefined {
+  if (!isFormat(kind)) return kind.is === "disk" ? Rank.foreign : undefined;
+  if (kind.sniff(bytes) === Certainty.none) return undefined;
+  return evidence === Evidence.size ? Rank.bySize : Rank.image;
+}
+
+function openOne(file: NamedFile, options: ReadOptions): Disk {
+  const found = detect(file);
+  if (!found) throw unknownFormat(file);
+  return readerOf(found, options)();
+}
+
+function readerOf({ kind, bytes, warnings }: Detected, options: ReadOptions): () => Disk {
+  return () => {
+    if (!isFormat(kind)) throw refusalOf(kind);
+    const disk = from(kind, kind.read(bytes, options), options);
+    disk.warnings.unshift(...warnings);
+    return disk;
+  };
+}
+
+function from(format: Format, disk: Disk, { side }: ReadOptions): Disk {
+  if (side === "b" && !format.flips)
+    throw new BitslipError(
+      "bad-argument",
+      `only a capture of a flippy disk has a side B, and this is a ${format.name} file`,
+    );
   disk.format = format.id;
   return disk;
 }
@@ -61,13 +141,4 @@ function copyOf(bytes: unknown): Uint8Array {
   if (ArrayBuffer.isView(bytes)) return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength).slice();
   if (bytes instanceof ArrayBuffer) return new Uint8Array(bytes.slice(0));
   throw new BitslipError("bad-argument", "openDisk takes a file's bytes, as a Uint8Array or an ArrayBuffer");
-}
-
-function unknownFormat(bytes: Uint8Array): BitslipError {
-  if (bytes.length === 0) return new BitslipError("unknown-format", "the file is empty");
-  const start = Array.from(bytes.subarray(0, 8), (byte) => hex(byte)).join(" ");
-  return new BitslipError(
-    "unknown-format",
-    `unknown format: no disk image has ${bytes.length} bytes and starts ${start}`,
-  );
 }

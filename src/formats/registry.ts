@@ -15,3 +15,14 @@ export const FORMATS: readonly Format[] = [
   ...SECTOR_FORMATS,
   ...FLUX_FORMATS,
 ];
+
+type FileSet = NonNullable<Format["set"]>;
+
+/** The capture that a file of this name would be one track of. `key` is the same for all its files. */
+export function setOf(name: string): { format: Format; key: string; read: FileSet["read"] } | undefined {
+  for (const format of FORMATS) {
+    const key = format.set?.keyOf(name);
+    if (format.set && key !== undefined) return { format, key, read: format.set.read };
+  }
+  return undefined;
+}

@@ -1,7 +1,11 @@
-import { type Bytes, plainBytes } from "../base/bytes.js";
+import type { NamedFile } from "../base/archive.js";
+import { type Bytes, plainBytes, sameBytes } from "../base/bytes.js";
 import { BitslipError } from "../base/error.js";
+import { checkArgument, oneOf, optional } from "../base/state.js";
 import type { Disk } from "../disk/disk.js";
-import { type Format, nameTracks, type Written } from "./format.js";
+import { compareDisks, type Differences } from "./compare.js";
+import { type Format, nameTracks, type WriteOptions, type Written } from "./format.js";
+import { openFiles } from "./open.js";
 import { FORMATS } from "./registry.js";
 
 /** An extension that `saveDisk` takes. Editors suggest the usual ones, and any other string is checked when it runs. */
@@ -32,29 +36,31 @@ export interface SaveOptions {
   lossy?: boolean;
   /** Told of each thing that the file leaves out. */
   onLoss?: (loss: string) => void;
+  /** For WOZ: store a capture as flux tracks, which many emulators skip, and not as bits. */
+  flux?: boolean;
+  /** For HFE. The default is 3; but a disk that came from version 1 stays so if nothing is lost. */
+  hfeVersion?: 1 | 3;
 }
 
 /** The disk as a file. `format` is an extension, such as "g64". Throws rather than lose anything unasked. */
 export function saveDisk(disk: Disk | undefined, format: FormatName, options: SaveOptions = {}): Bytes {
   if (!disk) throw new BitslipError("bad-argument", "there is no disk to save");
   const chosen = writerFor(disk, format);
-  const { bytes, losses, warnings = [] } = written(chosen, disk);
-  if (losses.length > 0 && !options.lossy) {
-    // A format made for just this medium is the likelier to suit the user's other tools.
-    const others = writersFor(disk).sort((a, b) => a.media.length - b.media.length);
-    const keeper = others.find((other) => other !== chosen && keepsAll(other, disk));
-    const advice = keeper
-      ? `${keeper.name} (.${keeper.extensions[0]}) keeps it all`
-      : "No format that bitslip writes keeps it all";
-    throw new BitslipError("lossy", `${chosen.name} would lose ${losses.join("; ")}. ${advice}`);
-  }
+  const flux = Boolean(options.flux);
+  const hfeVersion = checkArgument("hfeVersion", options.hfeVersion, optional(oneOf(1, 3)));
+  const { bytes, losses, warnings = [] } = written(chosen, disk, { flux, hfeVersion }, extensionFor(chosen, format));
+  if (losses.length > 0 && !options.lossy)
+    throw new BitslipError(
+      "lossy",
+      `${chosen.name} would lose ${losses.join("; ")}. ${adviceFor(disk, chosen, hfeVersion)}`,
+    );
   for (const loss of [...losses, ...warnings]) options.onLoss?.(loss);
   return plainBytes(bytes);
 }
 
 /** The format that writes this disk under an extension or id. `method` narrows it to sector images. */
 export function writerFor(disk: Disk, extension: string, method: "write" | "writeSectors" = "write"): Format {
-  const wanted = String(extension).toLowerCase().replace(/^\./, "");
+  const wanted = normalized(extension);
   const writers = writersFor(disk).filter((format) => format[method]);
   const named = writers.filter(({ id, extensions }) => id === wanted || extensions.includes(wanted));
   // An extension may serve several formats, as .dsk does: stay with the one that the disk came in.
@@ -73,19 +79,59 @@ function writersFor(disk: Disk): Format[] {
   return FORMATS.filter((format) => format.write && format.media.includes(disk.medium));
 }
 
-function written(format: Format, disk: Disk): Written {
-  const { losses, ...rest } = (format.write as (disk: Disk) => Written)(disk);
+function normalized(extension: string): string {
+  return String(extension).toLowerCase().replace(/^\./, "");
+}
+
+function extensionFor({ extensions }: Format, asked: string): string {
+  return extensions.find((extension) => extension === normalized(asked)) ?? extensions[0];
+}
+
+/** The file, with all that its writer knows to be lost, and all that shows when it is opened under that extension. */
+function written(format: Format, disk: Disk, options: WriteOptions, extension: string): Written {
+  const { bytes, losses, warnings = [] } = (format.write as NonNullable<Format["write"]>)(disk, options);
   const faulty = disk.positions().filter(({ track, head }) => disk.fault(track, head));
   const faults =
     faulty.length > 0 ? [`${nameTracks(faulty.map(({ track }) => track))}, which could not be decoded`] : [];
-  return { ...rest, losses: [...losses, ...faults] };
+  const { damage, changes, slight } = differences(disk, format, { name: `disk.${extension}`, bytes });
+  // A writer names a loss by its cause, which says more than its effect does.
+  const found = losses.length + faults.length > 0 ? damage : [...damage, ...changes];
+  return { bytes, losses: [...losses, ...faults, ...found], warnings: [...warnings, ...slight] };
 }
 
-function keepsAll(format: Format, disk: Disk): boolean {
+function differences(disk: Disk, format: Format, file: NamedFile): Differences {
+  const isUnchanged = disk.positions().every(({ track, head }) => !disk.isWritten(track, head));
+  if (isUnchanged && !format.isBare && disk.kept && sameBytes(disk.kept, file.bytes))
+    return { damage: [], changes: [], slight: [] };
   try {
-    return written(format, disk).losses.length === 0;
+    return compareDisks(disk, openFiles([file]), format);
   } catch (error) {
-    if (error instanceof BitslipError) return false;
+    if (!(error instanceof BitslipError)) throw error;
+    return { damage: [`what it takes to open again (${error.message})`], changes: [], slight: [] };
+  }
+}
+
+/** Names a format only after saving in it. */
+function adviceFor(disk: Disk, refused: Format, hfeVersion: WriteOptions["hfeVersion"]): string {
+  // A format made for just this medium is the likelier to suit the user's other tools.
+  const others = writersFor(disk).sort((a, b) => a.media.length - b.media.length);
+  let nearly: string | undefined;
+  for (const format of others.filter((other) => other !== refused || (other.id === "hfe" && hfeVersion === 1))) {
+    const extension = format.extensions.find((each) => writerFor(disk, each) === format);
+    const file = extension && tried(() => written(format, disk, {}, extension));
+    if (!file || file.losses.length > 0) continue;
+    const keeps = `${format === refused ? "HFE 3" : format.name} (.${extension}) keeps`;
+    if (!file.warnings?.length) return `${keeps} it all`;
+    nearly ??= `${keeps} all but ${file.warnings.join("; ")}`;
+  }
+  return nearly ?? "No format that bitslip writes keeps it all";
+}
+
+function tried(write: () => Written): Written | undefined {
+  try {
+    return write();
+  } catch (error) {
+    if (error instanceof BitslipError) return undefined;
     throw error;
   }
 }

@@ -183,12 +183,12 @@ describe("WOZ and MOOF", () => {
     expect(() => openDisk(file.subarray(0, 60))).toThrow("INFO");
   });
 
-  test("a capture stays flux, to a tick of 125 ns, with its blank stretches in place", () => {
+  test("a capture stays flux if that is asked for, to a tick of 125 ns, with its blank stretches in place", () => {
     const [all] = fluxOf(randomDosDisk(1).disk.track(0)).turns;
     const angles = all.filter((angle) => angle > 1e8 && angle < 2e8);
     const disk = blank525();
     disk.setTrack(1.25, 0, { kind: "flux", turns: [angles] });
-    const [again] = openDisk(saveDisk(disk, "woz")).track(1.25).turns;
+    const [again] = openDisk(saveDisk(disk, "woz", { flux: true })).track(1.25).turns;
     expect(again.length).toBe(angles.length);
     const turned = again[0] - angles[0];
     expect(Math.abs(turned)).toBeLessThan(255 * 200);
@@ -211,7 +211,7 @@ describe("WOZ and MOOF", () => {
   test("a flux track stays flux when a drive writes a sector on it", () => {
     const disk = blank525();
     disk.setTrack(1, 0, { kind: "flux", turns: fluxOf(randomDosDisk(1).disk.track(1)).turns });
-    const { card, drive } = slot6(openDisk(saveDisk(disk, "woz")));
+    const { card, drive } = slot6(openDisk(saveDisk(disk, "woz", { flux: true })));
     new Disk2Host(card).writeSector(1, 5, randomBytes(9, 256));
     const again = openDisk(saveDisk(drive.eject(), "woz"));
     expect([again.track(1).kind, goodCount(again)]).toEqual(["flux", 16]);

@@ -145,7 +145,7 @@ describe("bad input", () => {
     [{ data: 16, stream: "22 7f ff 00" }, "runs past its end"],
     [{ data: 16, stream: "02 00" }, "has a length of 0"],
     [{ ...SYNC, encoding: 3 }, "its encoding is 3"],
-    [{ gap: 64, flags: 1, gapStream: "22 00 00" }, "a gap pattern has a length of 0"],
+    [{ gap: 64, flags: 1, gapStream: "21 08 22 00 00" }, "a gap pattern has a length of 0"],
     [{ gap: 64, flags: 1, gapStream: "22 08 4e 22 08 00 00" }, "only the last pattern"],
     [{ gap: 64, flags: 2, gapStream: "22 08 4e 22 08 00 00" }, "only the first pattern"],
     [{ gap: 64, flags: 3, gapStream: "00 00" }, "gap streams are empty"],

@@ -85,7 +85,7 @@ describe("Mac GCR", () => {
 
 describe("raw images", () => {
   test.each([
-    ["BD", [0x42, 0x44], 2],
+    ["BD", Object.assign(Array(24).fill(0), { 0: 0x42, 1: 0x44, 18: 6, 19: 0x3a, 22: 2 }), 2],
     ["a ProDOS header", Object.assign(Array(0x25).fill(0), { 4: 0xf1, 35: 0x27, 36: 0x0d }), 4],
   ])("one with %s in block 2 opens under any name, padded too", (_, header, interleave) => {
     const bytes = randomBytes(1, 819_200 + 128);

@@ -111,7 +111,8 @@ describe("SCP", () => {
 
   test("an older one-sided file numbers its tracks in a row", () => {
     expect(places(openDisk(scpFile({ 0: [turn(0)], 1: [turn(1)] }, { heads: 1 })))).toEqual(["0/0", "1/0"]);
-    expect(places(openDisk(scpFile({ 0: [turn(0)], 1: [turn(1)] })))).toEqual(["0/0", "0/1"]);
+    expect(places(openDisk(scpFile({ 0: [turn(0)], 1: [turn(1)] })))).toEqual(["0/0", "1/0"]);
+    expect(places(openDisk(scpFile({ 0: [turn(0)], 1: [turn(0)] })))).toEqual(["0/0", "0/1"]);
   });
 
   test("empty and partial turns are left out, and a sample of 0 adds 65,536", () => {

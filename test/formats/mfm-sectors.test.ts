@@ -51,10 +51,10 @@ test("padding is ignored with a warning, and a file that is cut off is told its 
   const padded = new Uint8Array(901_120 + 128).fill(0x1a);
   padded.set(image(901_120));
   expect(openDisk(padded).warnings).toEqual(["128 bytes of padding after the last sector are ignored"]);
-  expect(() => openDisk(withBootSector(image(700_000), 0xeb, 1440, 9, 2), { name: "a.img" })).toThrow(
+  expect(() => openDisk(withBootSector(image(500_000), 0xeb, 1440, 9, 2), { name: "a.img" })).toThrow(
     /the 737280 bytes/,
   );
-  expect(() => openDisk(image(900_000), { name: "a.adf" })).toThrow(/ADF, offset 900000.*901120/);
+  expect(() => openDisk(image(600_000), { name: "a.adf" })).toThrow(/ADF, offset 600000.*901120/);
   expect(() => openDisk(Buffer.from("UAE-1ADF...."))).toThrow(/extended ADF/);
 });
 

@@ -3,8 +3,8 @@ import { commonest } from "../../base/commonest.js";
 import { cellAt } from "../../disk/cells.js";
 import type { Disk } from "../../disk/disk.js";
 import { asCells } from "../../disk/recover.js";
-import type { CellTrack, Track } from "../../disk/track.js";
-import type { Field, Sector } from "../encoding.js";
+import { type CellTrack, type Track, turnCount } from "../../disk/track.js";
+import { compareStatus, type Field, type Sector } from "../encoding.js";
 import { CELLS_PER_BYTE, checksum, gcrAt } from "./gcr.js";
 import {
   DATA_MARK,
@@ -120,9 +120,17 @@ export function commodoreSectors(disk: Disk): Sector[] {
   return Array.from({ length: LAST_TRACK }, (_, i) => trackSectors(disk.track(i + 1), i + 1, id)).flat();
 }
 
-/** `id` is the disk's. */
+/** The best reading of each from any of the track's turns. `id` is the disk's. */
 export function trackSectors(content: Track | undefined, track: number, id: number | undefined): Sector[] {
-  const cells = content && asCells(content);
+  let best = turnSectors(content && asCells(content), track, id);
+  for (let turn = 1; content && turn < turnCount(content) && best.some(({ status }) => status !== "good"); turn++) {
+    const others = turnSectors(asCells(content, turn), track, id);
+    best = best.map((each, i) => (others[i] && compareStatus(others[i].status, each.status) > 0 ? others[i] : each));
+  }
+  return best;
+}
+
+function turnSectors(cells: CellTrack | undefined, track: number, id: number | undefined): Sector[] {
   const syncs = cells ? findSyncs(cells).filter(({ cellCount }) => cellCount < cells.cellCount) : [];
   const headers = cells ? findHeaders(cells, syncs).filter((header) => header.track === track) : [];
   if (track > STANDARD_TRACKS && !headers.some(({ mark, good }) => mark === HEADER_MARK && good)) return [];

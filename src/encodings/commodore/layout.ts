@@ -7,6 +7,8 @@ export const LAST_TRACK = 42;
 export const DIRECTORY_TRACK = 18;
 export const HEADER_MARK = 0x08;
 export const DATA_MARK = 0x07;
+/** Fewer zeros than this read the same on every turn. */
+export const MIN_SILENT_CELLS = 5;
 
 /** The density that the DOS uses: 3, the fastest, on the outer tracks. */
 export function zoneOf(track: number): number {

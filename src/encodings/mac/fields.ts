@@ -18,6 +18,8 @@ export const DATA_MARK_WITHIN = 48;
 
 /** In the format nibble, whose low four bits are the interleave. */
 export const TWO_SIDED = 0x20;
+/** The whole nibble of a Lisa's disk. */
+export const LISA_FORMAT = 0x12;
 
 export interface Address {
   readonly cylinder: number;

@@ -1,14 +1,16 @@
 /** Writes WOZ 2 and MOOF. What the disk's own file held, and nobody has changed, is copied from that file. */
+
 import { concatBytes, latin1Bytes } from "../../base/bytes.js";
 import { crc32 } from "../../base/crc32.js";
 import { BitslipError } from "../../base/error.js";
-import { CellWriter, cellAt, cellsAt } from "../../disk/cells.js";
+import { CellWriter, cellsAt } from "../../disk/cells.js";
 import type { Disk, Position } from "../../disk/disk.js";
 import { fluxOf } from "../../disk/flux.js";
-import { asCells } from "../../disk/recover.js";
 import { type CellTrack, ringNsOf, type Track, TURN } from "../../disk/track.js";
 import { ADDRESS_MARK } from "../../encodings/mac/fields.js";
+import { encodingOf } from "../../encodings/registry.js";
 import { Losses, type Written } from "../format.js";
+import { oneTurn, turnWarnings } from "../one-turn.js";
 import {
   type ApplesauceFile,
   BLOCK_BYTES,
@@ -36,7 +38,11 @@ export interface Plan {
   readonly sizesOffset: number;
   /** The least INFO version of a file with flux tracks. */
   readonly fluxVersion: number;
+  /** Whether a capture is stored as flux, which many emulators skip. */
+  readonly capturesAsFlux: boolean;
 }
+
+type StoredTracks = ReturnType<ApplesauceFile["storedTracks"]>;
 
 const FIRST_TRACK_BLOCK = 3;
 const REBUILT_CHUNKS = ["INFO", "TMAP", "TRKS", "FLUX", "WRIT", "META"];
@@ -47,7 +53,8 @@ const WRIT_COMMAND_BYTES = 12;
 
 export function writeApplesauce(disk: Disk, plan: Plan): Written {
   const losses = new Losses();
-  const { entries, bitMap, fluxMap } = mapTracks(disk, plan, losses);
+  const slight = new Losses();
+  const { entries, bitMap, fluxMap } = mapTracks(disk, plan, losses, slight);
   const table = new DataView(new ArrayBuffer(MAP_SIZE * 8));
   const blocks: Uint8Array[] = [];
   let block = FIRST_TRACK_BLOCK;
@@ -83,7 +90,7 @@ export function writeApplesauce(disk: Disk, plan: Plan): Written {
   ]);
   const bytes = concatBytes([latin1Bytes(plan.magic + GUARD), new Uint8Array(4), body]);
   new DataView(bytes.buffer).setUint32(HEADER_BYTES - 4, crc32(body), true);
-  return { bytes, losses: losses.list() };
+  return { bytes, losses: losses.list(), warnings: [...turnWarnings(disk), ...slight.list()] };
 }
 
 function chunk(id: string, data: Uint8Array): Uint8Array {
@@ -96,7 +103,7 @@ function blocksOf(entry: Entry | undefined): number {
   return Math.ceil((entry?.data.length ?? 0) / BLOCK_BYTES);
 }
 
-function mapTracks(disk: Disk, plan: Plan, losses: Losses): { entries: Entry[]; bitMap: TrackMap; fluxMap: TrackMap } {
+function mapTracks(disk: Disk, plan: Plan, losses: Losses, slight: Losses): StoredTracks {
   const keyOf = ({ track, head }: Position): number => track * 8 + head;
   const mapIndexes = (positionOf: Plan["positionOf"]): Map<number, number> =>
     new Map(Array.from({ length: MAP_SIZE }, (_, i) => [keyOf(positionOf(i)), i]));
@@ -114,6 +121,17 @@ function mapTracks(disk: Disk, plan: Plan, losses: Losses): { entries: Entry[]; 
       .map(({ track, head }) => disk.track(track, head)),
   );
 
+  const encoding = encodingOf(disk);
+  const store = (content: Track, track: number): [TrackMap, Entry] => {
+    const { turn, cells } = oneTurn(content, encoding, "silent");
+    const isCapture = content.kind === "flux" && (!content.grid || content.turns.length > 1);
+    if (wereFlux.has(content) || (isCapture ? plan.capturesAsFlux : cells.timing))
+      return [fluxMap, fluxEntry(content, turn, plan.rpmAt(track))];
+    if (cells.timing) slight.add("the changes of cell time, which only flux tracks (--flux) keep,", Math.round(track));
+    const { bits, cellCount } = content.kind === "flux" ? withSeamClear(cells) : cells;
+    return [bitMap, { data: bits, count: cellCount }];
+  };
+
   for (const position of disk.positions()) {
     const { track, head } = position;
     const index = newIndexes.get(keyOf(position));
@@ -130,12 +148,7 @@ function mapTracks(disk: Disk, plan: Plan, losses: Losses): { entries: Entry[]; 
       continue;
     }
     if (content.weak?.length) losses.add("the weak bits", track);
-    if (content.kind === "flux" && content.turns.length > 1) losses.add("all turns but the first", track);
-    const [map, entry] =
-      fresh.get(content) ??
-      (needsFlux(content) || wereFlux.has(content)
-        ? [fluxMap, fluxEntry(content, plan.rpmAt(track))]
-        : [bitMap, bitEntry(content)]);
+    const [map, entry] = fresh.get(content) ?? store(content, track);
     fresh.set(content, [map, entry]);
     map[index] = entry;
   }
@@ -154,16 +167,6 @@ function mapTracks(disk: Disk, plan: Plan, losses: Losses): { entries: Entry[]; 
   return { entries, bitMap, fluxMap };
 }
 
-/** A capture, or cells of several sizes. */
-function needsFlux(track: Track): boolean {
-  return (track.kind === "flux" && !track.grid) || asCells(track).timing !== undefined;
-}
-
-function bitEntry(track: Track): Entry {
-  const { bits, cellCount } = track.kind === "flux" ? withSeamClear(asCells(track)) : track;
-  return { data: bits, count: cellCount };
-}
-
 /**
  * A drive writes with no regard for the index, and readers that frame from cell 0, such as floptool, miss an
  * address mark that lies on it. Turning the track by a few cells moves the mark clear.
@@ -172,15 +175,13 @@ function withSeamClear(track: CellTrack): CellTrack {
   for (let cell = 1 - SEAM_CELLS; cell < SEAM_CELLS; cell++) {
     if (cellsAt(track, cell, 24) !== ADDRESS_MARK) continue;
     const first = cell < 0 ? cell + SEAM_CELLS : cell - SEAM_CELLS;
-    const writer = new CellWriter();
-    for (let i = 0; i < track.cellCount; i++) writer.put(cellAt(track, first + i), 1);
-    return writer.finish();
+    return new CellWriter().copy(track, first, track.cellCount).finish();
   }
   return track;
 }
 
-function fluxEntry(track: Track, rpm: number): Entry {
-  const [angles] = fluxOf(track).turns;
+function fluxEntry(track: Track, turn: number, rpm: number): Entry {
+  const angles = fluxOf(track).turns[turn];
   const turnTicks = Math.round((ringNsOf(track) ?? 60e9 / rpm) / FLUX_TICK_NS);
   const ticks = angles.map((angle) => Math.round((angle * turnTicks) / TURN));
   const bytes: number[] = [];

@@ -4,7 +4,7 @@ import { DEFAULT_VOLUME } from "../../encodings/apple2/fields.js";
 import { MAX_TRACKS, STANDARD_TRACKS } from "../../encodings/apple2/tally.js";
 import { Certainty, type Format, Losses } from "../format.js";
 import { addMetadataLosses, sectorsAndLosses } from "./losses.js";
-import { diskOfImage, imageOfSectors, isImageSize } from "./sector-image.js";
+import { diskOfImage, extent525, imageOfSectors } from "./sector-image.js";
 import {
   DOS_32_ORDER,
   DOS_ORDER,
@@ -15,30 +15,29 @@ import {
   trackBytes,
 } from "./sector-order.js";
 
-/** With no file system to go by, more than this after the last track is not taken for padding. */
-const MAX_PADDING_BYTES = 1024;
-
 function sectorFormat(id: string, name: string, order: SectorOrder, rival?: SectorOrder): Format {
   return {
     id,
     name,
     extensions: [id, "dsk"],
     media: ["apple-5.25"],
+    isBare: true,
+    wholeTracks: true,
 
     sniff(bytes) {
-      if (!isImageSize(bytes.length, order)) return Certainty.none;
-      if (evidenceFor(bytes, order) > (rival ? evidenceFor(bytes, rival) : 0)) return Certainty.content;
-      return bytes.length % trackBytes(order) <= MAX_PADDING_BYTES ? Certainty.size : Certainty.none;
+      const extent = extent525(bytes, trackBytes(order));
+      const hasFileSystem = extent && evidenceFor(bytes, order) > (rival ? evidenceFor(bytes, rival) : 0);
+      return hasFileSystem ? Certainty.content : (extent?.certainty ?? Certainty.none);
     },
 
     read(bytes) {
-      if (!isImageSize(bytes.length, order)) {
+      const extent = extent525(bytes, trackBytes(order));
+      if (!extent) {
         const tracks = `${STANDARD_TRACKS} to ${MAX_TRACKS} tracks of ${trackBytes(order)} bytes`;
         throw badFile(name, bytes.length, `expected ${tracks}, but the file has ${bytes.length} bytes`);
       }
-      const disk = diskOfImage(bytes, order, DEFAULT_VOLUME);
-      const spare = bytes.length % trackBytes(order);
-      if (spare > 0) disk.warnings.push(`${spare} bytes after the last track are ignored`);
+      const disk = diskOfImage(extent.data(), order, DEFAULT_VOLUME);
+      disk.warnings.push(...extent.warnings);
       return disk;
     },
 

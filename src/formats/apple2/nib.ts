@@ -8,8 +8,10 @@ import { SYNC } from "../../encodings/apple2/fields.js";
 import { NO_VALUE, SIX_BITS_OF_NIBBLE } from "../../encodings/apple2/nibbles.js";
 import { MAX_TRACKS, STANDARD_TRACKS } from "../../encodings/apple2/tally.js";
 import { loadWide, nibblesOf, putSyncs, TURN_CELLS } from "../../encodings/apple2/track.js";
+import type { Extent } from "../extent.js";
 import { Certainty, type Format, Losses } from "../format.js";
 import { addCellLosses, addMetadataLosses } from "./losses.js";
+import { extent525 } from "./sector-image.js";
 
 const TRACK_BYTES = 6656;
 const MIN_GAP = 4;
@@ -101,8 +103,8 @@ export function nibbleImageOf(disk: Disk, source: Uint8Array | undefined, losses
   return image;
 }
 
-export function isNibbleImageSize(byteCount: number): boolean {
-  return byteCount >= STANDARD_TRACKS * TRACK_BYTES && byteCount < (MAX_TRACKS + 1) * TRACK_BYTES;
+export function nibbleExtent(bytes: Uint8Array): Extent | undefined {
+  return extent525(bytes, TRACK_BYTES);
 }
 
 export const NIB: Format = {
@@ -110,22 +112,27 @@ export const NIB: Format = {
   name: "Apple NIB",
   extensions: ["nib"],
   media: ["apple-5.25"],
+  isBare: true,
+  wholeTracks: true,
 
   sniff(bytes) {
-    if (!isNibbleImageSize(bytes.length)) return Certainty.none;
+    const extent = nibbleExtent(bytes);
+    if (!extent) return Certainty.none;
     const start = bytes.subarray(0, TRACK_BYTES);
     const hasMarks = start.some((byte, i) => byte === 0xd5 && start[i + 1] === 0xaa);
     if (hasMarks && start.filter((byte) => byte >= 0x80).length > 0.9 * TRACK_BYTES) return Certainty.content;
-    return bytes.length % TRACK_BYTES === 0 ? Certainty.size : Certainty.none;
+    return extent.certainty;
   },
 
   read(bytes) {
-    if (!isNibbleImageSize(bytes.length)) {
+    const extent = nibbleExtent(bytes);
+    if (!extent) {
       const tracks = `${STANDARD_TRACKS} to ${MAX_TRACKS} tracks of ${TRACK_BYTES} bytes`;
       throw badFile(NIB.name, bytes.length, `expected ${tracks}, but the file has ${bytes.length} bytes`);
     }
-    const disk = diskOfNibbles(bytes);
-    disk.kept = bytes;
+    const disk = diskOfNibbles(extent.data());
+    disk.kept = extent.data();
+    disk.warnings.push(...extent.warnings);
     return disk;
   },
 

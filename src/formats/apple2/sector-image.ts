@@ -5,10 +5,13 @@ import { SIX_AND_TWO } from "../../encodings/apple2/schemes.js";
 import { MAX_TRACKS, STANDARD_TRACKS } from "../../encodings/apple2/tally.js";
 import { layTrack, loadWide } from "../../encodings/apple2/track.js";
 import type { Sector } from "../../encodings/encoding.js";
+import { type Extent, extentOf } from "../extent.js";
 import { type SectorOrder, sectorIn, trackBytes } from "./sector-order.js";
 
-export function isImageSize(byteCount: number, order: SectorOrder): boolean {
-  return byteCount >= STANDARD_TRACKS * trackBytes(order) && byteCount < (MAX_TRACKS + 1) * trackBytes(order);
+/** A track's bytes are its sectors, or its nibbles. */
+export function extent525(bytes: Uint8Array, bytesPerTrack: number): Extent | undefined {
+  const usual = [STANDARD_TRACKS, MAX_TRACKS];
+  return extentOf(bytes, { bytesOf: (count) => count * bytesPerTrack, usual, most: MAX_TRACKS });
 }
 
 export function diskOfImage(image: Uint8Array, order: SectorOrder, volume: number): Disk {

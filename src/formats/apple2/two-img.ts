@@ -7,11 +7,11 @@ import { apple2Sectors } from "../../encodings/apple2/index.js";
 import { FIVE_AND_THREE, SIX_AND_TWO } from "../../encodings/apple2/schemes.js";
 import type { Sector } from "../../encodings/encoding.js";
 import { Certainty, type Format, Losses, type Written } from "../format.js";
-import { BYTES_A_SIDE, blocksOf, diskOfBlocks, lossesWithoutTags } from "../mac/blocks.js";
+import { blockExtent, blocksOf, diskOfBlocks, lossesWithoutTags } from "../mac/blocks.js";
 import { addMetadataLosses, sectorsAndLosses } from "./losses.js";
-import { diskOfNibbles, isNibbleImageSize, nibbleImageOf } from "./nib.js";
-import { diskOfImage, imageOfSectors, isImageSize } from "./sector-image.js";
-import { DOS_ORDER, hasBlockDirectory, PRODOS_ORDER } from "./sector-order.js";
+import { diskOfNibbles, nibbleExtent, nibbleImageOf } from "./nib.js";
+import { diskOfImage, extent525, imageOfSectors } from "./sector-image.js";
+import { DOS_ORDER, hasBlockDirectory, PRODOS_ORDER, trackBytes } from "./sector-order.js";
 
 const NAME = "2MG";
 const MAGIC = "2IMG";
@@ -55,11 +55,18 @@ function parse(bytes: Uint8Array, warnings: string[] = []): Parts {
   };
   // Some makers leave the length at 0.
   const length = field(At.data + 4) || field(At.blocks) * BLOCK_BYTES;
+  const start = field(At.data) || HEADER_BYTES;
+  const missing = start + length - bytes.length;
+  const data = new Uint8Array(missing > 0 && missing < length / 4 ? length : 0);
+  if (data.length > 0) {
+    data.set(bytes.subarray(start));
+    warnings.push(`the file ends ${missing} bytes short of its last sector, and zeros stand for them`);
+  }
   return {
     creator: latin1Text(bytes.subarray(At.creator, At.creator + 4)),
     kind,
     flags: field(At.flags),
-    data: file.slice(field(At.data) || HEADER_BYTES, length, "disk data"),
+    data: data.length > 0 ? data : file.slice(start, length, "disk data"),
     comment: extra(At.comment, "comment"),
     own: extra(At.own, "maker's data"),
   };
@@ -67,11 +74,19 @@ function parse(bytes: Uint8Array, warnings: string[] = []): Parts {
 
 function diskOfParts({ kind, flags, data }: Parts): Disk {
   const order = kind === Kind.dos ? DOS_ORDER : PRODOS_ORDER;
-  if (kind === Kind.nibbles) {
-    if (isNibbleImageSize(data.length)) return diskOfNibbles(data);
-  } else if (isImageSize(data.length, order)) return diskOfImage(data, order, volumeOf(flags));
-  else if (data.length === BYTES_A_SIDE || data.length === 2 * BYTES_A_SIDE) return diskOfBlocks(data);
-  throw new BitslipError("unsupported", `${NAME}: its ${data.length} bytes are not a 140K, 400K or 800K floppy disk`);
+  const small = kind === Kind.nibbles ? nibbleExtent(data) : extent525(data, trackBytes(order));
+  const extent = small ?? (kind === Kind.nibbles ? undefined : blockExtent(data));
+  // The header states the length, so one that is far off is that of some other kind of disk.
+  if (!extent || (!small && extent.certainty < Certainty.near))
+    throw new BitslipError("unsupported", `${NAME}: its ${data.length} bytes are not a 140K, 400K or 800K floppy disk`);
+  const image = extent.data();
+  const disk = !small
+    ? diskOfBlocks(image)
+    : kind === Kind.nibbles
+      ? diskOfNibbles(image)
+      : diskOfImage(image, order, volumeOf(flags));
+  disk.warnings.push(...extent.warnings);
+  return disk;
 }
 
 const volumeOf = (flags: number): number => (flags & HAS_VOLUME ? flags & 0xff : DEFAULT_VOLUME);
@@ -143,6 +158,7 @@ export const TWO_IMG: Format = {
   name: NAME,
   extensions: ["2mg", "2img"],
   media: ["apple-5.25", "apple-3.5"],
+  wholeTracks: true,
   sniff: (bytes) => (hasText(bytes, 0, MAGIC) ? Certainty.magic : Certainty.none),
 
   read(bytes) {

@@ -7,7 +7,7 @@ import { ringNsOf, TURN_NS } from "../../disk/track.js";
 import { CELL_NS } from "../../encodings/apple2/track.js";
 import { zoneRpm } from "../../encodings/mac/zones.js";
 import { Certainty, type Format } from "../format.js";
-import { ApplesauceFile, cylinderAndSide, INFO_BYTES, Info, magicOf, NO_ENTRY } from "./applesauce.js";
+import { ApplesauceFile, cylinderAndSide, INFO_BYTES, Info, magicOf } from "./applesauce.js";
 import { type Plan, writeApplesauce } from "./applesauce-writer.js";
 
 const WozInfo = { cleaned: 4, sides: 37, bitTiming: 39, sizes: 44 } as const;
@@ -36,7 +36,7 @@ function mapOf({ magic, info }: ApplesauceFile): Plan["positionOf"] {
 }
 
 /** What a plan for either format has. */
-function planFor(disk: Disk, magic: Plan["magic"]): Omit<Plan, "sizesOffset" | "fluxVersion"> {
+function planFor(disk: Disk, magic: Plan["magic"]): Omit<Plan, "sizesOffset" | "fluxVersion" | "capturesAsFlux"> {
   const format = disk.format === WOZ.id ? "WOZ" : disk.format === MOOF.id ? "MOOF" : undefined;
   const file = format && disk.kept && new ApplesauceFile(format, disk.kept);
   const info = new Uint8Array(INFO_BYTES);
@@ -83,7 +83,7 @@ export const WOZ: Format = {
     return file.fill(new Disk({ medium: "apple-5.25" }), mapOf(file), bitTiming * NS_PER_TIMING_525);
   },
 
-  write(disk) {
+  write(disk, { flux = false }) {
     const plan = planFor(disk, "WOZ2");
     const { info } = plan;
     const is525 = disk.medium === "apple-5.25";
@@ -92,8 +92,8 @@ export const WOZ: Format = {
     info[Info.diskType] = is525 ? WozType.inch525 : WozType.inch35;
     info[WozInfo.sides] = Math.max(info[WozInfo.sides], !is525 && hasUpperSide(disk) ? 2 : 1);
     info[WozInfo.bitTiming] ||= is525 ? bitTimingOf(disk) : BitTiming.doubleDensity;
-    const { bytes, losses } = writeApplesauce(disk, { ...plan, sizesOffset: WozInfo.sizes, fluxVersion: 3 });
-    return { bytes, losses: [...losses, ...(disk.highDensity ? ["that the disk is high-density"] : [])] };
+    const file = writeApplesauce(disk, { ...plan, sizesOffset: WozInfo.sizes, fluxVersion: 3, capturesAsFlux: flux });
+    return { ...file, losses: [...file.losses, ...(disk.highDensity ? ["that the disk is high-density"] : [])] };
   },
 };
 
@@ -104,8 +104,17 @@ function mediumOfMoof(file: ApplesauceFile): DiskOptions {
   if (type !== MoofType.gcr400k && type !== MoofType.gcr800k)
     file.view.fail(file.info.offset + Info.diskType, `expected a disk type from 1 to 4, not ${type}`);
   // MOOF has no type for 720K, so its tracks' length tells.
-  const first = file.bitMap[0] === NO_ENTRY ? undefined : file.soundEntry(file.bitMap[0], false);
-  return { medium: first && first.count >= MIN_MFM_CELLS ? "mfm" : "apple-3.5" };
+  const { bitMap, fluxMap } = file.storedTracks();
+  const lengths = bitMap.flatMap((entry) => entry?.count ?? []).sort((a, b) => a - b);
+  const flux = lengths.length > 0 ? undefined : fluxMap.find(Boolean);
+  const isMfm = flux ? isMfmFlux(flux.data) : lengths[lengths.length >> 1] >= MIN_MFM_CELLS;
+  return { medium: isMfm ? "mfm" : "apple-3.5" };
+}
+
+/** GCR has many reversals one 2 µs cell apart, and double-density MFM has none. */
+function isMfmFlux(intervalTicks: Uint8Array): boolean {
+  const short = intervalTicks.filter((ticks) => ticks < 1.5 * BitTiming.doubleDensity);
+  return short.length < intervalTicks.length / 20;
 }
 
 export const MOOF: Format = {
@@ -127,7 +136,10 @@ export const MOOF: Format = {
     info[Info.version] ||= 1;
     info[Info.diskType] = Math.max(info[Info.diskType], disk.highDensity ? MoofType.mfm1440k : gcrType);
     info[MoofInfo.bitTiming] ||= disk.highDensity ? BitTiming.highDensity : BitTiming.doubleDensity;
-    const { bytes, losses } = writeApplesauce(disk, { ...plan, sizesOffset: MoofInfo.sizes, fluxVersion: 1 });
-    return { bytes, losses: [...losses, ...(disk.rpm === 300 ? [] : [`that the disk turns at ${disk.rpm} rpm`])] };
+    const file = writeApplesauce(disk, { ...plan, sizesOffset: MoofInfo.sizes, fluxVersion: 1, capturesAsFlux: true });
+    return {
+      ...file,
+      losses: [...file.losses, ...(disk.rpm === 300 ? [] : [`that the disk turns at ${disk.rpm} rpm`])],
+    };
   },
 };

@@ -1,14 +1,16 @@
-/** D64: the sectors of 35, 40 or 42 tracks in order, and then perhaps an error byte for each. */
+/** D64: the sectors of 35 to 42 tracks in order, and then perhaps an error byte for each. */
 import { concatBytes } from "../../base/bytes.js";
 import { badFile } from "../../base/error.js";
-import { cellsAt } from "../../disk/cells.js";
+import { cellsAt, zeroRuns } from "../../disk/cells.js";
 import { Disk } from "../../disk/disk.js";
 import { asCells } from "../../disk/recover.js";
 import type { CellTrack } from "../../disk/track.js";
-import { commodoreSectors, findSyncs, masterId } from "../../encodings/commodore/decode.js";
+import { commodoreSectors, fieldsOf, findSyncs, masterId } from "../../encodings/commodore/decode.js";
 import { encodeTrack, firstSectorWithSkew } from "../../encodings/commodore/encode.js";
 import {
   DIRECTORY_TRACK,
+  LAST_TRACK,
+  MIN_SILENT_CELLS,
   RESULT_CODES,
   SECTOR_BYTES,
   STANDARD_TRACKS,
@@ -16,14 +18,19 @@ import {
   statusOfResult,
 } from "../../encodings/commodore/layout.js";
 import type { Sector } from "../../encodings/encoding.js";
+import { type Extent, extentOf } from "../extent.js";
+import { hasCbmDirectory } from "../file-systems.js";
 import { Certainty, type Format, Losses, nameTracks, type Written } from "../format.js";
 
 const TRACK_COUNTS = [35, 40, 42];
+export const X64_ID = "x64";
 /** Transfers such as XMODEM's pad a file to a whole block. */
 const MAX_PADDING_BYTES = 1023;
 const ID_OFFSET = firstSectorOf(DIRECTORY_TRACK) * SECTOR_BYTES + 0xa2;
 /** Noise on an unformatted track seldom has a sync this long. */
 const DELIBERATE_SYNC_CELLS = 32;
+/** The two bytes after a data block's checksum, which nothing reads. */
+const TAIL_CELLS = 20;
 
 interface Image {
   readonly trackCount: number;
@@ -31,21 +38,36 @@ interface Image {
   readonly errors?: Uint8Array;
 }
 
+type Parsed = Image & Pick<Extent, "certainty" | "warnings">;
+
 export const D64: Format = {
   id: "d64",
   name: "D64",
   extensions: ["d64"],
   media: ["commodore"],
-  sniff: (bytes) => (imageOf(bytes, 0) ? Certainty.size : Certainty.none),
+  isBare: true,
+  wholeTracks: true,
+  sniff(bytes) {
+    const image = imageOf(bytes);
+    const isCutOff = bytes.length < bytesOfTracks(STANDARD_TRACKS);
+    return (image || isCutOff) && hasCbmDirectory(bytes) ? Certainty.content : (image?.certainty ?? Certainty.none);
+  },
   read,
   write,
-  writeSectors: (sectors) => ({ bytes: bytesOf(imageOfSectors(sectors, STANDARD_TRACKS)), losses: [] }),
+  writeSectors(sectors, disk) {
+    const losses = new Losses();
+    for (const { track, head } of disk.positions()) {
+      const content = head === 1 && disk.track(track, head);
+      if (content) addLosses(losses, asCells(content), track, head, []);
+    }
+    return { bytes: bytesOf(imageOfSectors(sectors, STANDARD_TRACKS)), losses: losses.list() };
+  },
 };
 
 function read(bytes: Uint8Array): Disk {
-  const image = imageOf(bytes, 0) ?? imageOf(bytes, MAX_PADDING_BYTES);
+  const image = imageOf(bytes);
   if (!image) {
-    const sizes = TRACK_COUNTS.map((count) => firstSectorOf(count + 1) * SECTOR_BYTES).join(", ");
+    const sizes = TRACK_COUNTS.map(bytesOfTracks).join(", ");
     throw badFile(
       "D64",
       bytes.length,
@@ -55,8 +77,7 @@ function read(bytes: Uint8Array): Disk {
   const { trackCount, data, errors } = image;
   const disk = new Disk({ medium: "commodore" });
   disk.kept = bytesOf(withoutSoundTracks(image), true);
-  if (disk.kept.length < bytes.length)
-    disk.warnings.push(`${bytes.length - disk.kept.length} bytes of padding are ignored`);
+  disk.warnings.push(...image.warnings);
 
   const unbuilt: number[] = [];
   for (let track = 1; track <= trackCount; track++) {
@@ -79,9 +100,9 @@ function read(bytes: Uint8Array): Disk {
 }
 
 function write(disk: Disk): Written {
-  const original = disk.format === D64.id && disk.kept ? imageOf(disk.kept, 0) : undefined;
+  const original = (disk.format === D64.id || disk.format === X64_ID) && disk.kept ? imageOf(disk.kept) : undefined;
   const sectors = commodoreSectors(disk);
-  const { trackCount, data, errors } = imageOfSectors(sectors, original?.trackCount ?? STANDARD_TRACKS);
+  const { trackCount, data, errors } = imageOfSectors(sectors, Math.max(original?.trackCount ?? 0, STANDARD_TRACKS));
   const losses = new Losses();
   for (const { track, head } of disk.positions()) {
     if (original && !disk.isWritten(track, head) && track <= original.trackCount) {
@@ -128,10 +149,21 @@ function hasErrors({ errors }: Image, track: number): boolean {
 function addLosses(losses: Losses, cells: CellTrack, track: number, head: number, sectors: readonly Sector[]): void {
   const allHeld = head === 0 && sectors.length > 0 && sectors.every(({ data }) => data);
   if (allHeld && cells.timing) losses.add("the changes of density", track);
-  if (cells.weak) losses.add("the weak bits", track);
+  if (cells.weak || (head === 0 && hasSilentData(cells))) losses.add("the weak bits", track);
   if (allHeld || !holdsRecording(cells)) return;
   if (head === 1) losses.add("the second side");
   else losses.add(Number.isInteger(track) ? "what is not in standard sectors" : "the recording between tracks", track);
+}
+
+/** A G64 holds weak bits as a stretch with no flux. Splices leave such stretches in gaps, but never in a data block. */
+function hasSilentData(cells: CellTrack): boolean {
+  const bad = fieldsOf(cells).filter(({ kind, good }) => kind === "data" && !good);
+  if (bad.length === 0) return false;
+  const isInside = (cell: number): boolean =>
+    bad.some(
+      ({ firstCell, cellCount }) => (cell - firstCell + cells.cellCount) % cells.cellCount < cellCount - TAIL_CELLS,
+    );
+  return zeroRuns(cells, MIN_SILENT_CELLS).some(([first]) => isInside(first));
 }
 
 /** False for blank surface, noise and plain filler. */
@@ -157,23 +189,32 @@ function idOf(data: Uint8Array): number {
   return data[ID_OFFSET] | (data[ID_OFFSET + 1] << 8);
 }
 
-function imageOf(bytes: Uint8Array, paddingBytes: number): Image | undefined {
-  for (const trackCount of TRACK_COUNTS) {
+function bytesOfTracks(trackCount: number): number {
+  return firstSectorOf(trackCount + 1) * SECTOR_BYTES;
+}
+
+function imageOf(bytes: Uint8Array): Parsed | undefined {
+  const sizes = { bytesOf: bytesOfTracks, usual: TRACK_COUNTS, most: LAST_TRACK };
+  for (let trackCount = STANDARD_TRACKS; trackCount <= LAST_TRACK; trackCount++) {
     const count = firstSectorOf(trackCount + 1);
     const data = bytes.subarray(0, count * SECTOR_BYTES);
     const errors = bytes.subarray(data.length, data.length + count);
-    const extra = bytes.length - count * SECTOR_BYTES;
-    const withErrors = extra === count || (extra > count && errors.every((code) => code < 16));
-    if (extra >= 0 && extra - (withErrors ? count : 0) <= paddingBytes)
-      return { trackCount, data, ...(withErrors && { errors }) };
+    const padding = bytes.length - data.length - count;
+    const isPadded = padding > 0 && padding <= MAX_PADDING_BYTES && errors.every((code) => code < 16);
+    const extent = (padding === 0 || isPadded) && extentOf(data, sizes);
+    if (!extent) continue;
+    const warnings = [...extent.warnings, ...(isPadded ? [`${padding} bytes of padding are ignored`] : [])];
+    return { trackCount, data, errors, certainty: extent.certainty, warnings };
   }
-  return undefined;
+  const extent = extentOf(bytes, sizes);
+  return extent && { ...extent, data: extent.data() };
 }
 
 /** A track that the image needs and the sectors lack is marked as having no sync. */
 function imageOfSectors(sectors: readonly Sector[], minTracks: number): Required<Image> {
   const lastTrack = Math.max(minTracks, ...sectors.map(({ track }) => track));
-  const trackCount = TRACK_COUNTS.find((count) => count >= lastTrack) as number;
+  // Other programs know only the usual counts, so an unusual one comes only from an image that had it.
+  const trackCount = lastTrack === minTracks ? minTracks : (TRACK_COUNTS.find((count) => count >= lastTrack) as number);
   const errors = new Uint8Array(firstSectorOf(trackCount + 1)).fill(RESULT_CODES["no-sync"]);
   const data = new Uint8Array(errors.length * SECTOR_BYTES);
   for (const sector of sectors) {

@@ -1,34 +1,22 @@
-/**
- * G64, and G71 for two sides: a table of offsets to each half track's GCR bytes, and a table of speeds.
- * A speed is a zone, 0 to 3, or the offset of a map with two bits for each byte.
- */
+/** G64, and G71 for two sides: a table of offsets to each half track's GCR bytes, and a table of speeds or their maps. */
+
 import { concatBytes, FileView, hasText, latin1Bytes } from "../../base/bytes.js";
-import { commonest } from "../../base/commonest.js";
-import { CellWriter, cellAt, cellTrack, tidyTiming } from "../../disk/cells.js";
+import { BitslipError } from "../../base/error.js";
 import { Disk } from "../../disk/disk.js";
-import { angleOfCell } from "../../disk/flux.js";
 import { asCells } from "../../disk/recover.js";
-import { type CellTrack, NOMINAL_TIME, type TimingRun, TURN } from "../../disk/track.js";
-import { findHeaders, findSyncs } from "../../encodings/commodore/decode.js";
-import { HEADER_MARK } from "../../encodings/commodore/layout.js";
+import { encodingOf } from "../../encodings/registry.js";
 import { Certainty, type Format, Losses, type Written } from "../format.js";
+import { oneTurn, turnWarnings } from "../one-turn.js";
+import { type Slot, slotOf, survivingZone, trackOf } from "./g64-track.js";
 
 const TABLES_OFFSET = 12;
 const SLOTS_PER_SIDE = 84;
 const USUAL_MAX_BYTES = 7928;
-const MAX_TRACK_BYTES = 0xffff;
-/** A drive's speed tolerance. */
-const TIMING_TOLERANCE = 0.03;
-/** Fewer zeros than this read the same on every turn. */
-const MIN_WEAK_CELLS = 5;
-
-interface Slot {
-  readonly bytes: Uint8Array;
-  readonly speed: number | Uint8Array;
-}
 
 interface Image {
   readonly slots: readonly (Slot | undefined)[];
+  /** Why each slot that is left empty could not be read. */
+  readonly faults?: ReadonlyMap<number, BitslipError>;
   readonly maxBytes: number;
   /** Whatever a tool put between the tables and the first track. */
   readonly preamble: Uint8Array;
@@ -48,6 +36,11 @@ function gcrFormat(name: string, signature: string, sideCount: number): Format {
     for (const [index, slot] of image.slots.entries()) {
       if (slot) disk.load(...positionOf(index), () => trackOf(slot));
     }
+    for (const [index, fault] of image.faults ?? []) {
+      disk.load(...positionOf(index), () => {
+        throw fault;
+      });
+    }
     return disk;
   }
 
@@ -55,6 +48,7 @@ function gcrFormat(name: string, signature: string, sideCount: number): Format {
     const original = disk.format === id && disk.kept ? parse(name, signature, disk.kept) : undefined;
     const slots: (Slot | undefined)[] = Array.from({ length: original?.slots.length ?? sideCount * SLOTS_PER_SIDE });
     const losses = new Losses();
+    const encoding = encodingOf(disk);
     for (const { track, head } of disk.positions()) {
       const index = (track - 1) * 2 + head * SLOTS_PER_SIDE;
       const content = disk.track(track, head);
@@ -65,14 +59,15 @@ function gcrFormat(name: string, signature: string, sideCount: number): Format {
       else if (!Number.isInteger(index) || track < 1 || track > 42.5)
         losses.add("what lies where a 1541 cannot step", track);
       else {
-        if (content.kind === "flux" && content.turns.length > 1) losses.add("all turns but the first", track);
-        slots[index] = slotOf(asCells(content), (what) => losses.add(what, track));
+        const { cells } = oneTurn(content, encoding, "silent");
+        slots[index] = slotOf(cells, survivingZone(content, original?.slots[index]), (what) => losses.add(what, track));
       }
     }
     const maxBytes = original?.maxBytes ?? USUAL_MAX_BYTES;
     return {
       bytes: serialize(signature, { slots, maxBytes, preamble: original?.preamble ?? new Uint8Array(0) }),
       losses: losses.list(),
+      warnings: turnWarnings(disk),
     };
   }
 
@@ -101,7 +96,7 @@ function parse(name: string, signature: string, bytes: Uint8Array): Image {
     firstOffset = Math.min(firstOffset, offset);
     return offset;
   };
-  const slots = Array.from({ length: slotCount }, (_, index): Slot | undefined => {
+  const slotAt = (index: number): Slot | undefined => {
     const entry = TABLES_OFFSET + 4 * index;
     const what = `track ${1 + index / 2}`;
     if (file.u32(entry, "table") === 0) return undefined;
@@ -113,8 +108,21 @@ function parse(name: string, signature: string, bytes: Uint8Array): Image {
     if (speed < 4) return { bytes: track, speed };
     const map = `the speed map of ${what}`;
     return { bytes: track, speed: file.slice(follow(entry + 4 * slotCount, map), Math.ceil(length / 4), map) };
+  };
+  const faults = new Map<number, BitslipError>();
+  const slots = Array.from({ length: slotCount }, (_, index): Slot | undefined => {
+    try {
+      return slotAt(index);
+    } catch (error) {
+      if (!(error instanceof BitslipError)) throw error;
+      faults.set(index, error);
+      return undefined;
+    }
   });
-  return { slots, maxBytes, preamble: bytes.subarray(tablesEnd, firstOffset === Infinity ? tablesEnd : firstOffset) };
+  const [firstFault] = faults.values();
+  if (firstFault && !slots.some(Boolean)) throw firstFault;
+  const preamble = bytes.subarray(tablesEnd, firstOffset === Infinity ? tablesEnd : firstOffset);
+  return { slots, faults, maxBytes, preamble };
 }
 
 /** The track size is raised to fit the longest track. */
@@ -139,51 +147,4 @@ function serialize(signature: string, image: Image): Uint8Array {
     else append(slots.length + index, speed, Math.ceil(maxBytes / 4));
   }
   return concatBytes(parts);
-}
-
-/** A plain speed is not used: files often have it wrong, and the bytes fill one turn whatever it says. */
-function trackOf({ bytes, speed }: Slot): CellTrack {
-  if (typeof speed === "number") return cellTrack(bytes);
-  const zones = Array.from(bytes, (_, i) => (speed[i >> 2] >> (6 - 2 * (i & 3))) & 3);
-  const usualTicks = 16 - commonest(zones).value;
-  const timing = tidyTiming(zones.map((zone): TimingRun => [8, Math.round((NOMINAL_TIME * (16 - zone)) / usualTicks)]));
-  return { ...cellTrack(bytes), ...(timing && { timing }) };
-}
-
-function slotOf(cells: CellTrack, lose: (what: string) => void): Slot {
-  if (cells.weak?.some(([, count]) => count < MIN_WEAK_CELLS)) lose("single weak bits");
-  if (cells.cellCount > MAX_TRACK_BYTES * 8) lose("the end of an over-long recording");
-  const bytes = wholeBytes(cells).subarray(0, MAX_TRACK_BYTES);
-  // In 16 MHz ticks at 300 rpm, a cell of zone z takes 4 * (16 - z).
-  const zoneAt = (cellAngle: number): number => Math.min(Math.max(Math.round(16 - cellAngle / 400), 0), 3);
-  if (!cells.timing) return { bytes, speed: zoneAt(TURN / cells.cellCount) };
-
-  const anglePerTime = angleOfCell(cells, 1) / cells.timing[0][1];
-  const speed = new Uint8Array(Math.ceil(bytes.length / 4));
-  const scales: number[] = [];
-  let cell = 0;
-  for (const [count, time] of cells.timing) {
-    const zone = zoneAt(time * anglePerTime);
-    for (let i = Math.ceil(cell / 8); i < (cell + count) / 8; i++) speed[i >> 2] |= zone << (6 - 2 * (i & 3));
-    cell += count;
-    scales.push(time / (16 - zone));
-  }
-  if (scales.some((scale) => Math.abs(scale / scales[0] - 1) > TIMING_TOLERANCE))
-    lose("cell times between the four densities");
-  return { bytes, speed };
-}
-
-/** Fills out the last byte just before a header's sync: the end of a gap, which no firmware reads. */
-function wholeBytes(cells: CellTrack): Uint8Array {
-  const missing = -cells.cellCount & 7;
-  if (missing === 0) return cells.bits;
-  const syncs = findSyncs(cells);
-  const sync = syncs[findHeaders(cells, syncs).findLastIndex(({ mark }) => mark === HEADER_MARK)] ?? syncs.at(-1);
-  const at = sync?.firstCell ?? cells.splice ?? cells.cellCount;
-  const writer = new CellWriter();
-  for (let cell = 0; cell < at; cell++) writer.put(cellAt(cells, cell), 1);
-  // Filler that ends in a 0 leaves the sync its length; a killer track stays one.
-  writer.put(sync?.cellCount === cells.cellCount ? 0xff : 0xaa, missing);
-  for (let cell = at; cell < cells.cellCount; cell++) writer.put(cellAt(cells, cell), 1);
-  return writer.finish().bits;
 }

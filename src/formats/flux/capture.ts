@@ -1,5 +1,8 @@
 /** Cuts a stream of captured flux into turns. */
+
 import { checkTrackCells } from "../../base/limits.js";
+import { measureCellAngle } from "../../disk/cell-size.js";
+import { distinctRepeats, type Repeat } from "../../disk/repeats.js";
 import { type FluxTrack, TURN } from "../../disk/track.js";
 
 /** In the ticks of the capturing clock, whose rate does not matter: each turn is spread over its own length. */
@@ -10,7 +13,7 @@ export interface Capture {
 }
 
 /** A turn whose length is further than this from the others' is partial, or its index pulse false. */
-const TURN_TOLERANCE = 0.1;
+const TURN_TOLERANCE = 0.03;
 /** How far an index sensor is taken to stray from one turn to the next. */
 const INDEX_JITTER_TURNS = 0.0005;
 const MAX_CANDIDATES = 48;
@@ -18,11 +21,51 @@ const MAX_CANDIDATES = 48;
 const MIN_MATCH = 64;
 const MAX_MATCH = 5000;
 
+/** Intervals in a row that tell a place from all others; and how many such places must agree on a turn's length. */
+const TELLING_INTERVALS = 96;
+const MIN_REPEATS = 32;
+/** Some captures are spun faster or slower than a drive, but none twice as fast as this. */
+const USUAL_TURN_SECONDS = 0.2;
+
 /** The usual time from index to index; 0 if there is no whole turn. */
 export function usualTurnTicks(indexTicks: readonly number[]): number {
   const lengths = indexTicks.slice(1).map((tick, i) => tick - indexTicks[i]);
   const sorted = lengths.filter((length) => length > 0).sort((a, b) => a - b);
   return sorted[sorted.length >> 1] ?? 0;
+}
+
+/**
+ * For a capture that did not wait for the index. Its first mark is only where it began; and with a disk whose hole
+ * the drive cannot see, the others come from a timer. So marks that the flux does not bear out are replaced.
+ * Undefined if there is no whole turn to be sure of.
+ */
+export function cued({ reversalTicks, indexTicks }: Capture, tickHz: number): Capture | undefined {
+  const given = indexTicks.slice(1);
+  const found = repeatTicks(reversalTicks, USUAL_TURN_SECONDS * tickHz);
+  const [period, usual] = [usualTurnTicks(found), usualTurnTicks(given)];
+  if (period > 0 && Math.abs(usual / period - 1) > 2 * INDEX_JITTER_TURNS) return { reversalTicks, indexTicks: found };
+  return usual > 0 ? { reversalTicks, indexTicks: given } : undefined;
+}
+
+/** The times at which the first spot passes, going by the flux alone. Empty if it does not come again. */
+function repeatTicks(ticks: Float64Array, roughTurnTicks: number): number[] {
+  const spanTicks = ticks[ticks.length - 1];
+  if (!(spanTicks > roughTurnTicks / 2)) return [];
+  const first = ticks.subarray(0, firstAfter(ticks, roughTurnTicks));
+  const cellTicks = (measureCellAngle(anglesOf(first, 0, roughTurnTicks)) * roughTurnTicks) / TURN;
+  const cells = new Uint8Array(ticks.length - 1).map((_, i) => Math.round((ticks[i + 1] - ticks[i]) / cellTicks));
+  const all = distinctRepeats(cells, TELLING_INTERVALS, first.length / 2);
+  const lengthOf = ([from, to]: Repeat): number => ticks[to] - ticks[from];
+  const period = Float64Array.from(all, lengthOf).sort()[all.length >> 1];
+  const repeats = all.filter((repeat) => Math.abs(lengthOf(repeat) / period - 1) < TURN_TOLERANCE);
+  if (repeats.length < MIN_REPEATS) return [];
+  const marks = [ticks[repeats[0][0]]];
+  for (const repeat of repeats) {
+    const from = marks[marks.length - 1];
+    if (ticks[repeat[0]] >= from - period / 100 && from + lengthOf(repeat) <= spanTicks)
+      marks.push(from + lengthOf(repeat));
+  }
+  return marks;
 }
 
 /** Undefined if no turn has a reversal. */

@@ -21,6 +21,10 @@ export function decodePlain(stream: Uint8Array): CellTrack {
   return cellTrack(reversed(stream));
 }
 
+export function encodePlain({ bits }: CellTrack): Uint8Array {
+  return reversed(bits);
+}
+
 /** `rate` holds until an opcode sets another. `offset` is the track's, for errors. */
 export function decodeOpcodes(stream: Uint8Array, rate: number, offset: number): CellTrack {
   const codes = reversed(stream);

@@ -3,10 +3,11 @@ import type { NamedFile } from "../../base/archive.js";
 import { FileView, hasText, latin1Text } from "../../base/bytes.js";
 import { BitslipError } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";
-import { Certainty, type Format } from "../format.js";
+import { Certainty, type Format, type ReadOptions } from "../format.js";
 import { CAPTURE_SPEED } from "../notes.js";
 import { type Capture, trackOfCapture, usualTurnTicks } from "./capture.js";
-import { ALL_MEDIA, diskOfTracks } from "./cylinders.js";
+import { ALL_MEDIA } from "./cylinders.js";
+import { diskOfTracks } from "./disk-of-tracks.js";
 
 const FILE_NAME = /^(.*)(\d\d)\.([01])\.raw(?:\.gz)?$/is;
 const DEFAULT_SAMPLE_HZ = 24_027_428.57;
@@ -94,7 +95,7 @@ function firstStream(files: readonly NamedFile[]): Stream {
   throw fault;
 }
 
-function readSet(files: readonly NamedFile[]): Disk {
+function readSet(files: readonly NamedFile[], { side }: ReadOptions): Disk {
   const sorted = files.toSorted((a, b) => (a.name < b.name ? -1 : 1));
   const stream = firstStream(sorted);
   const [disk] = diskOfTracks(
@@ -102,6 +103,7 @@ function readSet(files: readonly NamedFile[]): Disk {
       const [, , cylinder = 0, head = 0] = FILE_NAME.exec(file.name) ?? [];
       return { cylinder: Number(cylinder), head: Number(head), decode: () => trackOfCapture(parse(file)) };
     }),
+    { side },
   );
   addMetadata(disk, stream);
   return disk;
@@ -112,14 +114,15 @@ export const KRYOFLUX: Format = {
   name: "KryoFlux stream",
   extensions: ["raw"],
   media: ALL_MEDIA,
+  flips: true,
 
   sniff(bytes) {
     const opensWithText = bytes[0] === Code.block && bytes[1] === Block.text;
     return opensWithText && ["host_", "name="].some((key) => hasText(bytes, 4, key)) ? Certainty.magic : Certainty.none;
   },
 
-  read(bytes) {
-    const disk = readSet([{ name: "", bytes }]);
+  read(bytes, options) {
+    const disk = readSet([{ name: "", bytes }], options);
     disk.warnings.push("the stream's name does not end like track00.0.raw, so it is taken for the first track");
     return disk;
   },

@@ -1,7 +1,10 @@
 /** Tells what drive a track was made for, and which of its tracks it is, from the sector headers on it. */
+
+import { BitslipError } from "../../base/error.js";
 import { cellsAt } from "../../disk/cells.js";
 import type { Medium } from "../../disk/disk.js";
-import type { CellTrack } from "../../disk/track.js";
+import { asCells } from "../../disk/recover.js";
+import type { CellTrack, Track } from "../../disk/track.js";
 import { findHeaders } from "../../encodings/commodore/decode.js";
 import { HEADER_MARK } from "../../encodings/commodore/layout.js";
 import { ADDRESS_MARK, ADDRESS_NIBBLES, decodeAddress } from "../../encodings/mac/fields.js";
@@ -44,12 +47,35 @@ export interface Recognized {
   /** The number in the middle one of its headers. */
   readonly track: number;
   readonly headerCount: number;
+  readonly cellCount: number;
+}
+
+/** A track's first turn; undefined if it is blank or faulty. The fault is reported when the track is touched. */
+export function soundCells(decode: () => Track | undefined): CellTrack | undefined {
+  try {
+    const track = decode();
+    return track && asCells(track);
+  } catch (error) {
+    if (error instanceof BitslipError) return undefined;
+    throw error;
+  }
 }
 
 /** Undefined for a track with no ordinary header. */
-export function recognize(track: CellTrack): Recognized | undefined {
+export function recognizeTrack(decode: () => Track | undefined): Recognized | undefined {
+  const cells = soundCells(decode);
+  return cells && recognize(cells);
+}
+
+/** GCR has many reversals in neighbouring cells. MFM has none, nor has GCR that was sampled at twice its rate. */
+export function hasNoAdjacentOnes({ bits }: CellTrack): boolean {
+  return bits.filter((byte) => byte & (byte >> 1)).length < bits.filter(Boolean).length / 50;
+}
+
+function recognize(track: CellTrack): Recognized | undefined {
   const [[medium, numbers]] = (Object.keys(HEADER_TRACKS) as Medium[])
     .map((each) => [each, HEADER_TRACKS[each](track)] as const)
     .sort((a, b) => b[1].length - a[1].length);
-  return numbers.length > 0 ? { medium, track: numbers[numbers.length >> 1], headerCount: numbers.length } : undefined;
+  if (numbers.length === 0) return undefined;
+  return { medium, track: numbers[numbers.length >> 1], headerCount: numbers.length, cellCount: track.cellCount };
 }

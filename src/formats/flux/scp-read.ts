@@ -1,9 +1,12 @@
 /** SuperCard Pro images: a few turns of flux for each track. */
 import { FileView, hasText } from "../../base/bytes.js";
 import type { Disk, Medium } from "../../disk/disk.js";
+import type { ReadOptions } from "../format.js";
 import { CAPTURE_SPEED } from "../notes.js";
-import { type Capture, trackOfCapture, usualTurnTicks } from "./capture.js";
-import { type CylinderHead, diskOfTracks, type Numbering } from "./cylinders.js";
+import { type Capture, cued, trackOfCapture, usualTurnTicks } from "./capture.js";
+import { ALL_MEDIA, type CylinderHead, type Numbering, stepsFinely } from "./cylinders.js";
+import { diskOfTracks } from "./disk-of-tracks.js";
+import { recognizeTrack } from "./recognize.js";
 
 export const Header = {
   diskType: 4,
@@ -39,6 +42,9 @@ export const DISK_TYPES: Readonly<Record<Medium, number>> = {
 };
 /** Some writers point every turn at the same samples; more sharing than that would be work without end. */
 const MAX_SHARING = 8;
+const ENTRIES_TRIED = 3;
+/** A turn at 300 or 360 rpm. */
+const TURN_SECONDS = [1 / 5, 1 / 6];
 
 export interface ScpTurn {
   readonly ticks: number;
@@ -77,7 +83,6 @@ export function tracksOf(bytes: Uint8Array): ScpTrack[] {
   const even = entries.length - odd;
   const heads = bytes[Header.heads];
   const halfTracks = bytes[Header.diskType] === DISK_TYPES.commodore && even === odd + 1 && even <= 42;
-  const inARow = odd > 0 && even > 0 && (heads === 1 || heads === 2 || halfTracks);
 
   const turnsAt = (offset: number, entry: number): ScpTurn[] => {
     file.slice(offset, 4, `track entry ${entry}`);
@@ -93,11 +98,28 @@ export function tracksOf(bytes: Uint8Array): ScpTrack[] {
     return turns;
   };
   const starts = entries.map(({ offset }) => offset).sort((a, b) => a - b);
+  const odds = entries
+    .filter(({ entry }) => entry & 1)
+    .map(({ entry, offset }) => ({ entry, turns: () => turnsAt(offset, entry) }));
+  const inARow = odd > 0 && even > 0 && (isShownInARow(odds) ?? (heads === 1 || heads === 2 || halfTracks));
   return entries.map(({ entry, offset }) => ({
     cylinder: inARow ? entry : entry >> 1,
     head: inARow ? Number(heads === 2) : entry & 1,
     turns: () => turnsAt(offset, entry),
   }));
+}
+
+/** Whether the odd entries are cylinders and not the upper side, going by their sectors' headers, if they have any. */
+function isShownInARow(odds: readonly { entry: number; turns(): ScpTurn[] }[]): boolean | undefined {
+  let isInARow: boolean | undefined;
+  for (const { entry, turns } of odds.slice(0, ENTRIES_TRIED)) {
+    const found = recognizeTrack(() => trackOfCapture(captureOf(turns())));
+    // For a disk with half tracks both numberings give the same number.
+    if (!found || stepsFinely(found.medium)) continue;
+    if (found.track !== entry) return false;
+    isInARow = true;
+  }
+  return isInARow;
 }
 
 function captureOf(all: readonly ScpTurn[]): Capture {
@@ -136,24 +158,35 @@ function addFooterTexts(disk: Disk, bytes: Uint8Array): void {
   }
 }
 
-export function readScp(bytes: Uint8Array): [Disk, Numbering] {
+export function readScp(bytes: Uint8Array, { side }: ReadOptions = {}): [Disk, Numbering] {
   const tracks = tracksOf(bytes);
-  let turnTicks = 0;
+  const tickHz = TICK_HZ / (bytes[Header.resolution] + 1);
+  let turnSeconds = 0;
+  let isDoubtful = false;
+  const wholeTurns = (capture: Capture): Capture => {
+    const found = bytes[Header.flags] & Flag.indexCued ? capture : cued(capture, tickHz);
+    // Some writers never set the flag, so a lone turn of a usual length is believed.
+    const seconds = usualTurnTicks(capture.indexTicks) / tickHz;
+    isDoubtful ||= !found && seconds > 0 && TURN_SECONDS.every((usual) => Math.abs(seconds / usual - 1) > 0.015);
+    return found ?? capture;
+  };
   const [disk, numbering] = diskOfTracks(
     tracks.map(({ cylinder, head, turns }) => ({
       cylinder,
       head,
       decode: () => {
-        const capture = captureOf(turns());
-        turnTicks ||= usualTurnTicks(capture.indexTicks) * (bytes[Header.resolution] + 1);
+        const capture = wholeTurns(captureOf(turns()));
+        turnSeconds ||= usualTurnTicks(capture.indexTicks) / tickHz;
         return trackOfCapture(capture);
       },
     })),
-    (Object.keys(DISK_TYPES) as Medium[]).find((medium) => DISK_TYPES[medium] === bytes[Header.diskType]),
+    { side, stated: ALL_MEDIA.find((medium) => DISK_TYPES[medium] === bytes[Header.diskType]) },
   );
-  disk.kept = bytes;
+  // The file, written back, would open as its side A.
+  if (side !== "b") disk.kept = bytes;
+  if (isDoubtful) disk.warnings.push("the capture did not wait for the index, and its tracks may not be whole turns");
   addFooterTexts(disk, bytes);
-  if (turnTicks > 0) disk.metadata.set(CAPTURE_SPEED, `${((60 * TICK_HZ) / turnTicks).toFixed(1)} rpm`);
+  if (turnSeconds > 0) disk.metadata.set(CAPTURE_SPEED, `${(60 / turnSeconds).toFixed(1)} rpm`);
   const checksum = new FileView("SCP", bytes, "little-endian").u32(Header.checksum, "the checksum");
   if (checksum !== 0 && !(bytes[Header.flags] & Flag.writable) && checksum !== checksumOf(bytes))
     disk.warnings.push("the SCP file's checksum is wrong, so its flux may be damaged");

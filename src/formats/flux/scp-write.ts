@@ -151,7 +151,8 @@ export function writeScp(disk: Disk): Written {
   const entries = new Map(untouched.map((entry) => [numberOf(entry), entry]));
   for (const track of tracks.filter((each) => !entries.has(numberOf(each)))) {
     entries.set(numberOf(track), { ...track, turns: turnsOf(fluxOf(track.content), header[Header.turns], turnTicks) });
-    if (track.content.weak && header[Header.turns] < 2) losses.add("weak bits", track.position.track);
+    if (track.content.weak && header[Header.turns] < (header[Header.flags] & Flag.indexCued ? 2 : 3))
+      losses.add("weak bits", track.position.track);
   }
   const sorted = [...entries.values()].sort((a, b) => numberOf(a) - numberOf(b));
   return { bytes: assemble(header, sorted, disk, old), losses: losses.list(), warnings };

@@ -10,6 +10,7 @@ export const SCP: Format = {
   extensions: ["scp"],
   media: ALL_MEDIA,
   sniff: (bytes) => (hasText(bytes, 0, "SCP") ? Certainty.magic : Certainty.none),
-  read: (bytes) => readScp(bytes)[0],
+  flips: true,
+  read: (bytes, options) => readScp(bytes, options)[0],
   write: writeScp,
 };

@@ -7,6 +7,7 @@ import {
   cellsPerBit,
   type Element,
   ElementType,
+  fixedCells,
   type Gap,
   type Layout,
   MIN_GAP_CELLS,
@@ -26,6 +27,8 @@ const Encoding = { mfm: 1, raw: 2 } as const;
 const GapType = { runLength: 1, pattern: 2 } as const;
 const CELLS_OF_2_US = 1;
 const END = 0;
+/** A loop sample of length 0, which turns its stream's looping off. */
+const NO_LOOP: Pattern = { bitCount: 0, bytes: NO_BYTES, runBits: 0 };
 
 /** Reads and checks the blocks of one track. */
 export class AreaReader {
@@ -64,7 +67,7 @@ export class AreaReader {
       const flags = encoder === Encoder.caps ? 0 : this.word(Word.flags);
       const dataEnd = this.block + 1 < blockCount ? this.word(Word.dataOffset, this.block + 1) : this.bytes.length;
       const elements = dataCells > 0 ? this.dataStream(dataCells, raw, flags, dataEnd) : [];
-      blocks.push({ raw, dataCells, elements, gap: gapCells > 0 ? this.gap(gapCells, flags) : NO_GAP });
+      blocks.push({ raw, dataCells, elements, gap: gapCells > 0 ? this.gap(gapCells, raw, flags) : NO_GAP });
     }
     return { blocks, densityKey: blockCount > 0 ? this.word(Word.gapValue, 0) : 0 };
   }
@@ -86,7 +89,7 @@ export class AreaReader {
     return elements;
   }
 
-  private gap(cellCount: number, flags: number): Gap {
+  private gap(cellCount: number, raw: boolean, flags: number): Gap {
     if (!(flags & (Flag.forwardGap | Flag.backwardGap))) {
       const fill = [{ bitCount: 8, bytes: Uint8Array.of(this.word(Word.gapValue)), runBits: 0 }];
       return { cellCount, forward: fill, backward: fill };
@@ -97,8 +100,15 @@ export class AreaReader {
     const loops = ({ runBits }: Pattern): boolean => runBits === 0;
     if (forward.slice(0, -1).some(loops)) this.fail("only the last pattern of a forward gap stream may loop");
     if (backward.slice(1).some(loops)) this.fail("only the first pattern of a backward gap stream may loop");
-    if (forward.length + backward.length === 0) this.fail("its gap streams are empty");
-    return { cellCount, forward, backward };
+    const [ahead, behind] = [forward, backward].map((patterns) => patterns.filter((each) => each !== NO_LOOP));
+    if (ahead.length + behind.length === 0) this.fail("its gap streams are empty");
+    const fixed = { forward: ahead.length < forward.length, backward: behind.length < backward.length };
+    const gap = { cellCount, forward: ahead, backward: behind, fixed };
+    const canLoop = (ahead.length > 0 && !fixed.forward) || (behind.length > 0 && !fixed.backward);
+    const givenCells = fixedCells([...ahead, ...behind], raw);
+    if (!canLoop && givenCells < cellCount)
+      this.fail(`its gap streams give ${givenCells} cells and may not loop; expected ${cellCount}`);
+    return gap;
   }
 
   private gapStream(): Pattern[] {
@@ -106,6 +116,7 @@ export class AreaReader {
     let runBits = 0;
     for (let type = this.open(); type !== END; type = this.open()) {
       if (type === GapType.runLength) runBits = this.count;
+      else if (type === GapType.pattern && this.count === 0 && runBits === 0) patterns.push(NO_LOOP);
       else if (type === GapType.pattern) {
         patterns.push({ bitCount: this.count, bytes: this.payload(this.count, "a gap pattern"), runBits });
         runBits = 0;

@@ -23,6 +23,8 @@ export interface Gap {
   readonly forward: readonly Pattern[];
   /** Laid so as to end with the gap; its first pattern loops. */
   readonly backward: readonly Pattern[];
+  /** The streams that may not loop after all. The writer makes none, since the reference decoder rejects them. */
+  readonly fixed?: { readonly forward: boolean; readonly backward: boolean };
 }
 
 export interface Block {
@@ -49,6 +51,15 @@ export const NO_BYTES: Uint8Array = new Uint8Array(0);
 
 export function cellsPerBit(type: number): number {
   return type === ElementType.sync || type === ElementType.raw ? 1 : 2;
+}
+
+/** What a gap stream gives before any looping. */
+export function fixedCells(patterns: readonly Pattern[], raw: boolean): number {
+  return patterns.reduce((sum, pattern) => sum + runCells(pattern, raw), 0);
+}
+
+export function runCells({ runBits, bitCount }: Pattern, raw: boolean): number {
+  return (runBits || bitCount) * (raw ? 1 : 2);
 }
 
 export function cellCountOf(blocks: readonly Block[]): number {

@@ -1,6 +1,15 @@
 /** Blocks to cells. */
 import type { CellRange, CellTrack } from "../../disk/track.js";
-import { type Block, cellCountOf, cellsPerBit, ElementType, type Layout, type Pattern } from "./blocks.js";
+import {
+  type Block,
+  cellCountOf,
+  cellsPerBit,
+  ElementType,
+  fixedCells,
+  type Layout,
+  type Pattern,
+  runCells,
+} from "./blocks.js";
 import { timingOf } from "./density.js";
 
 /** The 16 cells of each byte, after a 0 cell. */
@@ -49,27 +58,23 @@ export function render(layout: Layout): CellTrack | undefined {
 }
 
 /** How many of a gap's cells come from its forward stream. Only the last block is told how far off the index is. */
-function splitGap({ gap: { cellCount, forward, backward }, raw }: Block, cellsToIndex: number | undefined): number {
+function splitGap(
+  { gap: { cellCount, forward, backward, fixed }, raw }: Block,
+  cellsToIndex: number | undefined,
+): number {
   if (backward.length === 0) return cellCount;
   if (forward.length === 0) return 0;
   const forwardFixed = fixedCells(forward, raw);
   const backwardFixed = fixedCells(backward, raw);
-  const forwardLoops = forward[forward.length - 1].runBits === 0;
-  const backwardLoops = backward[0].runBits === 0;
+  // Beside a stream that may not loop, the other takes up all that is left.
+  const forwardLoops = !fixed?.forward && (fixed?.backward || forward[forward.length - 1].runBits === 0);
+  const backwardLoops = !fixed?.backward && (fixed?.forward || backward[0].runBits === 0);
   if (forwardLoops && !backwardLoops) return Math.max(cellCount - backwardFixed, 0);
   if (backwardLoops && !forwardLoops) return Math.min(forwardFixed, cellCount);
   const spare = cellCount - forwardFixed - backwardFixed;
   if (spare <= 0) return Math.min(Math.max(forwardFixed - Math.floor(-spare / 2), 0), cellCount);
   const meetsIndex = cellsToIndex !== undefined && cellsToIndex >= forwardFixed && cellsToIndex <= forwardFixed + spare;
   return meetsIndex ? cellsToIndex : forwardFixed + (spare >> 1);
-}
-
-function fixedCells(patterns: readonly Pattern[], raw: boolean): number {
-  return patterns.reduce((sum, pattern) => sum + runCells(pattern, raw), 0);
-}
-
-function runCells({ runBits, bitCount }: Pattern, raw: boolean): number {
-  return (runBits || bitCount) * (raw ? 1 : 2);
 }
 
 function layForward(pen: Pen, patterns: readonly Pattern[], cellCount: number, raw: boolean): void {

@@ -1,22 +1,24 @@
-/** A 400K or 800K disk to and from its 512-byte blocks, which is what every sector image of one holds. */
-import { hasText } from "../../base/bytes.js";
 import { Disk } from "../../disk/disk.js";
 import { asCells } from "../../disk/recover.js";
 import type { Sector } from "../../encodings/encoding.js";
 import { tallySides, tallyTrack } from "../../encodings/mac/decode.js";
-import { DATA_BYTES, TAG_BYTES, TWO_SIDED } from "../../encodings/mac/fields.js";
+import { DATA_BYTES, LISA_FORMAT, TAG_BYTES, TWO_SIDED } from "../../encodings/mac/fields.js";
 import { macTrack } from "../../encodings/mac/layout.js";
 import { sectorsOfSides, usualFormat } from "../../encodings/mac/tally.js";
 import { CYLINDERS, firstBlock, SECTORS_A_SIDE } from "../../encodings/mac/zones.js";
+import { type Extent, extentOf } from "../extent.js";
+import { hasProdosVolume } from "../file-systems.js";
 import { Losses } from "../format.js";
 
 export const BYTES_A_SIDE = SECTORS_A_SIDE * DATA_BYTES;
-const VOLUME_HEADER = 2 * DATA_BYTES;
+/** Transfers and archivers pad a file to a whole number of their own blocks. */
+const MAX_PADDING_BYTES = 8192;
 
 export interface BlockOptions {
   /** 12 bytes a block. Any that are missing are zeros. */
   tags?: Uint8Array;
-  interleave?: number;
+  /** The format nibble, less its bit for two sides. */
+  format?: number;
   writeProtected?: boolean;
 }
 
@@ -29,12 +31,21 @@ export interface Blocks {
   readonly losses: string[];
 }
 
+/** The image of a one-sided or a two-sided disk that the file could be. `volumeBytes` rules out one that is too small. */
+export function blockExtent(bytes: Uint8Array, volumeBytes = 0): Extent | undefined {
+  const sides = bytes.length > BYTES_A_SIDE + MAX_PADDING_BYTES || volumeBytes > BYTES_A_SIDE ? 2 : 1;
+  const size = sides * BYTES_A_SIDE;
+  // The disk counts as one track, and the most padding as a second.
+  const bytesOf = (count: number): number => (count > 1 ? size + MAX_PADDING_BYTES + 1 : count * size);
+  return extentOf(bytes, { bytesOf, usual: [1], most: 1 });
+}
+
 /** `data` is 400K or 800K. */
 export function diskOfBlocks(data: Uint8Array, options: BlockOptions = {}): Disk {
-  const { tags = new Uint8Array(0), interleave = hasProdosVolume(data) ? 4 : 2, writeProtected } = options;
+  const { tags = new Uint8Array(0), writeProtected } = options;
   const disk = new Disk({ medium: "apple-3.5", writeProtected });
   const sides = data.length / BYTES_A_SIDE;
-  const format = (sides === 2 ? TWO_SIDED : 0) | interleave;
+  const format = (sides === 2 ? TWO_SIDED : 0) | (options.format ?? (hasProdosVolume(data) ? 4 : 2));
   for (let cylinder = 0; cylinder < CYLINDERS; cylinder++) {
     for (let head = 0; head < sides; head++) {
       const part = (bytes: Uint8Array, size: number, sector: number): Uint8Array =>
@@ -77,22 +88,12 @@ export function blocksOf(disk: Disk, sectors?: readonly Sector[]): Blocks {
   return { ...blocks, format: usualFormat(tallies[0]), losses: losses.list() };
 }
 
-/** For a format with no room for tags. */
-export function lossesWithoutTags({ tags, losses }: Blocks): string[] {
+/** For a format with no room for tags, nor for the format nibble. */
+export function lossesWithoutTags({ tags, format = 0, losses: own }: Blocks): string[] {
+  const losses = (format & ~TWO_SIDED) === LISA_FORMAT ? [...own, "the format nibble that marks a Lisa's disk"] : own;
   let tagged = 0;
   for (let at = 0; at < tags.length; at += TAG_BYTES) tagged += Number(tags.subarray(at, at + TAG_BYTES).some(Boolean));
   return tagged > 0 ? [...losses, `the tags of ${tagged} ${tagged === 1 ? "sector" : "sectors"}`] : losses;
-}
-
-/** Whether block 2 is the header of an MFS, HFS or ProDOS volume. */
-export function hasAppleVolume(data: Uint8Array): boolean {
-  return hasText(data, VOLUME_HEADER, "\xd2\xd7") || hasText(data, VOLUME_HEADER, "BD") || hasProdosVolume(data);
-}
-
-/** No block before it, a volume's name, and 13 entries of 39 bytes. */
-function hasProdosVolume(data: Uint8Array): boolean {
-  const header = data.subarray(VOLUME_HEADER);
-  return hasText(header, 0, "\0\0") && header[4] > 0xf0 && hasText(header, 0x23, "\x27\x0d");
 }
 
 function pack(sectors: readonly Sector[]): Pick<Blocks, "data" | "tags"> {

@@ -3,7 +3,7 @@ import { concatBytes, FileView, hasText, hex } from "../../base/bytes.js";
 import { BitslipError } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";
 import type { Sector } from "../../encodings/encoding.js";
-import { DATA_BYTES, TAG_BYTES, TWO_SIDED } from "../../encodings/mac/fields.js";
+import { DATA_BYTES, LISA_FORMAT, TAG_BYTES, TWO_SIDED } from "../../encodings/mac/fields.js";
 import { Certainty, type Format, type Written } from "../format.js";
 import { metadataWarnings } from "../notes.js";
 import { IMG, ibmDisk } from "../sectors/img.js";
@@ -24,11 +24,13 @@ export const DISKCOPY: Format = {
   name: NAME,
   extensions: ["dc42", "image", "dc", "diskcopy"],
   media: ["apple-3.5", "mfm"],
+  alsoNamed: ["img", "dsk"],
+  wholeTracks: true,
   sniff(bytes) {
     if (bytes[0] >= Header.dataSize || !hasText(bytes, Header.magic, MAGIC)) return Certainty.none;
     const size = new FileView(NAME, bytes, "big-endian").u32(Header.dataSize, "the data size");
     if (SIZES.includes(size)) return Certainty.magic;
-    return size > 0 && size % DATA_BYTES === 0 && size < bytes.length ? Certainty.size : Certainty.none;
+    return size > 0 && size % DATA_BYTES === 0 && size < bytes.length ? Certainty.near : Certainty.none;
   },
   read(bytes) {
     const disk = readDiskCopy(bytes);
@@ -57,11 +59,9 @@ export function readDiskCopy(bytes: Uint8Array): Disk {
     const problem = `it holds ${data.length} bytes, which is not a 400K, 800K, 720K or 1440K disk`;
     throw new BitslipError("unsupported", `${NAME}, offset ${Header.dataSize}: ${problem}`);
   }
-  // Writers disagree on the rest of the format byte, and many leave junk in it.
-  const interleave = (header[Header.format] & 0x1f) === 4 ? 4 : 2;
   const disk =
     encoding < 2
-      ? diskOfBlocks(data, { tags, interleave })
+      ? diskOfBlocks(data, { tags, format: formatOf(header) })
       : ibmDisk(data, { cylinders: 80, heads: 2, sectors: encoding === 2 ? 9 : 18, sectorBytes: DATA_BYTES });
   const name = readName(header.subarray(0, Header.dataSize));
   if (name !== "" && name !== NO_NAME) disk.metadata.set("title", name);
@@ -74,6 +74,13 @@ export function readDiskCopy(bytes: Uint8Array): Disk {
   return disk;
 }
 
+/** The format nibble for the address fields, less its bit for two sides. Many writers leave junk in this byte. */
+function formatOf(header: Uint8Array): number {
+  const byte = header[Header.format];
+  if ((byte & ~TWO_SIDED) === LISA_FORMAT) return LISA_FORMAT;
+  return (byte & 0x1f) === 4 ? 4 : 2;
+}
+
 /** `source` is the DiskCopy file that the disk came from, if it did. */
 export function writeDiskCopy(disk: Disk, source: Uint8Array | undefined, sectors?: readonly Sector[]): Written {
   const blocks = disk.medium === "mfm" ? mfmBlocksOf(disk, sectors) : blocksOf(disk, sectors);
@@ -81,10 +88,9 @@ export function writeDiskCopy(disk: Disk, source: Uint8Array | undefined, sector
   const old = source && partsOf(new FileView(NAME, source, "big-endian"));
   const encoding = SIZES.indexOf(data.length);
   const header = source?.slice(0, Header.end) ?? new Uint8Array(Header.end);
-  if (old?.data.length !== data.length) {
-    const interleave = ((blocks.format ?? 2) & 0x0f) === 4 ? 4 : 2;
-    header.set([encoding, (encoding === 0 ? 0 : TWO_SIDED) | interleave, 1, 0], Header.encoding);
-  }
+  const format = (blocks.format ?? formatOf(header)) & ~TWO_SIDED;
+  if (old?.data.length !== data.length || format !== formatOf(header))
+    header.set([encoding, (encoding === 0 ? 0 : TWO_SIDED) | format, 1, 0], Header.encoding);
   // Tags that the disk has no place for stay as the file had them, and a file without any stays so while it can.
   const keepsTags = old && (encoding >= 2 || (old.tags.length === 0 && !blocks.tags.some(Boolean)));
   const tags = keepsTags ? old.tags : blocks.tags;
@@ -106,7 +112,7 @@ function partsOf(file: FileView): Pick<Blocks, "data" | "tags"> {
 }
 
 function mfmBlocksOf(disk: Disk, sectors: readonly Sector[] | undefined): Blocks {
-  const image = sectors ? IMG.writeSectors?.(sectors, disk) : IMG.write?.(disk);
+  const image = sectors ? IMG.writeSectors?.(sectors, disk) : IMG.write?.(disk, {});
   if (!image || SIZES.indexOf(image.bytes.length) < 2) {
     throw new BitslipError("unsupported", `${NAME} holds an MFM disk only if it is 720K or 1440K: use .img`);
   }

@@ -15,19 +15,17 @@ import {
 import { encodingOf } from "../../encodings/registry.js";
 import { Certainty, type Format, Losses } from "../format.js";
 import { metadataWarnings } from "../notes.js";
-import { fits, type Geometry } from "./geometry.js";
+import { bytesOf, type Fit, fitOf, type Geometry } from "./geometry.js";
 import { addTrackLosses, diskOfImage, imageOfSectors } from "./sector-image.js";
 
-const GEOMETRIES: readonly Geometry[] = [AMIGA_SECTORS, 2 * AMIGA_SECTORS].flatMap((sectors) =>
-  [0, 1, 2, 3, 4].map((more) => ({
-    cylinders: AMIGA_TRACKS + more,
-    heads: 2,
-    sectors,
-    sectorBytes: AMIGA_SECTOR_BYTES,
-  })),
+const [DOUBLE_DENSITY, HIGH_DENSITY] = [AMIGA_SECTORS, 2 * AMIGA_SECTORS].map(
+  (sectors): Geometry => ({ cylinders: AMIGA_TRACKS, heads: 2, sectors, sectorBytes: AMIGA_SECTOR_BYTES }),
 );
+const MAX_CYLINDERS = 86;
+/** After "DOS" comes the kind of file system. */
+const MAX_DOS_TYPE = 7;
 
-const isExtended = (bytes: Uint8Array): boolean => hasText(bytes, 0, "UAE-") && hasText(bytes, 5, "ADF");
+const fitAsAdf = (bytes: Uint8Array): Fit | undefined => fitOf(bytes, [DOUBLE_DENSITY, HIGH_DENSITY]);
 
 function geometryFor(sectors: readonly Sector[], disk: Disk): Geometry {
   const encoding = encodingOf(disk);
@@ -36,9 +34,11 @@ function geometryFor(sectors: readonly Sector[], disk: Disk): Geometry {
   }
   const first = sectors.filter(({ track }) => track < AMIGA_TRACKS);
   const dense = first.length > 3 * AMIGA_TRACKS * AMIGA_SECTORS;
-  const sized = GEOMETRIES.filter((geometry) => geometry.sectors > AMIGA_SECTORS === dense);
   const last = sectors.findLast(({ status }) => status === "good")?.track ?? 0;
-  return sized.find(({ cylinders }) => cylinders > last) ?? sized[sized.length - 1];
+  return {
+    ...(dense ? HIGH_DENSITY : DOUBLE_DENSITY),
+    cylinders: Math.min(Math.max(last + 1, AMIGA_TRACKS), MAX_CYLINDERS),
+  };
 }
 
 export const ADF: Format = {
@@ -46,25 +46,38 @@ export const ADF: Format = {
   name: "ADF",
   extensions: ["adf"],
   media: ["mfm"],
+  isBare: true,
+  wholeTracks: true,
 
   sniff(bytes) {
-    if (isExtended(bytes)) return Certainty.magic;
-    if (!GEOMETRIES.some((geometry) => fits(geometry, bytes))) return Certainty.none;
-    return hasText(bytes, 0, "DOS") ? Certainty.content : Certainty.size;
+    const fit = fitAsAdf(bytes);
+    const boots = hasText(bytes, 0, "DOS") && bytes[3] <= MAX_DOS_TYPE && bytes.length >= 2 * AMIGA_SECTOR_BYTES;
+    return boots && (fit || bytes.length < bytesOf(HIGH_DENSITY))
+      ? Certainty.content
+      : (fit?.certainty ?? Certainty.none);
   },
 
   read(bytes) {
-    if (isExtended(bytes))
-      throw new BitslipError("unsupported", "this is an extended ADF, which bitslip does not read");
-    const geometry = GEOMETRIES.find((each) => fits(each, bytes));
-    if (!geometry) throw badFile("ADF", bytes.length, "the file ends here; expected 901120 bytes, or 1802240 for HD");
-    return diskOfImage(bytes, geometry, { highDensity: geometry.sectors > AMIGA_SECTORS }, amigaTrack);
+    const fit = fitAsAdf(bytes);
+    if (!fit) throw badFile("ADF", bytes.length, "the file ends here; expected 901120 bytes, or 1802240 for HD");
+    const disk = diskOfImage(
+      fit.data(),
+      fit.geometry,
+      { highDensity: fit.geometry.sectors > AMIGA_SECTORS },
+      amigaTrack,
+    );
+    disk.warnings.push(...fit.warnings);
+    return disk;
   },
 
   write(disk) {
     const losses = new Losses();
-    const sectors = AMIGA_DOS.sectors(disk);
-    const geometry = geometryFor(sectors, disk);
+    const all = AMIGA_DOS.sectors(disk);
+    // An image that lacked its last cylinders is saved without them again.
+    const cylinders = disk.format === ADF.id ? (disk.positions().at(-1)?.track ?? 0) + 1 : Infinity;
+    const sectors = all.filter(({ track }) => track < cylinders);
+    const usual = geometryFor(sectors, disk);
+    const geometry = { ...usual, cylinders: Math.min(usual.cylinders, Math.ceil(cylinders)) };
     const bytes = imageOfSectors(sectors, geometry, losses);
     addTrackLosses(
       disk,

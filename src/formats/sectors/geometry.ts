@@ -1,4 +1,6 @@
 /** The shape of a plain image of IBM sectors. The file has no header, so its boot sector or its size must tell. */
+import { type Extent, extentOf } from "../extent.js";
+import { Certainty } from "../format.js";
 
 export interface Geometry {
   readonly cylinders: number;
@@ -28,8 +30,8 @@ export const ST_GEOMETRIES: readonly Geometry[] = [80, 81, 82, 83, 84].flatMap((
 ]);
 
 const MAX_CYLINDERS = 86;
-/** The most that a transfer or an archiver is taken to have added to an image. */
-const MAX_PADDING_BYTES = 4095;
+/** Images often hold a few more cylinders than their file system uses. */
+const SPARE_CYLINDERS = 6;
 
 export function bytesOf({ cylinders, heads, sectors, sectorBytes }: Geometry): number {
   return cylinders * heads * sectors * sectorBytes;
@@ -39,16 +41,27 @@ export function describe({ cylinders, heads, sectors, sectorBytes }: Geometry): 
   return `${cylinders} x ${heads} x ${sectors} sectors of ${sectorBytes} bytes`;
 }
 
-/** Whether the file is such an image, with at most some bytes of one value after it. */
-export function fits(geometry: Geometry, bytes: Uint8Array): boolean {
-  const padding = bytes.subarray(bytesOf(geometry));
-  if (bytes.length < bytesOf(geometry) || padding.length > MAX_PADDING_BYTES) return false;
-  return padding.every((byte) => byte === padding[0]);
+export interface Fit extends Extent {
+  readonly geometry: Geometry;
 }
 
-export function paddingWarnings(geometry: Geometry, bytes: Uint8Array): string[] {
-  const extra = bytes.length - bytesOf(geometry);
-  return extra > 0 ? [`${extra} bytes of padding after the last sector are ignored`] : [];
+/** How a file stands to the best of some geometries, each of which may have more or fewer cylinders in it. */
+export function fitOf(bytes: Uint8Array, geometries: readonly Geometry[]): Fit | undefined {
+  let best: { fit: Fit; score: number } | undefined;
+  for (const geometry of geometries) {
+    const { cylinders } = geometry;
+    const extent = extentOf(bytes, {
+      bytesOf: (count) => bytesOf({ ...geometry, cylinders: count }),
+      usual: [cylinders],
+      most: Math.min(cylinders + SPARE_CYLINDERS, MAX_CYLINDERS),
+      unit: "cylinders",
+    });
+    if (!extent) continue;
+    const score = extent.certainty - Math.abs(bytes.length / bytesOf(geometry) - 1);
+    if (score > (best?.score ?? 0))
+      best = { fit: { ...extent, geometry: { ...geometry, cylinders: extent.trackCount } }, score };
+  }
+  return best?.fit;
 }
 
 /** What the parameter block of a FAT boot sector says, if that could be a floppy disk. */
@@ -60,14 +73,11 @@ export function bootGeometry(bytes: Uint8Array): Geometry | undefined {
   return possible ? shape(cylinders, heads, sectors, sectorBytes) : undefined;
 }
 
-/** By the boot sector where the size bears it out, and else by the size alone. */
-export function geometryOf(bytes: Uint8Array, usual: readonly Geometry[]): Geometry | undefined {
+/** By the boot sector where the size bears it out; else by a usual size; and else by whichever comes near. */
+export function imageFit(bytes: Uint8Array, usual: readonly Geometry[]): Fit | undefined {
   const boot = bootGeometry(bytes);
-  // Images often hold a few more cylinders than their file system uses.
-  const booted = boot ? [0, 1, 2, 3, 4].map((more) => ({ ...boot, cylinders: boot.cylinders + more })) : [];
-  const candidates = [...booted, ...usual];
-  return (
-    candidates.find((geometry) => bytesOf(geometry) === bytes.length) ??
-    candidates.find((geometry) => fits(geometry, bytes))
-  );
+  const booted = boot && fitOf(bytes, [boot]);
+  if (booted && booted.certainty >= Certainty.near && booted.trackCount >= boot.cylinders) return booted;
+  const sized = fitOf(bytes, usual);
+  return sized?.certainty === Certainty.size || !boot ? sized : booted;
 }

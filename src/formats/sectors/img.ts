@@ -10,16 +10,8 @@ import { ibmTrack } from "../../encodings/mfm/ibm-track.js";
 import { encodingOf } from "../../encodings/registry.js";
 import { Certainty, type Format, Losses, type Written } from "../format.js";
 import { metadataWarnings } from "../notes.js";
-import {
-  bootGeometry,
-  bytesOf,
-  describe,
-  type Geometry,
-  geometryOf,
-  PC_GEOMETRIES,
-  ST_GEOMETRIES,
-} from "./geometry.js";
-import { addTrackLosses, diskOfImage, imageOfSectors } from "./sector-image.js";
+import { bootGeometry, bytesOf, describe, type Geometry, imageFit, PC_GEOMETRIES, ST_GEOMETRIES } from "./geometry.js";
+import { addTrackLosses, diskOfImage, imageOfSectors, listOfSectors } from "./sector-image.js";
 
 /** The slowest of the standard recordings that holds such a track: 250, 500 or 1000 kbit/s. */
 function recordingOf({ sectors, sectorBytes }: Geometry): { cellCount: number; rpm: 300 | 360 } {
@@ -79,7 +71,7 @@ function layoutOf(sectors: readonly Sector[], usual: readonly Geometry[]): [Geom
 }
 
 function rawFormat(
-  identity: Pick<Format, "id" | "name" | "extensions">,
+  identity: Pick<Format, "id" | "name" | "extensions" | "alsoNamed">,
   usual: readonly Geometry[],
   isOwnBootSector: (bytes: Uint8Array) => boolean,
 ): Format {
@@ -95,7 +87,7 @@ function rawFormat(
     }
     const [geometry, renumbered] = layoutOf(sectors, candidates);
     const bytes = imageOfSectors(renumbered, geometry, losses);
-    const reopened = geometryOf(bytes, candidates);
+    const reopened = imageFit(bytes, candidates)?.geometry;
     if (!reopened || describe(reopened) !== describe(geometry)) losses.add(`the geometry (${describe(geometry)})`);
     for (const [i, { track, sector }] of sectors.entries())
       if (sector !== renumbered[i].sector + 1) losses.add("sector numbers that do not count from 1", track);
@@ -117,18 +109,26 @@ function rawFormat(
   return {
     ...identity,
     media: ["mfm"],
+    isBare: true,
+    wholeTracks: true,
     write,
 
     sniff(bytes) {
-      const boots = bootGeometry(bytes) && isOwnBootSector(bytes);
-      if (boots && geometryOf(bytes, [])) return Certainty.content;
+      const boot = bootGeometry(bytes);
+      const fit = imageFit(bytes, candidates);
       // A file that is cut off is claimed too, so that the error can name its true size.
-      return boots || geometryOf(bytes, candidates) ? Certainty.size : Certainty.none;
+      if (boot && (fit || bytes.length < bytesOf(boot)))
+        return isOwnBootSector(bytes) ? Certainty.content : Certainty.kin;
+      return fit?.certainty ?? Certainty.none;
     },
 
     read(bytes) {
-      const geometry = geometryOf(bytes, candidates);
-      if (geometry) return ibmDisk(bytes, geometry);
+      const fit = imageFit(bytes, candidates);
+      if (fit) {
+        const disk = ibmDisk(fit.data(), fit.geometry);
+        disk.warnings.push(...fit.warnings);
+        return disk;
+      }
       const boot = bootGeometry(bytes);
       const wanted = boot ? `the ${bytesOf(boot)} bytes that its boot sector names` : "a disk's size, such as 737280";
       throw badFile(name, bytes.length, `the file ends here; expected ${wanted}`);
@@ -137,7 +137,14 @@ function rawFormat(
     writeSectors(sectors) {
       const losses = new Losses();
       const [geometry, renumbered] = layoutOf(sectors, candidates);
-      return { bytes: imageOfSectors(renumbered, geometry, losses), losses: losses.list() };
+      const bytes = imageOfSectors(renumbered, geometry, losses);
+      if (losses.list().length > 0) {
+        const warning = "a plain geometry: each sector is there at its own size, by cylinder, side and number";
+        return { bytes: listOfSectors(sectors, geometry.sectorBytes), losses: [], warnings: [warning] };
+      }
+      const spare = bytes.length / geometry.sectorBytes - sectors.length;
+      const warning = `real data in ${spare} of its sectors, which the disk lacks: they are zeros, to fill out ${describe(geometry)}`;
+      return { bytes, losses: [], warnings: spare > 0 ? [warning] : [] };
     },
   };
 }
@@ -145,7 +152,7 @@ function rawFormat(
 const startsWithX86Jump = (bytes: Uint8Array): boolean => bytes[0] === 0xeb || bytes[0] === 0xe9;
 
 export const IMG: Format = rawFormat(
-  { id: "img", name: "IMG", extensions: ["img", "ima", "dsk", "image", "vfd", "flp"] },
+  { id: "img", name: "IMG", extensions: ["img", "ima", "dsk", "image", "vfd", "flp"], alsoNamed: ["hdv"] },
   [],
   startsWithX86Jump,
 );

@@ -1,15 +1,17 @@
 /** What the plain sector images share: the order of their bytes, and what they cannot hold. */
+import { concatBytes } from "../../base/bytes.js";
 import { cellsAt } from "../../disk/cells.js";
 import { Disk, type DiskOptions, type Position } from "../../disk/disk.js";
 import { timedCells } from "../../disk/survey.js";
 import { type CellTrack, NOMINAL_TIME } from "../../disk/track.js";
 import type { Sector } from "../../encodings/encoding.js";
 import type { Losses } from "../format.js";
-import { bytesOf, type Geometry, paddingWarnings } from "./geometry.js";
+import { bytesOf, type Geometry } from "./geometry.js";
 
 /** Drives differ in speed by less than this, so cells that are further off were made so on purpose. */
 const DRIVE_SPREAD = 0.04;
 
+/** `bytes` are just those of the geometry. */
 export function diskOfImage(
   bytes: Uint8Array,
   geometry: Geometry,
@@ -24,8 +26,12 @@ export function diskOfImage(
       build(cylinder, head, bytes.subarray(index * trackBytes, (index + 1) * trackBytes)),
     );
   }
-  disk.warnings.push(...paddingWarnings(geometry, bytes));
   return disk;
+}
+
+/** Every sector at its own size, by cylinder, head and number. One that was not read is `usualBytes` of zeros. */
+export function listOfSectors(sectors: readonly Sector[], usualBytes: number): Uint8Array {
+  return concatBytes(sectors.map(({ data }) => data ?? new Uint8Array(usualBytes)));
 }
 
 /** Sectors by cylinder, head and number, counted from 0. Those not read are zeros. */

@@ -129,17 +129,17 @@ describe("G64", () => {
   });
 
   test("faults are named with their offset", () => {
-    const broken =
-      (offset, ...bytes) =>
-      () => {
-        const file = g64Of(tracks);
-        file.set(bytes, offset);
-        openDisk(file);
-      };
-    expect(broken(12, 0, 0, 0, 1)).toThrow(/G64, offset 12: the offset of track 1, 16777216, is outside the file/);
-    expect(broken(684, 0xff, 0xff)).toThrow(/65535 bytes of track 1/);
-    expect(broken(348, 4)).toThrow(/speed map of track 1, 4, points into the tables/);
-    expect(broken(8, 1)).toThrow(/version/);
+    const broken = (offset, ...bytes) => {
+      const file = g64Of(tracks);
+      file.set(bytes, offset);
+      return openDisk(file);
+    };
+    expect(broken(12, 0, 0, 0, 1).fault(1)).toMatch(
+      /G64, offset 12: the offset of track 1, 16777216, is outside the file/,
+    );
+    expect(broken(684, 0xff, 0xff).fault(1)).toMatch(/65535 bytes of track 1/);
+    expect(broken(348, 4).fault(1)).toMatch(/speed map of track 1, 4, points into the tables/);
+    expect(() => broken(8, 1)).toThrow(/version/);
     expect(() => openDisk(g64Of(tracks).subarray(0, 100))).toThrow(/the file ends at 100/);
   });
 
