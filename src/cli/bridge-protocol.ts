@@ -1,23 +1,24 @@
 /** The lines that a host sends to `bitslip bridge`; docs/bridge.md describes them. */
+
 import { latin1Text } from "../base/bytes.js";
 import { BitslipError } from "../base/error.js";
+import type { Disk } from "../disk/disk.js";
+import { copyDisk } from "../disk/disk-state.js";
 import type { BridgePort } from "../systems/system.js";
 
-const MAX_LINE_BYTES = 4096;
 const SPACE = 0x20;
 const TAB = 0x09;
 const ZERO = 0x30;
 const MAX_PWM = 63;
+/** A gap between lines that is longer than this is run in stages, and timed. */
+const LONG_GAP_SECONDS = 60;
+const PATIENCE_MS = 3000;
 
 const badLine = (problem: string): BitslipError => new BitslipError("bad-argument", problem);
 
 export interface Greeting {
   readonly machine: string;
   readonly hostHz: number;
-}
-
-export function checkLineLength(length: number): void {
-  if (length > MAX_LINE_BYTES) throw badLine(`a line is ${MAX_LINE_BYTES} bytes at most`);
 }
 
 export function parseGreeting(line: Uint8Array): Greeting {
@@ -32,9 +33,21 @@ export class BridgeSession {
   ended = false;
   private readonly port: BridgePort;
   private readonly numbers: number[] = [];
+  private readonly hostHz: number;
+  private readonly begunMs = performance.now();
+  /** The disk as it was before a gap that was given up halfway. */
+  private spared: Disk | undefined;
 
-  constructor(port: BridgePort) {
+  constructor(port: BridgePort, hostHz: number) {
     this.port = port;
+    this.hostHz = hostHz;
+  }
+
+  /** The disk as of the last good line, unless the host has ejected it. */
+  currentDisk(): Disk | undefined {
+    if (this.spared) return this.spared;
+    this.port.device.runTo(Math.max(this.tick, this.port.device.cycle));
+    return this.port.drive.currentDisk();
   }
 
   /** The line from `start` up to `end`. Returns the reply, or -1 if it has none. */
@@ -48,6 +61,7 @@ export class BridgeSession {
     const [tick, first, second] = numbers;
     if (tick < this.tick)
       throw new BitslipError("time-backwards", `time runs backwards: tick ${tick} comes after tick ${this.tick}`);
+    if (tick - this.tick > LONG_GAP_SECONDS * this.hostHz) this.cross(tick);
 
     let reply = -1;
     if (kind === "R") reply = port.read(tick, atMost("register", first, port.registerCount - 1));
@@ -64,6 +78,32 @@ export class BridgeSession {
     else throw badLine(`this machine has no ${kind} line`);
     this.tick = tick;
     return reply;
+  }
+
+  /**
+   * A drive is faster than the real one, so a host that has truly been idle is never refused: its session is older
+   * than the gap takes. A tick that is a mistake could take years.
+   */
+  private cross(tick: number): void {
+    const { port, hostHz } = this;
+    const disk = this.currentDisk();
+    const before = disk && copyDisk(disk);
+    const deadlineMs = 2 * performance.now() - this.begunMs + PATIENCE_MS;
+    try {
+      for (let reached = this.tick, stride = hostHz; reached < tick; ) {
+        const startMs = performance.now();
+        if (startMs > deadlineMs) {
+          const hours = ((tick - this.tick) / hostHz / 3600).toFixed(1);
+          throw badLine(`the tick is ${hours} hours after the last one, which would take too long to run`);
+        }
+        reached = Math.min(reached + stride, tick);
+        port.device.runTo(reached);
+        if (performance.now() - startMs < PATIENCE_MS / 30) stride *= 2;
+      }
+    } catch (error) {
+      this.spared = before;
+      throw error;
+    }
   }
 
   private parseNumbers(bytes: Uint8Array, start: number, end: number): number {

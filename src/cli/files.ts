@@ -19,14 +19,17 @@ const CAUSES: Readonly<Record<string, string>> = {
   EFBIG: "the file would be too large",
 };
 
+export function causeOf({ code = "", message }: NodeJS.ErrnoException): string {
+  return CAUSES[code] ?? message;
+}
+
 /** Runs `work`, turning a system error into ours. */
 export function withFile<T>(verb: string, path: string, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    const { code, syscall, message } = error as NodeJS.ErrnoException;
-    if (syscall === undefined) throw error;
-    throw new BitslipError("io", `cannot ${verb} ${path}: ${CAUSES[code ?? ""] ?? message}`);
+    if ((error as NodeJS.ErrnoException).syscall === undefined) throw error;
+    throw new BitslipError("io", `cannot ${verb} ${path}: ${causeOf(error as NodeJS.ErrnoException)}`);
   }
 }
 
@@ -52,7 +55,8 @@ export function readInput(path: string): Uint8Array {
   });
 }
 
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+/** Those that end a process which has no handler. */
+export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"] as const;
 
 /** Writes all of the file or nothing: it is made under another name, and then renamed. */
 export async function writeOutput(path: string, content: Uint8Array | Iterable<Uint8Array>): Promise<void> {
@@ -73,11 +77,13 @@ export async function writeOutput(path: string, content: Uint8Array | Iterable<U
     fs.rmSync(temporary, { force: true });
     process.kill(process.pid, signal);
   };
-  for (const signal of SIGNALS) process.once(signal, abandon);
+  // A caller that handles a signal itself wants the file finished.
+  for (const signal of SIGNALS) if (process.listenerCount(signal) === 0) process.once(signal, abandon);
   let file: number | undefined;
   try {
     const open = attempt(() => fs.openSync(temporary, "wx", old?.mode));
     file = open;
+    if (old) keepAccess(open, old);
     for (const piece of pieces) {
       attempt(() => fs.writeFileSync(open, piece));
       // Lets a signal's handler run.
@@ -94,11 +100,28 @@ export async function writeOutput(path: string, content: Uint8Array | Iterable<U
   }
 }
 
+/** A new file is ours, and the umask has narrowed its mode. */
+function keepAccess(file: number, { uid, gid, mode }: fs.Stats): void {
+  for (const change of [() => fs.fchownSync(file, uid, gid), () => fs.fchmodSync(file, mode & 0o7777)]) {
+    try {
+      change();
+    } catch {
+      // Only root may give a file away, and FAT has no modes.
+    }
+  }
+}
+
 export function sameFile(a: string, b: string): boolean {
   const [first, second] = [a, b].map((path) =>
     withFile("read", path, () => fs.statSync(path, { throwIfNoEntry: false })),
   );
   return first !== undefined && first.dev === second?.dev && first.ino === second.ino;
+}
+
+/** Refuses to put `what` at `path` if that is one of the files that the command reads. */
+export function checkNoInput(what: string, path: string, inputs: readonly (string | undefined)[]): void {
+  if (inputs.some((input) => input !== undefined && sameFile(input, path)))
+    throw new BitslipError("bad-argument", `${what} would overwrite the input ${path}`);
 }
 
 export function isFile(path: string): boolean {

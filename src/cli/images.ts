@@ -1,28 +1,30 @@
 /** Disk images by path. */
+
 import { accessSync, constants, readdirSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { extensionOf, type NamedFile } from "../base/archive.js";
 import { BitslipError } from "../base/error.js";
 import { checkFileSize } from "../base/limits.js";
 import type { Disk } from "../disk/disk.js";
-import { openFiles } from "../formats/open.js";
-import { FORMATS } from "../formats/registry.js";
-import { saveDisk, writerFor } from "../formats/save.js";
-import { about, readInput, withFile, writeOutput } from "./files.js";
+import { detect, Evidence, isNamedAsDisk } from "../formats/detect.js";
+import { type OpenOptions, openFiles } from "../formats/open.js";
+import { setOf } from "../formats/registry.js";
+import { type SaveOptions, saveDisk, writerFor } from "../formats/save.js";
+import { about, isFile, readInput, withFile, writeOutput } from "./files.js";
 
-export function openImage(path: string): Disk {
+export function openImage(path: string, options: OpenOptions): Disk {
   const files = readImageFiles(path);
-  return about(path, () => openFiles(files));
+  return about(path, () => openFiles(files, options));
 }
 
 /** The file at `path`; or all the files of a capture, given its folder or any one of them. */
 export function readImageFiles(path: string): NamedFile[] {
   const isFolder = withFile("read", path, () => statSync(path).isDirectory());
-  const key = isFolder ? undefined : setKeyOf(basename(path));
+  const key = isFolder ? undefined : setOf(basename(path))?.key;
   if (!isFolder && key === undefined) return [{ name: basename(path), bytes: readInput(path) }];
 
   const folder = isFolder ? path : dirname(path);
-  const belongs = (name: string): boolean => (isFolder ? setKeyOf(name) !== undefined : setKeyOf(name) === key);
+  const belongs = (name: string): boolean => (isFolder ? setOf(name) !== undefined : setOf(name)?.key === key);
   const names = withFile("read", folder, () => readdirSync(folder))
     .filter(belongs)
     .sort();
@@ -38,13 +40,13 @@ export function readImageFiles(path: string): NamedFile[] {
 }
 
 /** Saves in the format of the path's extension. Returns a warning for each thing that a lossy save lost. */
-export async function saveImage(disk: Disk, path: string, lossy = false): Promise<string[]> {
+export async function saveImage(disk: Disk, path: string, { lossy, flux, hfeVersion }: SaveOptions): Promise<string[]> {
   const warnings: string[] = [];
   const onLoss = (loss: string): void => void warnings.push(`${path} does not hold ${loss}`);
   try {
     await writeOutput(
       path,
-      about(path, () => saveDisk(disk, extensionOf(path), { lossy, onLoss })),
+      about(path, () => saveDisk(disk, extensionOf(path), { lossy, onLoss, flux, hfeVersion })),
     );
   } catch (error) {
     if (error instanceof BitslipError && error.code === "lossy") error.message += "; or give --lossy";
@@ -66,6 +68,8 @@ export function faultsOf(disk: Disk): string[] {
   return disk.positions().flatMap(({ track, head }) => disk.fault(track, head) ?? []);
 }
 
-function setKeyOf(name: string): string | undefined {
-  return FORMATS.map((format) => format.set?.keyOf(name)).find((key) => key !== undefined);
+/** Whether there is a disk image at `path`, under a name that says so. */
+export function isImage(path: string): boolean {
+  if (!isNamedAsDisk(path) || !isFile(path)) return false;
+  return (detect({ name: path, bytes: readInput(path) })?.evidence ?? Evidence.none) >= Evidence.fileSystem;
 }

@@ -1,10 +1,16 @@
 /** Options that several commands share. */
-import { InvalidArgumentError, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 
 /** Every command takes these. */
 export interface CommonOptions {
   json?: boolean;
   seed?: number;
+}
+
+/** Every command that opens a disk takes these too. */
+export interface ImageOptions extends CommonOptions {
+  entry?: string;
+  side?: "a" | "b";
 }
 
 /** Reads `768`, `0x300` or `$300`. */
@@ -26,3 +32,9 @@ export const trackOption = (): Option =>
 export const headOption = (): Option => new Option("--head <H>", "the head, 0 or 1").argParser(integer(0, 1));
 export const lossyOption = (): Option =>
   new Option("--lossy", "write the output even if its format cannot hold everything");
+export const entryOption = (): Option => new Option("--entry <NAME>", "which file of a zip that holds several");
+
+export function withImageOptions(command: Command): Command {
+  const side = new Option("--side <SIDE>", "which side of a flippy disk, in a capture of both (default: a)");
+  return command.addOption(entryOption()).addOption(side.choices(["a", "b"]));
+}

@@ -7,9 +7,9 @@ import type { ContainerSong, Song, SongFile, VgmLog } from "../sound/song.js";
 import { plain, type Report, table } from "./terminal.js";
 
 /** Returns undefined for a file that is plainly no song, and throws the cause for a faulty one. */
-export function describeSong(file: NamedFile): Report | undefined {
-  if (!unpack(file).some(resemblesSong)) return undefined;
-  const opened = openSongs(file.bytes, { name: file.name });
+export function describeSong(file: NamedFile, entry?: string): Report | undefined {
+  if (!unpack(file, entry).some(resemblesSong)) return undefined;
+  const opened = openSongs(file.bytes, { name: file.name, entry });
   const { source } = opened.songs[0];
   const report = source.format === "vgm" ? describeVgm(opened, source) : describeContainer(opened);
   return { ...report, warnings: opened.warnings };

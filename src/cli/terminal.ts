@@ -1,6 +1,8 @@
 /** All that the command line prints goes through here. */
 import { fstatSync, writeSync } from "node:fs";
-import { plain } from "../base/text.js";
+import { BitslipError } from "../base/error.js";
+import { plain, plainJson } from "../base/text.js";
+import { causeOf } from "./files.js";
 
 const COLOURS = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
 const coloured = isTerminal(1) && !process.env.NO_COLOR && process.env.TERM !== "dumb";
@@ -18,7 +20,7 @@ export function paint(colour: keyof typeof COLOURS, text: string): string {
 
 export { plain };
 
-/** Writes to stdout before it returns. A reader that has gone ends the process quietly. */
+/** Writes to stdout before it returns. A reader that has gone ends the process quietly, and any other failure loudly. */
 export function writeOut(data: string | Uint8Array): void {
   clearProgress();
   const bytes = typeof data === "string" ? Buffer.from(data) : data;
@@ -28,10 +30,17 @@ export function writeOut(data: string | Uint8Array): void {
     } catch (error) {
       const { code } = error as NodeJS.ErrnoException;
       if (code === "EPIPE") process.exit(0);
-      if (code !== "EAGAIN") throw error;
+      if (code !== "EAGAIN") {
+        complain(stdoutFailure(error as Error).message);
+        process.exit(2);
+      }
       pause();
     }
   }
+}
+
+export function stdoutFailure(error: Error): BitslipError {
+  return new BitslipError("io", `cannot write to stdout: ${causeOf(error)}`);
 }
 
 /** Waits a moment for a pipe that was left non-blocking. */
@@ -64,7 +73,7 @@ export interface Report {
 }
 
 export function show({ json, lines, warnings = [], failed }: Report, options: { json?: boolean }): void {
-  if (options.json) print(JSON.stringify({ ...json, warnings }));
+  if (options.json) print(plainJson({ ...json, warnings }));
   else {
     if (lines.length > 0) print(lines.join("\n"));
     for (const warning of warnings) complain(`warning: ${warning}`);

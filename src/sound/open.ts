@@ -1,5 +1,6 @@
-import { extensionOf, type NamedFile, unpack } from "../base/archive.js";
+import { chooseEntry, extensionOf, type NamedFile, unpack } from "../base/archive.js";
 import { BitslipError } from "../base/error.js";
+import { checkArgument, optional, text } from "../base/state.js";
 import { readContainer, resemblesContainer } from "./container.js";
 import { checkFrameRate, type FrameRate, type SongFile } from "./song.js";
 import { isVgm, readVgm } from "./vgm.js";
@@ -7,6 +8,8 @@ import { isVgm, readVgm } from "./vgm.js";
 export interface OpenSongsOptions {
   /** The file's name. It only sharpens the message if the file is refused. */
   readonly name?: string;
+  /** Which file of a zip that holds several. */
+  readonly entry?: string;
   /** A container's frames a second, which the file does not record. Default: 60. */
   readonly rate?: FrameRate;
 }
@@ -16,14 +19,14 @@ export function resemblesSong({ name, bytes }: NamedFile): boolean {
   return isVgm(bytes) || resemblesContainer(bytes) || ["spf", "vgm", "vgz"].includes(extensionOf(name));
 }
 
-/** Opens a container or a VGM, plain, gzipped or alone in a zip. The content decides which it is. */
+/** Opens a container or a VGM, plain, gzipped or in a zip. The content decides which it is. */
 export function openSongs(bytes: Uint8Array, options: OpenSongsOptions = {}): SongFile {
   const rate = checkFrameRate(options.rate);
-  const files = unpack({ name: options.name ?? "", bytes });
+  const files = unpack({ name: options.name ?? "", bytes }, checkArgument("entry", options.entry, optional(text)));
   const found = files.length === 1 ? files : files.filter(resemblesSong);
-  if (found.length !== 1) {
-    throw new BitslipError("unsupported", `the archive holds ${found.length} song files; unpack it and give one`);
-  }
+  const names = found.map(({ name }) => name);
+  if (found.length > 1) throw chooseEntry(`the archive holds ${found.length} song files`, names);
+  if (found.length === 0) throw new BitslipError("unsupported", "the archive holds no song file that can be unpacked");
   const [file] = found;
   if (isVgm(file.bytes)) return readVgm(file.bytes);
   try {

@@ -5,6 +5,7 @@ import { type ChipName, MODELS, type Model, modelNamed, sameModel, tickHz } from
 import { muteByte, NOISE_VOICE, VOICES } from "./registers.js";
 import { Sequencer, type VoiceOrder } from "./sequencer.js";
 import { type Cursor, SONG_HZ, type Song, type Write } from "./song.js";
+import { checkRepeats } from "./vgm.js";
 import { cursorOn } from "./write-log.js";
 
 export interface PlayerOptions {
@@ -65,7 +66,9 @@ export class Player extends EventSource<PlayerEvents> {
 
   /** Plays `song` in place of whatever was sounding, and then repeats it `loops` times, which may be Infinity. */
   start(song: Song, { loops = 0 }: { readonly loops?: number } = {}): void {
-    this.repeatsLeft = loops === Infinity ? loops : checkInteger("loops", loops, 0, Number.MAX_SAFE_INTEGER);
+    if (loops !== Infinity) checkInteger("loops", loops, 0, Number.MAX_SAFE_INTEGER);
+    if (song.source.format === "vgm") checkRepeats(song.source, loops);
+    this.repeatsLeft = loops;
     this.cursor = this.load(song);
   }
 

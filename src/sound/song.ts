@@ -31,6 +31,8 @@ export interface VgmLog {
   readonly chipCount: number;
   readonly samples: number;
   readonly loop?: { readonly offset: number; readonly sample: number };
+  /** How many commands one repeat runs. */
+  readonly repeatCommands: number;
 }
 
 /** Where a song lies in its container. */

@@ -9,6 +9,10 @@ const WRITE_SECOND = 0x30;
 const STEREO = 0x4f;
 const END = 0x66;
 const DATA_BLOCK = 0x67;
+/** A write holds the chip for 32 clocks, so two chips take five in a sample, and no log of real ones has this many. */
+const MAX_COMMANDS_PER_SAMPLE = 8;
+/** So many are over in a moment, however they are timed. */
+const FEW_COMMANDS = 1e6;
 
 export function isVgm(bytes: Uint8Array): boolean {
   return hasText(bytes, 0, "Vgm ");
@@ -53,6 +57,7 @@ function survey(view: FileView, warnings: string[]) {
   let loop: VgmLog["loop"];
   let samples = 0;
   let at = start;
+  let [commandCount, introCommands] = [0, 0];
   while (bytes[at] !== END) {
     const command = bytes[at];
     const length = commandBytes(bytes, at, fileVersion);
@@ -66,7 +71,8 @@ function survey(view: FileView, warnings: string[]) {
       warnings.push(`the song stops at offset ${at}, where ${problem}`);
       break;
     }
-    if (at === loopAt) loop = { offset: at - start, sample: samples };
+    if (at === loopAt) [loop, introCommands] = [{ offset: at - start, sample: samples }, commandCount];
+    commandCount++;
     if (command === WRITE) uses.first = true;
     else if (command === WRITE_SECOND) uses.second = true;
     else if (command === STEREO) uses.stereo ||= bytes[at + 1] !== 0xff;
@@ -80,7 +86,8 @@ function survey(view: FileView, warnings: string[]) {
     );
     loop = undefined;
   }
-  return { commands: new Uint8Array(bytes.subarray(start, at)), samples, loop, uses };
+  const repeatCommands = commandCount - (loop ? introCommands : 0);
+  return { commands: new Uint8Array(bytes.subarray(start, at)), samples, loop, repeatCommands, uses };
 }
 
 export function readVgm(bytes: Uint8Array): SongFile {
@@ -93,7 +100,8 @@ export function readVgm(bytes: Uint8Array): SongFile {
   if ((clock & CLOCK_BITS) === 0) throw notOurs();
   if (clock >>> 30 === 3) throw new BitslipError("unsupported", "VGM: it is for the Neo Geo Pocket's T6W28");
 
-  const { commands, samples, loop, uses } = survey(view, warnings);
+  const { uses, ...log } = survey(view, warnings);
+  const { commands, samples, loop } = log;
   if (uses.others && !uses.first && !uses.second) throw notOurs();
   if (uses.others) warnings.push(`only the SN76489 is played, not its part for ${others || "another chip"}`);
   if (uses.stereo) warnings.push("its Game Gear stereo is played in mono");
@@ -103,10 +111,22 @@ export function readVgm(bytes: Uint8Array): SongFile {
   }
   const metadata = readTags(view, warnings);
   const [model, chipCount] = [readModel(view), uses.second ? 2 : 1];
-  const source: VgmLog = { format: "vgm", commands, version: version(view), model, chipCount, samples, loop };
+  const source: VgmLog = { format: "vgm", version: version(view), model, chipCount, ...log };
   const frames = Math.floor(samples / TICK_SAMPLES);
   const song = { frames, seconds: samples / SONG_HZ, loopSeconds: (loop?.sample ?? 0) / SONG_HZ, source };
   return { format: "vgm", songs: [song], metadata, warnings };
+}
+
+/** Refuses to repeat a loop so dense that each second of it could take minutes to play. */
+export function checkRepeats({ samples, loop, repeatCommands }: VgmLog, repeats: number): void {
+  const loopSamples = samples - (loop?.sample ?? 0);
+  const isDense = loopSamples > 0 && repeatCommands > MAX_COMMANDS_PER_SAMPLE * loopSamples;
+  if (!isDense || repeats * repeatCommands <= FEW_COMMANDS) return;
+  const length = loopSamples === 1 ? "one sample" : `${loopSamples} samples`;
+  throw new BitslipError(
+    "unsupported",
+    `VGM: its loop has ${repeatCommands} commands in ${length}, which no chip could take, so it cannot be repeated`,
+  );
 }
 
 export class VgmCursor implements Cursor {

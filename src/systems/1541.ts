@@ -41,7 +41,7 @@ export const WIRING_1541: Wiring = {
     const device = new Drive1541({ ...options, hostHz });
     return {
       device,
-      drive: device,
+      drive: device.drive,
       registerCount: 1,
       maxValue: ATN | CLK | DATA,
       read: (tick) => device.lines(tick),

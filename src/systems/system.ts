@@ -107,7 +107,7 @@ export interface Programs {
 export interface BridgePort {
   readonly device: Device;
   /** The one with the disk. */
-  readonly drive: Pick<Drive, "eject">;
+  readonly drive: Pick<Drive, "currentDisk">;
   readonly registerCount: number;
   /** The largest value that a write may carry. */
   readonly maxValue: number;

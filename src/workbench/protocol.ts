@@ -1,11 +1,14 @@
 /** What passes between the page and its worker. All of it is plain data. */
+
 import type { Finding } from "../analyze/analyze.js";
 import type { ErrorCode } from "../base/error.js";
 import type { SurfaceMap } from "../draw/surface-map.js";
 import type { TrackDetail } from "../draw/track-detail.js";
 import type { Register } from "../drive/registers.js";
+import type { OpenOptions } from "../formats/open.js";
 import type { CpuRegisters } from "../inspect/debugger.js";
 import type { HeadEvent, Place } from "../inspect/events.js";
+import type { Identified } from "../inspect/identify.js";
 import type { DriveStatus, Tracks } from "../inspect/session.js";
 import type { Named } from "../systems/system.js";
 
@@ -118,9 +121,18 @@ export interface SoundChunk {
   readonly isLast: boolean;
 }
 
+/** What the user has chosen within each file, by the file's name. */
+export type Choices = ReadonlyMap<string, Pick<OpenOptions, "entry" | "side">>;
+
+/** What each file is, in the order in which to open them; or a zip of which the user must first choose an entry. */
+export type Received =
+  { readonly kinds: readonly Identified["kind"][] } | { readonly zip: string; readonly entries: readonly string[] };
+
 /** What came of opening a file. */
 export interface Opened {
   readonly notes: readonly string[];
+  /** The file's name, if it holds a side B too. */
+  readonly flippy?: string;
   readonly source?: Source;
   readonly album?: Album;
 }

@@ -4,24 +4,24 @@ import { nameTracks } from "../../formats/format.js";
 import { type Examined, examineAll } from "../batch.js";
 import { about } from "../files.js";
 import { openImage } from "../images.js";
-import type { CommonOptions } from "../options.js";
+import { type ImageOptions, withImageOptions } from "../options.js";
 import { paint, table } from "../terminal.js";
 
-interface Options extends CommonOptions {
+interface Options extends ImageOptions {
   all?: boolean;
 }
 
 const SHOWN_PER_GROUP = 3;
 
 export function define(command: Command): void {
-  command
+  withImageOptions(command)
     .argument("<IMAGE...>", "disk images")
     .option("--all", "give the measurements of every track, not only of the first few of each kind")
     .action((paths: string[], options: Options) => examineAll(paths, options, examine, "analyze"));
 }
 
 export function examine(path: string, options: Options): Examined {
-  const disk = openImage(path);
+  const disk = openImage(path, options);
   const findings = about(path, () => analyze(disk));
   const positions = disk.positions();
   const faults = new Set(positions.flatMap(({ track, head }) => disk.fault(track, head) ?? []));

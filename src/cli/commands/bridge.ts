@@ -3,51 +3,75 @@ import { BitslipError } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";
 import { systemOfHost } from "../../systems/choose.js";
 import type { BridgePort } from "../../systems/system.js";
+import { BlockingChannel, type Channel, GuardedChannel } from "../bridge-channel.js";
 import { BridgeInput } from "../bridge-input.js";
 import { BridgeSession, type Greeting, parseGreeting } from "../bridge-protocol.js";
 import { readRoms, romOption, viaOption } from "../hardware.js";
 import { checkOutput, openImage, saveImage } from "../images.js";
-import type { CommonOptions } from "../options.js";
+import { type ImageOptions, withImageOptions } from "../options.js";
 import { complain } from "../terminal.js";
 
-interface Options extends CommonOptions {
+interface Options extends ImageOptions {
   via?: string;
   rom?: string;
   output?: string;
 }
 
 export function define(command: Command): void {
-  command
+  withImageOptions(command)
     .argument("[IMAGE]", "the disk in the drive")
     .addOption(viaOption("the machine's own"))
     .addOption(romOption("rom", false))
-    .option("-o, --output <OUT>", "save the disk at the end")
+    .option("-o, --output <OUT>", "save the disk at the end, however the session ends")
     .action(bridge);
 }
 
 async function bridge(path: string | undefined, options: Options): Promise<void> {
-  const disk = path === undefined ? undefined : openImage(path);
+  const disk = path === undefined ? undefined : openImage(path, options);
   checkOutput(disk, options.output);
 
-  const input = new BridgeInput();
-  if (!input.blame(() => input.next())) throw new BitslipError("bad-argument", "the input ended before its H line");
-  const greeting = input.blame(() => parseGreeting(input.bytes.subarray(input.start, input.end)));
-  const port = await portFor(greeting, disk, options);
-  const session = new BridgeSession(port);
-  input.blame(() => {
-    while (!session.ended && input.next()) {
-      const reply = session.take(input.bytes, input.start, input.end);
-      if (reply >= 0) input.replies += `${reply}\n`;
-    }
-  });
+  const channel = options.output === undefined ? new BlockingChannel() : new GuardedChannel();
+  try {
+    await serve(channel, disk, options);
+  } finally {
+    channel.close();
+  }
+}
 
-  const warnings = [...(disk?.warnings ?? []), ...(session.ended ? [] : ["the input ended without an E line"])];
-  port.device.runTo(session.tick);
-  // Lays down any write in progress. The host may have ejected the disk already.
-  port.drive.eject();
-  // To refuse a lossy save now would throw away all that the host has written.
-  if (options.output !== undefined && disk) warnings.push(...(await saveImage(disk, options.output, true)));
-  for (const warning of warnings) complain(`warning: ${warning}`);
+async function serve(channel: Channel, disk: Disk | undefined, options: Options): Promise<void> {
+  const input = new BridgeInput(channel);
+  const greeting = await input.blame(
+    async () => (await input.wait()) && parseGreeting(input.bytes.subarray(input.start, input.end)),
+  );
+  if (!greeting) throw new BitslipError("bad-argument", "the input ended before its H line");
+  const session = new BridgeSession(await portFor(greeting, disk, options), greeting.hostHz);
+  const warnings: string[] = [];
+  try {
+    await input.blame(async () => {
+      while (takeLines(input, session) && (await input.wait())) takeLine(input, session);
+    });
+    const { cutOffBy } = channel;
+    if (!session.ended)
+      warnings.push(
+        cutOffBy ? `${cutOffBy} ended the session at tick ${session.tick}` : "the input ended without an E line",
+      );
+  } finally {
+    // To refuse a lossy save now would throw away all that the host has written.
+    if (options.output !== undefined && disk)
+      warnings.push(...(await saveImage(session.currentDisk() ?? disk, options.output, { lossy: true })));
+    for (const warning of [...(disk?.warnings ?? []), ...warnings]) complain(`warning: ${warning}`);
+  }
+}
+
+/** All that have come. Returns whether the session goes on. */
+function takeLines(input: BridgeInput, session: BridgeSession): boolean {
+  while (!session.ended && input.next()) takeLine(input, session);
+  return !session.ended;
+}
+
+function takeLine(input: BridgeInput, session: BridgeSession): void {
+  const reply = session.take(input.bytes, input.start, input.end);
+  if (reply >= 0) input.replies += `${reply}\n`;
 }
 
 async function portFor({ machine, hostHz }: Greeting, disk: Disk | undefined, options: Options): Promise<BridgePort> {

@@ -4,10 +4,10 @@ import type { Disk, Position } from "../../disk/disk.js";
 import { asCells } from "../../disk/recover.js";
 import type { CellRange, TimingRun } from "../../disk/track.js";
 import { openImage } from "../images.js";
-import { type CommonOptions, headOption, trackOption } from "../options.js";
+import { headOption, type ImageOptions, trackOption, withImageOptions } from "../options.js";
 import { paint, plain, show } from "../terminal.js";
 
-interface Options extends CommonOptions {
+interface Options extends ImageOptions {
   track?: number;
   head?: number;
 }
@@ -24,12 +24,12 @@ interface Entry extends Position {
 const DIGITS_PER_LINE = 64;
 
 export function define(command: Command): void {
-  command
+  withImageOptions(command)
     .argument("<IMAGE>", "a disk image")
     .addOption(trackOption())
     .addOption(headOption())
     .action((path: string, options: Options) => {
-      const disk = openImage(path);
+      const disk = openImage(path, options);
       const tracks = chosen(disk, options).map((position) => entryOf(disk, position));
       const lines =
         options.track === undefined

@@ -21,7 +21,7 @@ export function define(command: Command): void {
       const system = systemFor(disk);
       checkOutput(disk, output);
       const { json, lines } = readingReport(system, (await system.load()).read(disk, { seed }), disk);
-      const warnings = output === undefined ? [] : await saveImage(disk, output, true);
+      const warnings = output === undefined ? [] : await saveImage(disk, output, { lossy: true });
       const ending =
         output === undefined ? "Next: bitslip read DISK.g64 -o DISK.d64, or bitslip --help" : `Wrote ${plain(output)}`;
       const opening = paint("bold", "A built-in disk, read by a 6502 as it turns under the head.");

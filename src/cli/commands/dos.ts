@@ -3,14 +3,14 @@ import { Argument, type Command } from "commander";
 import { BitslipError } from "../../base/error.js";
 import { type DosStatus, SerialHost } from "../../commodore/serial/host.js";
 import { systemFor } from "../../systems/choose.js";
-import { readInput, writeOutput } from "../files.js";
+import { checkNoInput, readInput, writeOutput } from "../files.js";
 import { readRoms, romOption } from "../hardware.js";
-import { checkOutput, openImage, saveImage } from "../images.js";
-import { type CommonOptions, lossyOption } from "../options.js";
+import { checkOutput, isImage, openImage, saveImage } from "../images.js";
+import { type ImageOptions, lossyOption, withImageOptions } from "../options.js";
 import { petsciiOf, textOf } from "../petscii.js";
 import { paint, plain, show } from "../terminal.js";
 
-interface Options extends CommonOptions {
+interface Options extends ImageOptions {
   output?: string;
   rom?: string;
   name?: string;
@@ -66,7 +66,7 @@ type Action = keyof typeof ACTIONS;
 const OPERANDS: Readonly<Partial<Record<Action, string>>> = { load: "NAME", save: "FILE", command: "TEXT" };
 
 export function define(command: Command): void {
-  command
+  withImageOptions(command)
     .usage("IMAGE dir [PATTERN] | load NAME | save FILE | command TEXT [options]")
     .argument("<IMAGE>", "a 1541 disk")
     .addArgument(new Argument("<ACTION>", "what to do").choices(Object.keys(ACTIONS)))
@@ -82,11 +82,12 @@ async function dos(image: string, action: Action, operand: string | undefined, o
   const { output, seed } = options;
   if (OPERANDS[action] && !operand) throw new BitslipError("bad-argument", `dos ${action} needs a ${OPERANDS[action]}`);
   if (options.name !== undefined && action !== "save") throw new BitslipError("bad-argument", "--name is for save");
-  const disk = openImage(image);
+  const disk = openImage(image, options);
   const system = systemFor(disk);
   const { serialDrive } = await system.load();
   if (!serialDrive) throw new BitslipError("unsupported", `${image} is not a 1541 disk`);
   if (action !== "load") checkOutput(disk, output);
+  else if (output !== undefined) checkLoadedFile(output, image, options);
   const drive = serialDrive({ ...readRoms(system, options, false), disk, seed });
   const host = new SerialHost(drive);
   host.status(); // Clears the power-on message.
@@ -99,7 +100,7 @@ async function dos(image: string, action: Action, operand: string | undefined, o
     if (status.ok && disk.changedSince(revision)) warnings.push("the changed disk is not kept; -o OUT would keep it");
   } else if (!status.ok) warnings.push(`${output} is not written`);
   else if (file) await writeOutput(output, file);
-  else warnings.push(...(await saveImage(disk, output, options.lossy)));
+  else warnings.push(...(await saveImage(disk, output, options)));
 
   const said = textOf(status.line);
   const showsStatus = status.code !== 0 || lines.length === 0;
@@ -112,6 +113,13 @@ async function dos(image: string, action: Action, operand: string | undefined, o
     },
     options,
   );
+}
+
+/** For every other action, -o names a disk, so it is easy to name one for `load` too. */
+function checkLoadedFile(output: string, image: string, { rom }: Options): void {
+  checkNoInput("the loaded file", output, [image, rom]);
+  if (isImage(output))
+    throw new BitslipError("bad-argument", `the loaded file would overwrite the disk ${output}: give -o a file's name`);
 }
 
 /** The file's name with no extension or accents, and none of the characters that mean something to the DOS. */

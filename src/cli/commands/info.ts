@@ -7,7 +7,7 @@ import { FORMATS } from "../../formats/registry.js";
 import { examineAll } from "../batch.js";
 import { about } from "../files.js";
 import { faultsOf, readImageFiles } from "../images.js";
-import type { CommonOptions } from "../options.js";
+import { type ImageOptions, withImageOptions } from "../options.js";
 import { sectorMap, tally } from "../sector-map.js";
 import { plain, type Report, table } from "../terminal.js";
 
@@ -19,19 +19,19 @@ const MEDIA: Readonly<Record<Medium, string>> = {
 };
 
 export function define(command: Command): void {
-  command
+  withImageOptions(command)
     .argument("<FILE...>", "disk images, sound containers or VGM files")
-    .action((paths: string[], options: CommonOptions) => examineAll(paths, options, examine));
+    .action((paths: string[], options: ImageOptions) => examineAll(paths, options, examine));
 }
 
-async function examine(path: string): Promise<Report> {
+async function examine(path: string, options: ImageOptions): Promise<Report> {
   const files = readImageFiles(path);
   try {
-    return about(path, () => describeDisk(openFiles(files)));
+    return about(path, () => describeDisk(openFiles(files, options)));
   } catch (error) {
     if (!(error instanceof BitslipError && error.code === "unknown-format")) throw error;
     const { describeSong } = await import("../song-info.js");
-    const report = about(path, () => describeSong(files[0]));
+    const report = about(path, () => describeSong(files[0], options.entry));
     if (report) return report;
     throw error;
   }

@@ -5,13 +5,14 @@ import { openSongs } from "../../sound/open.js";
 import { type Packed, packSongs } from "../../sound/pack/pack.js";
 import type { FrameRate, Song } from "../../sound/song.js";
 import { about, readInput, writeOutput } from "../files.js";
-import { type CommonOptions, lossyOption } from "../options.js";
+import { type CommonOptions, entryOption, lossyOption } from "../options.js";
 import { songLength } from "../song-info.js";
 import { rateOption } from "../song-options.js";
 import { plain, show, table } from "../terminal.js";
 
 interface Options extends CommonOptions {
   output: string;
+  entry?: string;
   rate?: FrameRate;
   lossy?: boolean;
 }
@@ -20,19 +21,20 @@ export function define(command: Command): void {
   command
     .argument("<VGM...>", "a VGM or VGZ for each song; a container gives all of its songs")
     .requiredOption("-o, --output <OUT.spf>", "the container to write")
+    .addOption(entryOption())
     .addOption(rateOption())
     .addOption(lossyOption())
     .action(pack);
 }
 
 async function pack(paths: string[], options: Options): Promise<void> {
-  const { output, rate = 60 } = options;
+  const { output, entry, rate = 60 } = options;
   if (["vgm", "vgz", "wav"].includes(extensionOf(output))) {
     throw new BitslipError("unsupported", `${output}: pack writes containers only, so name the output .spf`);
   }
   const warnings: string[] = [];
   const inputs = paths.flatMap((path) => {
-    const file = about(path, () => openSongs(readInput(path), { name: path, rate }));
+    const file = about(path, () => openSongs(readInput(path), { name: path, rate, entry }));
     warnings.push(...file.warnings.map((warning) => `${path}: ${warning}`));
     return file.songs.map((song) => ({ path, song }));
   });

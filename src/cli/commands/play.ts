@@ -9,8 +9,8 @@ import type { VoiceOrder } from "../../sound/sequencer.js";
 import type { FrameRate, Song } from "../../sound/song.js";
 import { wavPieces } from "../../sound/wav.js";
 import { writesOf } from "../../sound/write-log.js";
-import { about, readInput, writeOutput } from "../files.js";
-import { type CommonOptions, integer } from "../options.js";
+import { about, checkNoInput, readInput, writeOutput } from "../files.js";
+import { type CommonOptions, entryOption, integer } from "../options.js";
 import { duration } from "../song-info.js";
 import { rateOption } from "../song-options.js";
 import { playAloud } from "../speaker.js";
@@ -18,6 +18,7 @@ import { isTerminal, plain, print, progress, show, writeOut } from "../terminal.
 
 interface Options extends CommonOptions {
   output?: string;
+  entry?: string;
   song: number;
   rate?: FrameRate;
   chip?: ChipName;
@@ -36,6 +37,7 @@ export function define(command: Command): void {
     .argument("<FILE>", "a container (.spf), VGM or VGZ")
     .option("-o, --output <OUT.wav>", "write a 16-bit WAV, in place of playing aloud")
     .option("--song <N>", "which song of a container, from 0", integer(), 0)
+    .addOption(entryOption())
     .addOption(rateOption())
     .option("--chip <NAME>", `${Object.keys(MODELS).join(", ")} (default: tms9919, or as a VGM says)`, chipName)
     .option("--writes", "print each byte that the song writes to the chip, with its frame")
@@ -60,19 +62,21 @@ function secondsValue(text: string): number {
 }
 
 async function play(path: string, options: Options): Promise<void> {
-  const { output } = options;
+  const { output, rate, entry } = options;
   if (output !== undefined && !["wav", "wave", ""].includes(extensionOf(output))) {
     throw new BitslipError("unsupported", `${output}: play writes WAV only, so name the output .wav`);
   }
-  const { songs, warnings } = about(path, () => openSongs(readInput(path), { name: path, rate: options.rate }));
+  if (output !== undefined) checkNoInput("-o", output, [path]);
+  const { songs, warnings } = about(path, () => openSongs(readInput(path), { name: path, rate, entry }));
   const song = songs[options.song];
   if (!song) {
     const has = songs.length === 1 ? "only song 0" : `songs 0 to ${songs.length - 1}`;
     throw new BitslipError("bad-argument", `${path} has ${has}, not song ${options.song}`);
   }
   const seconds = playingTime(song, options);
+  const sound = (): Iterable<Uint8Array> => about(path, () => wav(song, seconds, options));
   const json = { song: options.song, frames: song.frames, seconds, sampleRate: options.sampleRate, output };
-  if (output !== undefined) await writeOutput(output, withProgress(wav(song, seconds, options), seconds, options));
+  if (output !== undefined) await writeOutput(output, withProgress(sound(), seconds, options));
 
   if (options.writes) {
     if (!options.json) printWrites(song, options);
@@ -83,7 +87,7 @@ async function play(path: string, options: Options): Promise<void> {
     show({ json, lines: output === "/dev/stdout" ? [] : lines, warnings }, options);
   } else {
     if (!options.json && isTerminal(1)) print(`Playing ${plain(path)} (${duration(seconds)}); Ctrl-C stops it.`);
-    const player = await playAloud(() => wav(song, seconds, options));
+    const player = await playAloud(sound);
     show({ json: { ...json, player }, lines: [], warnings }, options);
   }
 }

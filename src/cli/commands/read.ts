@@ -9,23 +9,25 @@ import type { Written } from "../../formats/format.js";
 import { writerFor } from "../../formats/save.js";
 import { suits, systemFor } from "../../systems/choose.js";
 import { type Examined, examineAll } from "../batch.js";
-import { about, isFolder, sameFile } from "../files.js";
+import { about, isFile, isFolder, sameFile } from "../files.js";
 import { misfitWarning, readRoms, romOption, viaOption } from "../hardware.js";
 import { openImage } from "../images.js";
-import type { CommonOptions } from "../options.js";
+import { type ImageOptions, withImageOptions } from "../options.js";
 import { readingReport } from "../reading.js";
 import { plain, progress } from "../terminal.js";
 
-interface Options extends CommonOptions {
+interface Options extends ImageOptions {
   output?: string;
+  clobber: boolean;
   via?: string;
   rom?: string;
 }
 
 export function define(command: Command): void {
-  command
+  withImageOptions(command)
     .argument("<IMAGE...>", "disk images")
     .option("-o, --output <OUT>", "the sector image to write, or a folder for one from each IMAGE")
+    .option("--no-clobber", "leave a file that is there already as it is")
     .addOption(viaOption())
     .addOption(romOption("rom", false))
     .action((paths: string[], options: Options) => {
@@ -35,7 +37,7 @@ export function define(command: Command): void {
 }
 
 export async function examine(path: string, options: Options): Promise<Examined> {
-  const disk = openImage(path);
+  const disk = openImage(path, options);
   const system = systemFor(disk, options.via);
   const isSuited = suits(system, disk);
   const out = options.output === undefined ? undefined : outputPath(path, disk, options.output);
@@ -51,6 +53,10 @@ export async function examine(path: string, options: Options): Promise<Examined>
   if (!isSuited && !reading.warnings?.length) warnings.push(misfitWarning(system, disk));
   if (out === undefined) return { ...report, warnings };
   if (!isSuited) return { ...report, warnings: [...warnings, `${out} was not written`] };
+  if (isFile(out)) {
+    if (!options.clobber) return { ...report, warnings: [...warnings, `${out} exists, and was left as it is`] };
+    if (out !== options.output) warnings.push(`${out} exists, and is replaced; --no-clobber would spare it`);
+  }
   const written = about(out, () => format?.writeSectors?.(reading.sectors, disk) as Written);
   warnings.push(...[...written.losses, ...(written.warnings ?? [])].map((loss) => `${out} does not hold ${loss}`));
   return {

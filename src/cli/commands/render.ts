@@ -8,10 +8,10 @@ import { diskPictureSize, drawDisk, drawTrack, TRACK_PICTURE_SIZE } from "../../
 import { loadCanvas } from "../canvas.js";
 import { writeOutput } from "../files.js";
 import { faultsOf, openImage } from "../images.js";
-import { type CommonOptions, headOption, integer, trackOption } from "../options.js";
+import { headOption, type ImageOptions, integer, trackOption, withImageOptions } from "../options.js";
 import { plain, type Report, show } from "../terminal.js";
 
-interface Options extends CommonOptions {
+interface Options extends ImageOptions {
   output: string;
   track?: number;
   head?: number;
@@ -21,7 +21,7 @@ interface Options extends CommonOptions {
 }
 
 export function define(command: Command): void {
-  command
+  withImageOptions(command)
     .argument("<IMAGE>", "a disk image")
     .requiredOption("-o, --output <OUT>", "the PNG file to write")
     .addOption(trackOption())
@@ -37,7 +37,7 @@ async function render(path: string, options: Options): Promise<Report> {
   if (extensionOf(output) !== "png") {
     throw new BitslipError("bad-argument", `${output}: render writes PNG, so the name must end in .png`);
   }
-  const disk = openImage(path);
+  const disk = openImage(path, options);
   checkPosition(disk, options);
   const library = await loadCanvas();
   const findings = options.findings ? analyze(disk) : undefined;

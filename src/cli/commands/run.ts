@@ -3,14 +3,14 @@ import { hex } from "../../base/bytes.js";
 import { BitslipError } from "../../base/error.js";
 import { type Bench, finishInstruction, type RunEnd, runToStop } from "../../mos6502/bench.js";
 import { COMPUTERS, computerWith } from "../../systems/choose.js";
-import { readInput, writeOutput } from "../files.js";
+import { checkNoInput, readInput, writeOutput } from "../files.js";
 import { readRoms, romOption, viaOption } from "../hardware.js";
 import { checkOutput, openImage, saveImage } from "../images.js";
-import { type CommonOptions, integer, lossyOption } from "../options.js";
+import { type ImageOptions, integer, lossyOption, withImageOptions } from "../options.js";
 import { assembled, findProgram, testRoms } from "../programs.js";
 import { paint, type Report, show, table } from "../terminal.js";
 
-interface Options extends CommonOptions {
+interface Options extends ImageOptions {
   machine?: string;
   list?: boolean;
   rom?: string;
@@ -33,7 +33,7 @@ const FREE_CYCLES = 10_000_000;
 const address = integer(0, 0xffff);
 
 export function define(command: Command): void {
-  command
+  withImageOptions(command)
     .argument("[PROGRAM]", "assembly source, or the name of a test ROM")
     .addOption(
       new Option("--machine <NAME>", `the machine (default: ${COMPUTERS[0].id}, or the test ROM's own)`).choices(
@@ -89,9 +89,10 @@ async function run(program: string | undefined, options: Options): Promise<Repor
   const system = computerWith(options.machine ?? test?.machine, options.via);
   const { powerOn, programs } = await system.load();
   const code = found && programs && assembled(found.name, found.source, programs);
-  const disk = options.disk === undefined ? test?.rom.disk() : openImage(options.disk);
+  const disk = options.disk === undefined ? test?.rom.disk() : openImage(options.disk, options);
   const { output, seed } = options;
   checkOutput(disk, output);
+  for (const { path } of options.dump ?? []) checkNoInput("--dump", path, [options.disk, options.rom, options.cardRom]);
   const loads = (options.load ?? []).map((load) => ({ ...load, bytes: readInput(load.path) }));
 
   const { bench } = powerOn({ ...readRoms(system, options, true), disk, seed }).device.testPoints;
@@ -122,7 +123,7 @@ async function run(program: string | undefined, options: Options): Promise<Repor
       Uint8Array.from({ length: to - from + 1 }, (_, i) => bench.peek(from + i)),
     );
   }
-  const lost = output !== undefined && disk ? await saveImage(bench.currentDisk() ?? disk, output, options.lossy) : [];
+  const lost = output !== undefined && disk ? await saveImage(bench.currentDisk() ?? disk, output, options) : [];
   return {
     ...describe(bench, stop, bench.cpu.cycle - startCycle, failed),
     warnings: [...(disk?.warnings ?? []), ...lost],

@@ -7,15 +7,15 @@ import { describeBreakpoint, parseBreakpoint } from "../../inspect/breakpoint-te
 import { openSession, type Session } from "../../inspect/session.js";
 import type { Program } from "../../mos6502/assembler.js";
 import { COMPUTERS, suits, systemFor } from "../../systems/choose.js";
-import { sameFile } from "../files.js";
+import { checkNoInput } from "../files.js";
 import { misfitWarning, readRoms, romOption, viaOption } from "../hardware.js";
 import { openImage } from "../images.js";
-import { type CommonOptions, headOption, integer, trackOption } from "../options.js";
+import { headOption, type ImageOptions, integer, trackOption, withImageOptions } from "../options.js";
 import { assembled, findProgram } from "../programs.js";
 import { paint, plain, progress, type Report, show } from "../terminal.js";
 import { record, SLICE_CYCLES } from "../trace-record.js";
 
-interface Options extends CommonOptions {
+interface Options extends ImageOptions {
   track?: number;
   head?: number;
   angle?: number;
@@ -37,7 +37,7 @@ const PROGRAM_CYCLES = 30_000_000;
 const HELD_CYCLES = 1_000_000;
 
 export function define(command: Command): void {
-  command
+  withImageOptions(command)
     .argument("[IMAGE]", "a disk image; a test ROM brings its own")
     .addOption(trackOption())
     .addOption(headOption())
@@ -71,14 +71,10 @@ async function trace(path: string | undefined, options: Options): Promise<Report
   if (runsCode && [track, options.head, angle].some((given) => given !== undefined))
     throw refusal("the program moves the head, so --run and --boot take no --track, --head or --angle");
   if (options.run !== undefined && options.boot) throw refusal("give --run or --boot, not both");
-  if (
-    vcd !== undefined &&
-    [path, options.run, options.rom, options.cardRom].some((input) => input && sameFile(input, vcd))
-  )
-    throw refusal(`--vcd would overwrite the input ${vcd}`);
+  if (vcd !== undefined) checkNoInput("--vcd", vcd, [path, options.run, options.rom, options.cardRom]);
   const breakpoint = options.break === undefined ? undefined : parseBreakpoint(options.break);
   const found = options.run === undefined ? undefined : await findProgram(options.run);
-  const disk = path === undefined ? found?.test?.rom.disk() : openImage(path);
+  const disk = path === undefined ? found?.test?.rom.disk() : openImage(path, options);
   if (!disk) throw refusal("name a disk image to trace");
   if (!runsCode && track === undefined) throw refusal("say which track, with --track");
 

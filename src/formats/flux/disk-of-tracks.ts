@@ -19,6 +19,8 @@ export interface Clues extends ReadOptions {
   readonly stated?: Medium;
 }
 
+export const HAS_SIDE_B = "this is side A of a flippy disk, and the file has its side B too (--side b)";
+
 /** However a disk is protected, its boot track is ordinary: 0, or 18 on a 1541, at either step. */
 const LIKELY_CYLINDERS = [0, 17, 34, 4, 8];
 const ENOUGH_SAMPLES = 4;
@@ -55,8 +57,7 @@ export function diskOfTracks(fileTracks: readonly FileTrack[], { side, stated }:
   const placed = tracks
     .map(({ cylinder, head, decode }) => ({ track: numbering.zeroTrack + cylinder / numbering.steps, head, decode }))
     .filter(({ track, head }) => track >= firstTrackOf(medium) && track < MAX_TRACK && (head === 0 || hasTwoHeads));
-  if (back && view === whole && !hasTwoHeads)
-    disk.warnings.push("this is side A of a flippy disk, and the file has its side B too (--side b)");
+  if (back && view === whole && !hasTwoHeads) disk.warnings.push(HAS_SIDE_B);
   else if (placed.length < tracks.length)
     disk.warnings.push(`${tracks.length - placed.length} tracks that this disk's drive cannot reach are left out`);
   if (medium === "apple-5.25") loadQuarters(disk, new Map(placed.map(({ track, decode }) => [track, decode])));

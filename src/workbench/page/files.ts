@@ -3,11 +3,11 @@ import type { NamedFile } from "../../base/archive.js";
 import { BitslipError } from "../../base/error.js";
 import { checkFileSize } from "../../base/limits.js";
 import { plain } from "../../base/text.js";
-import type { Setup } from "../protocol.js";
+import type { Choices, Setup } from "../protocol.js";
 import { byId, onClick, setText } from "./dom.js";
 import { isEdited, loadSource, setSource } from "./editor.js";
 import { call } from "./link.js";
-import { complain, tell } from "./notice.js";
+import { complain, type Remedy, tell } from "./notice.js";
 import { act, addView, scene } from "./screen.js";
 import { playAlbum } from "./song-view.js";
 import { mayReplaceDisk } from "./unsaved.js";
@@ -52,16 +52,30 @@ export function addFiles(): void {
   addEventListener("beforeunload", (event) => (scene().unsaved || isEdited()) && event.preventDefault());
 }
 
-export async function openFiles(files: readonly NamedFile[]): Promise<void> {
+export async function openFiles(files: readonly NamedFile[], choices: Choices = new Map()): Promise<void> {
+  const reopen = (name: string, choice: object): unknown =>
+    act(() => openFiles(files, new Map(choices).set(name, { ...choices.get(name), ...choice })));
+  const received = await call("receive", files, choices);
+  if ("zip" in received) {
+    const { zip, entries } = received;
+    tell([`${zip} holds ${entries.length} files that could be meant.`], {
+      label: "Open",
+      choices: entries,
+      act: (entry) => reopen(zip, { entry }),
+    });
+    return;
+  }
   const notes: string[] = [];
-  for (const [index, kind] of (await call("receive", files)).entries()) {
+  let offer: Remedy | undefined;
+  for (const [index, kind] of received.kinds.entries()) {
     if (kind === "disk" && !mayReplaceDisk()) continue;
-    const { source, album, ...opened } = await call("open", index);
+    const { source, album, flippy, ...opened } = await call("open", index);
     notes.push(...opened.notes);
+    if (flippy !== undefined) offer = { label: "Open side B", act: () => reopen(flippy, { side: "b" }) };
     if (album) playAlbum(album);
     if (source && setSource(source)) await loadSource(false);
   }
-  tell(notes);
+  tell(notes, offer);
 }
 
 async function openChosen(chosen: readonly File[]): Promise<void> {

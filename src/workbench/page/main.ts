@@ -17,7 +17,9 @@ import { addTransport } from "./transport.js";
 
 const root = document.documentElement;
 /** What the `workbench` command was given. A static page has none. */
-const settings: { file?: string; seed?: number } = JSON.parse(decodeURIComponent(root.dataset.settings || "{}"));
+const settings: { file?: string; seed?: number; entry?: string; side?: "a" | "b" } = JSON.parse(
+  decodeURIComponent(root.dataset.settings || "{}"),
+);
 
 for (const [name, colour] of Object.entries(COLOURS)) root.style.setProperty(`--${name}`, colour);
 
@@ -42,5 +44,6 @@ act(async () => {
   addEventListener("resize", refresh);
   if (settings.file === undefined) return;
   const response = await fetch("file");
-  await openFiles([{ name: settings.file, bytes: new Uint8Array(await response.arrayBuffer()) }]);
+  const { file: name, entry, side } = settings;
+  await openFiles([{ name, bytes: new Uint8Array(await response.arrayBuffer()) }], new Map([[name, { entry, side }]]));
 });

@@ -15,15 +15,17 @@ export interface Cue {
 /** Renders the songs of one file, a piece at a time. */
 export class Jukebox {
   private readonly file: NamedFile;
+  private readonly entry: string | undefined;
   private player = new Player({ separateVoices: true });
 
-  constructor(file: NamedFile) {
+  constructor(file: NamedFile, entry?: string) {
     this.file = file;
+    this.entry = entry;
   }
 
   /** Returns the song's length in seconds. */
   cue({ song, rate, seconds, sampleRate }: Cue): number {
-    const chosen = openSongs(this.file.bytes, { name: this.file.name, rate }).songs[song];
+    const chosen = openSongs(this.file.bytes, { name: this.file.name, entry: this.entry, rate }).songs[song];
     this.player = new Player({ sampleRate, separateVoices: true });
     this.player.start(chosen);
     this.player.seek(seconds);

@@ -1,24 +1,23 @@
 /** All that the page can ask of the worker. */
+
 import { about } from "../../base/about.js";
 import type { NamedFile } from "../../base/archive.js";
 import { BitslipError } from "../../base/error.js";
 import { demoDisk } from "../../commodore/1541/demo-disk.js";
-import { FORMATS } from "../../formats/registry.js";
+import { HAS_SIDE_B } from "../../formats/flux/disk-of-tracks.js";
 import type { StepUnit } from "../../inspect/debugger.js";
-import { type Identified, identify } from "../../inspect/identify.js";
 import { openSession, type Seek } from "../../inspect/session.js";
 import { assemble } from "../../mos6502/assembler.js";
 import type { TestRom } from "../../mos6502/bench.js";
 import { systemFor, systemsFor } from "../../systems/choose.js";
 import type { Programs, Roms } from "../../systems/system.js";
-import type { Frame, Opened, Query, Setup, SoundChunk, Source } from "../protocol.js";
+import type { Choices, Frame, Opened, Query, Received, Setup, SoundChunk, Source } from "../protocol.js";
+import { type Item, sortFiles } from "./intake.js";
 import { type Cue, Jukebox } from "./jukebox.js";
 import { LiveSession } from "./live-session.js";
 import { OpenDisk } from "./open-disk.js";
 import { Pacer } from "./pacer.js";
 
-/** Of several files, a ROM is opened before the disk that needs it, and a program last. */
-const OPENING_ORDER: readonly Identified["kind"][] = ["rom", "disk", "songs", "source", "binary"];
 /** How often the pictures follow a running machine's writes. */
 const REDRAW_MS = 400;
 
@@ -28,7 +27,7 @@ export class Workbench {
   private readonly roms = new Map<string, NamedFile>();
   /** The source files that have been dropped, for `.include`. */
   private readonly sources = new Map<string, string>();
-  private received: { file: NamedFile; content: Identified }[] = [];
+  private received: Item[] = [];
   private seed: number | undefined;
   private machine!: LiveSession;
   private opened!: OpenDisk;
@@ -54,33 +53,26 @@ export class Workbench {
     );
   }
 
-  /** Says what each file is, in the order in which to `open` them. If one is bad, none is kept. */
-  receive(files: readonly NamedFile[]): Identified["kind"][] {
-    const isInSet = ({ name }: NamedFile): boolean => FORMATS.some(({ set }) => set?.keyOf(name) !== undefined);
-    const groups = [files.filter(isInSet), ...files.flatMap((file) => (isInSet(file) ? [] : [[file]]))];
-    const received = groups
-      .filter((group) => group.length > 0)
-      .map((group) => ({ file: group[0], content: about(group[0].name, () => identify(group)) }))
-      .sort((a, b) => OPENING_ORDER.indexOf(a.content.kind) - OPENING_ORDER.indexOf(b.content.kind));
-    const kinds = received.map(({ content }) => content.kind);
-    if (kinds.indexOf("disk") !== kinds.lastIndexOf("disk")) {
-      throw new BitslipError("bad-argument", "The drive takes one disk at a time.");
-    }
+  /** If one file is bad, none is kept. */
+  receive(files: readonly NamedFile[], choices: Choices): Received {
+    const received = sortFiles(files, choices);
+    if ("zip" in received) return received;
     for (const { file, content } of received) if (content.kind === "source") this.sources.set(file.name, content.text);
     this.received = received;
-    return kinds;
+    return { kinds: received.map(({ content }) => content.kind) };
   }
 
   async open(index: number): Promise<Opened> {
-    const { file, content } = this.received[index];
-    const { name } = file;
+    const { file, entry, content } = this.received[index];
+    const name = entry?.replace(/.*\/(?=.)/, "") ?? file.name;
     const named = (warning: string): string => `${name}: ${warning}`;
     switch (content.kind) {
       case "disk": {
         const { disk } = content;
         await this.insert(about(name, () => new OpenDisk(name, disk)));
         const faults = disk.positions().flatMap(({ track, head }) => disk.fault(track, head) ?? []);
-        return { notes: [...new Set([...disk.warnings, ...faults])].map(named) };
+        const flippy = disk.warnings.includes(HAS_SIDE_B) ? file.name : undefined;
+        return { notes: [...new Set([...disk.warnings, ...faults])].map(named), flippy };
       }
       case "rom":
         return { notes: [await this.useRom(content.rom, content.name, { name, bytes: content.bytes })] };
@@ -93,7 +85,7 @@ export class Workbench {
         return { notes: [] };
       case "songs": {
         const { format, songs, metadata, warnings } = content.file;
-        this.jukebox = new Jukebox(file);
+        this.jukebox = new Jukebox(file, entry);
         const title = metadata.title ? `${metadata.title} (${name})` : name;
         return {
           notes: warnings.map(named),

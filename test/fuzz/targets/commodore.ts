@@ -50,13 +50,15 @@ export const targets = [
       const device = WIRING_1541.bridge(machine, hostHz, {});
       // A host may ask for years, and they take their time; the parser is what is tried here.
       const soon = (tick) => Math.min(tick, Math.ceil(hostHz / 10));
-      const session = new BridgeSession({
+      const port = {
         ...device,
+        device: { cycle: 0, runTo() {} },
         select() {},
         pwm() {},
         read: (tick, at) => device.read(soon(tick), at),
         write: (tick, at, value) => device.write(soon(tick), at, value),
-      });
+      };
+      const session = new BridgeSession(port, hostHz);
       for (const line of lines) if (line.length > 0) session.take(line, 0, line.length);
     },
   },
