@@ -1,9 +1,11 @@
 /** Whether a saved file opens again as the disk that it was saved from. This holds every writer to one rule. */
+
 import { sameBytes } from "../base/bytes.js";
 import { type Disk, MEDIUM_NAMES } from "../disk/disk.js";
+import { asCells } from "../disk/recover.js";
 import { survey } from "../disk/survey.js";
-import type { Track } from "../disk/track.js";
-import type { Sector } from "../encodings/encoding.js";
+import type { CellRange, Track } from "../disk/track.js";
+import type { Encoding, Field, Sector } from "../encodings/encoding.js";
 import { encodingOf } from "../encodings/registry.js";
 import { type Format, Losses } from "./format.js";
 
@@ -30,7 +32,8 @@ export function compareDisks(disk: Disk, reopened: Disk, { wholeTracks }: Format
   const encoding = encodingOf(disk);
   const [before, after] = [disk, reopened].map((each) => goodSectors(encoding.sectors(each)));
   for (const [key, sector] of before)
-    if (!isSame(sector, after.get(key))) damage.add("some readable sectors", sector.track);
+    if (!isSame(sector, after.get(key)) && !isWeak(sector, disk, encoding))
+      damage.add("some readable sectors", sector.track);
   if (wholeTracks) {
     for (const [key, { track }] of after) if (!before.has(key)) changes.add("that sectors are missing or bad", track);
   } else comparePositions(disk, reopened, changes, slight);
@@ -44,6 +47,19 @@ function goodSectors(sectors: readonly Sector[]): Map<string, Sector> {
 
 function isSame(sector: Sector, other: Sector | undefined): boolean {
   return other !== undefined && sameBytes(sector.data ?? NO_BYTES, other.data ?? NO_BYTES);
+}
+
+/** A sector with weak cells is good only if they happen to read as they are stored. */
+function isWeak({ track, head, sector }: Sector, disk: Disk, encoding: Encoding): boolean {
+  const content = disk.track(track, head);
+  if (!content?.weak) return false;
+  const cells = asCells(content);
+  const isWithin = (cell: number, first: number, count: number): boolean =>
+    (cell - first + cells.cellCount) % cells.cellCount < count;
+  const touches = ({ firstCell, cellCount }: Field, [first, count]: CellRange): boolean =>
+    isWithin(first, firstCell, cellCount) || isWithin(firstCell, first, count);
+  const own = encoding.fields(cells).filter((field) => field.sector === sector);
+  return own.some((field) => cells.weak?.some((range) => touches(field, range)));
 }
 
 function comparePositions(disk: Disk, reopened: Disk, changes: Losses, slight: Losses): void {

@@ -1,5 +1,5 @@
 import { mkdirSync } from "node:fs";
-import { gzipSync } from "fflate";
+import { gzipSync, zipSync } from "fflate";
 import { afterAll, afterEach, beforeEach, describe, expect, test } from "vitest";
 import { bytes as OUR_ROM } from "../../roms/1541/firmware.s?image";
 import { demoDisk } from "../../src/commodore/1541/demo-disk.js";
@@ -7,7 +7,10 @@ import { encodingOf } from "../../src/encodings/registry.js";
 import { openDisk } from "../../src/formats/open.js";
 import { saveDisk } from "../../src/formats/save.js";
 import { period, vgm, volume, wait, write } from "../sound/songs.js";
+import { randomDosDisk } from "../support/apple2.js";
 import { bitslip, scratch } from "../support/cli.js";
+import { randomCommodoreDisk } from "../support/commodore.js";
+import { scpFile, scpTurn } from "../support/mfm.js";
 import { macHighDensityImage } from "../support/sony.js";
 import { startWorkbench } from "../support/workbench.js";
 import { Driver, launch } from "./driver.js";
@@ -227,11 +230,36 @@ describe("from file://", () => {
     for (const [name, content] of Object.entries(files)) {
       await ui.drop({ [name]: content });
       const { stderr } = bitslip(["info", file(name, content)]);
-      expect(await ui.text("#message")).toBe(stderr.slice(stderr.indexOf(name)).trim());
+      const [cause] = (await ui.text("#message")).split(". The page takes");
+      expect(cause).toBe(stderr.slice(stderr.indexOf(name)).trim());
     }
+    await ui.drop({ "a.dms": "DMS!" });
+    expect(await ui.text("#message")).toMatch(/DMS archive.*The page takes disk images \(.*\.woz.*songs/);
     await ui.breakOn("whenever");
     expect(await ui.text("#message")).toContain("is not a breakpoint");
     expect([await ui.text("#name"), await machine()]).toEqual(["demo", before]);
+  });
+
+  test("a zip of several images asks which one", async () => {
+    await ui.drop({ "all.zip": zipSync({ "x/<b>one.g64": demo, "x/two.d64": blankD64 }) });
+    expect(await ui.page.locator("#choice option").allTextContents()).toEqual(["x/<b>one.g64", "x/two.d64"]);
+    await ui.page.screenshot({ path: `${SCREENSHOTS}/entries.png` });
+    await ui.page.selectOption("#choice", { index: 1 });
+    await ui.click("#remedy");
+    expect([await ui.text("#name"), await ui.page.isVisible("#notice")]).toEqual(["two.d64", false]);
+  });
+
+  test("a capture of a flippy disk offers its side B", async () => {
+    const [front, back] = [randomCommodoreDisk(1).disk.track(1), randomDosDisk(1).disk.track(0)].map((track) =>
+      scpTurn(track),
+    );
+    await ui.drop({ "flippy.scp": scpFile({ 0: [front], 1: [back.reverse()] }) });
+    expect([await ui.text("#facts"), await ui.text("#remedy")]).toEqual([
+      expect.stringContaining("Commodore"),
+      "Open side B",
+    ]);
+    await ui.click("#remedy");
+    expect(await ui.text("#facts")).toContain("Apple");
   });
 
   test("markup and escape codes in names stay text", async () => {

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { existsSync, mkdirSync, readdirSync, readFileSync, truncateSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { saveDisk } from "../../src/index.js";
-import { bitslip, CLI, scratch } from "../support/cli.js";
+import { bitslip, CLI, expectRefusal, scratch } from "../support/cli.js";
 import { randomCommodoreDisk, sectorIndex } from "../support/commodore.js";
 
 const file = scratch();
@@ -14,12 +14,6 @@ const damaged = file(
   Buffer.concat([d64, new Uint8Array(683).fill(1).fill(5, sectorIndex(2, 4), sectorIndex(2, 5))]),
 );
 const cut = file("cut.g64", readFileSync(good).subarray(0, 5000));
-
-function expectRefusal({ status, stdout, stderr }, cause) {
-  expect({ status, stdout }).toEqual({ status: 2, stdout: "" });
-  expect(stderr).toMatch(/^bitslip: [^\n]*\n$/);
-  expect(stderr).toMatch(cause);
-}
 
 test("with no command, the demo shows its bad sector, weak zone and half track, and exits 0", () => {
   const { status, stdout } = bitslip([]);
@@ -127,30 +121,6 @@ describe("run", () => {
   ])("gives a program's verdict (%#)", (source, stop, status) => {
     const run = bitslip(["run", file("program.s", source), "--json"]);
     expect([run.json().stop, run.status]).toEqual([stop, status]);
-  });
-});
-
-describe("bridge", () => {
-  test("replies to each R, and saves at E", () => {
-    const run = bitslip(
-      ["bridge", good, "-o", file("bridged.g64")],
-      "H c64 985248\r\nW 0 0 7\nW 9 0 0\n\nR 2000000 0\nW 2000001 0 1\nR 2000001 0\nE 2000002\n",
-    );
-    expect([run.status, run.stdout, run.stderr]).toEqual([0, "0\n4\n", ""]);
-    expect(Buffer.compare(readFileSync(file("bridged.g64")), readFileSync(good))).toBe(0);
-  });
-
-  test.each([
-    ["H vic20 1\n", /one of c64/],
-    ["R 0 0\n", /line 1 .*expected H/],
-    ["H c64 985248\nW 5 0 0\nW 4 0 0\n", /line 3 .*backwards/],
-    ["H c64 985248\nW 5 0 8\n", /line 2 .*value is 7 at most/],
-    ["H c64 985248\nR 5\n", /expected 2 numbers/],
-    ["H c64 985248\nR -5 0\n", /decimal/],
-    ["H c64 985248\n\x1b[2J\n", /\\x1B/],
-  ])("refuses a malformed line, and writes nothing (%#)", (input, cause) => {
-    expectRefusal(bitslip(["bridge", good, "-o", file("never.g64")], input), cause);
-    expect(existsSync(file("never.g64"))).toBe(false);
   });
 });
 

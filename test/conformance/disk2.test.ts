@@ -109,6 +109,28 @@ describe("under an Apple II Plus's ROMs", () => {
     expect(ours.screen()).toContain("DOS VERSION 3.3");
   });
 
+  const reaches = ({ bench }, address: number, cycles: number) =>
+    runToStop(bench, new Map([[address, "until"]]), cycles) === "until";
+
+  testWith(...APPLE_ROMS, "apple/jumpman.woz").each(VIAS)("jumpman reads its long half track, through %s", (via) => {
+    const computer = appleIIPlus(open("apple/jumpman.woz"), {}, via);
+    const rests = Array.from({ length: 400 }, () => {
+      computer.run(0.05);
+      return computer.drive.track;
+    });
+    expect(rests.slice(rests.indexOf(1.5))).toEqual(expect.arrayContaining([1.5, 2, 3, 4, 16]));
+  });
+
+  testWith(...APPLE_ROMS, "apple/whitehead-chess.woz").each(VIAS)("a bit timing of 31 is obeyed, through %s", (via) => {
+    expect(reaches(appleIIPlus(open("apple/whitehead-chess.woz"), {}, via), 0xd285, 20e6)).toBe(true);
+  });
+
+  testWith(...APPLE_ROMS, "apple/ultima4.woz")("ultima4 sees its four zeros vary, with most seeds", () => {
+    const boots = (seed?: number) => reaches(appleIIPlus(open("apple/ultima4.woz"), { seed }), 0xb83b, 5e6);
+    expect(boots()).toBe(true);
+    expect(Array.from({ length: 20 }, (_, i) => i + 1).filter(boots).length).toBeGreaterThanOrEqual(17);
+  });
+
   const nibbleCopy = (disk) => [openDisk(saveDisk(disk, "nib", { lossy: true }))];
   const noNoise = (disk) => [disk, { noiseRate: 0 }];
   function skewedCopy(disk) {
@@ -127,9 +149,19 @@ describe("under an Apple II Plus's ROMs", () => {
     return computer.run(5) > 0 && !computer.drive.mechanism.spindle.motorOn;
   }
 
+  // A copy gives up with a prompt, which is a wait for a key too; so the head's place tells.
+  testWith(...APPLE_ROMS, "apple/bilestoad.woz")("bilestoad loads from its half tracks, which nibbleCopy lacks", () => {
+    const isLoaded = (disk, via = "disk2") => {
+      const computer = appleIIPlus(disk, {}, via);
+      computer.run(35);
+      return computer.run(5) > 0 && computer.drive.track > 10.5;
+    };
+    for (const via of VIAS) expect(isLoaded(open("apple/bilestoad.woz"), via)).toBe(true);
+    expect(isLoaded(...nibbleCopy(open("apple/bilestoad.woz")))).toBe(false);
+  });
+
   for (const [title, spoil] of Object.entries({
     commando: nibbleCopy,
-    bilestoad: nibbleCopy,
     "blazing-paddles": skewedCopy,
     "hard-hat-mack": skewedCopy,
     "print-shop-companion": noNoise,

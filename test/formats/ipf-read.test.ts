@@ -38,6 +38,12 @@ describe("data streams", () => {
 });
 
 describe("gaps", () => {
+  test("a loop sample of length 0 keeps its stream from looping, so the other stream fills the gap", () => {
+    const gapStream = "21 08 22 08 4e 22 00 00  22 08 00 00";
+    expect(hexOf([{ gap: 80, flags: 3, gapStream }, SYNC])).toBe("1254aaaaaaaaaaaaaaaa4489");
+    expect(open([{ gap: 80, flags: 1, gapStream: "21 08 22 08 4e 22 00 00" }]).fault(0)).toContain("may not loop");
+  });
+
   test("fixed streams that fit exactly are laid as they are", () => {
     const gapStream = "41 0140 22 08 4e 00 21 60 22 08 00 00";
     expect(hexOf([{ ...SYNC, gap: 832, flags: 3, gapStream }])).toBe(

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { cellsAt } from "../../src/disk/cells.js";
+import { nibblesOf } from "../../src/encodings/apple2/track.js";
 import { MAC_GCR } from "../../src/encodings/mac/decode.js";
 import { decodeData, encodeAddress, encodeData } from "../../src/encodings/mac/fields.js";
 import { macTrack } from "../../src/encodings/mac/layout.js";
@@ -148,4 +149,15 @@ describe("DiskCopy 4.2", () => {
     expect(openDisk(bytes.with(100, bytes[100] ^ 1)).warnings).toEqual([expect.stringContaining("data checksum")]);
     expect(() => openDisk(bytes.subarray(0, 5000))).toThrow(/DiskCopy 4.2, offset 84: expected 409600 bytes/);
   });
+});
+
+test("a Lisa's format byte reaches the address fields, and comes back from them", () => {
+  const file = saveDisk(diskOfBlocks(randomBytes(1, 409_600)), "dc42");
+  file[0x51] = 0x12;
+  const moof = openDisk(saveDisk(openDisk(file), "moof"));
+  const nibbles = hex(nibblesOf(moof.track(0)).values);
+  // Cylinder 0, sector 0, side 0, format 12, and their xor.
+  expect(nibbles).toContain("d5aa96969696b6b6deaa");
+  expect(saveDisk(moof, "dc42")[0x51]).toBe(0x12);
+  expect(() => saveDisk(moof, "dsk")).toThrow(/Lisa/);
 });

@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { zipSync } from "fflate";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { openDisk } from "../../src/index.js";
 import { g64Of } from "../support/commodore.js";
 import { randomBytes } from "../support/random.js";
@@ -49,4 +49,42 @@ test("a zip that claims over 512 MiB is refused before it is unpacked", () => {
   const zip = Buffer.from(zipSync({ "a.g64": randomBytes(1, 700_000) }));
   zip.writeUInt32LE(600 << 20, zip.lastIndexOf("PK\x01\x02") + 24);
   expect(() => openDisk(zip)).toThrow(/512 MiB/);
+});
+
+describe("a zip of several", () => {
+  const other = g64Of([{ slot: 0, bytes: [4, 5, 6], speed: 3 }]);
+  const zip = zipSync({ "./games/One.g64": g64, "./games/Two.g64.gz": gzipSync(other), "./cover.jpg": text });
+
+  test.each(["games/Two.g64.gz", "./games/Two.g64.gz", "Two.g64.gz", "two.g64"])("gives the entry %s", (entry) => {
+    expect([...openDisk(zip, { entry }).track(1).bits]).toEqual([4, 5, 6]);
+  });
+
+  test.each([undefined, "Three.g64"])("names its images if the entry is %s", (entry) => {
+    const entries = ["games/One.g64", "games/Two.g64.gz"];
+    expect(() => openDisk(zip, { entry })).toThrow(expect.objectContaining({ entries }));
+  });
+
+  test("an entry is refused for a file that is no zip", () => {
+    expect(() => openDisk(g64, { entry: "a.g64" })).toThrow(/no zip/);
+  });
+
+  test("one disk is found among thousands of other files", () => {
+    const files = Object.fromEntries(Array.from({ length: 5000 }, (_, i) => [`programs/${i}.prg`, text]));
+    expect(openDisk(zipSync({ ...files, "a.g64": g64 }, { level: 0 })).format).toBe("g64");
+  });
+});
+
+test.each([
+  [8, 1, /encrypted/],
+  [10, 12, /bzip2/],
+])("a zip whose directory has at %i the value %i says why it cannot be unpacked", (offset, value, cause) => {
+  const zip = Buffer.from(zipSync({ "a.g64": g64, "loader.prg": text }));
+  zip[zip.indexOf("PK\x01\x02") + offset] = value;
+  expect(() => openDisk(zip)).toThrow(cause);
+});
+
+test("a bomb is refused, though it is under the limit for a file and hides its size", () => {
+  const bomb = Buffer.concat(Array(300).fill(gzipSync(new Uint8Array(1 << 20))));
+  for (const bytes of [bomb, zipSync({ "a.d64.gz": bomb })])
+    expect(() => openDisk(bytes)).toThrow(expect.objectContaining({ code: "too-large" }));
 });

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { afterAll } from "vitest";
+import { afterAll, expect } from "vitest";
 
 export const CLI = resolve("dist/cli.cjs");
 
@@ -25,4 +25,10 @@ export function scratch() {
     if (content !== undefined) writeFileSync(path, content);
     return path;
   };
+}
+
+export function expectRefusal({ status, stdout, stderr }, cause) {
+  expect({ status, stdout }).toEqual({ status: 2, stdout: "" });
+  expect(stderr).toMatch(/^bitslip: [^\n]*\n$/);
+  expect(stderr).toMatch(cause);
 }

@@ -4,7 +4,7 @@ import { dataOfNibbles, nibblesOfData, type Scheme } from "./schemes.js";
 export const DEFAULT_VOLUME = 254;
 export const SYNC = 0xff;
 const PROLOGUE = [0xd5, 0xaa];
-const DATA_MARK = 0xad;
+export const DATA_MARK = 0xad;
 const EPILOGUE = [0xde, 0xaa, 0xeb];
 /** Volume, track, sector and checksum, each as its odd bits and then its even bits. */
 const ADDRESS_NIBBLES = 8;

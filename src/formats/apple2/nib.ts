@@ -4,10 +4,10 @@ import { CellWriter } from "../../disk/cells.js";
 import { Disk } from "../../disk/disk.js";
 import { asCells } from "../../disk/recover.js";
 import type { CellTrack } from "../../disk/track.js";
-import { SYNC } from "../../encodings/apple2/fields.js";
+import { DATA_MARK, SYNC } from "../../encodings/apple2/fields.js";
 import { NO_VALUE, SIX_BITS_OF_NIBBLE } from "../../encodings/apple2/nibbles.js";
 import { MAX_TRACKS, STANDARD_TRACKS } from "../../encodings/apple2/tally.js";
-import { loadWide, nibblesOf, putSyncs, TURN_CELLS } from "../../encodings/apple2/track.js";
+import { CELL_NS, loadWide, nibblesOf, putSyncs, TURN_CELLS } from "../../encodings/apple2/track.js";
 import type { Extent } from "../extent.js";
 import { Certainty, type Format, Losses } from "../format.js";
 import { addCellLosses, addMetadataLosses } from "./losses.js";
@@ -15,6 +15,7 @@ import { extent525 } from "./sector-image.js";
 
 const TRACK_BYTES = 6656;
 const MIN_GAP = 4;
+const DATA_PROLOGUE = [0xd5, 0xaa, DATA_MARK];
 /** A gap ends in this many sync nibbles at most, and is never cut below that. */
 const GAP_SYNCS = 16;
 
@@ -22,6 +23,8 @@ const GAP_SYNCS = 16;
 interface Gap {
   readonly from: number;
   readonly to: number;
+  /** Whether it leads to a data field, which must follow its address closely. */
+  readonly isInSector: boolean;
   count: number;
 }
 
@@ -30,18 +33,22 @@ function gapsOf(nibbles: Uint8Array): Gap[] {
   const runs: Gap[] = [];
   for (let from = 0, to = 0; from < nibbles.length; from = ++to) {
     while (nibbles[to] === SYNC) to++;
-    if (to - from >= MIN_GAP) runs.push({ from, to, count: to - from });
+    const isInSector = DATA_PROLOGUE.every((nibble, i) => nibbles[(to + i) % nibbles.length] === nibble);
+    if (to - from >= MIN_GAP) runs.push({ from, to, isInSector, count: to - from });
   }
   const afterWrap = nibbles.find((nibble) => nibble !== SYNC) ?? SYNC;
   const gaps = runs.filter(({ to }) => SIX_BITS_OF_NIBBLE[nibbles[to] ?? afterWrap] === NO_VALUE);
   return gaps.length > 0 ? gaps : runs;
 }
 
-/** Lengthens the longest gap by `change` nibbles, or shortens all by turns. Returns what could not be done. */
+/** Lengthens the longest gap between sectors by `change` nibbles, or shortens all by turns. Returns what could not be done. */
 function resize(gaps: readonly Gap[], change: number, minCount: number): number {
-  if (gaps.length === 0) return change;
-  gaps.reduce((longest, gap) => (gap.count > longest.count ? gap : longest)).count += Math.max(change, 0);
-  let left = Math.min(change, 0);
+  const between = gaps.filter(({ isInSector }) => !isInSector);
+  if (change > 0 && between.length > 0) {
+    between.reduce((longest, gap) => (gap.count > longest.count ? gap : longest)).count += change;
+    return 0;
+  }
+  let left = change;
   for (let before = 0; left < 0 && left !== before; ) {
     before = left;
     for (const gap of gaps.filter(({ count }) => count > minCount).slice(0, -left)) {
@@ -69,9 +76,11 @@ function trackOfNibbles(stored: Uint8Array): CellTrack | undefined {
   const nibbles = stored.filter((byte) => byte >= 0x80);
   if (nibbles.length === 0) return undefined;
   const gaps = gapsOf(nibbles);
-  resize(gaps, Math.floor((TURN_CELLS - lay(nibbles, gaps, GAP_SYNCS).cellCount) / 8), GAP_SYNCS);
+  const lacking = resize(gaps, Math.floor((TURN_CELLS - lay(nibbles, gaps, GAP_SYNCS).cellCount) / 8), GAP_SYNCS);
   const writer = lay(nibbles, gaps, GAP_SYNCS);
-  return writer.zeros(gaps.length > 0 ? 0 : Math.max(TURN_CELLS - writer.cellCount, 0)).finish();
+  if (gaps.length === 0) return writer.zeros(Math.max(TURN_CELLS - writer.cellCount, 0)).finish();
+  // With no place for filler, the ring passes in less than a turn.
+  return { ...writer.finish(), ...(lacking > 0 && { cellNs: CELL_NS }) };
 }
 
 export function diskOfNibbles(image: Uint8Array): Disk {

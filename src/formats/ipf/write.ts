@@ -2,9 +2,12 @@ import { concatBytes, sameBytes } from "../../base/bytes.js";
 import type { Disk } from "../../disk/disk.js";
 import { weakMask } from "../../disk/flux.js";
 import { survey } from "../../disk/survey.js";
-import type { CellTrack, Track } from "../../disk/track.js";
+import { type CellTrack, type Track, turnCount } from "../../disk/track.js";
+import type { Encoding } from "../../encodings/encoding.js";
 import { scanAmiga } from "../../encodings/mfm/amiga.js";
+import { encodingOf } from "../../encodings/registry.js";
 import { Losses, type Written } from "../format.js";
+import { oneTurn, turnWarnings } from "../one-turn.js";
 import { Encoder, writeArea } from "./area.js";
 import { cellCountOf, ElementType, type Layout } from "./blocks.js";
 import { Density } from "./density.js";
@@ -33,13 +36,15 @@ export function writeIpf(disk: Disk): Written {
   );
   const heads = info[INFO.lastHead] > 0 || filled.some(({ head }) => head > 0) ? 2 : 1;
 
+  const encoding = encodingOf(disk);
   const images: Uint8Array[] = [];
   const areas: Uint8Array[] = [];
   const cellCounts: number[] = [];
   for (let key = 1; key <= heads * (lastCylinder + 1); key++) {
     const [cylinder, head] = [Math.floor((key - 1) / heads), (key - 1) % heads];
     const track = disk.track(cylinder, head);
-    const layout = track ? layoutOf(track, source !== undefined, (what) => losses.add(what, cylinder)) : UNFORMATTED;
+    const lose = (what: string): void => losses.add(what, cylinder);
+    const layout = track ? layoutOf(track, encoding, source !== undefined, lose) : UNFORMATTED;
     if (layout !== UNFORMATTED) cellCounts.push(cellCountOf(layout.blocks));
     images.push(imageRecord(cylinder, head, key, layout));
     areas.push(dataRecord(key, writeArea(layout)));
@@ -53,12 +58,12 @@ export function writeIpf(disk: Disk): Written {
     ...areas,
     ...(source?.others ?? []),
   ]);
-  return { bytes, losses: losses.list() };
+  return { bytes, losses: losses.list(), warnings: turnWarnings(disk) };
 }
 
 /** `mayWrap`: capsimg overruns its buffer on a zone that crosses the index, so one is kept only from an IPF. */
-function layoutOf(content: Track, mayWrap: boolean, lose: (what: string) => void): Layout {
-  const track = survey(content);
+function layoutOf(content: Track, encoding: Encoding, mayWrap: boolean, lose: (what: string) => void): Layout {
+  const track = turnCount(content) > 1 ? oneTurn(content, encoding, "weak").cells : survey(content);
   // Weak zones that come from comparing turns have no exact edges; and if they are all, the track is blank.
   const isCompared = content.kind === "flux" && content.turns.length > 1;
   const weakCells = track.weak?.reduce((sum, [, count]) => sum + count, 0) ?? 0;

@@ -20,6 +20,13 @@ const p64 = () =>
 export const targets = [
   { name: "G64", extension: "g64", samples: () => [g64()] },
   { name: "D64", extension: "d64", samples: () => [Buffer.concat([randomCommodoreDisk(1).d64, Buffer.alloc(683, 5)])] },
+  {
+    name: "X64",
+    extension: "x64",
+    samples: () => [
+      Buffer.concat([Buffer.from("C\x15Ad\x01\x02\x01\x23".padEnd(64, "\0")), randomCommodoreDisk(1).d64]),
+    ],
+  },
   { name: "Commodore NIB", extension: "nib", samples: () => [nibOf(randomCommodoreDisk(1).disk, 2)] },
   {
     name: "gzip and zip",

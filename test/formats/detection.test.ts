@@ -1,0 +1,121 @@
+import { describe, expect, test } from "vitest";
+import { encodingOf } from "../../src/encodings/registry.js";
+import { openDisk, saveDisk } from "../../src/index.js";
+import { randomDosDisk } from "../support/apple2.js";
+import { g64Of, randomCommodoreDisk, sectorIndex } from "../support/commodore.js";
+import { randomBytes } from "../support/random.js";
+
+const D64_BYTES = 174_848;
+const goodCount = (disk) =>
+  encodingOf(disk)
+    .sectors(disk)
+    .filter(({ status }) => status === "good").length;
+
+/** Zeros, but for these texts at their offsets. */
+function fileOf(size: number, texts: Record<number, string>) {
+  const bytes = Buffer.alloc(size);
+  for (const [offset, text] of Object.entries(texts)) bytes.write(text, Number(offset), "latin1");
+  return bytes;
+}
+
+/** A BAM that links to the directory, as DOS 2.6 writes it. */
+const CBM_DIRECTORY = { [sectorIndex(18) * 256]: "\x12\x01A\0", [sectorIndex(18) * 256 + 0xa4]: "\xa02A" };
+
+describe("a file that we do not read is refused by name, whatever its size and name", () => {
+  test.each([
+    ["MV - CPCEMU Disk-File\r\n", /CPC DSK/],
+    ["EXTENDED CPC DSK File\r\n", /CPC Extended DSK/],
+    ["\x0e\x0f\0\x09\0\x01\0\0\0\x4f\x12\0", /MSA/],
+    ["RSY\0\x03\0", /STX/],
+    ["DMS!", /DMS/],
+    ["IMD 1.18: ", /IMD/],
+    ["TD\0\x55\x15\0\x02\0\0\x02", /TD0/],
+    ["A2R2\xff\n\r\n", /A2R/],
+    ["\x05MNIB-1541-RAW", /NBZ/],
+    ["7z\xbc\xaf\x27\x1c", /7z/],
+    ["Rar!\x1a\x07\0", /RAR/],
+    ["ID3\x03\0", /MP3/],
+  ])("%j", (signature, cause) => {
+    for (const [size, name] of [
+      [D64_BYTES, "a.d64"],
+      [143_360, "a.dsk"],
+      [819_200, ""],
+    ])
+      expect(() => openDisk(fileOf(size, { 0: signature }), { name })).toThrow(cause);
+  });
+
+  test.each([
+    [819_200, { 399360: "\x28\x03D\0" }, /D81/],
+    [349_696, CBM_DIRECTORY, /D71/],
+    [533_248, { 282112: "\x26\0C\0" }, /D80/],
+    [409_600, { 0: "GAMES", 261: "\x08\x03\x20" }, /Acorn DFS/],
+    [819_200, { 1025: "Hugo" }, /Acorn ADFS/],
+  ])("%i bytes, by the file system inside", (size, texts, cause) => {
+    for (const name of ["a.dsk", "a.img", ""]) expect(() => openDisk(fileOf(size, texts), { name })).toThrow(cause);
+  });
+
+  test.each([
+    [819_200, "a.d81", /D81/],
+    [409_600, "a.dsd", /Acorn DFS/],
+    [143_360, "a.mp3", /MP3/],
+  ])("%i bytes named %s, since the name counts for more than the size", (size, name, cause) => {
+    expect(() => openDisk(randomBytes(1, size), { name })).toThrow(cause);
+  });
+
+  test.each(["a.dsk", "a.img", "a.bin", "a"])("%s of no known size blames no format", (name) => {
+    expect(() => openDisk(randomBytes(1, 50_001), { name })).toThrow(/^unknown format: nothing shows/);
+  });
+});
+
+test("the file system counts for more than the name, and with neither the size decides", () => {
+  expect(openDisk(fileOf(D64_BYTES, CBM_DIRECTORY), { name: "a.po" }).medium).toBe("commodore");
+  expect(openDisk(randomBytes(1, 143_360)).medium).toBe("apple-5.25");
+});
+
+describe("a header in front", () => {
+  const { d64 } = randomCommodoreDisk(2);
+
+  test("X64", () => {
+    const disk = openDisk(Buffer.concat([fileOf(64, { 0: "C\x15Ad\x01\x02\x01\x23", 32: "Side one" }), d64]));
+    expect([disk.metadata.get("comment"), Buffer.compare(saveDisk(disk, "d64"), d64)]).toEqual(["Side one", 0]);
+    expect(() => openDisk(fileOf(64 + 819_200, { 0: "C\x15Ad\x01\x02\x08" }))).toThrow(/1581/);
+  });
+
+  test("MacBinary round a raw image is not padding behind it", () => {
+    const image = randomBytes(3, 409_600);
+    const header = fileOf(128, { 1: "\x06System", 65: "dImgdCpy", 83: "\0\x06\x40\0" });
+    const disk = openDisk(Buffer.concat([header, image]), { name: "System.img" });
+    expect(Buffer.compare(saveDisk(disk, "dsk"), image)).toBe(0);
+  });
+});
+
+describe("an odd size opens with a warning", () => {
+  const { image } = randomDosDisk(1);
+  const { d64 } = randomCommodoreDisk(1, 38);
+
+  test.each([
+    ["a.do", image.subarray(0, -3), /3 bytes short/, 560],
+    ["a.dsk", Buffer.concat([image, Buffer.alloc(128, 0x1a)]), /128 bytes of padding/, 560],
+    ["a.do", Buffer.concat([image, image.subarray(0, 4096)]), /36 tracks/, 576],
+    ["a.d64", d64, /38 tracks/, 734],
+    ["a.d64", d64.subarray(0, D64_BYTES - 1), /1 bytes? short/, 683],
+  ])("%s (%#)", (name, bytes, warning, sectorCount) => {
+    const disk = openDisk(bytes, { name });
+    expect([disk.warnings, goodCount(disk)]).toEqual([[expect.stringMatching(warning)], sectorCount]);
+  });
+
+  test("but a fragment is refused", () => {
+    expect(() => openDisk(d64.subarray(0, 50_000), { name: "a.d64" })).toThrow(/D64.*50000/);
+  });
+});
+
+test("one bad G64 track leaves the others usable, and is a loss when the disk is saved", () => {
+  const { disk } = randomCommodoreDisk(1);
+  const file = Buffer.from(
+    g64Of([1, 2, 3].map((track) => ({ slot: 2 * track - 2, bytes: disk.track(track).bits, speed: 3 }))),
+  );
+  file.writeUInt32LE(file.length + 9, 12 + 4 * 2);
+  const opened = openDisk(file);
+  expect([goodCount(opened), opened.fault(2)]).toEqual([42, expect.stringContaining("outside the file")]);
+  expect(() => saveDisk(opened, "scp")).toThrow(/track 2, which could not be decoded/);
+});
