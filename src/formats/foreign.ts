@@ -1,5 +1,5 @@
 /** Files that bitslip does not read, known well enough to be refused by name and never taken for something else. */
-import { hasText } from "../base/bytes.js";
+import { hasText, latin1Text } from "../base/bytes.js";
 import { BitslipError } from "../base/error.js";
 import { appleVolumeBytes, hasCbmDirectory } from "./file-systems.js";
 import { Certainty, type FileKind } from "./format.js";
@@ -92,6 +92,11 @@ function isAcornDos(bytes: Uint8Array): boolean {
   return bytes.length === 819_200 && hasText(bytes, 0, "\xfd\xff\xff");
 }
 
+/** Translations have the extension of a ProDOS-order image. */
+function isGettext(bytes: Uint8Array): boolean {
+  return /^(#.*\r?\n|\r?\n)*msgid "/.test(latin1Text(bytes.subarray(0, 4096)));
+}
+
 const D64_MAX_BYTES = 210_000;
 const D71_SIZES = [349_696, 351_062];
 const D80_BYTES = 533_248;
@@ -138,7 +143,6 @@ export const FOREIGN: readonly Foreign[] = [
   bare("an Acorn ADFS image", "adl adm", [], isAdfs),
   { ...bare("an Acorn ADFS image", "adf", [163_840, 327_680, 655_360, 819_200, 1_638_400], undefined, near), isBare: false },
   bare("an Acorn DOS 800K image", "", [], isAcornDos),
-  bare("an Apple NB2 image", "nb2", [223_440]),
   bare("an image of a hard disk", "hdf", [], isHardDisk),
   signed("archive", "a 7z (7-Zip) archive", "7z", "7z\xbc\xaf\x27\x1c"),
   signed("archive", "a RAR archive", "rar", "Rar!\x1a\x07"),
@@ -159,6 +163,7 @@ export const FOREIGN: readonly Foreign[] = [
   signed("other", "an MP3 file", "mp3", (bytes) => hasText(bytes, 0, "ID3") && bytes[3] <= 4, isMp3),
   signed("other", "a sound or video file", "wav ogg flac mp4", at(8, "WAVEfmt"), "OggS\0", "fLaC", at(4, "ftyp")),
   signed("other", "a picture", "png jpg jpeg gif", "\x89PNG", "\xff\xd8\xff\xe0", "\xff\xd8\xff\xe1", "GIF8"),
+  signed("other", "a gettext catalogue", "", isGettext),
   signed("other", "a PDF document", "pdf", "%PDF-"),
   signed("other", "a program", "exe wasm", "\x7fELF", "\0asm", "MZ\x90\0"),
 ];

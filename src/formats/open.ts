@@ -1,4 +1,4 @@
-import { chooseEntry, type Member, membersOf, type NamedFile } from "../base/archive.js";
+import { chooseEntry, extensionOf, type Member, membersOf, type NamedFile } from "../base/archive.js";
 import { BitslipError } from "../base/error.js";
 import { checkArgument, oneOf, optional, text } from "../base/state.js";
 import type { Disk } from "../disk/disk.js";
@@ -64,6 +64,8 @@ export function openFiles(given: readonly NamedFile[], { entry, side }: OpenOpti
 function candidatesAmong(members: readonly Member[], options: ReadOptions): Candidate[] {
   const sets = new Map<string, Member[]>();
   const candidates: Candidate[] = [];
+  /** How many files of each extension are no disk. */
+  const others = new Map<string, number>();
   for (const member of members) {
     const set = setOf(member.name);
     const known = set && sets.get(set.key);
@@ -84,10 +86,13 @@ function candidatesAmong(members: readonly Member[], options: ReadOptions): Cand
     } else {
       // Only one image is ever opened, so a large collection is not kept in memory.
       const candidate = candidateOf(member, options, candidates.length === 0);
+      const extension = extensionOf(member.name);
       if (candidate) candidates.push(candidate);
+      else others.set(extension, (others.get(extension) ?? 0) + 1);
     }
   }
-  return candidates;
+  // Among a set of ROMs, one may well have a disk's size.
+  return candidates.filter(({ name, rank }) => rank !== Rank.bySize || (others.get(extensionOf(name)) ?? 0) < 2);
 }
 
 function candidateOf(member: Member, options: ReadOptions, keeps: boolean): Candidate | undefined {

@@ -16,7 +16,19 @@ export interface OpenSongsOptions {
 
 /** Whether the file is a song or was meant as one. */
 export function resemblesSong({ name, bytes }: NamedFile): boolean {
-  return isVgm(bytes) || resemblesContainer(bytes) || ["spf", "vgm", "vgz"].includes(extensionOf(name));
+  const extension = extensionOf(name);
+  if (isVgm(bytes) || ["spf", "vgm", "vgz"].includes(extension)) return true;
+  // A container has no signature, so a file that is named as something else must be a sound one.
+  return resemblesContainer(bytes) && (["", "bin"].includes(extension) || isContainer(bytes));
+}
+
+function isContainer(bytes: Uint8Array): boolean {
+  try {
+    return readContainer(bytes, 60).songs.length > 0;
+  } catch (error) {
+    if (error instanceof BitslipError) return false;
+    throw error;
+  }
 }
 
 /** Opens a container or a VGM, plain, gzipped or in a zip. The content decides which it is. */

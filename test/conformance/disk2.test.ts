@@ -149,12 +149,13 @@ describe("under an Apple II Plus's ROMs", () => {
     return computer.run(5) > 0 && !computer.drive.mechanism.spindle.motorOn;
   }
 
-  // A copy gives up with a prompt, which is a wait for a key too; so the head's place tells.
+  // Its title page is on whole tracks, so a copy gets that far.
   testWith(...APPLE_ROMS, "apple/bilestoad.woz")("bilestoad loads from its half tracks, which nibbleCopy lacks", () => {
     const isLoaded = (disk, via = "disk2") => {
       const computer = appleIIPlus(disk, {}, via);
-      computer.run(35);
-      return computer.run(5) > 0 && computer.drive.track > 10.5;
+      computer.run(30);
+      for (let i = 0; i < 3; i++) computer.run(10, " ");
+      return computer.run(1) > 0 && computer.drive.track > 10.5;
     };
     for (const via of VIAS) expect(isLoaded(open("apple/bilestoad.woz"), via)).toBe(true);
     expect(isLoaded(...nibbleCopy(open("apple/bilestoad.woz")))).toBe(false);

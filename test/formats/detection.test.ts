@@ -34,6 +34,7 @@ describe("a file that we do not read is refused by name, whatever its size and n
     ["\x05MNIB-1541-RAW", /NBZ/],
     ["7z\xbc\xaf\x27\x1c", /7z/],
     ["Rar!\x1a\x07\0", /RAR/],
+    ['# German\nmsgid ""\n', /gettext/],
     ["ID3\x03\0", /MP3/],
   ])("%j", (signature, cause) => {
     for (const [size, name] of [
@@ -87,6 +88,19 @@ describe("a header in front", () => {
     const disk = openDisk(Buffer.concat([header, image]), { name: "System.img" });
     expect(Buffer.compare(saveDisk(disk, "dsk"), image)).toBe(0);
   });
+});
+
+test("an NB2 is not a short NIB", () => {
+  const { image, disk } = randomDosDisk(1);
+  const nib = saveDisk(disk, "nib");
+  // The longest gap of each track gives up what the shorter tracks have no room for.
+  const tracks = Array.from({ length: 35 }, (_, track) => {
+    const nibbles = Buffer.from(nib.subarray(6656 * track, 6656 * (track + 1)));
+    const gap = nibbles.indexOf(Buffer.alloc(300, 0xff));
+    return [nibbles.subarray(0, gap), nibbles.subarray(gap + 6656 - 6384)];
+  });
+  const opened = openDisk(Buffer.concat(tracks.flat()), { name: "a.nib" });
+  expect([opened.warnings, Buffer.compare(saveDisk(opened, "do"), image)]).toEqual([[], 0]);
 });
 
 describe("an odd size opens with a warning", () => {

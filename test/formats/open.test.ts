@@ -40,6 +40,7 @@ test.each([
   [gzipSync(g64, { level: 0 }).fill(9, 100, 101), /gzip.*CRC/],
   [zipSync({ "a.g64": g64 }, { level: 0 }).fill(9, 100, 101), /zip.*CRC/],
   [zipSync({ "readme.txt": text }), /no disk image inside/],
+  [zipSync({ "a.bin": text, "b.bin": text, "c.bin": randomBytes(1, 163_840) }), /no disk image inside/],
   ["disk.g64", /takes a file's bytes/],
 ])("refuses what is no single image, by its cause (%#)", (bytes, message) => {
   expect(() => openDisk(bytes)).toThrow(message);

@@ -14,6 +14,8 @@ import { addCellLosses, addMetadataLosses } from "./losses.js";
 import { extent525 } from "./sector-image.js";
 
 const TRACK_BYTES = 6656;
+const NB2_TRACK_BYTES = 6384;
+const NB2_BYTES = STANDARD_TRACKS * NB2_TRACK_BYTES;
 const MIN_GAP = 4;
 const DATA_PROLOGUE = [0xd5, 0xaa, DATA_MARK];
 /** A gap ends in this many sync nibbles at most, and is never cut below that. */
@@ -83,10 +85,10 @@ function trackOfNibbles(stored: Uint8Array): CellTrack | undefined {
   return { ...writer.finish(), ...(lacking > 0 && { cellNs: CELL_NS }) };
 }
 
-export function diskOfNibbles(image: Uint8Array): Disk {
+export function diskOfNibbles(image: Uint8Array, trackBytes = TRACK_BYTES): Disk {
   const disk = new Disk({ medium: "apple-5.25" });
-  for (let track = 0; (track + 1) * TRACK_BYTES <= image.length; track++) {
-    loadWide(disk, track, () => trackOfNibbles(image.subarray(track * TRACK_BYTES, (track + 1) * TRACK_BYTES)));
+  for (let track = 0; (track + 1) * trackBytes <= image.length; track++) {
+    loadWide(disk, track, () => trackOfNibbles(image.subarray(track * trackBytes, (track + 1) * trackBytes)));
   }
   return disk;
 }
@@ -116,6 +118,12 @@ export function nibbleExtent(bytes: Uint8Array): Extent | undefined {
   return extent525(bytes, TRACK_BYTES);
 }
 
+function hasNibbles(bytes: Uint8Array): boolean {
+  const start = bytes.subarray(0, TRACK_BYTES);
+  const hasMarks = start.some((byte, i) => byte === 0xd5 && start[i + 1] === 0xaa);
+  return hasMarks && start.filter((byte) => byte >= 0x80).length > 0.9 * TRACK_BYTES;
+}
+
 export const NIB: Format = {
   id: "nib",
   name: "Apple NIB",
@@ -126,11 +134,8 @@ export const NIB: Format = {
 
   sniff(bytes) {
     const extent = nibbleExtent(bytes);
-    if (!extent) return Certainty.none;
-    const start = bytes.subarray(0, TRACK_BYTES);
-    const hasMarks = start.some((byte, i) => byte === 0xd5 && start[i + 1] === 0xaa);
-    if (hasMarks && start.filter((byte) => byte >= 0x80).length > 0.9 * TRACK_BYTES) return Certainty.content;
-    return extent.certainty;
+    if (!extent || bytes.length === NB2_BYTES) return Certainty.none;
+    return hasNibbles(bytes) ? Certainty.content : extent.certainty;
   },
 
   read(bytes) {
@@ -150,5 +155,24 @@ export const NIB: Format = {
     const bytes = nibbleImageOf(disk, disk.format === NIB.id ? disk.kept : undefined, losses);
     addMetadataLosses(disk, losses);
     return { bytes, losses: losses.list() };
+  },
+};
+
+/** A NIB with shorter tracks. */
+export const NB2: Format = {
+  id: "nb2",
+  name: "Apple NB2",
+  extensions: ["nb2"],
+  media: ["apple-5.25"],
+  isBare: true,
+
+  sniff(bytes) {
+    if (bytes.length !== NB2_BYTES) return Certainty.none;
+    return hasNibbles(bytes) ? Certainty.content : Certainty.size;
+  },
+
+  read(bytes) {
+    if (bytes.length === NB2_BYTES) return diskOfNibbles(bytes, NB2_TRACK_BYTES);
+    throw badFile(NB2.name, bytes.length, `expected ${NB2_BYTES} bytes, but the file has ${bytes.length}`);
   },
 };
