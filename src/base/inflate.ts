@@ -1,11 +1,12 @@
 /** Unpacks deflated data within an allowance, so that a small file cannot take all the time and memory. */
-import { Gunzip, Inflate } from "fflate";
+import { Gunzip, Inflate, inflateSync } from "fflate";
 import { concatBytes } from "./bytes.js";
 import { crc32 } from "./crc32.js";
 import { BitslipError } from "./error.js";
 import { checkFileSize } from "./limits.js";
 
-/** Deflate expands about 1,000 times at most, so a piece this size cannot far overshoot the allowance. */
+const MAX_EXPANSION = 1032;
+/** Deflate expands only so far, so a piece this size cannot far overshoot the allowance. */
 const PIECE_BYTES = 4096;
 /** Blank disks shrink a thousandfold, but are small. Captures are large, and real ones shrink about fivefold. */
 const FREE_BYTES = 48 * 1024 * 1024;
@@ -27,6 +28,11 @@ export class Allowance {
     this.leftBytes = Math.min(leftBytes, FREE_BYTES);
     this.spentBytes += byteCount;
   }
+
+  /** For work that came to nothing, of which a hostile zip could otherwise ask for any amount. */
+  forfeit(byteCount: number): void {
+    this.leftBytes -= byteCount;
+  }
 }
 
 export function damaged(kind: "gzip" | "zip", cause: string): BitslipError {
@@ -34,17 +40,25 @@ export function damaged(kind: "gzip" | "zip", cause: string): BitslipError {
 }
 
 /** A zip entry's data, which is to give `byteCount` bytes. */
-export function inflate(packed: Uint8Array, byteCount: number): Uint8Array {
-  const bytes = new Uint8Array(byteCount);
+export function inflate(packed: Uint8Array, byteCount: number, allowance: Allowance): Uint8Array {
+  const bytes = new Uint8Array(byteCount + 1);
   let done = 0;
-  const stream = new Inflate((piece) => {
-    if (done + piece.length > byteCount) throw damaged("zip", "an entry is longer than it says");
-    bytes.set(piece, done);
-    done += piece.length;
-  });
+  const count = ({ length }: Uint8Array): void => {
+    done += length;
+    if (done > byteCount) throw damaged("zip", "an entry is longer than it says");
+  };
   try {
-    for (let at = 0; at < packed.length; at += PIECE_BYTES) push(stream, packed, at);
+    // A stream takes large buffers, which would be most of the work in a zip of many small files.
+    if (packed.length <= PIECE_BYTES) count(inflateSync(packed, { out: bytes }));
+    else {
+      const stream = new Inflate((piece) => {
+        count(piece);
+        bytes.set(piece, done - piece.length);
+      });
+      for (let at = 0; at < packed.length; at += PIECE_BYTES) push(stream, packed, at);
+    }
   } catch (error) {
+    allowance.forfeit(MAX_EXPANSION * Math.min(packed.length, PIECE_BYTES));
     throw error instanceof BitslipError ? error : damaged("zip", (error as Error).message);
   }
   return bytes.subarray(0, done);

@@ -89,7 +89,7 @@ function readEntry(file: FileView, header: number, extra: Uint8Array, name: stri
   const [nameBytes, extraBytes] = [0, 2].map((at) => file.u16(local + Local.lengths + at, name));
   const packed = file.slice(local + Local.size + nameBytes + extraBytes, packedBytes, name);
   allowance.spend(Math.max(byteCount, packedBytes), packedBytes);
-  const bytes = method === STORED ? packed : inflate(packed, byteCount);
+  const bytes = method === STORED ? packed : inflate(packed, byteCount, allowance);
   if (crc32(bytes) === file.u32(header + Central.crc, "an entry")) return bytes;
   throw damaged("zip", `the CRC of ${name} does not match`);
 }

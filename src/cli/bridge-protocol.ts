@@ -112,7 +112,7 @@ export class BridgeSession {
       if (bytes[at] !== SPACE && bytes[at] !== TAB) throw badLine("expected decimal numbers, with spaces between");
       const first = ++at;
       let value = 0;
-      for (; at < end && bytes[at] >= ZERO && bytes[at] <= ZERO + 9; at++) value = value * 10 + bytes[at] - ZERO;
+      for (; at < end && bytes[at] >= ZERO && bytes[at] <= ZERO + 9; at++) value = value * 10 + (bytes[at] - ZERO);
       if (value > Number.MAX_SAFE_INTEGER) throw badLine("a number is too large");
       if (at > first) this.numbers[count++] = value;
     }
