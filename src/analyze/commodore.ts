@@ -1,6 +1,8 @@
 /** Protections of the 1541, and of the 1571's second side. */
+
 import { hex } from "../base/bytes.js";
 import { commonest } from "../base/commonest.js";
+import { median } from "../base/median.js";
 import { cellsAt } from "../disk/cells.js";
 import type { Disk } from "../disk/disk.js";
 import type { CellTrack } from "../disk/track.js";
@@ -24,7 +26,6 @@ import {
 import type { Field, Sector } from "../encodings/encoding.js";
 import { byteAfter, namedFormat, pirateSlayerSigns } from "./commodore-schemes.js";
 import { placeOf, type Sign, type TrackSigns } from "./finding.js";
-import { median } from "./measure.js";
 import { badSectorSigns, oddMarks, placeOfSectors, strayNumbers } from "./sectors.js";
 import { densitySigns, slidingSigns, weakSigns } from "./signal.js";
 import {

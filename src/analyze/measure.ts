@@ -1,26 +1,13 @@
 /** Measurements of a track that need no encoding. */
 import { cellAt, cellsAt } from "../disk/cells.js";
 import { gridOfFlux } from "../disk/recover.js";
-import type { CellRange, CellTrack, FluxTrack, Track } from "../disk/track.js";
+import type { CellTrack, FluxTrack, Track } from "../disk/track.js";
 
 /** Noise does not keep to an encoding's rule for this long. */
 const LEGAL_STRETCH_CELLS = 256;
 const WINDOW_REVERSALS = 64;
 /** Intervals at random miss a whole number of cells by a mean square of 1/12. */
 const NOISE_LEVEL = 0.05;
-
-export function median(values: readonly number[]): number | undefined {
-  return [...values].sort((a, b) => a - b)[values.length >> 1];
-}
-
-export function totalCells(ranges: readonly CellRange[]): number {
-  return ranges.reduce((sum, [, count]) => sum + count, 0);
-}
-
-/** Whether `cell` lies in a range that may wrap. */
-export function covers({ cellCount }: CellTrack, [first, count]: CellRange, cell: number): boolean {
-  return (((cell - first) % cellCount) + cellCount) % cellCount < count;
-}
 
 /** The share of a turn that was written, and is not blank surface or the noise that a drive makes of it. */
 export function recordedShare(track: Track, cells: CellTrack, code: "gcr" | "mfm"): number {

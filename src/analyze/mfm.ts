@@ -1,6 +1,9 @@
 /** Protections of Amiga, Atari ST, CPC, PC and other FM and MFM disks. */
+
 import { commonest } from "../base/commonest.js";
+import { median } from "../base/median.js";
 import { nearest } from "../base/nearest.js";
+import { covers } from "../disk/cells.js";
 import type { Disk, Position } from "../disk/disk.js";
 import { asCells } from "../disk/recover.js";
 import { survey, timedCells } from "../disk/survey.js";
@@ -11,7 +14,7 @@ import { IBM_FM, IBM_MFM, ibmLayout, sightIbm } from "../encodings/mfm/ibm.js";
 import { DATA_MARK, type IbmSector, scanIbm } from "../encodings/mfm/ibm-scan.js";
 import type { Sighting } from "../encodings/mfm/survey.js";
 import { hullOf, placeOf, type Sign, type TrackSigns } from "./finding.js";
-import { covers, median, recordedShare } from "./measure.js";
+import { recordedShare } from "./measure.js";
 import { a1Syncs, copylockSigns, densityScheme, longTrackScheme, variety } from "./mfm-schemes.js";
 import { badSectorSigns, oddMarks, strayNumbers } from "./sectors.js";
 import { densitySigns, densityZones, slidingSigns, weakSigns } from "./signal.js";

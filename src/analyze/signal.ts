@@ -1,10 +1,10 @@
 /** Signs in the signal itself, which all the families share: weak bits, and changes of density. */
-import { zeroRuns } from "../disk/cells.js";
+import { covers, totalCells, zeroRuns } from "../disk/cells.js";
 import { type CellRange, type CellTrack, type Track, TURN } from "../disk/track.js";
 import type { Field } from "../encodings/encoding.js";
 import { SLIDING } from "./advice.js";
 import { hullOf, placeOf, type Sign } from "./finding.js";
-import { covers, misses, totalCells } from "./measure.js";
+import { misses } from "./measure.js";
 import { counted, figure, nameSectors, percentOff } from "./words.js";
 
 /** After this many cells with no reversal, a GCR drive's amplifier starts to invent them. */

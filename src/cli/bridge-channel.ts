@@ -6,9 +6,8 @@ import { pause, stdoutFailure, writeOut } from "./terminal.js";
 export interface Channel {
   /** Why the input ended before its end, if it did. */
   readonly cutOffBy?: string;
-  /** Sends the replies, and then waits for more input. Empty if there will be none. */
-  exchange(replies: string): Uint8Array | Promise<Uint8Array>;
-  /** Sends the last replies. */
+  /** Waits for more input. Empty if there will be none. */
+  receive(): Uint8Array | Promise<Uint8Array>;
   send(replies: string): void;
   /** Does what was put off until the disk was safe. */
   close(): void;
@@ -23,8 +22,7 @@ const DRAIN_MS = 3000;
 export class BlockingChannel implements Channel {
   private readonly buffer = Buffer.alloc(1 << 16);
 
-  exchange(replies: string): Uint8Array {
-    this.send(replies);
+  receive(): Uint8Array {
     for (;;) {
       try {
         return this.buffer.subarray(0, readSync(0, this.buffer, 0, this.buffer.length, null));
@@ -71,8 +69,7 @@ export class GuardedChannel implements Channel {
     for (const signal of SIGNALS) process.on(signal, this.onSignal);
   }
 
-  async exchange(replies: string): Promise<Uint8Array> {
-    this.send(replies);
+  async receive(): Promise<Uint8Array> {
     while (!this.cutOffBy && process.stdout.writableNeedDrain) await this.event();
     if (this.chunks.length === 0 && !this.isAtEnd) process.stdin.resume();
     while (this.chunks.length === 0 && !this.isAtEnd) {

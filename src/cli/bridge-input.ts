@@ -41,7 +41,8 @@ export class BridgeInput {
   async wait(): Promise<boolean> {
     for (;;) {
       const begun = this.start < this.end && Uint8Array.from(this.bytes.subarray(this.start, this.end));
-      const more = await this.channel.exchange(this.takeReplies());
+      this.flush();
+      const more = await this.channel.receive();
       // The last line needs no LF; but one that was cut short could have any meaning.
       if (more.length === 0 && (!begun || this.channel.cutOffBy)) return false;
       this.bytes = begun ? concatBytes([begun, more.length > 0 ? more : Uint8Array.of(LF)]) : more;
@@ -59,13 +60,12 @@ export class BridgeInput {
       const text = latin1Text(this.bytes.subarray(this.start, Math.min(this.end, this.start + QUOTED_BYTES)));
       throw new BitslipError(error.code, `line ${this.lineNumber} ("${text}"): ${error.message}`);
     } finally {
-      this.channel.send(this.takeReplies());
+      this.flush();
     }
   }
 
-  private takeReplies(): string {
-    const { replies } = this;
+  private flush(): void {
+    this.channel.send(this.replies);
     this.replies = "";
-    return replies;
   }
 }

@@ -34,12 +34,14 @@ export class BridgeSession {
   private readonly port: BridgePort;
   private readonly numbers: number[] = [];
   private readonly hostHz: number;
+  private readonly keepsDisk: boolean;
   private readonly begunMs = performance.now();
   /** The disk as it was before a gap that was given up halfway. */
   private spared: Disk | undefined;
 
-  constructor(port: BridgePort, hostHz: number) {
+  constructor(port: BridgePort, hostHz: number, keepsDisk: boolean) {
     this.port = port;
+    this.keepsDisk = keepsDisk;
     this.hostHz = hostHz;
   }
 
@@ -86,7 +88,8 @@ export class BridgeSession {
    */
   private cross(tick: number): void {
     const { port, hostHz } = this;
-    const disk = this.currentDisk();
+    // A copy decodes every track, so none is made of a disk that nobody will save.
+    const disk = this.keepsDisk ? this.currentDisk() : undefined;
     const before = disk && copyDisk(disk);
     const deadlineMs = 2 * performance.now() - this.begunMs + PATIENCE_MS;
     try {

@@ -20,6 +20,15 @@ export function cellsAt(track: CellTrack, index: number, count: number): number 
   return value;
 }
 
+export function totalCells(ranges: readonly CellRange[]): number {
+  return ranges.reduce((sum, [, count]) => sum + count, 0);
+}
+
+/** Whether `cell` lies in a range that may wrap. */
+export function covers({ cellCount }: CellTrack, [first, count]: CellRange, cell: number): boolean {
+  return (((cell - first) % cellCount) + cellCount) % cellCount < count;
+}
+
 /** Runs of at least `minCells` zeros. One that crosses the index counts as two. */
 export function zeroRuns({ bits, cellCount }: CellTrack, minCells: number): CellRange[] {
   const runs: CellRange[] = [];

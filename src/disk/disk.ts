@@ -155,6 +155,11 @@ export function checkDisk(disk: Disk): Disk {
   throw new BitslipError("bad-argument", "expected a Disk: open the file's bytes with openDisk first");
 }
 
+/** @internal Whether it has a place under head 1, even a blank one. */
+export function hasUpperSide(disk: Disk): boolean {
+  return disk.positions().some(({ head }) => head === 1);
+}
+
 /** @internal Whether a disk can have a track there: at a quarter track, within its range. */
 export function isTrackNumber(track: number): boolean {
   return Number.isInteger(track * 4) && track >= 0 && track <= MAX_TRACK;

@@ -1,5 +1,5 @@
 /** What a flux capture shows beyond one turn's cells: where its turns disagree, and where its density changes. */
-import { cellAt, cellsAt, tidyTiming } from "./cells.js";
+import { cellAt, cellsAt, tidyTiming, totalCells } from "./cells.js";
 import { asCells, gridOfFlux } from "./recover.js";
 import { type CellRange, type CellTrack, type FluxTrack, NOMINAL_TIME, type TimingRun, type Track } from "./track.js";
 
@@ -50,7 +50,7 @@ export function compareTurns(track: FluxTrack): Compared {
   const comparisons = turns.map((turn) =>
     turns.filter((other) => other !== turn).map((other) => differences(turn, other)),
   );
-  const costs = comparisons.map((lists) => lists.flat().reduce((sum, [, count]) => sum + count, 0));
+  const costs = comparisons.map((lists) => totalCells(lists.flat()));
   const turn = costs.indexOf(Math.min(...costs));
   result = { turn, cells: timedCells(track, turn), disputed: weakZones(comparisons[turn]) };
   compared.set(track, result);

@@ -1,7 +1,8 @@
 /** Whether a saved file opens again as the disk that it was saved from. This holds every writer to one rule. */
 
 import { sameBytes } from "../base/bytes.js";
-import { type Disk, MEDIUM_NAMES } from "../disk/disk.js";
+import { covers, totalCells } from "../disk/cells.js";
+import { type Disk, hasUpperSide, MEDIUM_NAMES } from "../disk/disk.js";
 import { asCells } from "../disk/recover.js";
 import { survey } from "../disk/survey.js";
 import type { CellRange, Track } from "../disk/track.js";
@@ -54,10 +55,8 @@ function isWeak({ track, head, sector }: Sector, disk: Disk, encoding: Encoding)
   const content = disk.track(track, head);
   if (!content?.weak) return false;
   const cells = asCells(content);
-  const isWithin = (cell: number, first: number, count: number): boolean =>
-    (cell - first + cells.cellCount) % cells.cellCount < count;
-  const touches = ({ firstCell, cellCount }: Field, [first, count]: CellRange): boolean =>
-    isWithin(first, firstCell, cellCount) || isWithin(firstCell, first, count);
+  const touches = ({ firstCell, cellCount }: Field, weak: CellRange): boolean =>
+    covers(cells, [firstCell, cellCount], weak[0]) || covers(cells, weak, firstCell);
   const own = encoding.fields(cells).filter((field) => field.sector === sector);
   return own.some((field) => cells.weak?.some((range) => touches(field, range)));
 }
@@ -81,12 +80,8 @@ function comparePositions(disk: Disk, reopened: Disk, changes: Losses, slight: L
   }
 }
 
-function hasUpperSide(disk: Disk): boolean {
-  return disk.positions().some(({ head }) => head === 1);
-}
-
 /** No flux, or in a capture, only noise. */
 function isBlank(track: Track): boolean {
   const { bits, weak = [], cellCount } = survey(track);
-  return !bits.some(Boolean) || 2 * weak.reduce((sum, [, count]) => sum + count, 0) > cellCount;
+  return !bits.some(Boolean) || 2 * totalCells(weak) > cellCount;
 }

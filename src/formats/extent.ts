@@ -25,6 +25,10 @@ export interface Extent {
   readonly warnings: string[];
 }
 
+export function cutShort(missingBytes: number): string {
+  return `the file ends ${missingBytes} bytes short of its last sector, and zeros stand for them`;
+}
+
 /** Undefined if the file is too short or too long to be such an image. */
 export function extentOf(bytes: Uint8Array, { bytesOf, usual, most, unit = "tracks" }: Sizes): Extent | undefined {
   const { length } = bytes;
@@ -39,7 +43,7 @@ export function extentOf(bytes: Uint8Array, { bytesOf, usual, most, unit = "trac
   const size = bytesOf(trackCount);
 
   const warnings: string[] = [];
-  if (isCut) warnings.push(`the file ends ${size - length} bytes short of its last sector, and zeros stand for them`);
+  if (isCut) warnings.push(cutShort(size - length));
   else if (length > size) warnings.push(`${length - size} bytes of padding after the last sector are ignored`);
   const isUsual = usual.includes(trackCount);
   if (!isUsual) warnings.push(`the file has ${trackCount} ${unit}, where such an image usually has ${usual[0]}`);

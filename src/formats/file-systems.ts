@@ -1,6 +1,8 @@
 /** The marks by which a file system shows in a plain list of sectors, where more than one format asks. */
 import { hasText } from "../base/bytes.js";
 
+/** More than the largest image of a 1541's disk, and less than a 1571's. */
+export const MAX_1541_BYTES = 210_000;
 /** Track 18, sector 0. */
 const BAM = 357 * 256;
 /** Block 2. */

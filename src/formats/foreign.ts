@@ -1,7 +1,7 @@
 /** Files that bitslip does not read, known well enough to be refused by name and never taken for something else. */
 import { hasText, latin1Text } from "../base/bytes.js";
 import { BitslipError } from "../base/error.js";
-import { appleVolumeBytes, hasCbmDirectory } from "./file-systems.js";
+import { appleVolumeBytes, hasCbmDirectory, MAX_1541_BYTES } from "./file-systems.js";
 import { Certainty, type FileKind } from "./format.js";
 
 export interface Foreign extends FileKind {
@@ -97,11 +97,12 @@ function isGettext(bytes: Uint8Array): boolean {
   return /^(#.*\r?\n|\r?\n)*msgid "/.test(latin1Text(bytes.subarray(0, 4096)));
 }
 
-const D64_MAX_BYTES = 210_000;
 const D71_SIZES = [349_696, 351_062];
 const D80_BYTES = 533_248;
 const isD71 = (bytes: Uint8Array): boolean =>
-  hasCbmDirectory(bytes) && bytes.length > D64_MAX_BYTES && (D71_SIZES.includes(bytes.length) || bytes[0x16503] > 0x7f);
+  hasCbmDirectory(bytes) &&
+  bytes.length > MAX_1541_BYTES &&
+  (D71_SIZES.includes(bytes.length) || bytes[0x16503] > 0x7f);
 /** The header block, at track 39, links to the BAM at track 38. */
 const has8050Header = (bytes: Uint8Array): boolean => hasText(bytes, 0x44e00, "\x26\x00C\0");
 const isHardDisk = (bytes: Uint8Array): boolean =>

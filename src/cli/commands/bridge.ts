@@ -44,11 +44,18 @@ async function serve(channel: Channel, disk: Disk | undefined, options: Options)
     async () => (await input.wait()) && parseGreeting(input.bytes.subarray(input.start, input.end)),
   );
   if (!greeting) throw new BitslipError("bad-argument", "the input ended before its H line");
-  const session = new BridgeSession(await portFor(greeting, disk, options), greeting.hostHz);
+  const session = new BridgeSession(
+    await portFor(greeting, disk, options),
+    greeting.hostHz,
+    options.output !== undefined,
+  );
   const warnings: string[] = [];
   try {
     await input.blame(async () => {
-      while (takeLines(input, session) && (await input.wait())) takeLine(input, session);
+      while (!session.ended && (input.next() || (await input.wait()))) {
+        const reply = session.take(input.bytes, input.start, input.end);
+        if (reply >= 0) input.replies += `${reply}\n`;
+      }
     });
     const { cutOffBy } = channel;
     if (!session.ended)
@@ -61,17 +68,6 @@ async function serve(channel: Channel, disk: Disk | undefined, options: Options)
       warnings.push(...(await saveImage(session.currentDisk() ?? disk, options.output, { lossy: true })));
     for (const warning of [...(disk?.warnings ?? []), ...warnings]) complain(`warning: ${warning}`);
   }
-}
-
-/** All that have come. Returns whether the session goes on. */
-function takeLines(input: BridgeInput, session: BridgeSession): boolean {
-  while (!session.ended && input.next()) takeLine(input, session);
-  return !session.ended;
-}
-
-function takeLine(input: BridgeInput, session: BridgeSession): void {
-  const reply = session.take(input.bytes, input.start, input.end);
-  if (reply >= 0) input.replies += `${reply}\n`;
 }
 
 async function portFor({ machine, hostHz }: Greeting, disk: Disk | undefined, options: Options): Promise<BridgePort> {

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { BitslipError } from "../../base/error.js";
+import { totalCells } from "../../disk/cells.js";
 import type { Disk, Position } from "../../disk/disk.js";
 import { asCells } from "../../disk/recover.js";
 import type { CellRange, TimingRun } from "../../disk/track.js";
@@ -66,7 +67,7 @@ function entryOf(disk: Disk, { track, head }: Position): Entry {
 }
 
 function summary({ track, head, cells, weak, timing, splice, error }: Entry): string {
-  const weakCells = weak.reduce((sum, [, count]) => sum + count, 0);
+  const weakCells = totalCells(weak);
   const facts = [
     error ? paint("red", plain(error)) : cells === 0 ? "unformatted" : `${cells} cells`,
     weakCells > 0 && `${weakCells} weak`,

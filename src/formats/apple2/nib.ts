@@ -35,8 +35,9 @@ function gapsOf(nibbles: Uint8Array): Gap[] {
   const runs: Gap[] = [];
   for (let from = 0, to = 0; from < nibbles.length; from = ++to) {
     while (nibbles[to] === SYNC) to++;
+    if (to - from < MIN_GAP) continue;
     const isInSector = DATA_PROLOGUE.every((nibble, i) => nibbles[(to + i) % nibbles.length] === nibble);
-    if (to - from >= MIN_GAP) runs.push({ from, to, isInSector, count: to - from });
+    runs.push({ from, to, isInSector, count: to - from });
   }
   const afterWrap = nibbles.find((nibble) => nibble !== SYNC) ?? SYNC;
   const gaps = runs.filter(({ to }) => SIX_BITS_OF_NIBBLE[nibbles[to] ?? afterWrap] === NO_VALUE);
@@ -144,8 +145,9 @@ export const NIB: Format = {
       const tracks = `${STANDARD_TRACKS} to ${MAX_TRACKS} tracks of ${TRACK_BYTES} bytes`;
       throw badFile(NIB.name, bytes.length, `expected ${tracks}, but the file has ${bytes.length} bytes`);
     }
-    const disk = diskOfNibbles(extent.data());
-    disk.kept = extent.data();
+    const image = extent.data();
+    const disk = diskOfNibbles(image);
+    disk.kept = image;
     disk.warnings.push(...extent.warnings);
     return disk;
   },

@@ -1,4 +1,5 @@
 /** 2MG: a 64-byte header before a DOS-order, ProDOS-order or nibble image, then a comment and its maker's own data. */
+
 import { concatBytes, FileView, hasText, latin1Bytes, latin1Text } from "../../base/bytes.js";
 import { BitslipError } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";
@@ -6,6 +7,7 @@ import { DEFAULT_VOLUME } from "../../encodings/apple2/fields.js";
 import { apple2Sectors } from "../../encodings/apple2/index.js";
 import { FIVE_AND_THREE, SIX_AND_TWO } from "../../encodings/apple2/schemes.js";
 import type { Sector } from "../../encodings/encoding.js";
+import { cutShort } from "../extent.js";
 import { Certainty, type Format, Losses, type Written } from "../format.js";
 import { blockExtent, blocksOf, diskOfBlocks, lossesWithoutTags } from "../mac/blocks.js";
 import { addMetadataLosses, sectorsAndLosses } from "./losses.js";
@@ -60,7 +62,7 @@ function parse(bytes: Uint8Array, warnings: string[] = []): Parts {
   const data = new Uint8Array(missing > 0 && missing < length / 4 ? length : 0);
   if (data.length > 0) {
     data.set(bytes.subarray(start));
-    warnings.push(`the file ends ${missing} bytes short of its last sector, and zeros stand for them`);
+    warnings.push(cutShort(missing));
   }
   return {
     creator: latin1Text(bytes.subarray(At.creator, At.creator + 4)),

@@ -1,7 +1,9 @@
 /** WOZ 1, 2 and 2.1, for Apple II disks of either size, and MOOF, for the Macintosh's. */
+
 import { commonest } from "../../base/commonest.js";
 import { BitslipError } from "../../base/error.js";
-import { Disk, type DiskOptions, type Position } from "../../disk/disk.js";
+import { median } from "../../base/median.js";
+import { Disk, type DiskOptions, hasUpperSide, type Position } from "../../disk/disk.js";
 import { asCells } from "../../disk/recover.js";
 import { ringNsOf, TURN_NS } from "../../disk/track.js";
 import { CELL_NS } from "../../encodings/apple2/track.js";
@@ -50,8 +52,6 @@ function planFor(disk: Disk, magic: Plan["magic"]): Omit<Plan, "sizesOffset" | "
     rpmAt: (track) => (disk.medium === "apple-3.5" && !disk.highDensity ? zoneRpm(track) : disk.rpm),
   };
 }
-
-const hasUpperSide = (disk: Disk): boolean => disk.positions().some(({ head }) => head === 1);
 
 /** What most of a 5.25-inch disk's tracks have. */
 function bitTimingOf(disk: Disk): number {
@@ -105,9 +105,9 @@ function mediumOfMoof(file: ApplesauceFile): DiskOptions {
     file.view.fail(file.info.offset + Info.diskType, `expected a disk type from 1 to 4, not ${type}`);
   // MOOF has no type for 720K, so its tracks' length tells.
   const { bitMap, fluxMap } = file.storedTracks();
-  const lengths = bitMap.flatMap((entry) => entry?.count ?? []).sort((a, b) => a - b);
+  const lengths = bitMap.flatMap((entry) => entry?.count ?? []);
   const flux = lengths.length > 0 ? undefined : fluxMap.find(Boolean);
-  const isMfm = flux ? isMfmFlux(flux.data) : lengths[lengths.length >> 1] >= MIN_MFM_CELLS;
+  const isMfm = flux ? isMfmFlux(flux.data) : (median(lengths) ?? 0) >= MIN_MFM_CELLS;
   return { medium: isMfm ? "mfm" : "apple-3.5" };
 }
 

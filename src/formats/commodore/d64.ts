@@ -1,7 +1,7 @@
 /** D64: the sectors of 35 to 42 tracks in order, and then perhaps an error byte for each. */
 import { concatBytes } from "../../base/bytes.js";
 import { badFile } from "../../base/error.js";
-import { cellsAt, zeroRuns } from "../../disk/cells.js";
+import { cellsAt, covers, zeroRuns } from "../../disk/cells.js";
 import { Disk } from "../../disk/disk.js";
 import { asCells } from "../../disk/recover.js";
 import type { CellTrack } from "../../disk/track.js";
@@ -160,9 +160,7 @@ function hasSilentData(cells: CellTrack): boolean {
   const bad = fieldsOf(cells).filter(({ kind, good }) => kind === "data" && !good);
   if (bad.length === 0) return false;
   const isInside = (cell: number): boolean =>
-    bad.some(
-      ({ firstCell, cellCount }) => (cell - firstCell + cells.cellCount) % cells.cellCount < cellCount - TAIL_CELLS,
-    );
+    bad.some(({ firstCell, cellCount }) => covers(cells, [firstCell, cellCount - TAIL_CELLS], cell));
   return zeroRuns(cells, MIN_SILENT_CELLS).some(([first]) => isInside(first));
 }
 

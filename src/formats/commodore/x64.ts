@@ -1,6 +1,8 @@
 /** X64, from early VICE: a 64-byte header, and then the sectors as a D64 has them. VICE's manual describes it. */
+
 import { FileView, hasText, latin1Text } from "../../base/bytes.js";
 import { BitslipError } from "../../base/error.js";
+import { MAX_1541_BYTES } from "../file-systems.js";
 import { Certainty, type Format } from "../format.js";
 import { D64, X64_ID } from "./d64.js";
 
@@ -11,7 +13,6 @@ const Header = { device: 6, description: 0x20, end: 0x40 } as const;
 const OTHER_DRIVES: Readonly<Record<number, string>> = {
   8: "1581", 17: "2040", 18: "2041", 32: "8050", 33: "8060", 34: "8061", 48: "SFD-1001", 49: "8250", 50: "8280",
 };
-const MAX_1541_BYTES = 210_000;
 
 export const X64: Format = {
   id: X64_ID,

@@ -1,6 +1,7 @@
 /** Cuts a stream of captured flux into turns. */
 
 import { checkTrackCells } from "../../base/limits.js";
+import { median } from "../../base/median.js";
 import { measureCellAngle } from "../../disk/cell-size.js";
 import { distinctRepeats, type Repeat } from "../../disk/repeats.js";
 import { type FluxTrack, TURN } from "../../disk/track.js";
@@ -30,8 +31,7 @@ const USUAL_TURN_SECONDS = 0.2;
 /** The usual time from index to index; 0 if there is no whole turn. */
 export function usualTurnTicks(indexTicks: readonly number[]): number {
   const lengths = indexTicks.slice(1).map((tick, i) => tick - indexTicks[i]);
-  const sorted = lengths.filter((length) => length > 0).sort((a, b) => a - b);
-  return sorted[sorted.length >> 1] ?? 0;
+  return median(lengths.filter((length) => length > 0)) ?? 0;
 }
 
 /**

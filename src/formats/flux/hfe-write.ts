@@ -1,5 +1,6 @@
 import { concatBytes, hasText, latin1Bytes } from "../../base/bytes.js";
-import { CellWriter } from "../../disk/cells.js";
+import { median } from "../../base/median.js";
+import { CellWriter, covers, totalCells } from "../../disk/cells.js";
 import type { Disk } from "../../disk/disk.js";
 import type { CellTrack } from "../../disk/track.js";
 import type { Encoding } from "../../encodings/encoding.js";
@@ -51,20 +52,19 @@ function write(disk: Disk, version: 1 | 3): Written {
       cells: oneTurn(track.content, encoding, "weak").cells,
     }),
   );
-  const lengths = tracks.map(({ cells }) => cells.cellCount).sort((a, b) => a - b);
-  const usualCells = Math.min(lengths[lengths.length >> 1] ?? 100_000, 200_000);
+  const usualCells = Math.min(median(tracks.map(({ cells }) => cells.cellCount)) ?? 100_000, 200_000);
   const encoder =
     version === 1 ? plainEncoder(usualCells, encoding, losses, slight) : opcodeEncoder(usualCells, disk, losses);
 
+  const kilobits = Math.round((usualCells * disk.rpm) / 120_000);
   const header = new Uint8Array(BLOCK_BYTES).fill(UNSET);
-  header.set((disk.format === "hfe" && disk.kept?.subarray(0, BLOCK_BYTES)) || newHeader(disk, encoding, usualCells));
+  header.set((disk.format === "hfe" && disk.kept?.subarray(0, BLOCK_BYTES)) || newHeader(disk, encoding, kilobits));
   const cylinders = (tracks.at(-1)?.cylinder ?? -1) + 1;
   const magic = latin1Bytes(version === 1 ? MAGIC_1 : MAGIC_3);
   header.set([...magic, 0, cylinders, tracks.some(({ head }) => head === 1) ? 2 : 1]);
   header.set([1, 0, disk.writeProtected ? 0 : UNSET], Header.tableBlock);
   // The old file may have had the same cells at another rate.
   const view = new DataView(header.buffer);
-  const kilobits = Math.round((usualCells * disk.rpm) / 120_000);
   if (Math.abs(view.getUint16(Header.kilobits, true) / kilobits - 1) > 0.25)
     view.setUint16(Header.kilobits, kilobits, true);
 
@@ -88,7 +88,7 @@ function write(disk: Disk, version: 1 | 3): Written {
   return { bytes: concatBytes(parts), losses: losses.list(), warnings };
 }
 
-function newHeader(disk: Disk, encoding: Encoding, cellCount: number): Uint8Array {
+function newHeader(disk: Disk, encoding: Encoding, kilobits: number): Uint8Array {
   const header = new Uint8Array(BLOCK_BYTES).fill(UNSET);
   const view = new DataView(header.buffer);
   const [double, high] =
@@ -97,7 +97,7 @@ function newHeader(disk: Disk, encoding: Encoding, cellCount: number): Uint8Arra
       : [InterfaceMode.shugartDouble, InterfaceMode.pcHigh];
   header[Header.encoding] = ENCODING_CODES.get(encoding) ?? GCR_CODES[disk.medium]?.[0] ?? UNSET;
   header[Header.interfaceMode] = disk.highDensity ? high : double;
-  view.setUint16(Header.kilobits, Math.round((cellCount * disk.rpm) / 120_000), true);
+  view.setUint16(Header.kilobits, kilobits, true);
   view.setUint16(Header.rpm, disk.rpm, true);
   return header;
 }
@@ -122,8 +122,8 @@ function plainEncoder(usualCells: number, encoding: Encoding, losses: Losses, sl
       if (!side) return new Uint8Array(byteCount);
       const { cells, position, content } = side;
       // A capture's unformatted tracks differ all round from turn to turn, and are stored as blank.
-      const weakCells = cells.weak?.reduce((sum, [, count]) => sum + count, 0) ?? 0;
-      if (content.kind === "flux" && 2 * weakCells > cells.cellCount) return new Uint8Array(byteCount);
+      if (content.kind === "flux" && 2 * totalCells(cells.weak ?? []) > cells.cellCount)
+        return new Uint8Array(byteCount);
       if (cells.weak) losses.add("the weak bits", position.track);
       if (cells.timing) losses.add("the changes of cell time", position.track);
       const missing = 8 * byteCount - cells.cellCount;
@@ -154,7 +154,8 @@ function fillerPlace(cells: CellTrack, encoding: Encoding): number | undefined {
     const from = before.firstCell + before.cellCount;
     return kind === "header" ? { from, count: ahead(from, firstCell) } : [];
   });
-  const isInField = (cell: number): boolean => fields.some((field) => ahead(field.firstCell, cell) < field.cellCount);
+  const isInField = (cell: number): boolean =>
+    fields.some((field) => covers(cells, [field.firstCell, field.cellCount], cell));
   if (splice !== undefined && !isInField(splice)) return splice;
   const longest = gaps.sort((a, b) => b.count - a.count).at(0);
   return longest && (longest.from + (longest.count >> 1)) % cellCount;

@@ -1,8 +1,9 @@
 import { concatBytes, sameBytes } from "../../base/bytes.js";
+import { totalCells } from "../../disk/cells.js";
 import type { Disk } from "../../disk/disk.js";
 import { weakMask } from "../../disk/flux.js";
 import { survey } from "../../disk/survey.js";
-import { type CellTrack, type Track, turnCount } from "../../disk/track.js";
+import type { CellTrack, Track } from "../../disk/track.js";
 import type { Encoding } from "../../encodings/encoding.js";
 import { scanAmiga } from "../../encodings/mfm/amiga.js";
 import { encodingOf } from "../../encodings/registry.js";
@@ -63,10 +64,10 @@ export function writeIpf(disk: Disk): Written {
 
 /** `mayWrap`: capsimg overruns its buffer on a zone that crosses the index, so one is kept only from an IPF. */
 function layoutOf(content: Track, encoding: Encoding, mayWrap: boolean, lose: (what: string) => void): Layout {
-  const track = turnCount(content) > 1 ? oneTurn(content, encoding, "weak").cells : survey(content);
+  const track = oneTurn(content, encoding, "weak").cells;
   // Weak zones that come from comparing turns have no exact edges; and if they are all, the track is blank.
   const isCompared = content.kind === "flux" && content.turns.length > 1;
-  const weakCells = track.weak?.reduce((sum, [, count]) => sum + count, 0) ?? 0;
+  const weakCells = totalCells(track.weak ?? []);
   if (isCompared && weakCells > NOISE_SHARE * track.cellCount) return UNFORMATTED;
   const ring = new Ring(track);
   const uniform = uniformLayout(track, ring);

@@ -15,13 +15,12 @@ import {
 import { encodingOf } from "../../encodings/registry.js";
 import { Certainty, type Format, Losses } from "../format.js";
 import { metadataWarnings } from "../notes.js";
-import { bytesOf, type Fit, fitOf, type Geometry } from "./geometry.js";
+import { bytesOf, type Fit, fitOf, type Geometry, MAX_CYLINDERS } from "./geometry.js";
 import { addTrackLosses, diskOfImage, imageOfSectors } from "./sector-image.js";
 
 const [DOUBLE_DENSITY, HIGH_DENSITY] = [AMIGA_SECTORS, 2 * AMIGA_SECTORS].map(
   (sectors): Geometry => ({ cylinders: AMIGA_TRACKS, heads: 2, sectors, sectorBytes: AMIGA_SECTOR_BYTES }),
 );
-const MAX_CYLINDERS = 86;
 /** After "DOS" comes the kind of file system. */
 const MAX_DOS_TYPE = 7;
 

@@ -29,7 +29,7 @@ export const ST_GEOMETRIES: readonly Geometry[] = [80, 81, 82, 83, 84].flatMap((
   shape(cylinders, 2, 18),
 ]);
 
-const MAX_CYLINDERS = 86;
+export const MAX_CYLINDERS = 86;
 /** Images often hold a few more cylinders than their file system uses. */
 const SPARE_CYLINDERS = 6;
 

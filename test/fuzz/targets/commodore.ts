@@ -65,7 +65,7 @@ export const targets = [
         read: (tick, at) => device.read(soon(tick), at),
         write: (tick, at, value) => device.write(soon(tick), at, value),
       };
-      const session = new BridgeSession(port, hostHz);
+      const session = new BridgeSession(port, hostHz, true);
       for (const line of lines) if (line.length > 0) session.take(line, 0, line.length);
     },
   },
