@@ -1,3 +1,4 @@
+/** SCP, KryoFlux and HFE files number tracks by the steps of a PC's drive. This maps a disk's positions to those. */
 import type { Disk, Medium, Position } from "../../disk/disk.js";
 import { ringNsOf, type Track, TURN_NS } from "../../disk/track.js";
 import type { Losses } from "../format.js";

@@ -1,3 +1,4 @@
+/** A 400K or 800K disk to and from its 512-byte blocks, which is what every sector image of one holds. */
 import { Disk } from "../../disk/disk.js";
 import { asCells } from "../../disk/recover.js";
 import type { Sector } from "../../encodings/encoding.js";
