@@ -1,4 +1,5 @@
-export { Apple2Bench, type Apple2Roms, type SlotController } from "./apple2/apple2-bench.js";
+export type { Peripherals, Picture } from "../chips/peripherals.js";
+export { Apple2Bench, Apple2e, type Apple2Roms, type SlotController } from "./apple2/apple2-bench.js";
 export { Disk2, type Disk2Options } from "./disk2/disk2.js";
 export type { AppleDrive } from "./drives/apple-drive.js";
 export { Disk2Drive, type Disk2DriveOptions } from "./drives/disk2-drive.js";

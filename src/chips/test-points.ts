@@ -3,13 +3,18 @@ import { BitslipError } from "../base/error.js";
 import type { SavedState } from "../device/saved-state.js";
 import type { Controller } from "../drive/controller.js";
 import type { Bench } from "../mos6502/bench.js";
+import type { Peripherals } from "./peripherals.js";
 
 export interface TestPoints {
   /** Gives the probe, the registers and the mechanisms. */
   readonly controller: Controller;
   /** The rate of the cycles that the debugger counts: those of our CPU if there is one, and else the host's. */
   readonly cycleHz: number;
+  /** Our CPU that works the controller. */
   readonly bench?: Bench;
+  /** The computer, where that is another CPU. */
+  readonly host?: Bench;
+  readonly peripherals?: Peripherals;
   readonly runner?: Runner;
   readonly serial?: SerialLines;
 }

@@ -84,6 +84,17 @@ export class EventQueue {
     part.unfinished = false;
   }
 
+  /** For a computer: does something to itself and its one part. Handlers wait until both are whole. */
+  together(part: EventQueue, action: () => void): void {
+    part.hold();
+    try {
+      action();
+    } finally {
+      this.takeFrom(part);
+    }
+    if (this.unfinished) this.deliver();
+  }
+
   private finishCall(): void {
     this.deliver();
     if (this.holds > 0) return;

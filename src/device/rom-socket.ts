@@ -1,5 +1,6 @@
 /** Where a ROM sits: our own, or one that the user has given in its place. */
 import { crc32 } from "../base/crc32.js";
+import { BitslipError } from "../base/error.js";
 import * as state from "../base/state.js";
 
 export interface RomState {
@@ -27,13 +28,15 @@ export class RomSocket {
   private ours: boolean;
   private readonly given: Uint8Array | undefined;
 
-  /** `memory` is the ROM's part of what the CPU reads. */
+  /** `name` has its article. `memory` is the ROM's part of what the CPU reads. */
   constructor(
     private readonly name: string,
     private readonly memory: Uint8Array,
     ourRom: Uint8Array,
     given: Uint8Array | undefined,
   ) {
+    if (given !== undefined && given.length !== memory.length)
+      throw new BitslipError("bad-rom", `${name} has ${memory.length} bytes, but this one has ${given.length}`);
     memory.set(given ?? ourRom);
     this.ours = given === undefined;
     this.given = given && memory.slice();
@@ -48,7 +51,7 @@ export class RomSocket {
 
   prepare({ ours, bytes, hash }: RomState): () => void {
     const rom = bytes ?? [this.memory, this.given].find((each) => each && crc32(each) === hash);
-    if (!rom) throw state.badState(`it was saved without its media, and this device has another ${this.name}`);
+    if (!rom) throw state.badState(`it was saved without its media, and this device differs in ${this.name}`);
     return () => {
       this.memory.set(rom);
       this.ours = ours;

@@ -57,7 +57,7 @@ export class CpuTap implements Bus {
 
   write(address: number, value: number): void {
     const { bus } = this;
-    const base = bus.writePages[address >> 8];
+    const base = address < this.cpu.trappedBytes ? -1 : bus.writePages[address >> 8];
     if (base >= 0) bus.memory[base + (address & 0xff)] = value;
     else bus.write(address, value);
     this.report(address, value, true);

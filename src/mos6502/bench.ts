@@ -4,7 +4,9 @@ import type { Cpu } from "./cpu.js";
 /** A computer built on our CPU, as `run` and the debugger see it. Time is `cpu.cycle`. */
 export interface Bench {
   readonly cpu: Cpu;
-  /** Runs until `cycle`, or until the CPU stops at `cpu.stopAddress` or jams. */
+  /** Where a program can give a verdict by a write: the last that it gave, which is 0 for a pass. */
+  readonly verdict?: number;
+  /** Runs until `cycle`, or until the CPU stops at `cpu.stopAddress`, or gives a verdict. */
   runCpuTo(cycle: number): void;
   /** Memory and registers, with no side effects. */
   peek(address: number): number;

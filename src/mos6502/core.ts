@@ -44,6 +44,8 @@ export class Core {
   instructionAddress = 0;
   /** A run returns early when the next cycle would fetch from here; -1 for nowhere. */
   stopAddress = -1;
+  /** Writes below this address go to the bus's `write`, though page 0 is plain memory. A 6510 has its port there. */
+  trappedBytes = 0;
   /** Whether to run whole instructions and pass over waits, which changes no result. */
   takesShortcuts = true;
   /** May be replaced between runs, to watch every access. */

@@ -1,13 +1,14 @@
 /**
  * An NMOS 6502: one bus access a cycle, dummy accesses included, and it can stop between any two.
- * Pins: IRQ, NMI, SO and RES. There is no RDY.
+ * Pins: IRQ, NMI, SO, RES and RDY.
  */
 import * as state from "../base/state.js";
 import { type Bus, Cause, Core } from "./core.js";
+import { I } from "./flags.js";
 import { runCycles } from "./run-cycles.js";
 import { runInstructions } from "./run-instructions.js";
 import { LONGEST_INSTRUCTION_CYCLES, MAX_PIECE_CYCLES } from "./spans.js";
-import { STEP_MASK, STEPS, STEPS_PER_OPCODE, Step } from "./steps.js";
+import { OPERATION, Operation, STEP_MASK, STEPS, STEPS_PER_OPCODE, Step, WRITES } from "./steps.js";
 
 export { type Bus, DEVICE } from "./core.js";
 
@@ -107,6 +108,19 @@ export class Cpu extends Core {
       if (this.cycle >= this.overflowCycle) this.p |= this.takeOverflow(this.cycle);
       if (this.stopped) break;
     }
+  }
+
+  /** Like `run`, with RDY low: the CPU goes on while it writes, and then waits at its next read. */
+  runUnready(limitCycle: number): void {
+    if (STEPS[this.step] >= WRITES && this.cause !== Cause.Reset) {
+      this.run(this.cycle + 1);
+      return;
+    }
+    // The waiting cycle polls for interrupts over and over, and a CLI or SEI has changed the flag by its second time.
+    const operation = this.step === 0 ? Operation.Nop : OPERATION[this.step >> 3];
+    const isMasked = operation === Operation.Sei || (operation !== Operation.Cli && (this.p & I) !== 0);
+    if (this.nmiPending || (this.irq && !isMasked)) this.polls |= 1;
+    this.cycle = limitCycle;
   }
 
   /** Runs whole instructions towards `limitCycle`, but none that writes to a device or reads one that it may not. */

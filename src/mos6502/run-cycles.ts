@@ -60,7 +60,7 @@ export function runCycles(cpu: Core, handOverCycles: number): void {
       else if ((entry & STEP_MASK) === Step.BeforePushLow) data = pc >> 8;
       else if ((entry & STEP_MASK) === Step.BeforeVector) data = cpu.cause === Cause.Opcode ? p | BREAK : p;
       else if ((entry & STEP_MASK) !== Step.WriteOld) data = pc & 0xff;
-      base = writePages[address >> 8];
+      base = address < cpu.trappedBytes ? -1 : writePages[address >> 8];
       if (base >= 0) memory[base + (address & 0xff)] = data;
     }
     if (base < 0) {
@@ -162,10 +162,15 @@ export function runCycles(cpu: Core, handOverCycles: number): void {
           cpu.cause = Cause.Opcode;
         }
         break;
+      case Step.BeforePushStatus:
+        // An NMI that has come by now takes over a BRK or an IRQ.
+        held = cpu.nmiPending ? 1 : 0;
+        address = 0x100 | s;
+        s = (s - 1) & 0xff;
+        continue;
       case Step.BeforePush:
       case Step.BeforePushHigh:
       case Step.BeforePushLow:
-      case Step.BeforePushStatus:
         address = 0x100 | s;
         s = (s - 1) & 0xff;
         continue;
@@ -206,10 +211,9 @@ export function runCycles(cpu: Core, handOverCycles: number): void {
         continue;
       case Step.BeforeVector:
         p |= I;
-        // An NMI that comes this late takes over a BRK or an IRQ.
-        address = cpu.cause === Cause.Reset ? 0xfffc : cpu.nmiPending ? 0xfffa : 0xfffe;
-        cpu.nmiPending = false;
-        wanted = cpu.irq ? I : 0;
+        address = cpu.cause === Cause.Reset ? 0xfffc : held ? 0xfffa : 0xfffe;
+        if (held) cpu.nmiPending = false;
+        wanted = cpu.nmiPending ? 2 * I : cpu.irq ? I : 0;
         continue;
       case Step.Jam:
         address = 0xffff;

@@ -24,6 +24,8 @@ export function runInstructions(cpu: Core, mayRead: ((address: number) => boolea
   if (cpu.polls !== 0 || cpu.nmiPending || cpu.cause !== Cause.Opcode || (cpu.irq && (cpu.p & I) === 0)) return false;
   if (zeroPage < 0 || stack < 0 || zeroPage !== writePages[0] || stack !== writePages[1]) return false;
   const stopAddress = cpu.stopAddress | 0;
+  // A machine that traps writes has its page 0 at the start of `memory`.
+  const trappedBytes = cpu.trappedBytes | 0;
   let pc = cpu.pc | 0;
   let a = cpu.a | 0;
   let x = cpu.x | 0;
@@ -207,6 +209,8 @@ export function runInstructions(cpu: Core, mayRead: ((address: number) => boolea
       default:
         break running;
     }
+
+    if (traits & Trait.WritesMemory && target >>> 0 < trappedBytes) break;
 
     instructionAddress = pc;
     pc = (pc + (traits >> Trait.BytesShift)) & 0xffff;

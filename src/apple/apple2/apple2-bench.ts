@@ -1,24 +1,31 @@
-/**
- * A bare Apple II: a 6502, 64 KiB of RAM, a system ROM, and a disk controller with its boot ROM in slot 6.
- * It has no screen or keyboard, and all other I/O reads 0.
- */
+/** An Apple II: a 6502, its memory, keyboard and screen, and a disk controller with its boot ROM in slot 6. No sound. */
 import * as boot from "../../../roms/apple2/boot.s?image";
 import * as system from "../../../roms/apple2/system.s?image";
 import { BitslipError } from "../../base/error.js";
 import { badState } from "../../base/state.js";
+import type { Peripherals, Picture } from "../../chips/peripherals.js";
 import { CpuRunner, type TestPoints } from "../../chips/test-points.js";
 import type { Device } from "../../device/device.js";
 import { EventQueue } from "../../device/event-queue.js";
 import { RomSocket } from "../../device/rom-socket.js";
-import { bodyOf, labelled, type SavedState, type SaveStateOptions, wantsMedia } from "../../device/saved-state.js";
+import {
+  bodyOf,
+  labelled,
+  type SavedState,
+  type SaveStateOptions,
+  type StateFormat,
+  wantsMedia,
+} from "../../device/saved-state.js";
 import type { Disk } from "../../disk/disk.js";
 import type { Controller } from "../../drive/controller.js";
 import { Cpu, DEVICE } from "../../mos6502/cpu.js";
 import { checkCycle } from "../../time/clock.js";
 import type { Disk2Drive } from "../drives/disk2-drive.js";
 import type { Disk2Registers } from "../hosts/disk2-host.js";
-import { LANGUAGE_CARD_BYTES, LanguageCard } from "./language-card.js";
-import { APPLE2_FORMAT, RAM_BYTES } from "./state-format.js";
+import { Io } from "./io.js";
+import { Memory, RAM_BYTES } from "./memory.js";
+import { pictureOf, textOf } from "./screen.js";
+import { APPLE2_FORMAT, APPLE2E_FORMAT, type Apple2State } from "./state-format.js";
 
 /** A Disk II card or an IWM, counting an Apple II's CPU cycles. */
 export interface SlotController extends Disk2Registers {
@@ -29,27 +36,21 @@ export interface SlotController extends Disk2Registers {
 }
 
 export interface Apple2Roms {
-  /** $D000-$FFFF. */
+  /** $D000-$FFFF; for a IIe, $C000-$FFFF. */
   rom?: Uint8Array;
   /** $C600-$C6FF. */
   cardRom?: Uint8Array;
 }
 
-const IO_PAGE = 0xc0;
-const SLOT_0_REGISTERS = 0xc080;
 const SLOT_6_REGISTERS = 0xc0e0;
-/** Takes the writes to ROM. */
-const NOWHERE = 0x10000;
-const CARD_RAM = NOWHERE + 0x100;
-const MEMORY_BYTES = CARD_RAM + LANGUAGE_CARD_BYTES;
 
 const isRegister = (address: number): boolean => (address & 0xfff0) === SLOT_6_REGISTERS;
 
 /**
- * A bare Apple II with a controller in slot 6, for a `Debugger` to run. Its cycles are its CPU's. The handlers of its
+ * An Apple II Plus with 64 KiB and a controller in slot 6, for a `Debugger` to run. Its cycles are its CPU's. The handlers of its
  * drives run once the CPU has stopped: after its next access to the controller, or else at the end of the call.
  */
-export class Apple2Bench implements Device {
+export class Apple2Bench implements Device, Peripherals {
   readonly hostHz: number;
   /** @internal */
   readonly cpu: Cpu;
@@ -57,11 +58,10 @@ export class Apple2Bench implements Device {
   /** The same as `controller`, unless that is the user's wrapper round it. */
   private readonly card: Controller;
   private readonly events = new EventQueue(this);
-  private readonly memory = new Uint8Array(MEMORY_BYTES);
+  private readonly memory = new Memory(this.isIIe);
+  private readonly io = new Io(this.memory, () => this.endRun());
   private readonly rom: RomSocket;
   private readonly cardRom: RomSocket;
-  private readonly readPages: Int32Array;
-  private readonly languageCard: LanguageCard;
   private readonly drive: Disk2Drive;
 
   /** `drive` is the controller's first. */
@@ -71,20 +71,18 @@ export class Apple2Bench implements Device {
     this.card = drive.controller;
     this.hostHz = this.card.hostHz;
     this.drive = drive;
-    this.rom = this.socketFor("an Apple II's", "system ROM", system, rom);
-    this.cardRom = this.socketFor("a disk card's", "boot ROM", boot, cardRom);
-    const readPages = Int32Array.from({ length: 256 }, (_, page) => (page === IO_PAGE ? DEVICE : page << 8));
-    const writePages = readPages.map((base) => (base < RAM_BYTES ? base : NOWHERE));
-    const languageCard = new LanguageCard(readPages, writePages, CARD_RAM, NOWHERE);
+    const { memory } = this;
+    const ourRom = new Uint8Array(memory.rom.length);
+    ourRom.set(system.bytes, ourRom.length - system.bytes.length);
+    this.rom = new RomSocket(`an Apple ${this.isIIe ? "IIe" : "II"}'s system ROM`, memory.rom, ourRom, rom);
+    this.cardRom = new RomSocket("a disk card's boot ROM", memory.slotRom, boot.bytes, cardRom);
     this.cpu = new Cpu({
-      memory: this.memory,
-      readPages,
-      writePages,
+      memory: memory.bytes,
+      readPages: memory.readPages,
+      writePages: memory.writePages,
       read: (address) => this.read(address),
       write: (address, value) => this.write(address, value),
     });
-    this.readPages = readPages;
-    this.languageCard = languageCard;
   }
 
   get cycle(): number {
@@ -98,7 +96,13 @@ export class Apple2Bench implements Device {
 
   /** @internal */
   get testPoints(): TestPoints {
-    return { controller: this.card, cycleHz: this.hostHz, bench: this, runner: new CpuRunner(this, this) };
+    return {
+      controller: this.card,
+      cycleHz: this.hostHz,
+      bench: this,
+      runner: new CpuRunner(this, this),
+      peripherals: this,
+    };
   }
 
   runTo(cycle: number): void {
@@ -112,11 +116,12 @@ export class Apple2Bench implements Device {
     this.events.finish();
   }
 
-  /** Resets the CPU and the controller. RAM and the language card's switches stay as they are. */
+  /** Resets the CPU and the controller, and a IIe's switches. RAM stays as it is. */
   reset(cycle = this.cycle): void {
     this.advance(cycle);
     this.together(() => {
       this.cpu.reset();
+      this.memory.reset();
       this.card.reset();
     });
     this.events.finish();
@@ -129,13 +134,34 @@ export class Apple2Bench implements Device {
 
   peek(address: number): number {
     if (isRegister(address)) return this.controller.peek(this.cycle, address & 15);
-    const base = this.readPages[(address >> 8) & 0xff];
-    return base === DEVICE ? 0 : this.memory[base + (address & 0xff)];
+    const { bytes, readPages } = this.memory;
+    const base = readPages[(address >> 8) & 0xff];
+    return base === DEVICE ? this.io.peek(this.cpu.cycle, address & 0xffff) : bytes[base + (address & 0xff)];
   }
 
+  /** Stores a byte below $C000, in the RAM that `peek` sees. */
   poke(address: number, value: number): boolean {
-    if (address < RAM_BYTES) this.memory[address] = value;
+    const { bytes, readPages } = this.memory;
+    if (address < RAM_BYTES) bytes[readPages[address >> 8] + (address & 0xff)] = value;
     return address < RAM_BYTES;
+  }
+
+  type(text: string): void {
+    this.io.keyboard.keys.type(text);
+  }
+
+  setKey(key: string, down: boolean, cycle = this.cycle): void {
+    checkCycle(cycle, this.cycle);
+    this.io.keyboard.keys.set(key, down, cycle + this.card.hostClock.rebasedCycles, this.cpu.cycle);
+  }
+
+  text(): string {
+    return textOf(this.memory);
+  }
+
+  /** 560 by 384, as if the switches had been as they are for the whole frame. */
+  picture(): Picture {
+    return pictureOf(this.memory);
   }
 
   currentDisk(): Disk | undefined {
@@ -149,28 +175,46 @@ export class Apple2Bench implements Device {
     const { hostHz, cycle, memory } = this;
     const media = wantsMedia(options);
     const roms = { rom: this.rom.save(media), cardRom: this.cardRom.save(media) };
-    const rams = { ram: memory.slice(0, RAM_BYTES), languageCardRam: memory.slice(CARD_RAM) };
-    const parts = { cpu: this.cpu.save(), languageCard: this.languageCard.save() };
+    const rams = { ram: memory.ram.slice(), languageCardRam: memory.cardRam.slice(), auxRam: memory.auxRam.slice() };
+    const parts = { cpu: this.cpu.save(), languageCard: memory.languageCard.save(), switches: memory.switches };
+    const keyboard = this.io.keyboard.save(this.cpu.cycle);
     const controller = { ...this.controller.save(options) };
-    return labelled(APPLE2_FORMAT, { hostHz, cycle, ...parts, ...rams, ...roms, controller });
+    return labelled(this.format, { hostHz, cycle, ...parts, ...rams, ...roms, keyboard, controller });
   }
 
   restore(saved: SavedState): void {
-    const body = bodyOf(APPLE2_FORMAT, saved, this.hostHz);
+    const { memory } = this;
+    const body = bodyOf(this.format, saved, this.hostHz);
     const { controller, cycle, cpu } = body;
     if (controller.cycle !== cycle || (controller.rebasedCycles ?? 0) !== cpu.cycle - cycle)
       throw badState("its parts disagree about the time");
-    const restorers = [this.rom.prepare(body.rom), this.cardRom.prepare(body.cardRom)];
+    const restorers = [
+      this.rom.prepare(body.rom),
+      this.cardRom.prepare(body.cardRom),
+      this.io.keyboard.prepare(body.keyboard),
+    ];
     this.together(() => {
       // First, since it alone may still refuse.
       this.controller.restore(controller);
       for (const restore of restorers) restore();
       this.cpu.restore(cpu);
-      this.memory.set(body.ram);
-      this.memory.set(body.languageCardRam, CARD_RAM);
-      this.languageCard.restore(body.languageCard);
+      memory.ram.set(body.ram);
+      memory.cardRam.set(body.languageCardRam);
+      memory.auxRam.set(body.auxRam);
+      memory.languageCard.restore(body.languageCard);
+      memory.switches = body.switches;
+      memory.map();
     });
     this.events.finish();
+  }
+
+  /** @internal */
+  protected get isIIe(): boolean {
+    return false;
+  }
+
+  private get format(): StateFormat<Apple2State> {
+    return this.isIIe ? APPLE2E_FORMAT : APPLE2_FORMAT;
   }
 
   private advance(cycle: number): void {
@@ -189,44 +233,33 @@ export class Apple2Bench implements Device {
     } while (cpu.cycle < cycle && !cpu.stopped);
   }
 
-  /** Does something to the computer and its controller. Handlers wait until both are whole. */
   private together(action: () => void): void {
-    this.card.events.hold();
-    try {
-      action();
-    } finally {
-      this.events.takeFrom(this.card.events);
-    }
-    if (this.events.unfinished) this.events.deliver();
+    this.events.together(this.card.events, action);
   }
 
+  /** No controller drives the bus at an odd address. */
   private read(address: number): number {
-    if ((address & 0xfff0) === SLOT_0_REGISTERS) this.languageCard.access(address & 15, false);
-    if (!isRegister(address)) return 0;
+    if (!isRegister(address)) return this.io.read(this.cpu.cycle, address);
     const value = this.controller.read(this.cycle, address & 15);
-    this.stopForEvents();
-    return value;
+    if (this.card.events.unfinished) this.endRun();
+    return address & 1 ? this.io.floatingBus(this.cpu.cycle) : value;
   }
 
   private write(address: number, value: number): void {
-    if ((address & 0xfff0) === SLOT_0_REGISTERS) this.languageCard.access(address & 15, true);
-    if (!isRegister(address)) return;
-    this.controller.write(this.cycle, address & 15, value);
-    this.stopForEvents();
+    if (isRegister(address)) this.controller.write(this.cycle, address & 15, value);
+    else this.io.touch(this.cpu.cycle, address, true);
+    if (this.card.events.unfinished) this.endRun();
   }
 
-  private stopForEvents(): void {
-    if (this.card.events.unfinished) this.cpu.endRunAt(this.cpu.cycle + 1);
+  private endRun(): void {
+    this.cpu.endRunAt(this.cpu.cycle + 1);
   }
+}
 
-  private socketFor(
-    whose: string,
-    name: string,
-    { origin, bytes }: { origin: number; bytes: Uint8Array },
-    given: Uint8Array | undefined,
-  ): RomSocket {
-    if (given !== undefined && given.length !== bytes.length)
-      throw new BitslipError("bad-rom", `${whose} ${name} has ${bytes.length} bytes, but this one has ${given.length}`);
-    return new RomSocket(name, this.memory.subarray(origin, origin + bytes.length), bytes, given);
+/** An unenhanced Apple IIe with 128 KiB. */
+export class Apple2e extends Apple2Bench {
+  /** @internal */
+  protected override get isIIe(): boolean {
+    return true;
   }
 }

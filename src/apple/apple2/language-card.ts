@@ -17,23 +17,18 @@ const UNBANKED_PAGE = 0xe0;
 const BANK_1 = 8;
 
 export class LanguageCard {
-  private readonly readPages: Int32Array;
-  private readonly writePages: Int32Array;
-  private readonly ramBase: number;
-  private readonly nowhere: number;
   /** The last to be touched, which sets the bank and what is read. */
   private register = 1;
   /** Writing is enabled by the second read in a row of an odd address. */
   private primed = false;
   private writable = true;
 
-  /** `ramBase` and `nowhere` are where the card's RAM, and a page for lost writes, lie in the CPU's memory. */
-  constructor(readPages: Int32Array, writePages: Int32Array, ramBase: number, nowhere: number) {
-    this.readPages = readPages;
-    this.writePages = writePages;
-    this.ramBase = ramBase;
-    this.nowhere = nowhere;
-    this.map();
+  get readsRam(): boolean {
+    return (this.register & 3) === 0 || (this.register & 3) === 3;
+  }
+
+  get isBank1(): boolean {
+    return (this.register & BANK_1) !== 0;
   }
 
   access(register: number, isWrite: boolean): void {
@@ -41,7 +36,6 @@ export class LanguageCard {
     this.writable = isOdd && (this.writable || (this.primed && !isWrite));
     this.primed = isOdd && !isWrite;
     this.register = register;
-    this.map();
   }
 
   save(): LanguageCardState {
@@ -56,17 +50,16 @@ export class LanguageCard {
     this.register = saved.register;
     this.primed = saved.primed;
     this.writable = saved.writable;
-    this.map();
   }
 
-  private map(): void {
-    const { register } = this;
-    const readsRam = (register & 3) === 0 || (register & 3) === 3;
+  /** `ramBase` and `nowhere` are where the card's RAM, and a page for lost writes, lie in the CPU's memory. */
+  map(readPages: Int32Array, writePages: Int32Array, ramBase: number, nowhere: number): void {
+    const { readsRam, isBank1, writable } = this;
     for (let page = FIRST_PAGE; page < 0x100; page++) {
-      const inBank1 = page < UNBANKED_PAGE && (register & BANK_1) !== 0;
-      const ram = this.ramBase + ((page - FIRST_PAGE + (inBank1 ? 0 : UNBANKED_PAGE - FIRST_PAGE)) << 8);
-      this.readPages[page] = readsRam ? ram : page << 8;
-      this.writePages[page] = this.writable ? ram : this.nowhere;
+      const ram =
+        ramBase + ((page - FIRST_PAGE + (page < UNBANKED_PAGE && isBank1 ? 0 : UNBANKED_PAGE - FIRST_PAGE)) << 8);
+      readPages[page] = readsRam ? ram : page << 8;
+      writePages[page] = writable ? ram : nowhere;
     }
   }
 }

@@ -1,23 +1,26 @@
-/** How the bare Apple II is stored. */
+/** How an Apple II and a IIe are stored. */
 import * as state from "../../base/state.js";
 import { romShape, romStateOf } from "../../device/rom-socket.js";
 import { HOST_HZ, INNER_STATE, type Migration, type StateFormat } from "../../device/saved-state.js";
 import { CPU_STATE } from "../../mos6502/cpu.js";
+import { KEYBOARD_STATE, Keyboard } from "./keyboard.js";
 import { LANGUAGE_CARD_BYTES, LANGUAGE_CARD_STATE } from "./language-card.js";
+import { AUX_BYTES, RAM_BYTES } from "./memory.js";
+import { TEXT } from "./soft-switches.js";
 
-export const RAM_BYTES = 0xc000;
-
-const STATE = state.record({
+const FIELDS = {
   hostHz: HOST_HZ,
   cycle: state.count,
   cpu: CPU_STATE,
   ram: state.bytes(RAM_BYTES),
-  rom: romShape(0x3000),
   cardRom: romShape(0x100),
   languageCard: LANGUAGE_CARD_STATE,
   languageCardRam: state.bytes(LANGUAGE_CARD_BYTES),
+  keyboard: KEYBOARD_STATE,
   controller: INNER_STATE,
-});
+};
+
+const STATE = state.record({ ...FIELDS, rom: romShape(0x3000), auxRam: state.bytes(0), switches: state.u16 });
 
 export type Apple2State = state.StateOf<typeof STATE>;
 
@@ -39,4 +42,32 @@ const fromVersion1: Migration = (old, hostHz) => {
   };
 };
 
-export const APPLE2_FORMAT: StateFormat<Apple2State> = { device: "apple2", shape: STATE, migrations: [fromVersion1] };
+/** Version 2 had no keyboard or video. */
+const fromVersion2: Migration = (old) => ({
+  ...old,
+  auxRam: new Uint8Array(0),
+  switches: TEXT,
+  keyboard: new Keyboard(false).save(0),
+});
+
+export const APPLE2_FORMAT: StateFormat<Apple2State> = {
+  device: "apple2",
+  // The low byte is a IIe's.
+  shape: (value, path) => {
+    const saved = STATE(value, path);
+    if (saved.switches & 0xff) throw state.badState("it has a IIe's switches");
+    return saved;
+  },
+  migrations: [fromVersion1, fromVersion2],
+};
+
+export const APPLE2E_FORMAT: StateFormat<Apple2State> = {
+  device: "apple2e",
+  shape: state.record({
+    ...FIELDS,
+    rom: romShape(0x4000),
+    auxRam: state.bytes(AUX_BYTES),
+    switches: state.int(0, 0x1ffff),
+  }),
+  migrations: [],
+};

@@ -83,7 +83,12 @@ export class Board implements Bus {
 
   constructor(options: BoardOptions, drive: Drive, { events, timers }: Pick<Controller, "events" | "timers">) {
     const rom = options.rom ?? undefined;
-    this.rom = new RomSocket("ROM", this.memory.subarray(RAM_BYTES), OUR_ROM, rom === undefined ? rom : checkRom(rom));
+    this.rom = new RomSocket(
+      "its ROM",
+      this.memory.subarray(RAM_BYTES),
+      OUR_ROM,
+      rom === undefined ? rom : checkRom(rom),
+    );
     this.events = events;
     this.deviceNumber = checkInteger("device", options.device ?? 8, 8, 11);
     this.diskSide = new DiskSide(drive, timers);

@@ -117,7 +117,7 @@ export class Drive1541 extends DriveUnit implements SerialPort {
   }
 
   /** @internal */
-  override get testPoints(): Required<TestPoints> {
+  override get testPoints(): TestPoints {
     const { board, hostClock, events } = this;
     const { cpu } = board;
     // The last of the host's cycles that the CPU has passed.
