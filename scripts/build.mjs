@@ -43,7 +43,11 @@ await Promise.all([
     ...common,
     platform: "neutral",
     splitting: true,
-    entryPoints: { index: "src/index.ts", ...Object.fromEntries(parts.map((part) => [part, `src/${part}/index.ts`])) },
+    entryPoints: {
+      index: "src/index.ts",
+      c64: "src/commodore/c64/index.ts",
+      ...Object.fromEntries(parts.map((part) => [part, `src/${part}/index.ts`])),
+    },
     chunkNames: "chunks/[hash]",
   }),
   build({ ...cli, entryPoints: entries(["main", "worker"]) }),

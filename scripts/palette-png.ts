@@ -1,7 +1,6 @@
 // Shrinks a PNG to 256 colours, which neither canvas library that we can count on will write.
 import { createCanvas, loadImage } from "@napi-rs/canvas";
-import { zlibSync } from "fflate";
-import { crc32 } from "../src/base/crc32.js";
+import { indexedPng } from "../src/draw/indexed-png.js";
 
 type Colour = readonly number[];
 
@@ -11,7 +10,7 @@ const MIN_DISTANCE = 5;
 const distance = (a: Colour, b: Colour): number => Math.hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
 const colourOf = (pixel: number): Colour => [pixel & 0xff, (pixel >> 8) & 0xff, (pixel >> 16) & 0xff];
 
-export async function palettePng(png: Buffer): Promise<Buffer> {
+export async function palettePng(png: Buffer): Promise<Uint8Array> {
   const image = await loadImage(png);
   const { width, height } = image;
   const context = createCanvas(width, height).getContext("2d");
@@ -30,23 +29,10 @@ export async function palettePng(png: Buffer): Promise<Buffer> {
     indexes.set(pixel, isNew ? palette.push(colourOf(pixel)) - 1 : distances.indexOf(least));
   }
 
-  // Each row begins with its filter, 0.
-  const rows = new Uint8Array(height * (width + 1));
-  for (const [i, pixel] of pixels.entries()) rows[i + Math.floor(i / width) + 1] = indexes.get(pixel) as number;
-  return Buffer.concat([
-    png.subarray(0, 8),
-    chunk("IHDR", Buffer.concat([word(width), word(height), Uint8Array.of(8, 3, 0, 0, 0)])),
-    chunk("PLTE", Uint8Array.from(palette.flat())),
-    chunk("IDAT", zlibSync(rows, { level: 9 })),
-    chunk("IEND", new Uint8Array()),
-  ]);
-}
-
-function chunk(type: string, data: Uint8Array): Buffer {
-  const body = Buffer.concat([Buffer.from(type), data]);
-  return Buffer.concat([word(data.length), body, word(crc32(body))]);
-}
-
-function word(value: number): Uint8Array {
-  return Uint8Array.of(value >>> 24, value >>> 16, value >>> 8, value);
+  return indexedPng({
+    width,
+    height,
+    pixels: Uint8Array.from(pixels, (pixel) => indexes.get(pixel) as number),
+    palette: palette.map(([red, green, blue]) => (red << 16) | (green << 8) | blue),
+  });
 }

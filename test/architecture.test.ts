@@ -45,7 +45,8 @@ test("the commands, the debugger and the workbench reach no hardware but through
   // The demo is a tour of one drive, and `dos` is the computer at the other end of a serial bus.
   const isFree = (file, other) =>
     file === "cli/commands/demo.ts" || /^commodore\/(serial\/|1541\/demo-disk)/.test(other);
-  const isHardware = (other) => /^(commodore|apple|mfm)\/|^systems\/(?!catalogue|choose|system)/.test(other);
+  const isHardware = (other) =>
+    /^(commodore|apple|mfm)\/|^systems\/(?!catalogue|choose|system|find-roms|host-verbs)/.test(other);
   const direct = files
     .filter((file) => ["cli", "inspect", "workbench"].includes(layerOf(file)))
     .flatMap((file) =>
@@ -61,9 +62,9 @@ test.each(["index.ts", ...[...FAMILIES, "inspect", "draw"].map((entry) => `${ent
   (entry) => {
     const reached = new Set([entry]);
     for (const file of reached) for (const other of importsOf(file, false)) reached.add(other);
-    expect([...reached].filter((file) => FAMILIES.includes(layerOf(file)) && layerOf(file) !== layerOf(entry))).toEqual(
-      [],
-    );
+    // The debugger decodes the serial bus, and these two files hold only its numbers.
+    const isChip = (file) => FAMILIES.includes(layerOf(file)) && !/^commodore\/serial\/(lines|codes)/.test(file);
+    expect([...reached].filter((file) => isChip(file) && layerOf(file) !== layerOf(entry))).toEqual([]);
   },
 );
 

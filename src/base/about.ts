@@ -5,8 +5,16 @@ export function about<T>(path: string, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    if (!(error instanceof BitslipError) || error.code === "io") throw error;
-    error.message = `${path}: ${error.message}`;
-    throw error;
+    throw named(path, error);
   }
+}
+
+/** The same, for work that is under way. */
+export function aboutLater<T>(path: string, work: Promise<T>): Promise<T> {
+  return work.catch((error) => Promise.reject(named(path, error)));
+}
+
+function named(path: string, error: unknown): unknown {
+  if (error instanceof BitslipError && error.code !== "io") error.message = `${path}: ${error.message}`;
+  return error;
 }

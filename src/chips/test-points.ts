@@ -17,11 +17,15 @@ export interface TestPoints {
   readonly peripherals?: Peripherals;
   readonly runner?: Runner;
   readonly serial?: SerialLines;
+  /** Where the host's program counter is known: that of `host`, or what a recording gives. -1 if it has given none. */
+  hostPc?(): number;
 }
 
 /** A machine that can run with no host. Its cycles count from power-on, and are never rebased. */
 export interface Runner {
   readonly cycle: number;
+  /** For one that cannot run for ever. */
+  readonly endCycle?: number;
   runTo(cycle: number): void;
   /** Brings any other count of time up to `cycle`. */
   settle?(): void;
@@ -38,6 +42,24 @@ export interface SerialLines {
   readonly low: number;
   cycleAt(hostCycle: number): number;
   pull(lines: number): void;
+  watch(probe: SerialProbe | undefined): void;
+}
+
+/** What a Commodore drive tells of its orders, in its own cycles. It costs the drive none of its shortcuts. */
+export interface SerialProbe {
+  /** The lines that each side now holds low. */
+  lines(cycle: number, hostLow: number, driveLow: number): void;
+  /** The drive's CPU has put a job in the queue. */
+  job(cycle: number, job: Job): void;
+}
+
+export interface Job {
+  /** The place in the queue, which has a buffer of its own. */
+  readonly slot: number;
+  readonly code: number;
+  /** What the job is for, which need not be where the head is. */
+  readonly toTrack: number;
+  readonly sector: number;
 }
 
 export interface Inspectable {
@@ -48,7 +70,7 @@ export interface Inspectable {
 export function testPointsOf(device: object): TestPoints {
   const points = (device as Partial<Inspectable> | undefined)?.testPoints;
   if (points) return points;
-  throw new BitslipError("bad-argument", "expected a Drive1541, a disk controller or the Apple II bench");
+  throw new BitslipError("bad-argument", "expected a Drive1541, a disk controller, a C64 or an Apple II");
 }
 
 /** Runs a device by its CPU. It is a class, since an object literal with a getter is slow to read on every cycle. */

@@ -23,6 +23,15 @@ export function integer(min = 0, max = Number.MAX_SAFE_INTEGER): (text: string) 
   };
 }
 
+/** The same, or with a fraction. */
+export function decimal(min: number, max: number): (text: string) => number {
+  return (text) => {
+    const value = /^\d*\.\d+$/.test(text) ? Number(text) : integer()(text);
+    if (value >= min && value <= max) return value;
+    throw new InvalidArgumentError(`Expected a number from ${min} to ${max}.`);
+  };
+}
+
 export function trackNumber(text: string): number {
   return /^\d+\.(0|25|5|75)0*$/.test(text) ? Number(text) : integer(0, 255)(text);
 }

@@ -16,7 +16,7 @@ const SUMMARIES = {
   trace: "list what the controller sees, pulse by pulse",
   render: "draw the disk's surface, or one track",
   workbench: "serve the browser debugger on 127.0.0.1",
-  run: "run 6502 code, or a test ROM, in a drive",
+  run: "boot a disk, or run 6502 code or a test ROM",
   bridge: "be a drive on stdin and stdout, for another emulator",
   play: "play or render a sound container or a VGM",
   pack: "make a sound container from VGM files",

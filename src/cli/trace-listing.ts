@@ -1,5 +1,6 @@
 /** Events as the lines that `trace` prints. */
 import { hex } from "../base/bytes.js";
+import { describeOrder } from "../inspect/bus/listing.js";
 import type { HeadEvent, Place } from "../inspect/events.js";
 import { MARK_CELLS } from "../inspect/tap.js";
 import { paint } from "./terminal.js";
@@ -48,6 +49,7 @@ export class Listing {
       case "sync": this.addSync(event); break;
       case "slip": this.addSlip(event); break;
       case "access": this.addAccess(event); break;
+      case "bus": case "job": this.line(event, paint("cyan", describeOrder(event))); break;
       case "step": this.line(event, `step to track ${event.track}${event.head ? ", head 1" : ""}`); break;
       case "motor": this.line(event, `motor ${event.on ? "on" : "off"}`); break;
       case "write": this.line(event, paint("red", event.active ? "write begins" : "write ends")); break;

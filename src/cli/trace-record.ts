@@ -4,8 +4,10 @@ import type { EventKind, HeadEvent, Place } from "../inspect/events.js";
 import type { Session } from "../inspect/session.js";
 import { UnreadCells } from "../inspect/unread-cells.js";
 import { VcdWriter } from "../inspect/vcd.js";
+import type { Programs } from "../systems/system.js";
 import { writeOutput } from "./files.js";
 import { plain } from "./terminal.js";
+import { asJson } from "./trace-bus.js";
 import { bitsOf, Listing, type ListingOptions } from "./trace-listing.js";
 
 interface Options {
@@ -15,8 +17,21 @@ interface Options {
   json?: boolean;
 }
 
-export const SLICE_CYCLES = 20_000;
-const KINDS = ["pulse", "cell", "sync", "byte", "slip", "access", "step", "motor", "write", "reversal"] as const;
+const SLICE_CYCLES = 20_000;
+const KINDS = [
+  "pulse",
+  "cell",
+  "sync",
+  "byte",
+  "slip",
+  "access",
+  "step",
+  "motor",
+  "write",
+  "reversal",
+  "bus",
+  "job",
+] as const;
 
 /** Runs to `endCycle`, or else for the turns that were asked for. */
 export async function record(
@@ -29,10 +44,7 @@ export async function record(
   const start = session.place;
   const status = session.status();
   const programs = runsCode ? session.programs : undefined;
-  const instructionOf = ({ register, write, pc = 0 }: HeadEvent<"access">): string | undefined =>
-    programs && (write || !programs.isPolled(register))
-      ? `${session.disassemble(pc, 1)[0].text} at $${hex(pc, 4)}`
-      : undefined;
+  const instructionOf = runsCode && !session.hasCpu ? recordedAccesses() : accessesOf(session, programs);
   const listing =
     options.json || options.vcd
       ? undefined
@@ -40,13 +52,14 @@ export async function record(
   const vcd =
     options.vcd === undefined
       ? undefined
-      : new VcdWriter({ ...start, ...status, pc: runsCode ? start.pc : undefined }, notes);
+      : new VcdWriter({ ...start, ...status, pc: runsCode && session.hasCpu ? start.pc : undefined }, notes);
   const tally = new Tally(start, options.json ? instructionOf : undefined);
   const unread = new UnreadCells((place) => session.trackAt(place));
   const kinds: readonly EventKind[] = vcd && runsCode ? [...KINDS, "instruction"] : KINDS;
   for (const kind of kinds) {
     session.watch(kind, (event) => {
-      for (const consumer of [listing, vcd, tally]) consumer?.add(event);
+      for (const consumer of [listing, vcd]) consumer?.add(event);
+      tally.add(options.json ? asJson(event, session) : event);
       if (event.kind === "slip" && event.bits !== 0 && programs?.pausesReading) unread.pause();
       const missed = unread.add(event);
       if (missed) for (const consumer of [listing, tally]) consumer?.addUnread(missed);
@@ -69,6 +82,23 @@ export async function record(
   return {
     json: { seconds: seconds - start.seconds, ...tally.json() },
     lines: [...(listing?.finish() ?? []), tally.summary(seconds), ...saved],
+  };
+}
+
+function accessesOf(session: Session, programs: Programs | undefined): ListingOptions["instructionOf"] {
+  return ({ register, write, pc = 0 }) =>
+    programs && (write || !programs.isPolled(register))
+      ? `${session.disassemble(pc, 1)[0].text} at $${hex(pc, 4)}`
+      : undefined;
+}
+
+/** A recording holds no instructions. A read of the register that was read last is taken for polling. */
+function recordedAccesses(): ListingOptions["instructionOf"] {
+  let polled = -1;
+  return ({ register, write, pc }) => {
+    const isPoll = !write && register === polled;
+    polled = write ? -1 : register;
+    return isPoll ? undefined : `register ${register}${pc === undefined ? "" : ` at $${hex(pc, 4)}`}`;
   };
 }
 

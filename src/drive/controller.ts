@@ -1,10 +1,20 @@
+import type { EventSource } from "../base/events.js";
 import type { Device } from "../device/device.js";
 import type { EventQueue } from "../device/event-queue.js";
 import type { HostClock } from "../device/host-clock.js";
+import type { Disk } from "../disk/disk.js";
 import type { Scheduler } from "../time/scheduler.js";
+import type { DriveEvents } from "./drive-events.js";
 import type { Mechanism } from "./mechanism.js";
 import type { Probe } from "./probe.js";
 import type { Register } from "./registers.js";
+
+/** What a recording needs of a drive. */
+export interface PluggedDrive extends Pick<EventSource<DriveEvents>, "on"> {
+  readonly disk: Disk | undefined;
+  readonly mechanism: Mechanism;
+  reads(disk: Disk): boolean;
+}
 
 /** A device that works drives, as those drives, a computer around it and a debugger see it. */
 export interface Controller extends Device {
@@ -14,6 +24,7 @@ export interface Controller extends Device {
   readonly clockHz: number;
   readonly timers: Scheduler;
   readonly events: EventQueue;
+  readonly plugged: readonly PluggedDrive[];
   /** That of the selected drive, and those of all. */
   readonly mechanism: Mechanism | undefined;
   readonly mechanisms: readonly Mechanism[];

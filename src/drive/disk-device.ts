@@ -15,7 +15,8 @@ export abstract class DiskDevice extends ClockedDevice {
   readonly timers = new Scheduler();
   /** @internal The probe, for the device's own use. */
   protected watcher: Probe | undefined = undefined;
-  private readonly plugged: readonly Drive[];
+  /** @internal */
+  readonly plugged: readonly Drive[];
 
   /** @internal `clockHz` is that of the drives' ticks. */
   constructor(hostClock: HostClock, clockHz: number, drives: readonly (Drive | undefined)[]) {

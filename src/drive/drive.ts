@@ -73,7 +73,7 @@ export class Drive extends EventSource<DriveEvents> {
     checkDisk(disk);
     this.takeOut();
     this.change((tick) => this.slot.insert(tick, disk));
-    if (!this.design.media.includes(disk.medium)) this.warnOf(disk);
+    if (!this.reads(disk)) this.warnOf(disk);
     this.events.finish();
   }
 
@@ -101,6 +101,11 @@ export class Drive extends EventSource<DriveEvents> {
   currentDisk(): Disk | undefined {
     if (this.mechanism.writing) this.change((tick) => this.mechanism.flush(tick));
     return this.disk;
+  }
+
+  /** @internal */
+  reads(disk: Disk): boolean {
+    return this.design.media.includes(disk.medium);
   }
 
   /** @internal Whether a disk is in, and its notch or tab lets it be written. */

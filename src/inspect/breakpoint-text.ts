@@ -1,10 +1,15 @@
 /** Breakpoints as people type and read them. */
 import { hex } from "../base/bytes.js";
 import { BitslipError } from "../base/error.js";
+import { petsciiOf, textOf } from "../base/petscii.js";
 import type { Breakpoint } from "./breakpoints.js";
+import { JOB_NAMES } from "./bus/commands.js";
+import type { CpuId } from "./events.js";
 
 const NUMBER = String.raw`(\d+|(?:\$|0x)[\da-f]+)`;
 const DECIMAL = String.raw`(\d+(?:\.\d+)?)`;
+
+const CPU = "(?:(drive|host|c64) )?";
 
 type Access = "read" | "write" | undefined;
 
@@ -13,11 +18,20 @@ const maybe = (key: string, text: string | undefined): object => (text === undef
 const accessOf = (word: string | undefined): { access?: Access } =>
   word === "read" || word === "write" ? { access: word } : {};
 
+const cpuOf = (word: string | undefined): { cpu?: CpuId } => (word ? { cpu: word === "drive" ? word : "host" } : {});
+const commandOf = (text: string | undefined): { text?: string } => (text ? { text: petsciiOf(text) } : {});
+
 const FORMS: readonly (readonly [string, (groups: string[]) => Breakpoint])[] = [
-  [`(?:pc )?${NUMBER}`, ([address]) => ({ kind: "pc", address: numberOf(address) })],
+  [`${CPU}(?:pc )?${NUMBER}`, ([cpu, address]) => ({ kind: "pc", address: numberOf(address), ...cpuOf(cpu) })],
   [
-    `(read|write|memory) ${NUMBER}(?: ?- ?${NUMBER})?`,
-    ([word, address, to]) => ({ kind: "memory", address: numberOf(address), ...maybe("to", to), ...accessOf(word) }),
+    `${CPU}(read|write|memory) ${NUMBER}(?: ?- ?${NUMBER})?`,
+    ([cpu, word, address, to]) => ({
+      kind: "memory",
+      address: numberOf(address),
+      ...maybe("to", to),
+      ...accessOf(word),
+      ...cpuOf(cpu),
+    }),
   ],
   [
     `(?:(read|write) )?register(?: ${NUMBER})?`,
@@ -42,10 +56,27 @@ const FORMS: readonly (readonly [string, (groups: string[]) => Breakpoint])[] = 
     }),
   ],
   ["(weak|write|slip)", ([kind]) => ({ kind: kind as "weak" | "write" | "slip" })],
+  [
+    `(?:command )?(m-[wre])(?: ${NUMBER})?`,
+    ([text, address]) => ({ kind: "command", ...commandOf(text), ...maybe("address", address) }),
+  ],
+  [
+    String.raw`(b-[a-z]|u[\da-j])|command(?: (.+))?`,
+    ([name, text]) => ({ kind: "command", ...commandOf(name ?? text) }),
+  ],
+  [
+    `job(?: (${JOB_NAMES.join("|")}))?(?: ${NUMBER}(?:[ /]${NUMBER})?)?`,
+    ([name, track, sector]) => ({
+      kind: "job",
+      ...(name && { name }),
+      ...maybe("track", track),
+      ...maybe("sector", sector),
+    }),
+  ],
 ];
 
 const EXAMPLES =
-  "pc $0300, read $1C01, write $0300-$03FF, register 13, track 18 angle 90, step, sync > 40, bytes D5 AA ??, sync bytes 52, weak, write or slip";
+  "pc $0300, host pc $C000, read $1C01, write $0300-$03FF, register 13, track 18 angle 90, step, sync > 40, bytes D5 AA ??, sync bytes 52, weak, write, slip, M-W, M-W $1C00, U1, command or job read 18/0";
 
 export function parseBreakpoint(text: string): Breakpoint {
   const words = text.trim().toLowerCase().replace(/\s+/g, " ");
@@ -62,10 +93,10 @@ export function describeBreakpoint(breakpoint: Breakpoint): string {
   const named = (name: string, value: number | undefined): string => (value === undefined ? "" : `${name} ${value}`);
   switch (breakpoint.kind) {
     case "pc":
-      return `pc $${hex(breakpoint.address, 4)}`;
+      return words(breakpoint.cpu, `pc $${hex(breakpoint.address, 4)}`);
     case "memory": {
       const { access = "memory", address, to } = breakpoint;
-      return `${access} $${hex(address, 4)}${to === undefined ? "" : `-$${hex(to, 4)}`}`;
+      return words(breakpoint.cpu, `${access} $${hex(address, 4)}${to === undefined ? "" : `-$${hex(to, 4)}`}`);
     }
     case "register":
       return words(breakpoint.access, "register", breakpoint.register?.toString());
@@ -78,6 +109,14 @@ export function describeBreakpoint(breakpoint: Breakpoint): string {
     case "bytes": {
       const bytes = breakpoint.pattern.map((byte) => (byte === null ? "??" : hex(byte)));
       return words(breakpoint.afterSync && "sync", "bytes", ...bytes);
+    }
+    case "command": {
+      const { text = "", address } = breakpoint;
+      return words("command", textOf(text), address !== undefined && `$${hex(address, 4)}`);
+    }
+    case "job": {
+      const { name, track, sector } = breakpoint;
+      return words("job", name, [track, sector].filter((number) => number !== undefined).join("/"));
     }
     default:
       return breakpoint.kind;

@@ -1,16 +1,25 @@
 import { BitslipError, checkInteger, checkRange } from "../base/error.js";
-import type { TestPoints } from "../chips/test-points.js";
+import type { Job, TestPoints } from "../chips/test-points.js";
 import { MAX_TRACK } from "../disk/disk.js";
 import { TURN } from "../disk/track.js";
+import { commandName, JOB_NAMES, jobName, memoryOperands, writtenBytes } from "./bus/commands.js";
+import type { CpuTap } from "./cpu-tap.js";
+import type { BusMessage, CpuId } from "./events.js";
 import { Kind, type Signal } from "./signal.js";
 import { MAX_PATTERN_BYTES, type Passage } from "./tap.js";
 import { type Arc, weakZones } from "./weak-zones.js";
 
 export type Breakpoint =
-  /** Our CPU is about to execute `address`. */
-  | { readonly kind: "pc"; readonly address: number }
+  /** Our CPU is about to execute `address`. Of two, `cpu` is by default the drive's, or a debugger's `focus`. */
+  | { readonly kind: "pc"; readonly address: number; readonly cpu?: CpuId }
   /** Our CPU touches `address`, or any up to `to`. */
-  | { readonly kind: "memory"; readonly address: number; readonly to?: number; readonly access?: "read" | "write" }
+  | {
+      readonly kind: "memory";
+      readonly address: number;
+      readonly to?: number;
+      readonly access?: "read" | "write";
+      readonly cpu?: CpuId;
+    }
   /** A CPU touches a register of the controller, or any. */
   | { readonly kind: "register"; readonly register?: number; readonly access?: "read" | "write" }
   /** `angle` passes the head; or, with no angle, the head arrives. What is left out may be anything. */
@@ -24,7 +33,11 @@ export type Breakpoint =
   /** The write gate opens. */
   | { readonly kind: "write" }
   /** A 1 is thrown away, other than by a sync. */
-  | { readonly kind: "slip" };
+  | { readonly kind: "slip" }
+  /** A command has gone over the serial bus: any, or one that begins with `text`. M-W, M-R and M-E have an `address`. */
+  | { readonly kind: "command"; readonly text?: string; readonly address?: number }
+  /** A 1541 is given a job: any, or one such as "read" or "execute". */
+  | { readonly kind: "job"; readonly name?: string; readonly track?: number; readonly sector?: number };
 
 /** @internal */
 export interface Trigger {
@@ -33,13 +46,13 @@ export interface Trigger {
   fires(signal: Signal, passage: Passage): boolean;
 }
 
-/** @internal Checks a user's breakpoint. */
-export function triggerOf(breakpoint: Breakpoint, target: TestPoints): Trigger {
+/** @internal Checks a user's breakpoint. `cpuOf` refuses a CPU that is not there. */
+export function triggerOf(breakpoint: Breakpoint, target: TestPoints, cpuOf: (id?: CpuId) => CpuTap): Trigger {
   switch (breakpoint?.kind) {
     case "pc":
-      return onAccess(Kind.Instruction, addressesOf(breakpoint, target));
+      return onAccess(cpuOf(breakpoint.cpu).instructionKind, addressesOf(breakpoint));
     case "memory":
-      return onAccess(Kind.Memory, addressesOf(breakpoint, target), breakpoint.access);
+      return onAccess(cpuOf(breakpoint.cpu).memoryKind, addressesOf(breakpoint), breakpoint.access);
     case "register": {
       const { register, access } = breakpoint;
       if (register !== undefined) checkInteger("register", register, 0, 15);
@@ -57,8 +70,14 @@ export function triggerOf(breakpoint: Breakpoint, target: TestPoints): Trigger {
       return { kinds: 1 << Kind.Write, fires: ({ flag }) => flag };
     case "slip":
       return { kinds: 1 << Kind.Slip, fires: ({ value }, { inSync }) => value !== 0 && !inSync };
+    case "command":
+    case "job":
+      if (!target.serial) throw refusal(`a breakpoint on a ${breakpoint.kind} needs a Commodore drive`);
+      return breakpoint.kind === "job" ? onJob(breakpoint) : onCommand(breakpoint);
     default:
-      throw refusal("a breakpoint's kind is pc, memory, register, position, sync, bytes, weak, write or slip");
+      throw refusal(
+        "a breakpoint's kind is pc, memory, register, position, sync, bytes, weak, write, slip, command or job",
+      );
   }
 }
 
@@ -69,8 +88,7 @@ export function passes(angle: number, from: number, to: number): boolean {
 
 const refusal = (message: string): BitslipError => new BitslipError("bad-argument", message);
 
-function addressesOf({ address, to = address }: { address: number; to?: number }, { bench }: TestPoints): number[] {
-  if (!bench) throw refusal("a breakpoint on an address needs one of bitslip's CPUs, and this device has none");
+function addressesOf({ address, to = address }: { address: number; to?: number }): number[] {
   return [checkInteger("address", address, 0, 0xffff), checkInteger("to", to, address, 0xffff)];
 }
 
@@ -129,4 +147,32 @@ function onWeakZone({ controller }: TestPoints): Trigger {
       return false;
     },
   };
+}
+
+/** The DOS knows a command by one or two letters, so "B-E" stands for "BLOCK-EXECUTE" too, and "U1" for "UA". */
+function onCommand({ text: wanted = "", address }: { text?: string; address?: number }): Trigger {
+  if (typeof wanted !== "string") throw refusal("a command's text is a string");
+  if (address !== undefined) checkInteger("address", address, 0, 0xffff);
+  const name = /^([MB]-.|U.)$/.test(wanted) ? commandName(wanted) : undefined;
+  return {
+    kinds: 1 << Kind.Bus,
+    fires({ details }) {
+      const { type, text = "" } = details as BusMessage;
+      if (type !== "command" || !(text.startsWith(wanted) || commandName(text) === name)) return false;
+      if (address === undefined) return true;
+      const { address: from = Infinity, rest = "" } = memoryOperands(text) ?? {};
+      return address >= from && address < from + (text[2] === "W" ? writtenBytes(rest).length : 1);
+    },
+  };
+}
+
+function onJob({ name, track, sector }: { name?: string; track?: number; sector?: number }): Trigger {
+  if (name !== undefined && !JOB_NAMES.includes(name)) throw refusal(`a job is one of ${JOB_NAMES.join(", ")}`);
+  if (track !== undefined) checkInteger("track", track, 1, MAX_TRACK);
+  if (sector !== undefined) checkInteger("sector", sector, 0, 0xff);
+  const fits = (job: Job): boolean =>
+    jobName(job.code) === (name ?? jobName(job.code)) &&
+    job.toTrack === (track ?? job.toTrack) &&
+    job.sector === (sector ?? job.sector);
+  return { kinds: 1 << Kind.Job, fires: ({ details }) => fits(details as Job) };
 }

@@ -1,5 +1,6 @@
 import type { Bench } from "../mos6502/bench.js";
 import type { Bus, Cpu } from "../mos6502/cpu.js";
+import type { CpuId } from "./events.js";
 import { Kind } from "./signal.js";
 import type { Tap } from "./tap.js";
 
@@ -11,20 +12,27 @@ export class CpuTap implements Bus {
   readonly memory: Uint8Array;
   readonly readPages = NO_PAGES;
   readonly writePages = NO_PAGES;
-  private readonly bench: Bench;
-  private readonly cpu: Cpu;
+  readonly cpu: Cpu;
+  /** What it calls an instruction, and a bus cycle. */
+  readonly instructionKind: Kind;
+  readonly memoryKind: Kind;
   private readonly bus: Bus;
-  private readonly tap: Tap;
-  private readonly ticksPerCycle: number;
-  private lookedCycle = -1;
+  /** Whether the instruction that is about to begin has been told of. RDY can hold it up for many cycles. */
+  private hasLooked = false;
 
-  constructor(bench: Bench, tap: Tap, ticksPerCycle: number) {
-    this.bench = bench;
+  /** `isSecond` is for a computer beside a drive's CPU. `tick` is the controller's present one. */
+  constructor(
+    readonly id: CpuId,
+    readonly bench: Bench,
+    isSecond: boolean,
+    private readonly tap: Tap,
+    private readonly tick: () => number,
+  ) {
     this.cpu = bench.cpu;
     this.bus = bench.cpu.bus;
     this.memory = this.bus.memory;
-    this.tap = tap;
-    this.ticksPerCycle = ticksPerCycle;
+    this.instructionKind = isSecond ? Kind.HostInstruction : Kind.Instruction;
+    this.memoryKind = isSecond ? Kind.HostMemory : Kind.Memory;
   }
 
   connect(on: boolean): void {
@@ -35,14 +43,14 @@ export class CpuTap implements Bus {
   /** Tells of an instruction that is about to begin, once. */
   look(): void {
     const { cpu } = this;
-    if (cpu.cycle === this.lookedCycle || !cpu.aboutToExecute) return;
-    this.lookedCycle = cpu.cycle;
-    this.tap.send(Kind.Instruction, this.tick, 0, cpu.pc, false);
+    if (this.hasLooked || !cpu.aboutToExecute) return;
+    this.hasLooked = true;
+    this.tap.send(this.instructionKind, this.tick(), 0, cpu.pc, false);
   }
 
   /** Keeps `look` quiet about the instruction at which the CPU has been put. */
   skip(): void {
-    this.lookedCycle = this.cpu.cycle;
+    this.hasLooked = this.cpu.aboutToExecute;
   }
 
   read(address: number): number {
@@ -67,13 +75,9 @@ export class CpuTap implements Bus {
     return this.bus.nextOverflowCycle?.(cycle) ?? Infinity;
   }
 
-  private get tick(): number {
-    return Math.floor(this.cpu.cycle * this.ticksPerCycle);
-  }
-
   private beginInstruction(): void {
     const { cpu } = this;
-    if (cpu.cycle !== this.lookedCycle) {
+    if (!this.hasLooked) {
       // Runs no cycle, but makes the controller report what happened during the instruction before.
       this.bench.runCpuTo(cpu.cycle);
       this.look();
@@ -83,7 +87,8 @@ export class CpuTap implements Bus {
   }
 
   private report(address: number, value: number, isWrite: boolean): void {
-    this.tap.send(Kind.Memory, this.tick, value, address, isWrite);
+    this.hasLooked = false;
+    this.tap.send(this.memoryKind, this.tick(), value, address, isWrite);
     this.cpu.endRunAt(this.cpu.cycle + 1);
   }
 }

@@ -4,11 +4,14 @@ import type { Device } from "../device/device.js";
 import type { SavedState } from "../device/saved-state.js";
 import type { Bench } from "../mos6502/bench.js";
 import { passes } from "./breakpoints.js";
-import type { HeadEvent, Place } from "./events.js";
+import type { BusMonitor } from "./bus/monitor.js";
+import type { CpuTap } from "./cpu-tap.js";
+import type { CpuId, HeadEvent, Place } from "./events.js";
 import { History, type Subject } from "./history.js";
 import { type Hit, Inspector } from "./inspector.js";
 import { checkRam, storeInRam } from "./ram.js";
 import { Kind, placeOf, Signal } from "./signal.js";
+import { maySkim, needsHead, runWatchingOnly } from "./skim.js";
 import { Passage } from "./tap.js";
 
 export type StepUnit = "cycle" | "instruction" | "cell" | "byte" | "sync" | "turn";
@@ -21,6 +24,8 @@ export interface Stop {
   readonly breakpoint?: number;
   /** What set the breakpoint off. */
   readonly event?: HeadEvent;
+  /** Which of two CPUs has jammed. */
+  readonly cpu?: CpuId;
 }
 
 export interface DebuggerOptions {
@@ -53,6 +58,10 @@ interface Snapshot {
   readonly passage: Passage;
   readonly probeMemory: object;
   readonly logCount: number;
+  readonly monitor: BusMonitor;
+  readonly busCount: number;
+  /** Whether the head was not being watched, so that `passage` and `probeMemory` are out of date. */
+  readonly isCold: boolean;
 }
 
 const HISTORY_BYTES = 64 << 20;
@@ -75,6 +84,10 @@ export class Debugger extends Inspector {
   /** In the last cycle: the hits, and the disk's position before it. */
   private readonly hits: Hit[] = [];
   private positionBefore = 0;
+  private focused: CpuId | undefined = undefined;
+  /** Whether the head has gone unwatched in the stretch that has just been run, and in any. */
+  private isCold = false;
+  private hasSkimmed = false;
 
   constructor(machine: Pick<Device, "save" | "restore">, options: DebuggerOptions = {}) {
     const maxBytes = checkInteger("historyBytes", options.historyBytes ?? HISTORY_BYTES, 0, MAX_CYCLE);
@@ -95,9 +108,18 @@ export class Debugger extends Inspector {
     this.begin();
   }
 
-  /** The CPU's cycles so far. */
+  /** The CPU's cycles so far. With a C64, they are its drive's. */
   get cycle(): number {
     return this.runner.cycle;
+  }
+
+  /** Of a C64 and its drive: whose instructions are stepped, and whose registers, memory and addresses are meant. */
+  get focus(): CpuId | undefined {
+    return this.focused ?? this.cpuTaps.at(0)?.id;
+  }
+
+  set focus(id: CpuId | undefined) {
+    this.focused = this.cpuTapOf(id).id;
   }
 
   /** As far back as the history goes. */
@@ -109,14 +131,16 @@ export class Debugger extends Inspector {
   get place(): Place {
     const signal = this.tap.locate(this.presentTick(), new Signal());
     const cpu = this.target.bench?.cpu;
+    const host = this.target.host?.cpu;
     if (cpu?.betweenInstructions) signal.pc = cpu.pc;
+    if (host?.betweenInstructions) signal.hostPc = host.pc;
     return { ...placeOf(signal, this.target), cycle: this.cycle };
   }
 
   /** The CPU's registers, or undefined if a script is the host. */
   cpu(): CpuRegisters | undefined {
-    const cpu = this.target.bench?.cpu;
-    if (!cpu) return undefined;
+    if (!this.focus) return undefined;
+    const { cpu } = this.bench;
     const { a, x, y, s, p, jammed, betweenInstructions } = cpu;
     const pc = betweenInstructions ? cpu.pc : cpu.instructionAddress;
     return { pc, a, x, y, s, p, midInstruction: !betweenInstructions, jammed };
@@ -128,7 +152,8 @@ export class Debugger extends Inspector {
    */
   get port(): RecordedPort {
     const { serial, controller } = this.target;
-    if (!serial) throw new BitslipError("bad-argument", "only a 1541 has a serial port");
+    if (!serial || this.target.hostPc)
+      throw new BitslipError("bad-argument", "only a 1541 has a serial port, and only while it has no host");
     const cycle = (): number => Math.max(this.hostCycle - controller.hostClock.rebasedCycles, serial.hostCycle);
     const reach = (hostCycle: number): void => {
       this.followHost(serial.cycleAt(checkInteger("cycle", hostCycle, 0, MAX_CYCLE)));
@@ -143,7 +168,9 @@ export class Debugger extends Inspector {
         checkInteger("lines", lines, 0, 7);
         reach(hostCycle);
         this.history.recordInput(lines);
+        this.hits.length = 0;
         serial.pull(lines);
+        this.tellHits();
       },
       lines(hostCycle) {
         reach(hostCycle);
@@ -155,6 +182,22 @@ export class Debugger extends Inspector {
   /** Runs until a breakpoint or a jam, and for `cycles` at most. */
   run(cycles: number): Stop {
     return this.move(() => this.runUntil(() => false, 1, checkInteger("cycles", cycles, 0, MAX_CYCLE)));
+  }
+
+  /** Like `run`, and many times as fast; but watchers hear nothing, and `recent` holds only its last few milliseconds. */
+  fastForward(cycles: number): Stop {
+    return this.move(() => {
+      const endCycle = Math.min(this.cycle + checkInteger("cycles", cycles, 0, MAX_CYCLE), this.endCycle);
+      while (maySkim(this.triggerKinds) && this.cycle < endCycle - CONTEXT_CYCLES) {
+        const fromCycle = this.cycle;
+        const toCycle = Math.min(endCycle - CONTEXT_CYCLES, this.history.dueCycle);
+        if (!this.skim(toCycle)) continue;
+        this.travel(fromCycle, true);
+        const stop = this.runUnheard(toCycle);
+        if (stop.reason !== "cycles") return stop;
+      }
+      return this.runUnheard(endCycle);
+    });
   }
 
   /** Runs to the next such thing, or to the `count`th. A turn ends at the present angle. Breakpoints stop it too. */
@@ -178,7 +221,7 @@ export class Debugger extends Inspector {
   /** Goes back to the last hit of any breakpoint, also one that was set since. */
   runBack(): Stop {
     return this.move(() => {
-      const stop = this.searchBack(() => this.hits.length > 0, 1, Infinity);
+      const stop = this.searchBack(undefined, 1, Infinity);
       return stop.reason === "step" ? this.stopAtHit() : stop;
     });
   }
@@ -228,8 +271,17 @@ export class Debugger extends Inspector {
 
   /** @internal */
   protected get bench(): Bench {
-    if (this.target.bench) return this.target.bench;
-    throw new BitslipError("bad-argument", "this machine has no CPU: a script holds its controller");
+    return this.cpuTapOf().bench;
+  }
+
+  /** @internal */
+  protected override cpuTapOf(id = this.focused): CpuTap {
+    return super.cpuTapOf(id);
+  }
+
+  /** @internal Where a recording ends. */
+  get endCycle(): number {
+    return this.runner.endCycle ?? Infinity;
   }
 
   /** @internal */
@@ -272,9 +324,8 @@ export class Debugger extends Inspector {
 
   /** @internal Starts the history over. */
   protected begin(): void {
-    this.log.clear();
-    this.tap.passage = new Passage();
-    this.tap.turnTo(this.presentTick());
+    this.isCold = false;
+    this.forgetPassage();
     this.history.startOver();
     this.leftCycle = this.latestCycle = this.cycle;
   }
@@ -287,12 +338,12 @@ export class Debugger extends Inspector {
   private arrivalOf(unit: StepUnit): () => boolean {
     const saw = (kinds: number) => (): boolean => (this.seenKinds & kinds) === kinds;
     if (unit === "cycle") return () => true;
-    if (unit === "instruction" && this.cpuTap) return saw(1 << Kind.Instruction);
+    if (unit === "instruction" && this.focus) return saw(1 << this.cpuTapOf().instructionKind);
     if (unit === "cell") return saw(1 << Kind.Cell);
     if (unit === "byte") return saw(1 << Kind.Byte);
     if (unit === "sync") return saw((1 << Kind.Sync) | (1 << Kind.SyncGrowing));
     if (unit === "turn") return this.passingOf(this.tap.passage.position);
-    const units = `cycle, ${this.cpuTap ? "instruction, " : ""}cell, byte, sync or turn`;
+    const units = `cycle, ${this.focus ? "instruction, " : ""}cell, byte, sync or turn`;
     throw new BitslipError("bad-argument", `this machine steps by ${units}, not by ${String(unit)}`);
   }
 
@@ -301,15 +352,47 @@ export class Debugger extends Inspector {
   }
 
   private runUntil(arrived: () => boolean, count: number, cycles: number): Stop {
-    const cpu = this.target.bench?.cpu;
-    const canJam = cpu !== undefined && !cpu.jammed;
-    for (let left = cycles, wanted = count; left > 0; left--) {
+    const running = this.cpuTaps.filter(({ cpu }) => !cpu.jammed);
+    for (let left = Math.min(cycles, this.endCycle - this.cycle), wanted = count; left > 0; left--) {
       this.advance();
       if (this.hits.length > 0) return this.stopAtHit();
       if (arrived() && --wanted === 0) return { reason: "step", cycle: this.cycle };
-      if (canJam && cpu.jammed) return { reason: "jam", cycle: this.cycle };
+      for (let i = 0; i < running.length; i++) {
+        const { cpu, id } = running[i];
+        if (cpu.jammed) return { reason: "jam", cycle: this.cycle, ...(this.target.host && { cpu: id }) };
+      }
     }
     return { reason: "cycles", cycle: this.cycle };
+  }
+
+  private runUnheard(toCycle: number): Stop {
+    this.quiet = true;
+    return this.runUntil(() => false, 1, toCycle - this.cycle);
+  }
+
+  private skimsToHit(toCycle: number): boolean {
+    while (this.cycle < toCycle) if (this.skim(Math.min(toCycle, this.history.dueCycle))) return true;
+    return false;
+  }
+
+  /** Runs to a cycle of this chapter in one go. True if a breakpoint fired or a CPU jammed, somewhere on the way. */
+  private skim(toCycle: number): boolean {
+    const { tap, hits, triggerKinds, cpuTaps, history } = this;
+    const running = cpuTaps.filter(({ cpu }) => !cpu.jammed);
+    this.quiet = this.hasSkimmed = true;
+    hits.length = 0;
+    runWatchingOnly(triggerKinds, toCycle, this.runner, this.target.controller, cpuTaps);
+    this.isCold = !needsHead(triggerKinds);
+    if (this.isCold) this.forgetPassage();
+    else tap.turnTo(this.presentTick());
+    if (this.cycle >= history.dueCycle) history.follow();
+    return hits.length > 0 || running.some(({ cpu }) => cpu.jammed);
+  }
+
+  private forgetPassage(): void {
+    this.log.clear();
+    this.tap.passage = new Passage();
+    this.tap.turnTo(this.presentTick());
   }
 
   private stopAtHit(): Stop {
@@ -317,16 +400,25 @@ export class Debugger extends Inspector {
     return { reason: "breakpoint", cycle: this.cycle, breakpoint, ...(event && { event }) };
   }
 
-  /** Replays one chapter after another, the latest first, until `arrived` has held `count` times. */
-  private searchBack(arrived: () => boolean, count: number, cycles: number, shortCycles = 0): Stop {
+  /** Replays one chapter after another, the latest first, until `arrival`, or with none a hit, has come `count` times. */
+  private searchBack(arrival: (() => boolean) | undefined, count: number, cycles: number, shortCycles = 0): Stop {
     const { earliestCycle } = this.history;
     const limitCycle = Math.max(this.cycle - cycles, earliestCycle);
+    const arrived = arrival ?? ((): boolean => this.hits.length > 0);
     let wanted = count;
-    this.quiet = true;
     for (let endCycle = this.cycle - 1; endCycle > limitCycle; ) {
       this.history.loadAt(endCycle - 1);
       const firstCycle = this.cycle;
       const found: number[] = [];
+      const skims = !arrival && maySkim(this.triggerKinds);
+      // Bytes or a sync may have begun in the chapter before.
+      if (this.isCold && (!skims || needsHead(this.triggerKinds))) this.travel(firstCycle, true);
+      if (skims && !this.skimsToHit(endCycle)) {
+        endCycle = firstCycle;
+        continue;
+      }
+      if (skims) this.travel(firstCycle, true);
+      this.quiet = true;
       while (this.cycle < endCycle) {
         this.advance();
         if (arrived()) found.push(this.cycle);
@@ -363,31 +455,43 @@ export class Debugger extends Inspector {
   }
 
   private advance(): void {
-    const { runner, tap, hits } = this;
+    const { runner, tap, hits, cpuTaps } = this;
     this.seenKinds = 0;
     if (hits.length > 0) hits.length = 0;
     this.positionBefore = tap.passage.position;
     runner.runTo(runner.cycle + 1);
     tap.turnTo(this.presentTick());
-    this.cpuTap?.look();
+    for (let i = 0; i < cpuTaps.length; i++) cpuTaps[i].look();
+    this.isCold = false;
     if (runner.cycle >= this.history.dueCycle) this.history.follow();
-    if (!this.quiet) for (let i = 0; i < hits.length; i++) super.onHit({ ...hits[i], cycle: runner.cycle });
+    if (!this.quiet) this.tellHits();
+  }
+
+  private tellHits(): void {
+    const { hits } = this;
+    for (let i = 0; i < hits.length; i++) super.onHit({ ...hits[i], cycle: this.cycle });
   }
 
   private capture(): Snapshot {
-    const { runner, tap, log, target } = this;
+    const { runner, tap, log, busLog, target, isCold } = this;
     runner.settle?.();
-    this.cpuTap?.skip();
+    for (const each of this.cpuTaps) each.skip();
     const probeMemory = { ...target.controller.probeMemory };
-    return { state: runner.save(), passage: tap.passage.copy(), probeMemory, logCount: log.count };
+    const bus = { monitor: tap.monitor.copy(), busCount: busLog.count };
+    return { state: runner.save(), passage: tap.passage.copy(), probeMemory, logCount: log.count, ...bus, isCold };
   }
 
-  private restore({ state, passage, probeMemory, logCount }: Snapshot): void {
+  private restore({ state, passage, probeMemory, logCount, monitor, busCount, isCold }: Snapshot): void {
     this.runner.restore(state);
     this.tap.passage = passage.copy();
     Object.assign(this.target.controller.probeMemory ?? {}, probeMemory);
     this.log.moveTo(logCount);
+    // A skim logs less than a replay of it does, so the counts no longer agree.
+    if (this.hasSkimmed) this.log.clear();
+    this.tap.monitor = monitor.copy();
+    this.busLog.count = busCount;
+    this.isCold = isCold;
     this.lastTick = 0;
-    this.cpuTap?.skip();
+    for (const each of this.cpuTaps) each.skip();
   }
 }

@@ -12,6 +12,33 @@ export interface Place {
   readonly turn: number;
   /** Where the instruction in progress began, if the CPU is one of ours. */
   readonly pc?: number;
+  /** The same for a C64, beside its drive's `pc`. */
+  readonly hostPc?: number;
+}
+
+/** Which of two CPUs. A lone 1541's is "drive", and an Apple II's is "host". */
+export type CpuId = "drive" | "host";
+
+/** Code that a computer has put in its drive's RAM. */
+export interface DriveCode {
+  readonly origin: number;
+  readonly entry: number;
+  readonly bytes: Uint8Array;
+}
+
+/** What has gone over a serial bus. The first seven types are single bytes under ATN, and the others have `text`. */
+export interface BusMessage {
+  // biome-ignore format: in two rows
+  readonly type:
+    | "listen" | "talk" | "unlisten" | "untalk" | "open" | "close" | "channel"
+    | "name" | "command" | "data" | "status" | "reply";
+  readonly device: number;
+  readonly channel?: number;
+  /** PETSCII, a character for each byte: the first 256 of `length`. */
+  readonly text?: string;
+  readonly length?: number;
+  /** For a command that starts code which was sent. */
+  readonly code?: DriveCode;
 }
 
 /** What each kind of event says, beyond its place. */
@@ -38,6 +65,12 @@ export interface EventDetails {
   instruction: unknown;
   /** Any bus cycle of our CPU, fetches and dummy accesses included. */
   memory: { readonly address: number; readonly value: number; readonly write: boolean };
+  /** The same two for a C64's CPU, whose instruction is at `hostPc`. */
+  hostInstruction: unknown;
+  hostMemory: EventDetails["memory"];
+  bus: BusMessage;
+  /** A 1541's CPU puts a job in its queue: `code` $80 reads a sector, for example. */
+  job: { readonly slot: number; readonly code: number; readonly toTrack: number; readonly sector: number };
 }
 
 export type EventKind = keyof EventDetails;
@@ -45,3 +78,5 @@ export type EventKind = keyof EventDetails;
 export type HeadEvent<Name extends EventKind = EventKind> = Name extends EventKind
   ? Place & { readonly kind: Name } & EventDetails[Name]
   : never;
+
+export type BusEvent = HeadEvent<"bus" | "job">;

@@ -7,6 +7,7 @@ import { decodeSource } from "../mos6502/source-text.js";
 import { openSongs, resemblesSong } from "../sound/open.js";
 import type { SongFile } from "../sound/song.js";
 import { ROMS } from "../systems/choose.js";
+import { isRom } from "../systems/find-roms.js";
 
 export type Identified =
   | { readonly kind: "disk"; readonly disk: Disk }
@@ -31,7 +32,7 @@ export function identify(files: readonly NamedFile[], options: OpenOptions = {})
   } catch (error) {
     if (!(error instanceof BitslipError) || files.length > 1) throw error;
     const inside = unpack(files[0], options.entry);
-    const rom = inside.length === 1 && ROMS.find((each) => each.recognizes(inside[0].bytes));
+    const rom = inside.length === 1 && ROMS.find((each) => isRom(each, inside[0].bytes));
     if (rom) return { kind: "rom", rom: rom.id, name: rom.name, bytes: inside[0].bytes };
     if (error.code === "unknown-format" && inside.some(resemblesSong))
       return { kind: "songs", file: openSongs(bytes, { name, entry: options.entry }) };

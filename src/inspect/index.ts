@@ -10,5 +10,6 @@ export {
   type StepUnit,
   type Stop,
 } from "./debugger.js";
-export type { EventDetails, EventKind, HeadEvent, Place } from "./events.js";
+export type { BusEvent, BusMessage, CpuId, DriveCode, EventDetails, EventKind, HeadEvent, Place } from "./events.js";
 export { type Hit, Inspector } from "./inspector.js";
+export { Recorder, type RecorderOptions } from "./recording/recorder.js";

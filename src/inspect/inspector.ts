@@ -2,8 +2,9 @@ import { BitslipError, checkRange } from "../base/error.js";
 import { type TestPoints, testPointsOf } from "../chips/test-points.js";
 import type { Device } from "../device/device.js";
 import { type Breakpoint, type Trigger, triggerOf } from "./breakpoints.js";
+import { BusLog } from "./bus/bus-log.js";
 import { CpuTap } from "./cpu-tap.js";
-import type { EventKind, HeadEvent, Place } from "./events.js";
+import type { BusEvent, CpuId, EventKind, HeadEvent, Place } from "./events.js";
 import { eventOf, KIND_NAMES, Kind, placeOf, type Signal } from "./signal.js";
 import { SignalLog } from "./signal-log.js";
 import { Tap } from "./tap.js";
@@ -29,8 +30,10 @@ export class Inspector {
   protected readonly target: TestPoints;
   /** @internal */
   protected readonly tap: Tap;
+  /** @internal That of the CPU which works the controller, and then a C64's. */
+  protected readonly cpuTaps: readonly CpuTap[];
   /** @internal */
-  protected readonly cpuTap: CpuTap | undefined;
+  readonly busLog = new BusLog();
   /** @internal */
   protected readonly log = new SignalLog();
   /** @internal */
@@ -44,18 +47,22 @@ export class Inspector {
   /** By Kind, and then those of "break". A list is replaced, never changed, so a handler may remove itself. */
   private readonly handlers: (readonly Handler[])[] = [...KIND_NAMES, "break"].map(() => []);
   private triggers: readonly (Trigger & { readonly id: number })[] = [];
-  private triggerKinds = 0;
+  /** @internal A bit for each Kind that a breakpoint waits for. */
+  protected triggerKinds = 0;
   private lastId = 0;
 
   constructor(device: Pick<Device, "save" | "restore">) {
     this.target = testPointsOf(device);
-    const { controller, bench, cycleHz } = this.target;
+    const { controller, bench, host, serial, cycleHz } = this.target;
     if (controller.probe) throw new BitslipError("bad-argument", "this device is being watched already: detach first");
     this.ticksPerCycle = controller.clockHz / cycleHz;
     this.tap = new Tap(this.target, this);
-    this.cpuTap = bench && new CpuTap(bench, this.tap, this.ticksPerCycle);
-    this.tap.connect(true);
-    this.cpuTap?.connect(true);
+    const tick = (): number => Math.floor((bench?.cpu.cycle ?? 0) * this.ticksPerCycle);
+    this.cpuTaps = [
+      ...(bench ? [new CpuTap(serial ? "drive" : "host", bench, false, this.tap, tick)] : []),
+      ...(host ? [new CpuTap("host", host, true, this.tap, tick)] : []),
+    ];
+    for (const tap of [this.tap, ...this.cpuTaps]) tap.connect(true);
   }
 
   /** Calls `handler` for each event of a kind, or for each hit. Returns the function that ends this. */
@@ -74,7 +81,10 @@ export class Inspector {
 
   /** Sets a breakpoint, and returns its number. */
   breakOn(breakpoint: Breakpoint): number {
-    this.setTriggers([...this.triggers, { ...triggerOf(breakpoint, this.target), id: this.lastId + 1 }]);
+    this.setTriggers([
+      ...this.triggers,
+      { ...triggerOf(breakpoint, this.target, (id) => this.cpuTapOf(id)), id: this.lastId + 1 },
+    ]);
     return ++this.lastId;
   }
 
@@ -83,7 +93,7 @@ export class Inspector {
     this.setTriggers(this.triggers.filter(({ id }) => id !== (breakpoint ?? id)));
   }
 
-  /** The events of the last `cycles`, oldest first, but for "instruction" and "memory". The last 131,072 are kept. */
+  /** The events of the last `cycles`, oldest first, but for the CPUs' and the bus's. The last 131,072 are kept. */
   recent(cycles: number): HeadEvent[] {
     const fromTick = this.presentTick() - checkRange("cycles", cycles, 0, Infinity) * this.ticksPerCycle;
     return Array.from(this.log.since(fromTick), (signal) => eventOf(signal, this.target));
@@ -91,8 +101,12 @@ export class Inspector {
 
   detach(): void {
     if (this.target.controller.probe !== this.tap) return;
-    this.tap.connect(false);
-    this.cpuTap?.connect(false);
+    for (const tap of [this.tap, ...this.cpuTaps]) tap.connect(false);
+  }
+
+  /** The "bus" and "job" events so far, oldest first. The last 8,192 are kept. */
+  recentBus(): BusEvent[] {
+    return this.busLog.since(0);
   }
 
   /** @internal */
@@ -103,9 +117,21 @@ export class Inspector {
     if (signal.tick < this.lastTick - LATE_CYCLES * this.ticksPerCycle) this.log.clear();
     this.lastTick = signal.tick;
     if (kind < Kind.Instruction) this.log.add(signal);
+    else if (kind === Kind.Bus || kind === Kind.Job) this.busLog.add(eventOf(signal, this.target) as BusEvent);
     if (kind < Kind.Turning && this.handlers[kind].length > 0 && !this.quiet)
       this.tell(kind, eventOf(signal, this.target));
     if (this.triggerKinds & (1 << kind)) this.tryTriggers(signal);
+  }
+
+  /** @internal By default it is the first. */
+  protected cpuTapOf(id?: CpuId): CpuTap {
+    const found = this.cpuTaps.find((tap) => tap.id === (id ?? tap.id));
+    if (found) return found;
+    const has = this.cpuTaps.map((tap) => `"${tap.id}"`).join(" and ");
+    const problem = has
+      ? `this machine has no "${String(id)}" CPU, only ${has}`
+      : "an address needs one of bitslip's CPUs, and this device has none";
+    throw new BitslipError("bad-argument", problem);
   }
 
   /** @internal */

@@ -1,5 +1,6 @@
 /** A debugger on whatever hardware reads a disk, for `trace` and the workbench. Unlike index.ts, it loads chips. */
 import { BitslipError, checkInteger, checkRange } from "../base/error.js";
+import type { Peripherals } from "../chips/peripherals.js";
 import type { Disk, Position } from "../disk/disk.js";
 import { copyDisk } from "../disk/disk-state.js";
 import { type Track, TURN } from "../disk/track.js";
@@ -8,13 +9,19 @@ import type { Program } from "../mos6502/assembler.js";
 import { finishInstruction } from "../mos6502/bench.js";
 import { disassemble, type Instruction } from "../mos6502/disassembler.js";
 import { systemFor } from "../systems/choose.js";
-import type { Programs, Rig, Roms, System, Wiring } from "../systems/system.js";
+import type { Programs, Rig, Roms, System } from "../systems/system.js";
 import { Debugger, type Stop } from "./debugger.js";
+import type { CpuId } from "./events.js";
 import { checkRam, storeInRam } from "./ram.js";
+import type { Recording } from "./recording/recording.js";
+import { Replay } from "./recording/replay.js";
+import { type StartUp, startUp } from "./start-up.js";
 
 export interface SessionOptions extends Roms {
   /** A controller's id. By default it is what would really read the disk. */
   via?: string;
+  /** In place of the usual one with that controller. */
+  system?: System;
   seed?: number;
 }
 
@@ -36,10 +43,33 @@ const SETTLE_CYCLES = 25_000;
 
 /** The session works on a copy of the disk. It begins at the index of the first track, or of `from`. */
 export async function openSession(disk: Disk, options: SessionOptions = {}, from?: Seek): Promise<Session> {
-  const system = systemFor(disk, options.via);
-  const session = new Session(copyDisk(disk), system, await system.load(), options);
+  const session = await powerOnSession(disk, options);
   session.seek(from ?? { track: session.tracks.min });
   return session;
+}
+
+/** The same, but it stands at power-on. */
+export async function powerOnSession(disk: Disk, options: SessionOptions): Promise<Session> {
+  const system = options.system ?? systemFor(disk, options.via);
+  const { powerOn, programs } = await system.load();
+  return new Session(copyDisk(disk), system, (other) => powerOn({ ...options, disk: other }), programs);
+}
+
+/** The same, with a recording for its host. */
+export async function replaySession(disk: Disk, recording: Recording, options: SessionOptions): Promise<Session> {
+  const { system } = recording;
+  const { powerOn, programs } = await system.load();
+  const { trackStep, heads } = powerOn({});
+  const rigWith = (other: Disk): Rig => {
+    const port = recording.portFor({ ...options, disk: other });
+    const device = new Replay(recording, port, options.rom);
+    const hold = (): void => {
+      throw new BitslipError("bad-argument", "the recording moves the head: set a breakpoint on the track instead");
+    };
+    const locksOnMarks = other.medium === "mfm";
+    return { device, drive: port.drive, trackStep, heads, locksOnMarks, hold, hostRegisters: () => device.registers() };
+  };
+  return new Session(copyDisk(disk), system, rigWith, programs);
 }
 
 export interface Seek {
@@ -57,19 +87,47 @@ export class Session extends Debugger {
   readonly cycleHz: number;
   private readonly rig: Rig;
   private readonly powerOn: (disk: Disk) => Rig;
+  /** The disk as it was at first, and as a host left it, if one has ejected it. */
+  private readonly firstDisk: Disk;
+  private ejected: Disk;
 
-  constructor(disk: Disk, system: System, wiring: Wiring, options: SessionOptions) {
-    const rig = wiring.powerOn({ ...options, disk });
+  constructor(disk: Disk, system: System, powerOn: Session["powerOn"], programs: Programs | undefined) {
+    const rig = powerOn(disk);
     super(rig.device);
     const { minTrack, maxTrack } = rig.drive.design.mechanism;
     this.rig = rig;
-    this.powerOn = (other) => wiring.powerOn({ ...options, disk: other });
+    this.powerOn = powerOn;
+    this.firstDisk = this.ejected = copyDisk(disk);
+    rig.drive.on("eject", (event) => {
+      this.ejected = event.disk;
+    });
     this.system = system;
     this.tracks = { min: minTrack, max: maxTrack, step: rig.trackStep };
     this.heads = rig.heads;
-    this.programs = wiring.programs;
+    this.programs = programs;
     this.hasCpu = this.target.bench !== undefined;
     this.cycleHz = this.target.cycleHz;
+  }
+
+  get cpuIds(): CpuId[] {
+    return this.cpuTaps.map(({ id }) => id);
+  }
+
+  get peripherals(): Peripherals | undefined {
+    return this.target.peripherals;
+  }
+
+  get hasBus(): boolean {
+    return this.target.serial !== undefined;
+  }
+
+  get replay(): Replay | undefined {
+    return this.rig.device instanceof Replay ? this.rig.device : undefined;
+  }
+
+  /** What a program has written to a C64's $D7FF. */
+  get verdict(): number | undefined {
+    return this.target.host?.verdict;
   }
 
   /** Takes the machine over, holds the head there, and goes on until `angle` passes it at full speed. */
@@ -90,29 +148,33 @@ export class Session extends Debugger {
     return this.goToAngle(wanted);
   }
 
-  /** Powers on afresh, with the disk as it now is. The history starts over. */
-  reset(): void {
-    const rig = this.powerOn(this.currentDisk());
-    if (!this.hasCpu) rig.hold(this.tracks.min, 0);
+  /** Powers on afresh, with the disk as it now is, or for a recording as it first was. The history starts over. */
+  reset(start: StartUp = {}): void {
+    const rig = this.powerOn(this.replay ? copyDisk(this.firstDisk) : this.currentDisk());
+    if (!this.hasCpu && !this.replay) rig.hold(this.tracks.min, 0);
+    startUp(rig, start);
     this.adopt(rig);
   }
 
   /** Powers on afresh, lets the firmware boot, and stands at the program's `start`. The history starts over. */
-  start({ origin, bytes, symbols }: Pick<Program, "origin" | "bytes" | "symbols">): void {
+  start({ origin, bytes, symbols }: Pick<Program, "origin" | "bytes" | "symbols">, start: StartUp = {}): void {
     const rig = this.powerOn(this.currentDisk());
-    const { bench = this.bench } = rig.device.testPoints;
+    const { host, bench: own = this.bench } = rig.device.testPoints;
+    const bench = host ?? own;
+    startUp(rig, start);
     bench.runCpuTo(this.programs?.bootCycles ?? 0);
     finishInstruction(bench);
     checkRam(bench, origin, bytes);
     storeInRam(bench, origin, bytes);
     bench.cpu.jump(symbols.get("start") ?? origin);
     this.adopt(rig);
+    if (host) this.focus = "host";
   }
 
   /** A copy of the disk, with all that has been written so far. */
   currentDisk(): Disk {
     const { disk, writing } = this.rig.drive.mechanism;
-    const copy = copyDisk(disk as Disk);
+    const copy = copyDisk(disk ?? this.ejected);
     if (!writing) return copy;
     // To lay the write down in this machine would make it differ from its own replay.
     const { device, drive } = this.powerOn(copy);
@@ -154,6 +216,8 @@ export class Session extends Debugger {
 
   private adopt({ device }: Rig): void {
     this.rig.device.restore(device.save());
+    this.tap.monitor.forget();
+    this.busLog.count = 0;
     this.begin();
   }
 }

@@ -2,7 +2,7 @@ import { Signal } from "./signal.js";
 
 /** About a turn of a 1541. */
 const CAPACITY = 1 << 17;
-const FIELDS = 6;
+const FIELDS = 7;
 
 /** The latest signals, in a ring. */
 export class SignalLog {
@@ -20,6 +20,7 @@ export class SignalLog {
     fields[at + 3] = signal.value;
     fields[at + 4] = signal.number;
     fields[at + 5] = ((signal.track * 4) << 6) | (signal.head << 5) | (signal.flag ? 16 : 0) | signal.kind;
+    fields[at + 6] = signal.hostPc;
     if (this.count - this.first > CAPACITY) this.first++;
   }
 
@@ -47,6 +48,7 @@ export class SignalLog {
       signal.pc = fields[at + 2];
       signal.value = fields[at + 3];
       signal.number = fields[at + 4];
+      signal.hostPc = fields[at + 6];
       signal.track = (packed >> 6) / 4;
       signal.head = (packed >> 5) & 1;
       signal.flag = (packed & 16) !== 0;

@@ -17,6 +17,11 @@ export enum Kind {
   /** From here on they are not logged. */
   Instruction,
   Memory,
+  HostInstruction,
+  HostMemory,
+  /** These two have a log of their own. */
+  Bus,
+  Job,
   /** From here on only breakpoints hear of them. The disk has turned from `number` to `position`. */
   Turning,
   /** A sync has grown from `number` cells to `value`. */
@@ -26,6 +31,7 @@ export enum Kind {
 // biome-ignore format: in the order of Kind
 export const KIND_NAMES: readonly EventKind[] = [
   "pulse", "cell", "sync", "byte", "slip", "access", "step", "motor", "write", "reversal", "instruction", "memory",
+  "hostInstruction", "hostMemory", "bus", "job",
 ];
 
 export const NO_PC = -1;
@@ -38,14 +44,17 @@ export class Signal {
   track = 0;
   head = 0;
   pc = NO_PC;
+  hostPc = NO_PC;
   /** A bit, bits or a byte. */
   value = 0;
   /** A count, a register or an address. */
   number = 0;
   flag = false;
+  /** All that a bus's message or a job says. */
+  details: object | undefined = undefined;
 }
 
-export function placeOf({ tick, position, track, head, pc }: Signal, target: TestPoints): Place {
+export function placeOf({ tick, position, track, head, pc, hostPc }: Signal, target: TestPoints): Place {
   const { controller, cycleHz, runner } = target;
   // A host counts from its last rebase. Our own CPU, and a script, count from power-on.
   const rebasedCycles = runner ? 0 : controller.hostClock.rebasedCycles;
@@ -58,6 +67,7 @@ export function placeOf({ tick, position, track, head, pc }: Signal, target: Tes
     angle: ((position - turn * TURN) * 360) / TURN,
     turn,
     ...(pc !== NO_PC && { pc }),
+    ...(hostPc !== NO_PC && { hostPc }),
   };
 }
 
@@ -65,7 +75,7 @@ export function eventOf(signal: Signal, target: TestPoints): HeadEvent {
   return { kind: KIND_NAMES[signal.kind], ...placeOf(signal, target), ...detailsOf(signal) } as HeadEvent;
 }
 
-function detailsOf({ kind, value, number, flag }: Signal): object | undefined {
+function detailsOf({ kind, value, number, flag, details }: Signal): object | undefined {
   // biome-ignore format: a table
   switch (kind) {
     case Kind.Cell: return { bit: value, phantom: flag };
@@ -75,7 +85,8 @@ function detailsOf({ kind, value, number, flag }: Signal): object | undefined {
     case Kind.Access: return { register: number, value, write: flag };
     case Kind.Motor: return { on: flag };
     case Kind.Write: return { active: flag };
-    case Kind.Memory: return { address: number, value, write: flag };
+    case Kind.Memory: case Kind.HostMemory: return { address: number, value, write: flag };
+    case Kind.Bus: case Kind.Job: return details;
     default: return undefined;
   }
 }

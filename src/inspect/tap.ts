@@ -1,10 +1,11 @@
 /** Turns what a controller and its mechanisms report into signals, each with its place. */
-import type { TestPoints } from "../chips/test-points.js";
+import type { Job, SerialProbe, TestPoints } from "../chips/test-points.js";
 import { TURN } from "../disk/track.js";
 import type { Controller } from "../drive/controller.js";
 import type { MechanismProbe, Probe } from "../drive/probe.js";
 import type { Spindle } from "../drive/spindle.js";
 import type { Cpu } from "../mos6502/cpu.js";
+import { BusMonitor } from "./bus/monitor.js";
 import { Kind, NO_PC, Signal } from "./signal.js";
 
 export const MAX_PATTERN_BYTES = 64;
@@ -44,14 +45,19 @@ export interface Sink {
   take(signal: Signal): void;
 }
 
-export class Tap implements Probe, MechanismProbe {
+export class Tap implements Probe, MechanismProbe, SerialProbe {
   passage = new Passage();
+  monitor: BusMonitor;
+  private readonly target: TestPoints;
   private readonly signal = new Signal();
   private readonly controller: Controller;
   private readonly cpu: Cpu | undefined;
   private readonly sink: Sink;
 
-  constructor({ controller, bench }: TestPoints, sink: Sink) {
+  constructor(target: TestPoints, sink: Sink) {
+    const { controller, bench } = target;
+    this.monitor = new BusMonitor((address) => bench?.peek(address) ?? 0);
+    this.target = target;
     this.controller = controller;
     this.cpu = bench?.cpu;
     this.sink = sink;
@@ -61,6 +67,16 @@ export class Tap implements Probe, MechanismProbe {
     const { controller } = this;
     controller.probe = on ? this : undefined;
     for (const mechanism of controller.mechanisms) mechanism.probe = on ? this : undefined;
+    this.target.serial?.watch(on ? this : undefined);
+  }
+
+  lines(cycle: number, hostLow: number, driveLow: number): void {
+    const message = this.monitor.take(hostLow, driveLow);
+    if (message) this.sendOrder(Kind.Bus, cycle, message);
+  }
+
+  job(cycle: number, job: Job): void {
+    this.sendOrder(Kind.Job, cycle, job);
   }
 
   pulse(tick: number): void {
@@ -129,6 +145,7 @@ export class Tap implements Probe, MechanismProbe {
     signal.number = number;
     signal.flag = flag;
     if (kind === Kind.Instruction) signal.pc = number;
+    else if (kind === Kind.HostInstruction) signal.hostPc = number;
     this.sink.take(signal);
   }
 
@@ -150,12 +167,19 @@ export class Tap implements Probe, MechanismProbe {
   locate(tick: number, signal: Signal): Signal {
     const { mechanism } = this.controller;
     signal.tick = tick;
-    signal.pc = this.cpu ? this.cpu.instructionAddress : NO_PC;
+    const hostPc = this.target.hostPc?.() ?? NO_PC;
+    signal.pc = this.cpu ? this.cpu.instructionAddress : hostPc;
+    signal.hostPc = this.cpu ? hostPc : NO_PC;
     if (!mechanism) return signal;
     signal.track = mechanism.track;
     signal.head = mechanism.head;
     signal.position = positionAt(mechanism.spindle, tick);
     return signal;
+  }
+
+  private sendOrder(kind: Kind, cycle: number, details: object): void {
+    this.signal.details = details;
+    this.send(kind, cycle * (this.controller.clockHz / this.target.cycleHz), 0, 0, false);
   }
 
   private setSync(tick: number, active: boolean, cells: number): void {

@@ -38,13 +38,16 @@ export function finishInstruction(bench: Bench): void {
   while (!bench.cpu.aboutToExecute && !bench.cpu.jammed) bench.runCpuTo(bench.cpu.cycle + 1);
 }
 
-/** Runs until the CPU is about to execute one of `stops`, or jams, or reaches `limitCycle`. */
-export function runToStop(bench: Bench, stops: ReadonlyMap<number, RunEnd>, limitCycle: number): RunEnd {
+/** Runs until the CPU is about to execute one of `stops`, or gives a verdict, or it or `other` jams; or to `limitCycle`. */
+export function runToStop(bench: Bench, stops: ReadonlyMap<number, RunEnd>, limitCycle: number, other?: Cpu): RunEnd {
   const { cpu } = bench;
   // The CPU watches for one address by itself; more than that takes a look after every cycle.
   const stride = stops.size > 1 ? 1 : JAM_CHECK_CYCLES;
   cpu.stopAddress = stops.size === 1 ? [...stops.keys()][0] : -1;
-  const stopNow = (): RunEnd | undefined => (cpu.aboutToExecute ? stops.get(cpu.pc) : cpu.jammed ? "jam" : undefined);
+  const stopNow = (): RunEnd | undefined => {
+    if (bench.verdict !== undefined) return bench.verdict === 0 ? "pass" : "fail";
+    return cpu.jammed || other?.jammed ? "jam" : cpu.aboutToExecute ? stops.get(cpu.pc) : undefined;
+  };
   while (!stopNow() && cpu.cycle < limitCycle) bench.runCpuTo(Math.min(cpu.cycle + stride, limitCycle));
   cpu.stopAddress = -1;
   return stopNow() ?? "cycles";

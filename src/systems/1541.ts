@@ -11,7 +11,8 @@ import { ATN, CLK, DATA } from "../commodore/serial/lines.js";
 import { asCells } from "../disk/recover.js";
 import type { Track } from "../disk/track.js";
 import { bytesPerTurn, zoneOf } from "../encodings/commodore/layout.js";
-import type { Wiring } from "./system.js";
+import { resetLine, writeLine } from "./bridge-lines.js";
+import type { Rig, Wiring } from "./system.js";
 
 /** Included files are found by their name alone. */
 const CHECK = CHECK_SOURCE.replaceAll("../1541/", "");
@@ -19,23 +20,7 @@ const CHECK = CHECK_SOURCE.replaceAll("../1541/", "");
 export const WIRING_1541: Wiring = {
   read: readDisk,
 
-  powerOn(options) {
-    const device = new Drive1541(options);
-    const { board, drive } = device;
-    return {
-      device,
-      drive,
-      trackStep: 0.5,
-      heads: 1,
-      hold(track) {
-        device.change((tick) => drive.mechanism.step(tick, track - drive.track));
-        board.reset();
-        board.memory.set(hold.bytes, hold.origin);
-        board.cpu.a = (densityOf(drive.disk?.track(track), track) << 5) | (((track - 1) * 2) & 3);
-        board.cpu.jump(hold.origin);
-      },
-    };
-  },
+  powerOn: (options) => rigOf(new Drive1541(options)),
 
   bridge(_host, hostHz, options) {
     const device = new Drive1541({ ...options, hostHz });
@@ -43,9 +28,18 @@ export const WIRING_1541: Wiring = {
       device,
       drive: device.drive,
       registerCount: 1,
-      maxValue: ATN | CLK | DATA,
       read: (tick) => device.lines(tick),
-      write: (tick, _register, lines) => device.pull(tick, lines),
+      lines: {
+        W: writeLine(0, ATN | CLK | DATA, (tick, _register, lines) => device.pull(tick, lines)),
+        X: resetLine(device),
+        U: {
+          fields: [],
+          act(tick) {
+            device.runTo(tick);
+            device.runUntilReady();
+          },
+        },
+      },
     };
   },
 
@@ -68,6 +62,24 @@ export const WIRING_1541: Wiring = {
     isPolled: () => true,
   },
 };
+
+export function rigOf(device: Drive1541): Rig {
+  const { drive } = device;
+  return {
+    device,
+    drive,
+    trackStep: 0.5,
+    heads: 1,
+    hold(track) {
+      const { board } = device;
+      device.change((tick) => drive.mechanism.step(tick, track - drive.track));
+      board.reset();
+      board.memory.set(hold.bytes, hold.origin);
+      board.cpu.a = (densityOf(drive.disk?.track(track), track) << 5) | (((track - 1) * 2) & 3);
+      board.cpu.jump(hold.origin);
+    },
+  };
+}
 
 /** The density that the track was written at, as its length shows. */
 function densityOf(content: Track | undefined, track: number): number {

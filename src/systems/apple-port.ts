@@ -4,20 +4,24 @@ import { Disk2Drive } from "../apple/drives/disk2-drive.js";
 import { SonyDrive } from "../apple/drives/sony-drive.js";
 import type { Iwm } from "../apple/iwm/iwm.js";
 import type { Drive } from "../drive/drive.js";
+import { resetLine, writeLine } from "./bridge-lines.js";
 import type { BridgePort, PowerOptions } from "./system.js";
 
 /** The bits of a IIgs's $C031. */
 const DiskRegister = { enable35: 0x40, sel: 0x80 } as const;
 
 /** The sixteen addresses that all of them have. */
-export function applePort(controller: Disk2 | Iwm, drive: Drive): BridgePort {
+export function applePort(controller: Disk2 | Iwm, drive: Drive, ownLines: BridgePort["lines"] = {}): BridgePort {
   return {
     device: controller,
     drive,
     registerCount: 16,
-    maxValue: 0xff,
     read: (tick, register) => controller.read(tick, register),
-    write: (tick, register, value) => controller.write(tick, register, value),
+    lines: {
+      W: writeLine(15, 0xff, (tick, register, value) => controller.write(tick, register, value)),
+      ...ownLines,
+      X: resetLine(controller),
+    },
   };
 }
 
@@ -28,11 +32,9 @@ export function iigsPort(Chip: typeof Iwm, hostHz: number, { disk, seed }: Power
   const [drive] = disk?.medium === "apple-3.5" || disk?.medium === "mfm" ? drives35 : drives;
   if (disk) drive.insert(disk);
   const chip = new Chip({ hostHz, drives, drives35 });
-  return {
-    ...applePort(chip, drive),
-    diskRegister(tick, value) {
-      chip.setSel(tick, (value & DiskRegister.sel) !== 0);
-      chip.setEnable35(tick, (value & DiskRegister.enable35) !== 0);
-    },
+  const act = (tick: number, [value]: readonly number[]): void => {
+    chip.setSel(tick, (value & DiskRegister.sel) !== 0);
+    chip.setEnable35(tick, (value & DiskRegister.enable35) !== 0);
   };
+  return applePort(chip, drive, { D: { fields: [["value", 0, 0xff]], act } });
 }

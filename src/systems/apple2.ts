@@ -1,7 +1,7 @@
-/** A bare Apple II, with 5.25-inch drives on a Disk II card, an IWM or a SWIM. */
+/** An Apple II Plus or IIe, with 5.25-inch drives on a Disk II card, an IWM or a SWIM. */
 import * as hold from "../../roms/hold/apple2.s?image";
 import HOLD_SOURCE from "../../roms/hold/apple2.s?raw";
-import { Apple2Bench } from "../apple/apple2/apple2-bench.js";
+import { Apple2Bench, Apple2e } from "../apple/apple2/apple2-bench.js";
 import { APPLE2_INCLUDES, APPLE2_TEST_ROMS } from "../apple/apple2/test-roms.js";
 import { APPLE_II_HZ, Disk2 } from "../apple/disk2/disk2.js";
 import { Disk2Drive } from "../apple/drives/disk2-drive.js";
@@ -25,7 +25,11 @@ const PROGRAMS: Programs = {
   isPolled: (register) => register === Switch.q6Off,
 };
 
-function wiringOf(Card: typeof Disk2 | typeof Iwm): Wiring {
+const CARDS = { disk2: Disk2, iwm: Iwm, swim: Swim };
+const COMPUTERS = { apple2: Apple2Bench, apple2e: Apple2e };
+
+export function wiringOf(computer: keyof typeof COMPUTERS, controller: keyof typeof CARDS): Wiring {
+  const Card = CARDS[controller];
   const slot6 = (hostHz: number, { disk, seed }: PowerOptions): { card: Disk2 | Iwm; drive: Disk2Drive } => {
     const drives = [new Disk2Drive({ seed }), new Disk2Drive({ seed })];
     if (disk) drives[0].insert(disk);
@@ -36,7 +40,7 @@ function wiringOf(Card: typeof Disk2 | typeof Iwm): Wiring {
 
     powerOn(options) {
       const { card, drive } = slot6(APPLE_II_HZ, options);
-      const device = new Apple2Bench(card, drive, options);
+      const device = new COMPUTERS[computer](card, drive, options);
       return {
         device,
         drive,
@@ -60,7 +64,3 @@ function wiringOf(Card: typeof Disk2 | typeof Iwm): Wiring {
     programs: PROGRAMS,
   };
 }
-
-export const APPLE2_DISK2: Wiring = wiringOf(Disk2);
-export const APPLE2_IWM: Wiring = wiringOf(Iwm);
-export const APPLE2_SWIM: Wiring = wiringOf(Swim);

@@ -1,52 +1,38 @@
 /** Every system that bitslip has. The commands and the workbench ask here, and keep no list of hardware of their own. */
-import { hasText, latin1Text } from "../base/bytes.js";
+import { hasText } from "../base/bytes.js";
 import type { Disk } from "../disk/disk.js";
 import { sectorsOf } from "../encodings/one-track.js";
-import type { Named, System, SystemRom } from "./system.js";
+import { APPLE2_ROM, APPLE2E_ROM, C64_ROMS, CARD_ROM, ROM_1541 } from "./roms.js";
+import type { Named, System } from "./system.js";
 
 const IWM: Named = { id: "iwm", name: "IWM" };
 const SWIM: Named = { id: "swim", name: "SWIM" };
 
-/** The high byte of a 6502's reset vector. */
-const resetPageOf = (rom: Uint8Array): number => rom[rom.length - 3];
-const LDA_1C01 = "\xad\x01\x1c";
-
-const ROM_1541: SystemRom = {
-  id: "1541",
-  option: "rom",
-  name: "a 1541's ROM",
-  inDrive: true,
-  // An Apple //e's ROM is this size too, but never reads a 1541's head.
-  recognizes: (bytes) => bytes.length === 0x4000 && resetPageOf(bytes) >= 0xc0 && latin1Text(bytes).includes(LDA_1C01),
+const DRIVE_1541: Named = { id: "1541", name: "1541" };
+const DISK_2: Named = { id: "disk2", name: "Disk II" };
+const APPLES = {
+  apple2: { computer: { id: "apple2", name: "an Apple II" }, roms: [APPLE2_ROM, CARD_ROM] },
+  apple2e: { computer: { id: "apple2e", name: "an Apple IIe" }, roms: [APPLE2E_ROM, CARD_ROM] },
 };
 
-/** What an Apple II is, whichever controller is in its slot 6. */
-const APPLE2 = {
-  computer: { id: "apple2", name: "an Apple II" },
-  media: ["apple-5.25"],
-  misfits: ["commodore"],
-  roms: [
-    {
-      id: "apple2",
-      option: "rom",
-      name: "an Apple II's ROM",
-      recognizes: (bytes) => bytes.length === 0x3000 && resetPageOf(bytes) >= 0xd0,
-    },
-    {
-      id: "card",
-      option: "cardRom",
-      name: "a Disk II card's ROM",
-      recognizes: (bytes) => bytes.length === 0x100 && bytes[1] === 0x20 && bytes[3] === 0 && bytes[5] === 3,
-    },
-  ],
-} as const satisfies Partial<System>;
+/** An Apple with that controller in its slot 6. */
+function apple(model: keyof typeof APPLES, controller: Named): System {
+  return {
+    ...APPLES[model],
+    controller,
+    media: ["apple-5.25"],
+    misfits: ["commodore"],
+    load: async () => (await import("./apple2.js")).wiringOf(model, controller.id as "disk2" | "iwm" | "swim"),
+  };
+}
 
 export const CATALOGUE: readonly System[] = [
   {
-    controller: { id: "1541", name: "1541" },
+    controller: DRIVE_1541,
     computer: { id: "1541", name: "a 1541" },
     media: ["commodore"],
     roms: [ROM_1541],
+    prgFrom: 0,
     ownHosts: ["c64"],
     load: async () => (await import("./1541.js")).WIRING_1541,
   },
@@ -58,28 +44,13 @@ export const CATALOGUE: readonly System[] = [
     otherHosts: ["maciix"],
     load: async () => (await import("./mac.js")).MAC_IWM,
   },
-  {
-    ...APPLE2,
-    controller: { id: "disk2", name: "Disk II" },
-    ownHosts: ["apple2"],
-    load: async () => (await import("./apple2.js")).APPLE2_DISK2,
-  },
-  {
-    ...APPLE2,
-    controller: IWM,
-    ownHosts: ["apple2gs"],
-    otherHosts: ["apple2"],
-    load: async () => (await import("./apple2.js")).APPLE2_IWM,
-  },
-  {
-    ...APPLE2,
-    controller: SWIM,
-    otherHosts: ["apple2", "apple2gs"],
-    load: async () => (await import("./apple2.js")).APPLE2_SWIM,
-  },
+  { ...apple("apple2", DISK_2), ownHosts: ["apple2"] },
+  { ...apple("apple2", IWM), ownHosts: ["apple2gs"], otherHosts: ["apple2"] },
+  { ...apple("apple2", SWIM), otherHosts: ["apple2", "apple2gs"] },
   {
     controller: { id: "separator", name: "data separator" },
     media: ["mfm"],
+    ownHosts: ["amiga"],
     load: async () => (await import("./separator.js")).SEPARATOR,
   },
   {
@@ -90,6 +61,15 @@ export const CATALOGUE: readonly System[] = [
     otherHosts: ["mac128k", "macplus"],
     load: async () => (await import("./mac.js")).MAC_SWIM,
   },
+  {
+    controller: DRIVE_1541,
+    computer: { id: "c64", name: "a C64" },
+    media: ["commodore"],
+    roms: [...C64_ROMS, ROM_1541],
+    prgFrom: 0x800,
+    load: async () => (await import("./c64.js")).WIRING_C64,
+  },
+  ...[DISK_2, IWM, SWIM].map((controller) => apple("apple2e", controller)),
 ];
 
 /** An MFM disk is a Mac's if it has an HFS volume's signature in its third sector. */

@@ -20,10 +20,24 @@ export function suits({ media }: System, disk: Disk): boolean {
   return media.includes(disk.medium);
 }
 
-/** All that can read a disk. The first is what would really read it. */
+/** One for each controller that can read a disk. The first is what would really read it. */
 export function systemsFor(disk: Disk): System[] {
   const suited = CATALOGUE.filter((system) => suits(system, disk));
-  return unique([...suited.filter((system) => system.claims?.(disk)), ...suited]);
+  const ordered = [...suited.filter((system) => system.claims?.(disk)), ...suited];
+  return ordered.filter((system, i) => ordered.findIndex(({ controller }) => controller === system.controller) === i);
+}
+
+/** The ROMs without which a system's computer cannot boot a disk. */
+export function neededRoms({ roms = [] }: System): SystemRom[] {
+  return roms.filter(({ isNeeded }) => isNeeded);
+}
+
+/** The fullest computer for a disk. It is the one that needs its maker's ROMs. */
+export function bootSystemFor(disk: Disk, controllerId?: string): Computer | undefined {
+  const { controller } = systemFor(disk, controllerId);
+  return WITH_COMPUTER.find(
+    (each) => each.controller === controller && suits(each, disk) && neededRoms(each).length > 0,
+  );
 }
 
 /** The usual system for a disk, or else the one with that controller which comes nearest to suiting it. */
@@ -44,6 +58,11 @@ export function computerWith(computerId?: string, controllerId?: string): Comput
   return withController(named, controllerId, computerId ?? "a machine that runs programs");
 }
 
+/** The id of the computer that a PRG file is for, by its load address. */
+export function computerOfPrg(origin: number): string | undefined {
+  return WITH_COMPUTER.findLast(({ prgFrom = Infinity }) => origin >= prgFrom)?.computer.id;
+}
+
 /** The system that serves one of the bridge's hosts. */
 export function systemOfHost(host: string, controllerId?: string): System {
   const own = CATALOGUE.filter(({ ownHosts }) => ownHosts?.includes(host));
@@ -54,7 +73,7 @@ export function systemOfHost(host: string, controllerId?: string): System {
       host,
     );
   const hosts = CATALOGUE.flatMap(({ ownHosts = [] }) => ownHosts);
-  throw refusal(`line 1: the machine is one of ${hosts.join(", ")}, not ${host}`);
+  throw refusal(`the machine is one of ${hosts.join(", ")}, not ${host}`);
 }
 
 function withController<Kind extends System>(systems: Kind[], controllerId: string | undefined, taker: string): Kind {

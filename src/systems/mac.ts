@@ -7,6 +7,7 @@ import type { Disk } from "../disk/disk.js";
 import type { Reading } from "../encodings/encoding.js";
 import { encodingOf } from "../encodings/registry.js";
 import { applePort } from "./apple-port.js";
+import { levelLine } from "./bridge-lines.js";
 import { macRig } from "./mac-holder.js";
 import { SCRIPT_HZ } from "./scripted-host.js";
 import type { PowerOptions, Wiring } from "./system.js";
@@ -45,11 +46,10 @@ function wiringOf(
     bridge(host, hostHz, options) {
       const { model, clockHz } = HOSTS[host];
       const [chip, drive] = wire(model, options, { hostHz, clockHz });
-      return {
-        ...applePort(chip, drive),
-        select: (tick, level) => chip.setSel(tick, level === 1),
-        pwm: (tick, values) => chip.addPwm(tick, values),
-      };
+      return applePort(chip, drive, {
+        S: levelLine((tick, isHigh) => chip.setSel(tick, isHigh)),
+        P: { fields: [["value", 0, 63]], last: "repeated", act: (tick, values) => chip.addPwm(tick, values) },
+      });
     },
   };
 }

@@ -1,5 +1,6 @@
 /** A Shugart drive with a data separator, whose host finds the sectors itself, as an Amiga does. */
 import { nearest } from "../base/nearest.js";
+import { MAX_CELL_NS, MIN_CELL_NS } from "../chips/mfm/timing.js";
 import type { Disk } from "../disk/disk.js";
 import { asCells } from "../disk/recover.js";
 import { USUAL_CYLINDERS } from "../drive/shugart-drive.js";
@@ -7,18 +8,17 @@ import { FM_MARK_CLOCKS, ID_MARK, scanIbm } from "../encodings/mfm/ibm-scan.js";
 import { fmCells, SYNC_A1 } from "../encodings/mfm/modulation.js";
 import { readThroughSeparator } from "../mfm/host.js";
 import { DataSeparator, NO_WORD } from "../mfm/separator.js";
+import { levelLine, resetLine } from "./bridge-lines.js";
 import { SCRIPT_HZ, ScriptedHost } from "./scripted-host.js";
-import type { Wiring } from "./system.js";
+import type { PowerOptions, Wiring } from "./system.js";
 
 const CELL_TIMES_NS = [500, 1000, 2000, 4000];
 
 export const SEPARATOR: Wiring = {
   read: readThroughSeparator,
 
-  powerOn({ disk, seed }) {
-    const cylinders = Math.max(USUAL_CYLINDERS, Math.floor(disk?.positions().at(-1)?.track ?? 0) + 1);
-    const separator = new DataSeparator({ hostHz: SCRIPT_HZ, rpm: disk?.rpm, cylinders, seed });
-    if (disk) separator.insert(disk);
+  powerOn(options) {
+    const separator = separatorFor(SCRIPT_HZ, options);
     const host = new ScriptedHost(separator, { word: 0 }, (cycle, memory) => {
       const word = separator.read(cycle);
       if (word !== NO_WORD) memory.word = word & 0xffff;
@@ -42,7 +42,46 @@ export const SEPARATOR: Wiring = {
       hostRegisters: () => [{ name: "word", value: host.memory.word, bits: 16 }],
     };
   },
+
+  bridge(_host, hostHz, options) {
+    const device = separatorFor(hostHz, options);
+    const readers = ["status", "read", "shifter", "turns"] as const;
+    const sync = ["sync", 0, 0xffff] as const;
+    const count = ["count", 1, 16] as const;
+    return {
+      device,
+      drive: device.drive,
+      registerCount: readers.length,
+      read: (tick, register) => device[readers[register]](tick),
+      lines: {
+        M: levelLine((tick, on) => device.setMotor(tick, on)),
+        T: levelLine((tick, isInward) => device.step(tick, isInward ? 1 : -1)),
+        S: levelLine((tick, isUpper) => device.selectHead(tick, isUpper ? 1 : 0)),
+        C: { fields: [["cell time", MIN_CELL_NS, MAX_CELL_NS]], act: (tick, [ns]) => device.setCellTime(tick, ns) },
+        G: {
+          fields: [count, sync],
+          last: "optional",
+          act: (tick, values) => device.startRead(tick, { wordCells: values[0], sync: values.at(1) }),
+        },
+        Y: { fields: [sync], last: "optional", act: (tick, values) => device.setSync(tick, values.at(0)) },
+        O: {
+          fields: [["word", 0, 0xffff], count],
+          last: "optional",
+          act: (tick, values) => device.write(tick, values[0], values.at(1)),
+        },
+        Q: { fields: [], act: (tick) => device.stop(tick) },
+        X: resetLine(device),
+      },
+    };
+  },
 };
+
+function separatorFor(hostHz: number, { disk, seed }: PowerOptions): DataSeparator {
+  const cylinders = Math.max(USUAL_CYLINDERS, Math.floor(disk?.positions().at(-1)?.track ?? 0) + 1);
+  const separator = new DataSeparator({ hostHz, rpm: disk?.rpm, cylinders, seed });
+  if (disk) separator.insert(disk);
+  return separator;
+}
 
 /** The settings that a host would find by trying each. */
 function recordingOf(disk: Disk | undefined, track: number, head: number): { cellNs: number; sync: number } {

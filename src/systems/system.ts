@@ -28,24 +28,38 @@ export interface System {
   /** Disks that go into its drive, though it cannot read them. */
   readonly misfits?: readonly Medium[];
   readonly roms?: readonly SystemRom[];
+  /** A PRG file that begins at or above this address is its computer's, unless a later entry says so too. */
+  readonly prgFrom?: number;
   /** The bridge's hosts that have it as their own, and those that take it by `--via`. */
   readonly ownHosts?: readonly string[];
   readonly otherHosts?: readonly string[];
   load(): Promise<Wiring>;
 }
 
-/** A ROM that a user may give in place of ours. */
+/** A ROM that a user may give, in place of ours or because we have none. */
 export interface SystemRom extends Named {
   readonly option: keyof Roms;
+  readonly byteCount: number;
   /** Whether it is in the drive, and so counts even where the host is not our computer. */
   readonly inDrive?: boolean;
-  /** By its size, and by what every such ROM must hold. */
+  /** Whether the computer needs it to boot a disk. */
+  readonly isNeeded?: boolean;
+  /** The versions to prefer, the commonest first. Each is the CRC-32s of its chips, in the order of their addresses. */
+  readonly versions: readonly (readonly number[])[];
+  /** What such a file is often called, so that one which does not fit can be named. */
+  readonly usualNames: RegExp;
+  /** By what every such ROM of that size must hold. */
   recognizes(bytes: Uint8Array): boolean;
+  /** Why one that it recognizes will not run here, if that is so. */
+  problemOf?(bytes: Uint8Array): string | undefined;
 }
 
 export interface Roms {
   rom?: Uint8Array;
   cardRom?: Uint8Array;
+  kernal?: Uint8Array;
+  basic?: Uint8Array;
+  chargen?: Uint8Array;
 }
 
 export interface PowerOptions extends Roms {
@@ -80,6 +94,8 @@ export interface Rig {
   readonly locksOnMarks?: boolean;
   /** Puts the head there, starts the motor and sets the host to read, all in no time. */
   hold(track: number, head: number): void;
+  /** For a computer that does not boot by itself: has it start the disk, or else a PRG file. */
+  autostart?(program?: Uint8Array): void;
   /** What a scripted host has taken from the controller. */
   hostRegisters?(): Register[];
 }
@@ -105,18 +121,19 @@ export interface Programs {
 
 /** A device as `bridge` drives it. Ticks are the host's, and are known not to go back. */
 export interface BridgePort {
-  readonly device: Device;
+  readonly device: Device & Inspectable;
   /** The one with the disk. */
-  readonly drive: Pick<Drive, "currentDisk">;
+  readonly drive: Drive;
   readonly registerCount: number;
-  /** The largest value that a write may carry. */
-  readonly maxValue: number;
   read(tick: number, register: number): number;
-  write(tick: number, register: number, value: number): void;
-  /** A Mac's SEL line. */
-  select?(tick: number, level: number): void;
-  /** A write to a IIgs's $C031. */
-  diskRegister?(tick: number, value: number): void;
-  /** A frame of a Mac's disk-speed bytes. */
-  pwm?(tick: number, values: readonly number[]): void;
+  /** Every other line that it takes but E, by its letter. */
+  readonly lines: Readonly<Record<string, LineForm>>;
+}
+
+export interface LineForm {
+  /** The numbers after the tick. */
+  readonly fields: readonly (readonly [name: string, min: number, max: number])[];
+  /** Whether the last may be left out, or given any number of times. */
+  readonly last?: "optional" | "repeated";
+  act(tick: number, values: readonly number[]): void;
 }

@@ -157,7 +157,11 @@ test("bitslip/inspect holds no chip", async () => {
   });
   const files = Object.keys(metafile.inputs);
   expect(files).toContain("src/inspect/debugger.ts");
-  expect(files.filter((file) => /^src\/(commodore|apple|mfm|mos6502|sound|inspect\/session)\//.test(file))).toEqual([]);
+  expect(
+    files.filter((file) =>
+      /^src\/(commodore(?!\/serial\/(lines|codes))|apple|mfm|mos6502|sound|inspect\/session)\//.test(file),
+    ),
+  ).toEqual([]);
 });
 
 test("the example runs", () => {

@@ -1,36 +1,46 @@
 import type { Command } from "commander";
 import { BitslipError } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";
+import { parseGreeting } from "../../inspect/recording/host-line.js";
+import { diskNote, romNote } from "../../inspect/recording/notes.js";
+import { RecordingWriter } from "../../inspect/recording/writer.js";
 import { systemOfHost } from "../../systems/choose.js";
-import type { BridgePort } from "../../systems/system.js";
+import { DEFAULT_SEED } from "../../time/noise.js";
 import { BlockingChannel, type Channel, GuardedChannel } from "../bridge-channel.js";
 import { BridgeInput } from "../bridge-input.js";
-import { BridgeSession, type Greeting, parseGreeting } from "../bridge-protocol.js";
-import { readRoms, romOption, viaOption } from "../hardware.js";
+import { BridgeSession } from "../bridge-session.js";
+import { checkNoInput } from "../files.js";
+import { viaOption } from "../hardware.js";
 import { checkOutput, openImage, saveImage } from "../images.js";
 import { type ImageOptions, withImageOptions } from "../options.js";
+import { RecordingFile } from "../recording-file.js";
+import { type RomOptions, readDriveRom, withRomOptions } from "../roms.js";
 import { complain } from "../terminal.js";
 
-interface Options extends ImageOptions {
+interface Options extends ImageOptions, RomOptions {
   via?: string;
-  rom?: string;
   output?: string;
+  record?: string;
 }
 
 export function define(command: Command): void {
-  withImageOptions(command)
+  withRomOptions(withImageOptions(command), "drive")
     .argument("[IMAGE]", "the disk in the drive")
     .addOption(viaOption("the machine's own"))
-    .addOption(romOption("rom", false))
     .option("-o, --output <OUT>", "save the disk at the end, however the session ends")
+    .option("--record <FILE>", "keep the session, for --replay; gzipped if FILE ends in .gz")
     .action(bridge);
 }
 
 async function bridge(path: string | undefined, options: Options): Promise<void> {
+  const { output, record } = options;
   const disk = path === undefined ? undefined : openImage(path, options);
-  checkOutput(disk, options.output);
+  checkOutput(disk, output);
+  if (record !== undefined) checkNoInput("--record", record, [path, options.rom, output]);
+  if (record !== undefined && record === output)
+    throw new BitslipError("bad-argument", "--record and -o name one file");
 
-  const channel = options.output === undefined ? new BlockingChannel() : new GuardedChannel();
+  const channel = (output ?? record) === undefined ? new BlockingChannel() : new GuardedChannel();
   try {
     await serve(channel, disk, options);
   } finally {
@@ -39,22 +49,32 @@ async function bridge(path: string | undefined, options: Options): Promise<void>
 }
 
 async function serve(channel: Channel, disk: Disk | undefined, options: Options): Promise<void> {
+  const { output, record, seed = DEFAULT_SEED } = options;
   const input = new BridgeInput(channel);
-  const greeting = await input.blame(
-    async () => (await input.wait()) && parseGreeting(input.bytes.subarray(input.start, input.end)),
-  );
+  const greeting = await input.blame(async () => (await input.wait()) && parseGreeting(input.text));
   if (!greeting) throw new BitslipError("bad-argument", "the input ended before its H line");
-  const session = new BridgeSession(
-    await portFor(greeting, disk, options),
-    greeting.hostHz,
-    options.output !== undefined,
-  );
+  const system = await input.blame(async () => systemOfHost(greeting.machine, options.via));
+  const roms = readDriveRom(system, options);
+  const port = (await system.load()).bridge?.(greeting.machine, greeting.hostHz, { ...roms, disk, seed });
+  if (!port) throw new BitslipError("unsupported", `the ${system.controller.name} has no bridge`);
+  const session = new BridgeSession(port, greeting.hostHz, output !== undefined);
+
+  const file = record === undefined ? undefined : new RecordingFile(record);
+  const rom = system.roms?.some(({ inDrive }) => inDrive) && { rom: romNote(roms.rom) };
+  const writer =
+    file &&
+    new RecordingWriter(
+      greeting,
+      { via: system.controller.id, seed: String(seed), disk: diskNote(disk), ...rom },
+      file.write,
+    );
   const warnings: string[] = [];
   try {
     await input.blame(async () => {
       while (!session.ended && (input.next() || (await input.wait()))) {
-        const reply = session.take(input.bytes, input.start, input.end);
-        if (reply >= 0) input.replies += `${reply}\n`;
+        const reply = session.take(input);
+        if (reply !== undefined) input.replies += `${reply}\n`;
+        if (!session.ended) writer?.add(input.text, reply);
       }
     });
     const { cutOffBy } = channel;
@@ -63,16 +83,14 @@ async function serve(channel: Channel, disk: Disk | undefined, options: Options)
         cutOffBy ? `${cutOffBy} ended the session at tick ${session.tick}` : "the input ended without an E line",
       );
   } finally {
-    // To refuse a lossy save now would throw away all that the host has written.
-    if (options.output !== undefined && disk)
-      warnings.push(...(await saveImage(session.currentDisk() ?? disk, options.output, { lossy: true })));
-    for (const warning of [...(disk?.warnings ?? []), ...warnings]) complain(`warning: ${warning}`);
+    try {
+      writer?.flush(session.ended ? input.text : undefined);
+      file?.close();
+    } finally {
+      // To refuse a lossy save now would throw away all that the host has written.
+      if (output !== undefined && disk)
+        warnings.push(...(await saveImage(session.currentDisk() ?? disk, output, { lossy: true })));
+      for (const warning of [...(disk?.warnings ?? []), ...warnings]) complain(`warning: ${warning}`);
+    }
   }
-}
-
-async function portFor({ machine, hostHz }: Greeting, disk: Disk | undefined, options: Options): Promise<BridgePort> {
-  const system = systemOfHost(machine, options.via);
-  const { bridge } = await system.load();
-  if (!bridge) throw new BitslipError("unsupported", `the ${system.controller.name} has no bridge`);
-  return bridge(machine, hostHz, { ...readRoms(system, options, false), disk, seed: options.seed });
 }

@@ -1,18 +1,17 @@
 import { parse } from "node:path";
 import { Argument, type Command } from "commander";
 import { BitslipError } from "../../base/error.js";
+import { petsciiOf, textOf } from "../../base/petscii.js";
 import { type DosStatus, SerialHost } from "../../commodore/serial/host.js";
 import { systemFor } from "../../systems/choose.js";
 import { checkNoInput, readInput, writeOutput } from "../files.js";
-import { readRoms, romOption } from "../hardware.js";
 import { checkOutput, isImage, openImage, saveImage } from "../images.js";
 import { type ImageOptions, lossyOption, withImageOptions } from "../options.js";
-import { petsciiOf, textOf } from "../petscii.js";
+import { type RomOptions, readDriveRom, withRomOptions } from "../roms.js";
 import { paint, plain, show } from "../terminal.js";
 
-interface Options extends ImageOptions {
+interface Options extends ImageOptions, RomOptions {
   output?: string;
-  rom?: string;
   name?: string;
   lossy?: boolean;
 }
@@ -66,14 +65,13 @@ type Action = keyof typeof ACTIONS;
 const OPERANDS: Readonly<Partial<Record<Action, string>>> = { load: "NAME", save: "FILE", command: "TEXT" };
 
 export function define(command: Command): void {
-  withImageOptions(command)
+  withRomOptions(withImageOptions(command), "drive")
     .usage("IMAGE dir [PATTERN] | load NAME | save FILE | command TEXT [options]")
     .argument("<IMAGE>", "a 1541 disk")
     .addArgument(new Argument("<ACTION>", "what to do").choices(Object.keys(ACTIONS)))
     .argument("[OPERAND]", "a pattern, a name on the disk, a file to save, or a DOS command such as S:NAME")
     .option("-o, --output <OUT>", "receives the loaded file, or the changed disk")
     .option("--name <NAME>", "save: the name on the disk; @:NAME replaces a file (default: the file's own)")
-    .addOption(romOption("rom", false))
     .addOption(lossyOption())
     .action(dos);
 }
@@ -88,7 +86,7 @@ async function dos(image: string, action: Action, operand: string | undefined, o
   if (!serialDrive) throw new BitslipError("unsupported", `${image} is not a 1541 disk`);
   if (action !== "load") checkOutput(disk, output);
   else if (output !== undefined) checkLoadedFile(output, image, options);
-  const drive = serialDrive({ ...readRoms(system, options, false), disk, seed });
+  const drive = serialDrive({ ...readDriveRom(system, options), disk, seed });
   const host = new SerialHost(drive);
   host.status(); // Clears the power-on message.
   const revision = disk.revision;

@@ -10,26 +10,25 @@ import { writerFor } from "../../formats/save.js";
 import { suits, systemFor } from "../../systems/choose.js";
 import { type Examined, examineAll } from "../batch.js";
 import { about, isFile, isFolder, sameFile } from "../files.js";
-import { misfitWarning, readRoms, romOption, viaOption } from "../hardware.js";
+import { misfitWarning, viaOption } from "../hardware.js";
 import { openImage } from "../images.js";
 import { type ImageOptions, withImageOptions } from "../options.js";
 import { readingReport } from "../reading.js";
+import { type RomOptions, readDriveRom, withRomOptions } from "../roms.js";
 import { plain, progress } from "../terminal.js";
 
-interface Options extends ImageOptions {
+interface Options extends ImageOptions, RomOptions {
   output?: string;
   clobber: boolean;
   via?: string;
-  rom?: string;
 }
 
 export function define(command: Command): void {
-  withImageOptions(command)
+  withRomOptions(withImageOptions(command), "drive")
     .argument("<IMAGE...>", "disk images")
     .option("-o, --output <OUT>", "the sector image to write, or a folder for one from each IMAGE")
     .option("--no-clobber", "leave a file that is there already as it is")
     .addOption(viaOption())
-    .addOption(romOption("rom", false))
     .action((paths: string[], options: Options) => {
       if (paths.length > 1 && options.output !== undefined) checkFolder(options.output, paths);
       return examineAll(paths, options, examine, "read");
@@ -44,7 +43,7 @@ export async function examine(path: string, options: Options): Promise<Examined>
   const format = out === undefined ? undefined : about(out, () => writerFor(disk, extensionOf(out), "writeSectors"));
   const wiring = await system.load();
   const onProgress = progress(`reading ${plain(basename(path))}`);
-  const settings = { ...readRoms(system, options, false), seed: options.seed, onProgress };
+  const settings = { ...readDriveRom(system, options), seed: options.seed, onProgress };
   // A drive adds its own warning to a disk that does not suit it, and the one below says more.
   const reading = about(options.rom ?? path, () => wiring.read(isSuited ? disk : copyDisk(disk), settings));
 

@@ -1,21 +1,30 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 import { hex } from "../../base/bytes.js";
 import { BitslipError } from "../../base/error.js";
+import type { TestPoints } from "../../chips/test-points.js";
+import { RunNotes } from "../../inspect/run-notes.js";
+import { startUp } from "../../inspect/start-up.js";
 import { type Bench, finishInstruction, type RunEnd, runToStop } from "../../mos6502/bench.js";
-import { COMPUTERS, computerWith } from "../../systems/choose.js";
+import { computerWith } from "../../systems/choose.js";
+import {
+  BOOT_SECONDS,
+  type ComputerOptions,
+  checkOutputs,
+  impliedMachine,
+  saveOutputs,
+  WAITING_SECONDS,
+  withComputerOptions,
+} from "../computer.js";
 import { checkNoInput, readInput, writeOutput } from "../files.js";
-import { readRoms, romOption, viaOption } from "../hardware.js";
+import { viaOption } from "../hardware.js";
 import { checkOutput, openImage, saveImage } from "../images.js";
 import { type ImageOptions, integer, lossyOption, withImageOptions } from "../options.js";
-import { assembled, findProgram, testRoms } from "../programs.js";
-import { paint, type Report, show, table } from "../terminal.js";
+import { assembled, findProgram, givesVerdict, machineOf, testRoms } from "../programs.js";
+import { readRoms } from "../roms.js";
+import { paint, plain, type Report, show, table } from "../terminal.js";
 
-interface Options extends ImageOptions {
-  machine?: string;
+interface Options extends ImageOptions, ComputerOptions {
   list?: boolean;
-  rom?: string;
-  cardRom?: string;
-  via?: string;
   disk?: string;
   boot?: number;
   load?: { address: number; path: string }[];
@@ -33,16 +42,9 @@ const FREE_CYCLES = 10_000_000;
 const address = integer(0, 0xffff);
 
 export function define(command: Command): void {
-  withImageOptions(command)
-    .argument("[PROGRAM]", "assembly source, or the name of a test ROM")
-    .addOption(
-      new Option("--machine <NAME>", `the machine (default: ${COMPUTERS[0].id}, or the test ROM's own)`).choices(
-        COMPUTERS.map(({ id }) => id),
-      ),
-    )
+  withComputerOptions(withImageOptions(command))
+    .argument("[PROGRAM]", "assembly source, a PRG file, or the name of a test ROM")
     .option("--list", "name the test ROMs")
-    .addOption(romOption("rom", true))
-    .addOption(romOption("cardRom", true))
     .addOption(viaOption("the machine's own"))
     .option("--disk <IMAGE>", "a disk that is in the drive at power-on")
     .option("--boot <N>", "first run N cycles from reset", integer())
@@ -84,20 +86,35 @@ async function list(options: Options): Promise<Report> {
 }
 
 async function run(program: string | undefined, options: Options): Promise<Report> {
+  const { output, seed, keys, press: presses } = options;
   const found = program === undefined ? undefined : await findProgram(program, options.machine);
-  const test = found?.test;
-  const system = computerWith(options.machine ?? test?.machine, options.via);
+  const disk = options.disk === undefined ? found?.test?.rom.disk() : openImage(options.disk, options);
+  const hasCode = (found ?? options.start) !== undefined;
+  const onlyDisk = disk && !hasCode && (options.boot ?? options.load) === undefined;
+  const machine = options.machine ?? (found ? machineOf(found) : onlyDisk ? impliedMachine(disk, options) : undefined);
+  const system = computerWith(machine, options.via);
   const { powerOn, programs } = await system.load();
-  const code = found && programs && assembled(found.name, found.source, programs);
-  const disk = options.disk === undefined ? test?.rom.disk() : openImage(options.disk, options);
-  const { output, seed } = options;
   checkOutput(disk, output);
-  for (const { path } of options.dump ?? []) checkNoInput("--dump", path, [options.disk, options.rom, options.cardRom]);
+  for (const { path } of options.dump ?? [])
+    checkNoInput("--dump", path, [program, options.disk, options.rom, options.cardRom]);
   const loads = (options.load ?? []).map((load) => ({ ...load, bytes: readInput(load.path) }));
 
-  const { bench } = powerOn({ ...readRoms(system, options, true), disk, seed }).device.testPoints;
+  // BASIC runs a PRG file where there is one. Elsewhere it is only bytes and an address.
+  const prg = system.prgFrom ? found?.prg : undefined;
+  const code = found && programs && !prg ? assembled(found, programs) : undefined;
+  const { roms, warnings } = readRoms(system, options, !hasCode || prg !== undefined);
+  const rig = powerOn({ ...roms, disk, seed });
+  const points = rig.device.testPoints;
+  const { host, peripherals, serial, controller } = points;
+  const bench = host ?? points.bench;
   if (!bench || !programs) throw new BitslipError("unsupported", `${system.computer.name} cannot run programs`);
-  bench.runCpuTo(options.boot ?? (code ? programs.bootCycles : 0));
+  checkOutputs(options, peripherals !== undefined, serial !== undefined);
+  const notes = new RunNotes(points, rig.drive);
+  startUp(rig, { program: prg, keys, presses, startsDisk: disk && !hasCode });
+
+  const cpuHz = host ? controller.hostHz : points.cycleHz;
+  const lastCycle = Math.round((options.seconds ?? Infinity) * cpuHz);
+  bench.runCpuTo(Math.min(options.boot ?? (code ? programs.bootCycles : 0), lastCycle));
   const start = options.start ?? code?.symbols.get("start") ?? code?.origin;
   if (start !== undefined) finishInstruction(bench);
   if (code) store(bench, code.origin, code.bytes, program as string);
@@ -108,14 +125,23 @@ async function run(program: string | undefined, options: Options): Promise<Repor
   for (const label of ["pass", "fail"] as const)
     if (code?.symbols.has(label)) stops.set(code.symbols.get(label) as number, label);
   if (options.until !== undefined) stops.set(options.until, "until");
-  const startCycle = bench.cpu.cycle;
+  const bytes = host && (prg ?? code?.bytes);
+  const isTest =
+    stops.size > 0 || (bytes !== undefined && givesVerdict(bytes, (options.seconds ?? options.cycles) === undefined));
   const onlyBoots = start === undefined && options.boot !== undefined;
+  const isWhole = system.roms?.some(({ isNeeded }) => isNeeded);
+  const [waitingCycles, freeCycles] = isWhole
+    ? [WAITING_SECONDS * cpuHz, BOOT_SECONDS * cpuHz]
+    : [WAITING_CYCLES, FREE_CYCLES];
+  const usualCycles = options.seconds !== undefined ? Infinity : isTest ? waitingCycles : onlyBoots ? 0 : freeCycles;
+  const startCycle = bench.cpu.cycle;
   const stop = runToStop(
     bench,
     stops,
-    startCycle + (options.cycles ?? (stops.size > 0 ? WAITING_CYCLES : onlyBoots ? 0 : FREE_CYCLES)),
+    Math.min(startCycle + (options.cycles ?? usualCycles), lastCycle),
+    points.bench?.cpu,
   );
-  const failed = stop !== (options.until !== undefined ? "until" : stops.size > 0 ? "pass" : "cycles");
+  const failed = options.until !== undefined ? stop !== "until" : stop !== "pass" && (isTest || stop !== "cycles");
 
   for (const { from, to, path } of options.dump ?? []) {
     await writeOutput(
@@ -123,10 +149,16 @@ async function run(program: string | undefined, options: Options): Promise<Repor
       Uint8Array.from({ length: to - from + 1 }, (_, i) => bench.peek(from + i)),
     );
   }
+  const saved = await saveOutputs(options, peripherals, notes.codes);
   const lost = output !== undefined && disk ? await saveImage(bench.currentDisk() ?? disk, output, options) : [];
+  const { json, lines } = describe(points, stop, bench.cpu.cycle - startCycle, failed);
+  const screen = peripherals?.text();
+  const seen = { seconds: bench.cpu.cycle / cpuHz, screen, tracks: notes.tracks(controller.cycle) };
   return {
-    ...describe(bench, stop, bench.cpu.cycle - startCycle, failed),
-    warnings: [...(disk?.warnings ?? []), ...lost],
+    json: { ...json, ...seen, ...(host && { commands: notes.commands, verdict: host.verdict }) },
+    lines: [...(isWhole && !code && screen?.trim() ? screen.trimEnd().split("\n").map(plain) : []), ...lines, ...saved],
+    warnings: [...warnings, ...(disk?.warnings ?? []), ...lost],
+    failed,
   };
 }
 
@@ -139,7 +171,10 @@ function store(bench: Bench, from: number, bytes: Uint8Array, name: string): voi
   );
 }
 
-function describe({ cpu }: Bench, stop: RunEnd, cycles: number, failed: boolean): Report {
+/** The registers are the computer's, unless it is the drive that has jammed. */
+function describe({ bench, host }: TestPoints, stop: RunEnd, cycles: number, failed: boolean): Report {
+  const isDrives = stop === "jam" && host?.cpu.jammed === false;
+  const { cpu } = (isDrives ? bench : (host ?? bench)) as Bench;
   const { a, x, y, p, s } = cpu;
   const pc = cpu.betweenInstructions ? cpu.pc : cpu.instructionAddress;
   const said = {
@@ -147,11 +182,11 @@ function describe({ cpu }: Bench, stop: RunEnd, cycles: number, failed: boolean)
     cycles: failed ? "ran out of cycles at" : "stopped at",
     pass: "pass at",
     fail: "FAIL at",
-    jam: "jammed at",
+    jam: isDrives ? "the drive jammed at" : "jammed at",
   };
   const lines = [
     `${paint(failed ? "red" : "green", said[stop])} $${hex(pc, 4)} after ${cycles} cycles`,
     `A=$${hex(a)} X=$${hex(x)} Y=$${hex(y)} P=$${hex(p)} S=$${hex(s)}`,
   ];
-  return { json: { stop, cycles, pc, a, x, y, p, s }, lines, failed };
+  return { json: { stop, cycles, ...(host && { cpu: isDrives ? "drive" : "host" }), pc, a, x, y, p, s }, lines };
 }

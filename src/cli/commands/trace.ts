@@ -1,34 +1,64 @@
 import { basename } from "node:path";
-import { type Command, InvalidArgumentError } from "commander";
-import { hex } from "../../base/bytes.js";
+import type { Command } from "commander";
 import { BitslipError } from "../../base/error.js";
 import { Disk } from "../../disk/disk.js";
-import { describeBreakpoint, parseBreakpoint } from "../../inspect/breakpoint-text.js";
-import { openSession, type Session } from "../../inspect/session.js";
+import { parseBreakpoint } from "../../inspect/breakpoint-text.js";
+import { openSession, powerOnSession, replaySession, type Session } from "../../inspect/session.js";
 import type { Program } from "../../mos6502/assembler.js";
-import { COMPUTERS, suits, systemFor } from "../../systems/choose.js";
+import { COMPUTERS, computerWith, neededRoms, suits, systemFor } from "../../systems/choose.js";
+import {
+  BOOT_SECONDS,
+  type ComputerOptions,
+  checkOutputs,
+  impliedMachine,
+  saveOutputs,
+  WAITING_SECONDS,
+  withComputerOptions,
+} from "../computer.js";
 import { checkNoInput } from "../files.js";
-import { misfitWarning, readRoms, romOption, viaOption } from "../hardware.js";
-import { openImage } from "../images.js";
-import { headOption, type ImageOptions, integer, trackOption, withImageOptions } from "../options.js";
-import { assembled, findProgram } from "../programs.js";
-import { paint, plain, progress, type Report, show } from "../terminal.js";
-import { record, SLICE_CYCLES } from "../trace-record.js";
+import { misfitWarning, viaOption } from "../hardware.js";
+import { checkOutput, openImage, saveImage } from "../images.js";
+import {
+  decimal,
+  headOption,
+  type ImageOptions,
+  integer,
+  lossyOption,
+  trackOption,
+  withImageOptions,
+} from "../options.js";
+import { assembled, type FoundProgram, findProgram, givesVerdict, machineOf } from "../programs.js";
+import { readRecording } from "../recording-file.js";
+import { readDriveRom, readRoms } from "../roms.js";
+import { paint, plain, type Report, show } from "../terminal.js";
+import { BusListing } from "../trace-bus.js";
+import { runToEnd } from "../trace-end.js";
+import { record } from "../trace-record.js";
 
-interface Options extends ImageOptions {
+interface Options extends ImageOptions, ComputerOptions {
   track?: number;
   head?: number;
   angle?: number;
   turns: number;
-  via?: string;
   vcd?: string;
   pulses?: boolean;
+  bus?: boolean;
   run?: string;
   boot?: boolean;
+  replay?: string;
   break?: string;
   cycles?: number;
-  rom?: string;
-  cardRom?: string;
+  output?: string;
+  lossy?: boolean;
+}
+
+/** A session that stands at its start. */
+interface Begun {
+  readonly session: Session;
+  readonly warnings: readonly string[];
+  readonly program?: Program;
+  /** Whether it is a C64's program that should write to $D7FF. */
+  readonly owesVerdict?: boolean;
 }
 
 const MAX_TURNS = 20;
@@ -37,7 +67,7 @@ const PROGRAM_CYCLES = 30_000_000;
 const HELD_CYCLES = 1_000_000;
 
 export function define(command: Command): void {
-  withImageOptions(command)
+  withComputerOptions(withImageOptions(command))
     .argument("[IMAGE]", "a disk image; a test ROM brings its own")
     .addOption(trackOption())
     .addOption(headOption())
@@ -46,71 +76,140 @@ export function define(command: Command): void {
     .addOption(viaOption())
     .option("--pulses", "list every pulse and cell")
     .option("--vcd <FILE>", "save the waveforms, for GTKWave or PulseView, in place of the listing")
-    .option("--run <PROGRAM>", "run assembly source or a test ROM, and list the last turns before it ends")
-    .option("--boot", "the same, running the firmware from power-on")
-    .option("--break <WHEN>", 'end at a breakpoint, such as "slip", "sync > 80" or "pc $0300"')
+    .option("--bus", "list the serial bus and the drive's jobs, from the start, in place of the head")
+    .option("--run <PROGRAM>", "run assembly source, a PRG file or a test ROM, and list the last turns before it ends")
+    .option("--boot", "the same, running the machine from power-on")
+    .option("--replay <FILE>", "the same, with a recording for the host")
+    .option("--break <WHEN>", 'end at a breakpoint, such as "slip", "sync > 80", "pc $0300" or "M-W"')
     .option("--cycles <N>", `how long to wait for the end (default: ${PROGRAM_CYCLES} with a program)`, integer(1))
-    .addOption(romOption("rom", true))
-    .addOption(romOption("cardRom", true))
+    .option("-o, --output <OUT>", "save the disk as it is at the end")
+    .addOption(lossyOption())
     .action(async (path: string | undefined, options: Options) => show(await trace(path, options), options));
-}
-
-function decimal(min: number, max: number): (text: string) => number {
-  return (text) => {
-    const value = /^\d*\.\d+$/.test(text) ? Number(text) : integer()(text);
-    if (value >= min && value <= max) return value;
-    throw new InvalidArgumentError(`Expected a number from ${min} to ${max}.`);
-  };
 }
 
 const refusal = (message: string): BitslipError => new BitslipError("bad-argument", message);
 
+/** Refuses options that do not go together. True if something other than `trace` moves the head. */
+function checkMode(options: Options): boolean {
+  const modes = [options.run, options.boot, options.replay].filter((given) => given !== undefined).length;
+  if (modes > 0 && (options.track ?? options.head ?? options.angle) !== undefined)
+    throw refusal("the program moves the head, so --run, --boot and --replay take no --track, --head or --angle");
+  if (modes > 1) throw refusal("give --run, --boot or --replay, and not two of them");
+  if (!options.run && !options.boot && (options.machine ?? options.keys ?? options.press) !== undefined)
+    throw refusal("--machine, --keys and --press go with --boot or --run");
+  if (options.bus && (modes === 0 || options.vcd !== undefined || options.pulses))
+    throw refusal("--bus goes with --run, --boot or --replay, and with neither --vcd nor --pulses");
+  return modes > 0;
+}
+
 async function trace(path: string | undefined, options: Options): Promise<Report> {
-  const runsCode = options.run !== undefined || options.boot === true;
-  const { track, head = 0, angle, seed, vcd } = options;
-  if (runsCode && [track, options.head, angle].some((given) => given !== undefined))
-    throw refusal("the program moves the head, so --run and --boot take no --track, --head or --angle");
-  if (options.run !== undefined && options.boot) throw refusal("give --run or --boot, not both");
-  if (vcd !== undefined) checkNoInput("--vcd", vcd, [path, options.run, options.rom, options.cardRom]);
+  const runs = checkMode(options);
+  const { vcd, output, turns } = options;
+  if (vcd !== undefined) checkNoInput("--vcd", vcd, [path, options.run, options.replay, options.rom, options.cardRom]);
   const breakpoint = options.break === undefined ? undefined : parseBreakpoint(options.break);
   const found = options.run === undefined ? undefined : await findProgram(options.run);
   const disk = path === undefined ? found?.test?.rom.disk() : openImage(path, options);
   if (!disk) throw refusal("name a disk image to trace");
-  if (!runsCode && track === undefined) throw refusal("say which track, with --track");
+  if (output !== undefined && !runs) throw refusal("-o goes with --run, --boot or --replay");
+  checkOutput(disk, output);
 
-  const system = systemFor(disk, options.via);
-  const { controller, computer } = system;
-  const via = controller.id;
-  if (!computer && (runsCode || options.rom !== undefined))
-    throw refusal(`--run, --boot and --rom are for ${COMPUTERS.map(({ name }) => name).join(" or ")}`);
-  if (found?.test && found.test.machine !== computer?.id)
-    throw refusal(`${found.name} is for the ${found.test.machine}, not the ${controller.name}`);
-  const from = track === undefined ? undefined : { track, head, angle };
-  const settings = { ...readRoms(system, options, true), via, seed };
-  const session = await openSession(from ? onlyTrack(disk, from.track, head) : disk, settings, from);
-  const { programs } = session;
-  const program = found && programs && assembled(found.name, found.source, programs);
-  if (program) session.start(program);
-  else if (options.boot) session.reset();
+  const begun = await (options.replay !== undefined
+    ? replay(disk, options.replay, options)
+    : runs
+      ? boot(disk, found, options)
+      : hold(disk, options));
+  const { session } = begun;
+  const { controller } = session.system;
+  if (options.bus && !session.hasBus) throw refusal("--bus needs a Commodore drive");
+  checkOutputs(options, session.peripherals !== undefined, session.hasBus);
+  const bus = new BusListing(session, options.bus === true);
+  const cycles = cyclesOf(session, runs, breakpoint !== undefined || begun.owesVerdict === true, options);
+  const end = runs || breakpoint ? runToEnd(session, { ...begun, breakpoint, cycles }, () => bus.catchUp()) : undefined;
+  const saved = await saveOutputs(options, session.peripherals, bus.codes);
+  const lost = output === undefined ? [] : await saveImage(session.currentDisk(), output, options);
+  if (end && !options.bus)
+    session.goTo(Math.max(end.cycle - Math.ceil(turns * session.ringSeconds(300) * session.cycleHz), 0));
 
-  const ends = endsOf(session, program);
-  if (breakpoint) ends.set(session.breakOn(breakpoint), describeBreakpoint(breakpoint));
-  const { cycles = runsCode ? PROGRAM_CYCLES : HELD_CYCLES, turns } = options;
-  const end = runsCode || breakpoint ? runToEnd(session, ends, cycles, turns) : undefined;
   const { track: at, head: side } = session.place;
   const name = basename(path ?? options.run ?? "");
-  const title = `${name}, ${runsCode ? "from " : ""}track ${at}${session.heads > 1 ? `, head ${side}` : ""}, through the ${controller.name}`;
+  const title = `${name}, ${runs ? "from " : ""}track ${at}${session.heads > 1 ? `, head ${side}` : ""}, through the ${controller.name}`;
   const notes = [title, ...[...disk.metadata].map(([key, value]) => `${key}: ${value}`)];
-  const { json, lines } = await record(session, end?.cycle, runsCode, notes, options);
+  const { json, lines } = options.bus ? bus.finish() : await record(session, end?.cycle, runs, notes, options);
   const fault =
-    from && (disk.fault(at, side) ?? (disk.track(at, side) ? undefined : "it is blank, so all that is read is noise"));
-  const misfit = suits(system, disk) ? [] : [misfitWarning(system, disk)];
+    !runs && (disk.fault(at, side) ?? (disk.track(at, side) ? undefined : "it is blank, so all that is read is noise"));
+  const misfit = suits(session.system, disk) || session.replay ? [] : [misfitWarning(session.system, disk)];
   return {
-    json: { via, track: at, head: side, ...(end && { stop: end.stop }), ...json },
-    lines: [paint("bold", plain(title)), ...lines, ...(end ? [paint(end.failed ? "red" : "green", end.said)] : [])],
-    warnings: [...disk.warnings, ...misfit, ...(fault ? [`track ${at}: ${fault}`] : [])],
+    json: { via: controller.id, track: at, head: side, ...end?.json, ...json },
+    lines: [
+      paint("bold", plain(options.bus ? `${name}, on the serial bus` : title)),
+      ...lines,
+      ...saved,
+      ...(end ? [paint(end.failed ? "red" : "green", end.said)] : []),
+    ],
+    warnings: [
+      ...begun.warnings,
+      ...(session.replay?.warnings ?? []),
+      ...disk.warnings,
+      ...misfit,
+      ...(fault ? [`track ${at}: ${fault}`] : []),
+      ...lost,
+    ],
     failed: end?.failed,
   };
+}
+
+function cyclesOf(session: Session, runs: boolean, waits: boolean, { cycles, seconds }: Options): number {
+  const { cycleHz, system } = session;
+  if (seconds !== undefined)
+    return Math.min(Math.max(Math.round(seconds * cycleHz) - (runs ? session.cycle : 0), 0), cycles ?? Infinity);
+  if (session.replay) return cycles ?? session.endCycle;
+  const isWhole = neededRoms(system).length > 0;
+  return cycles ?? (isWhole ? (waits ? WAITING_SECONDS : BOOT_SECONDS) * cycleHz : runs ? PROGRAM_CYCLES : HELD_CYCLES);
+}
+
+async function hold(disk: Disk, options: Options): Promise<Begun> {
+  const { track, head = 0, angle, via, seed } = options;
+  if (track === undefined) throw refusal("say which track, with --track");
+  const { roms } = readRoms(systemFor(disk, via), options, false);
+  return {
+    session: await openSession(onlyTrack(disk, track, head), { ...roms, via, seed }, { track, head, angle }),
+    warnings: [],
+  };
+}
+
+async function boot(disk: Disk, found: FoundProgram | undefined, options: Options): Promise<Begun> {
+  const usual = systemFor(disk, options.via);
+  if (!usual.computer) throw refusal(`--run and --boot are for ${COMPUTERS.map(({ name }) => name).join(" or ")}`);
+  const own = found ? machineOf(found) : impliedMachine(disk, options);
+  const fitting = own && computerWith(own).media.some((medium) => usual.media.includes(medium)) ? own : undefined;
+  const system = computerWith(
+    options.machine ?? fitting ?? usual.computer.id,
+    options.machine ? options.via : usual.controller.id,
+  );
+  const { programs } = await system.load();
+  if (found?.test && !programs?.testRoms.includes(found.test.rom))
+    throw refusal(
+      `${found.name} is for the ${found.test.machine}, not ${options.machine ? system.computer.name : `the ${system.controller.name}`}`,
+    );
+
+  const prg = system.prgFrom ? found?.prg : undefined;
+  const program = found && programs && !prg ? assembled(found, programs) : undefined;
+  const { roms, warnings } = readRoms(system, options, !program);
+  const session = await powerOnSession(disk, { ...roms, system, seed: options.seed });
+  const start = { program: prg, keys: options.keys, presses: options.press, startsDisk: !found };
+  if (program) session.start(program, start);
+  else session.reset(start);
+  const owesVerdict = prg && givesVerdict(prg, (options.seconds ?? options.cycles ?? options.break) === undefined);
+  return { session, program, warnings, owesVerdict };
+}
+
+async function replay(disk: Disk, path: string, options: Options): Promise<Begun> {
+  const recording = await readRecording(path, disk, options.via);
+  const roms = readDriveRom(recording.system, {
+    ...(recording.notes.rom === "ours" && !options.rom && { dos: "ours" }),
+    ...options,
+  });
+  return { session: await replaySession(disk, recording, { ...roms, seed: options.seed }), warnings: [] };
 }
 
 /** A session decodes every track that its disk has. */
@@ -119,43 +218,4 @@ function onlyTrack(disk: Disk, track: number, head: number): Disk {
   const content = disk.track(track, head);
   if (content) part.load(track, head, content);
   return part;
-}
-
-/** Sets a breakpoint on each of the program's verdicts, and gives their names. */
-function endsOf(session: Session, program: Program | undefined): Map<number, string> {
-  const ends = new Map<number, string>();
-  for (const label of ["pass", "fail"]) {
-    const address = program?.symbols.get(label);
-    if (address !== undefined) ends.set(session.breakOn({ kind: "pc", address }), label);
-  }
-  return ends;
-}
-
-/** Finds where the trace ends, and goes back to where it begins. */
-function runToEnd(
-  session: Session,
-  ends: ReadonlyMap<number, string>,
-  cycles: number,
-  turns: number,
-): { cycle: number; stop: string; said: string; failed: boolean } {
-  const report = progress("running");
-  let stop = session.run(0);
-  for (let done = 0; stop.reason === "cycles" && done < cycles; done += SLICE_CYCLES) {
-    stop = session.run(Math.min(SLICE_CYCLES, cycles - done));
-    report(done / cycles);
-  }
-  const name = ends.get(stop.breakpoint ?? 0) ?? stop.reason;
-  const isVerdict = stop.reason !== "breakpoint" || name === "pass" || name === "fail";
-  const { pc } = stop.event ?? session.place;
-  const where = pc === undefined ? "" : ` at $${hex(pc, 4)}`;
-  const said = name === "cycles" ? `stopped after ${cycles} cycles` : name === "jam" ? "jammed" : name;
-  const turnSeconds = session.ringSeconds(300);
-  session.clear();
-  session.goTo(Math.max(stop.cycle - Math.ceil(turns * turnSeconds * session.cycleHz), 0));
-  return {
-    cycle: stop.cycle,
-    stop: isVerdict ? name : "breakpoint",
-    said: `${isVerdict ? "" : "break on "}${said}${where}`,
-    failed: name === "fail" || name === "jam" || (name === "cycles" && ends.size > 0),
-  };
 }

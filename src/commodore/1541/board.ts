@@ -9,6 +9,7 @@
 import { bytes as OUR_ROM } from "../../../roms/1541/firmware.s?image";
 import { BitslipError, checkInteger } from "../../base/error.js";
 import * as state from "../../base/state.js";
+import type { SerialProbe } from "../../chips/test-points.js";
 import { Via } from "../../chips/via.js";
 import { DDRB, FOR_GOOD, IRQ_CA1, ORA, ORB, SR } from "../../chips/via-registers.js";
 import { VIA_STATE } from "../../chips/via-state.js";
@@ -21,6 +22,7 @@ import { I } from "../../mos6502/flags.js";
 import { IdleSkipper } from "../../mos6502/idle.js";
 import { ATN, CLK, DATA } from "../serial/lines.js";
 import { DISK_SIDE_STATE, DiskSide } from "./disk-side.js";
+import { JOB_SLOTS, jobAt } from "./jobs.js";
 
 export const CPU_HZ = 1_000_000;
 const RAM_BYTES = 0x800;
@@ -75,6 +77,7 @@ export class Board implements Bus {
   /** The lines that this drive holds low. */
   lines = 0;
   private hostLines = 0;
+  private serialProbe: SerialProbe | undefined = undefined;
   /** When a VIA, the circuit or the mechanism next needs attention. */
   eventCycle = 0;
   private readonly idle: IdleSkipper;
@@ -129,9 +132,16 @@ export class Board implements Bus {
   setHostLines(lines: number): void {
     const changed = lines ^ this.hostLines;
     this.hostLines = lines;
-    if ((changed & ATN) === 0) return;
-    this.via1.setCa1((lines & ATN) !== 0);
-    this.update();
+    if (changed & ATN) {
+      this.via1.setCa1((lines & ATN) !== 0);
+      this.update();
+    }
+    this.serialProbe?.lines(this.cpu.cycle, lines, this.lines);
+  }
+
+  watchOrders(probe: SerialProbe | undefined): void {
+    this.serialProbe = probe;
+    this.cpu.trappedBytes = probe ? JOB_SLOTS : 0;
   }
 
   /** Does something to the drive, before the next cycle. */
@@ -194,7 +204,10 @@ export class Board implements Bus {
     const { cycle } = this.cpu;
     const register = address & 0xf;
     const onDiskSide = (address & SELECT) === VIA2;
-    if (!onDiskSide && (address & SELECT) !== VIA1) return;
+    if (!onDiskSide && (address & SELECT) !== VIA1) {
+      if (address < JOB_SLOTS) this.writeJob(address, value);
+      return;
+    }
     const via = onDiskSide ? this.diskSide.via : this.via1;
     const same = register <= ORA && via.portsArePlain && value === (register === ORB ? via.orb : via.ora);
     if (!same) this.idle.disturbed = true;
@@ -204,6 +217,7 @@ export class Board implements Bus {
       via.write(cycle, register, value);
     }
     this.update();
+    if (!onDiskSide) this.serialProbe?.lines(cycle, this.hostLines, this.lines);
   }
 
   nextOverflowCycle(cycle: number): number {
@@ -232,6 +246,16 @@ export class Board implements Bus {
       restoreDiskSide();
       this.update();
     };
+  }
+
+  private writeJob(slot: number, code: number): void {
+    const { cpu, memory } = this;
+    const isNew = memory[slot] !== code;
+    memory[slot] = code;
+    const job = isNew && jobAt(memory, slot, this.peek(cpu.instructionAddress));
+    if (!job) return;
+    this.idle.disturbed = true;
+    this.serialProbe?.job(cpu.cycle, job);
   }
 
   private serve(): void {

@@ -144,6 +144,7 @@ export class Drive1541 extends DriveUnit implements SerialPort {
       },
       cycleAt: (hostCycle) => hostClock.tickOf(hostCycle),
       pull: (lines) => board.setHostLines(lines),
+      watch: (probe) => board.watchOrders(probe),
     };
     return { controller: this, cycleHz: CPU_HZ, bench, runner: new CpuRunner(bench, this, settle), serial };
   }

@@ -9,15 +9,10 @@ import {
 import type { SectorStatus } from "../../encodings/encoding.js";
 import { CPU_HZ } from "./board.js";
 import type { Drive1541 } from "./drive1541.js";
+import { JOB_SLOTS, READ } from "./jobs.js";
 
-export const READ = 0x80;
-export const WRITE = 0x90;
-export const VERIFY = 0xa0;
-export const SEEK = 0xb0;
-export const BUMP = 0xc0;
-export const EXECUTE = 0xe0;
+export { BUMP, EXECUTE, READ, SEEK, VERIFY, WRITE } from "./jobs.js";
 
-const TRACKS_AND_SECTORS = 0x06;
 export const MASTER_ID = 0x12;
 const LAST_HEADER = 0x16;
 /** The track that the firmware believes the head to be on. */
@@ -65,8 +60,8 @@ export class JobQueue {
   }
 
   post(slot: number, job: number, track: number, sector = 0): void {
-    this.drive.poke(TRACKS_AND_SECTORS + 2 * slot, track);
-    this.drive.poke(TRACKS_AND_SECTORS + 2 * slot + 1, sector);
+    this.drive.poke(JOB_SLOTS + 2 * slot, track);
+    this.drive.poke(JOB_SLOTS + 2 * slot + 1, sector);
     this.drive.poke(slot, job);
   }
 

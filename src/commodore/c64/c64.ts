@@ -1,6 +1,5 @@
 /** A PAL Commodore 64 with a drive on its serial bus. It is a test bench for that drive, and makes no sound. */
 import { bytes as OUR_KERNAL } from "../../../roms/c64/kernal.s?image";
-import { hex } from "../../base/bytes.js";
 import { BitslipError, checkInteger } from "../../base/error.js";
 import * as state from "../../base/state.js";
 import type { Peripherals, Picture } from "../../chips/peripherals.js";
@@ -18,11 +17,12 @@ import {
   wantsMedia,
 } from "../../device/saved-state.js";
 import type { Bench } from "../../mos6502/bench.js";
+import { programOfPrg } from "../../mos6502/prg.js";
 import { checkCycle } from "../../time/clock.js";
 import type { Drive1541 } from "../1541/drive1541.js";
 import { BOARD_STATE, Board } from "./board.js";
 import { DriveCable } from "./drive-cable.js";
-import { BASIC_BYTES, CHARGEN_BYTES, KERNAL_BYTES, RAM_BYTES } from "./memory.js";
+import { BASIC_BYTES, CHARGEN_BYTES, KERNAL_BYTES } from "./memory.js";
 import { pictureOf, textOf } from "./screen.js";
 import { FRAME_CYCLES } from "./vic-registers.js";
 
@@ -106,7 +106,8 @@ export class C64 implements Device, Peripherals {
       poke: (address, value) => board.poke(address, value),
       currentDisk: () => drive.drive.currentDisk(),
     };
-    return { ...drive.testPoints, host, runner: new DriveTimeRunner(this), peripherals: this };
+    const hostPc = (): number => board.cpu.instructionAddress;
+    return { ...drive.testPoints, host, hostPc, runner: new DriveTimeRunner(this), peripherals: this };
   }
 
   runTo(cycle: number): void {
@@ -134,7 +135,7 @@ export class C64 implements Device, Peripherals {
   /** Types LOAD"*",8,1 once BASIC is ready, and RUN if it gets ready again. Given a PRG file, it runs that instead. */
   autostart(program?: Uint8Array): void {
     if (program === undefined) this.board.typist.start([`LOAD"*",${this.drive.device},1\r`, RUN]);
-    else this.board.typist.start([RUN], checkProgram(program).slice());
+    else this.board.typist.start([RUN], programOfPrg(program));
   }
 
   type(text: string): void {
@@ -266,15 +267,4 @@ class DriveTimeRunner implements Runner {
   restore(saved: SavedState): void {
     this.c64.restore(saved);
   }
-}
-
-function checkProgram(file: Uint8Array): Uint8Array {
-  if (!state.isBytes(file) || file.length < 3)
-    throw new BitslipError("bad-file", "a PRG file has a load address and then at least a byte");
-  const origin = file[0] | (file[1] << 8);
-  if (origin + file.length - 2 <= RAM_BYTES) return file;
-  throw new BitslipError(
-    "bad-file",
-    `its ${file.length - 2} bytes from $${hex(origin, 4)} would pass the end of memory`,
-  );
 }

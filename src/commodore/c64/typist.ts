@@ -8,7 +8,7 @@ import * as state from "../../base/state.js";
 import type { Keys } from "../../chips/peripherals.js";
 import { OPCODES } from "../../mos6502/opcodes.js";
 import { LAYOUT, rowBitOf } from "./keyboard.js";
-import { type Memory, RAM_BYTES } from "./memory.js";
+import { type Memory, PORT_BYTES, RAM_BYTES } from "./memory.js";
 import { characterOf } from "./screen.js";
 import { COLUMNS, FRAME_CYCLES } from "./vic-registers.js";
 
@@ -32,17 +32,18 @@ const DOWN_CYCLES = 3 * FRAME_CYCLES;
 const UP_CYCLES = 2 * FRAME_CYCLES;
 
 export const TYPIST_STATE = state.record({
-  program: state.optional(state.sharedBytes),
+  program: state.optional(state.record({ origin: state.u16, bytes: state.sharedBytes })),
   lines: state.list(state.text),
   begun: state.text,
   freeCycle: state.count,
 });
 
 type TypistState = state.StateOf<typeof TYPIST_STATE>;
+type Loaded = NonNullable<TypistState["program"]>;
 
 export class Typist {
-  /** A PRG file, to put in memory at the next READY. */
-  private program: Uint8Array | undefined = undefined;
+  /** To put in memory at the next READY. */
+  private program: Loaded | undefined = undefined;
   /** One for each READY, and the rest of the one that is going in. */
   private lines: readonly string[] = [];
   private begun = "";
@@ -58,9 +59,9 @@ export class Typist {
     return this.lines.length > 0 || this.begun !== "";
   }
 
-  start(lines: readonly string[], program?: Uint8Array): void {
+  start(lines: readonly string[], program?: Loaded): void {
     this.lines = lines;
-    this.program = program;
+    this.program = program && { origin: program.origin, bytes: Uint8Array.from(program.bytes) };
   }
 
   /** Call it once a frame. */
@@ -71,7 +72,7 @@ export class Typist {
       const above = (bytes[PNT] | (bytes[PNT + 1] << 8)) - COLUMNS;
       if (![...PROMPT].every((letter, i) => characterOf(bytes[above + i]) === letter)) return;
       if (this.program) this.store(this.program);
-      [this.begun, ...this.lines] = this.lines;
+      [this.begun = "", ...this.lines] = this.lines;
     }
     const piece = this.begun.slice(0, KEYD_BYTES);
     for (let i = 0; i < piece.length; i++) bytes[KEYD + i] = piece.charCodeAt(i);
@@ -121,12 +122,11 @@ export class Typist {
   }
 
   /** As LOAD would leave things. */
-  private store(file: Uint8Array): void {
+  private store({ origin, bytes: code }: Loaded): void {
     const { bytes } = this.memory;
-    const origin = file[0] | (file[1] << 8);
-    const end = Math.min(origin + file.length - 2, RAM_BYTES);
+    const end = Math.min(origin + code.length, RAM_BYTES);
     for (const pointer of END_POINTERS) bytes.set([end, end >> 8], pointer);
-    for (let address = Math.max(origin, 2); address < end; address++) bytes[address] = file[2 + address - origin];
+    for (let address = Math.max(origin, PORT_BYTES); address < end; address++) bytes[address] = code[address - origin];
     this.program = undefined;
   }
 }

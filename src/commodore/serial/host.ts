@@ -1,6 +1,7 @@
 /** A computer on the serial bus, for programs that have no C64: it does what a C64's KERNAL would. */
 import { type Bytes, latin1Bytes, latin1Text } from "../../base/bytes.js";
 import { BitslipError, checkInteger, checkRange } from "../../base/error.js";
+import { CLOSE, COMMAND_CHANNEL, LISTEN, OPEN, SECONDARY, TALK, UNLISTEN, UNTALK } from "./codes.js";
 import { type Directory, parseDirectory } from "./directory.js";
 import type { SerialPort } from "./lines.js";
 import { BAD_LINE_PERIOD_US, SerialProtocol } from "./protocol.js";
@@ -36,19 +37,10 @@ export interface Loaded {
 /** Bytes, or a string with a character for each byte. A C64's plain letters are "A" to "Z". */
 export type Petscii = string | Uint8Array;
 
-const LISTEN = 0x20;
-const UNLISTEN = 0x3f;
-const TALK = 0x40;
-const UNTALK = 0x5f;
-const SECONDARY = 0x60;
-const CLOSE = 0xe0;
-const OPEN = 0xf0;
-
 const LOAD_CHANNEL = 0;
 const SAVE_CHANNEL = 1;
 /** The last channel that a program is likely to be using. */
 const FILE_CHANNEL = 14;
-const COMMAND_CHANNEL = 15;
 const TYPE_MISMATCH = 64;
 
 /** Every block of a 42-track disk. A longer file must pass through some block twice. */

@@ -1,6 +1,6 @@
 /** Between a terminal's text and PETSCII, which is held as a character for each byte. */
-import { hex } from "../base/bytes.js";
-import { BitslipError } from "../base/error.js";
+import { hex } from "./bytes.js";
+import { BitslipError } from "./error.js";
 
 /** Where PETSCII's upper-case set differs from ASCII, below the graphics. */
 const SYMBOLS: Readonly<Record<string, string>> = { "\\": "£", "^": "↑", _: "←" };

@@ -1,0 +1,40 @@
+/**
+ * The notes that bitslip adds to a recording, each a line such as "# seed 7". Those after the greeting say what it was
+ * made with. "# replies" is a running checksum of what the drive answered, which shows when a replay has gone astray.
+ */
+import { hex, latin1Bytes } from "../../base/bytes.js";
+import { crc32 } from "../../base/crc32.js";
+import type { Disk } from "../../disk/disk.js";
+import { hashOf } from "../../disk/track-hash.js";
+
+export interface Notes {
+  via?: string;
+  seed?: string;
+  disk?: string;
+  /** The drive's: "ours", or its CRC-32. */
+  rom?: string;
+  replies?: string;
+}
+
+export function parseNote(text: string): Notes {
+  const [, name, value] = /^# (via|disk|rom|replies|seed(?= \d{1,10}\s*$)) (\w+)\s*$/.exec(text) ?? [];
+  return name ? { [name]: value } : {};
+}
+
+export function diskNote(disk: Disk | undefined): string {
+  if (!disk) return "none";
+  const tracks = disk.positions().flatMap(({ track, head }) => {
+    const content = disk.track(track, head);
+    return content ? [track, head, hashOf(content)] : [];
+  });
+  return hex(crc32(latin1Bytes(tracks.join())), 8);
+}
+
+export const romNote = (rom: Uint8Array | undefined): string => (rom ? hex(crc32(rom), 8) : "ours");
+
+/** One step of FNV-1a. */
+export const withReply = (sum: number, reply: number): number => Math.imul(sum ^ reply, 0x01000193);
+
+export const FIRST_SUM = 0x811c9dc5 | 0;
+
+export const repliesNote = (sum: number): string => hex(sum >>> 0, 8);

@@ -1,0 +1,69 @@
+/** The bridge's line for each call that a JavaScript host can make to a device. It loads no chip. */
+
+/** A line's letter, and its numbers after the tick. One that is undefined is left out. */
+export type Line = readonly [letter: string, ...values: (number | undefined)[]];
+
+/** Each gets the arguments after the cycle. `memory` is the recorder's own, for a verb that needs one. */
+type Verbs = Readonly<Record<string, (args: never, memory: { value: number }) => Line>>;
+
+export interface HostVerbs {
+  /** The controller's id, and the hosts that it can be recorded as. */
+  readonly via: string;
+  readonly machines: readonly string[];
+  readonly verbs: Verbs;
+}
+
+const APPLE: Verbs = {
+  read: ([register]: number[]) => ["R", register],
+  write: ([register, value]: number[]) => ["W", register, value],
+};
+
+const MAC: Verbs = {
+  ...APPLE,
+  setSel: ([high]: unknown[]) => ["S", high ? 1 : 0],
+  addPwm: ([values]: ArrayLike<number>[]) => ["P", ...Array.from(values, (value) => value & 63)],
+};
+
+/** The two lines are bits of one register. */
+const diskRegister =
+  (bit: number) =>
+  ([on]: unknown[], memory: { value: number }): Line => {
+    memory.value = on ? memory.value | bit : memory.value & ~bit;
+    return ["D", memory.value];
+  };
+
+const iwmHosts = (via: string): HostVerbs[] => [
+  { via, machines: ["mac128k", "macplus", "maciix"], verbs: MAC },
+  { via, machines: ["apple2"], verbs: APPLE },
+  { via, machines: ["apple2gs"], verbs: { ...APPLE, setSel: diskRegister(0x80), setEnable35: diskRegister(0x40) } },
+];
+
+const SEPARATOR: Verbs = {
+  status: () => ["R", 0],
+  read: () => ["R", 1],
+  shifter: () => ["R", 2],
+  turns: () => ["R", 3],
+  setMotor: ([on]: unknown[]) => ["M", on ? 1 : 0],
+  step: ([direction]: number[]) => ["T", direction > 0 ? 1 : 0],
+  selectHead: ([head]: number[]) => ["S", head],
+  setCellTime: ([cellNs]: number[]) => ["C", Math.round(cellNs)],
+  startRead: ([options]: { sync?: number; wordCells?: number }[]) => ["G", options?.wordCells ?? 16, options?.sync],
+  setSync: ([sync]: number[]) => ["Y", sync],
+  write: ([cells, count]: number[]) => ["O", cells, count],
+  stop: () => ["Q"],
+};
+
+/** By the name in a device's saved state. */
+export const HOST_VERBS: Readonly<Record<string, readonly HostVerbs[]>> = {
+  1541: [
+    {
+      via: "1541",
+      machines: ["c64"],
+      verbs: { lines: () => ["R", 0], pull: ([lines]: number[]) => ["W", 0, lines], runUntilReady: () => ["U"] },
+    },
+  ],
+  disk2: [{ via: "disk2", machines: ["apple2"], verbs: APPLE }],
+  iwm: iwmHosts("iwm"),
+  swim: iwmHosts("swim"),
+  DataSeparator: [{ via: "separator", machines: ["amiga"], verbs: SEPARATOR }],
+};
