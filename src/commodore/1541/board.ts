@@ -193,10 +193,10 @@ export class Board implements Bus {
     return value;
   }
 
-  /** Whether a read would neither see the serial bus nor change more than a VIA's own registers. */
+  /** Whether a read would change no more than a VIA's own registers. */
   isQuietRead(address: number): boolean {
     const register = address & 0xf;
-    if ((address & SELECT) === VIA1) return this.via1.portsArePlain && register !== ORB && register !== SR;
+    if ((address & SELECT) === VIA1) return this.via1.portsArePlain && register !== SR;
     return this.diskSide.via.portsArePlain && register !== SR && !this.diskSide.showsShifter(register);
   }
 

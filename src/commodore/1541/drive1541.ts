@@ -64,6 +64,11 @@ export class Drive1541 extends DriveUnit implements SerialPort {
     return this.parts;
   }
 
+  /** @internal After `lines`: the host's cycle before which they will not change by themselves, or 0 if that is unknown. */
+  get steadyUntilCycle(): number {
+    return this.lookAhead.untilHostCycle;
+  }
+
   /** From `cycle` on, the host holds `lines` low: any of ATN, CLK and DATA. */
   pull(cycle: number, lines: number): void {
     checkInteger("lines", lines, 0, ATN | CLK | DATA);

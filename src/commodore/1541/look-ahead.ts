@@ -1,6 +1,6 @@
 /**
  * Serves a host that polls the bus every few cycles. Running the CPU in such small steps is slow, so it is run ahead
- * in one go, as far as it neither writes to a VIA nor looks at the bus: until then its lines cannot change.
+ * in one go, as far as it does not write to a VIA: until then its lines cannot change.
  * If the host does anything else meanwhile, that run is undone.
  */
 import type { ViaState } from "../../chips/via-state.js";
@@ -40,6 +40,7 @@ export class LookAhead {
   pollAt(cycle: number, sinceHostCycles: number): void {
     const { board } = this;
     const { cpu } = board;
+    if (this.untilHostCycle > 0) this.account(cpu.cycle);
     this.untilHostCycle = 0;
     board.runCpuTo(cycle);
     if (this.restCalls > 0) this.restCalls--;
@@ -54,7 +55,10 @@ export class LookAhead {
 
   /** Puts the whole board at `cycle`, keeping the run ahead if it has not passed that. */
   runTo(cycle: number): void {
-    if (this.untilHostCycle > 0 && cycle < this.board.cpu.cycle) this.checkpoint.goBack();
+    if (this.untilHostCycle > 0 && cycle < this.board.cpu.cycle) {
+      this.checkpoint.goBack();
+      this.account(cycle);
+    }
     this.untilHostCycle = 0;
     this.board.runCpuTo(cycle);
   }
@@ -71,7 +75,12 @@ export class LookAhead {
     this.checkpoint.take();
     board.cpu.runWithoutEffects(limit, this.mayRead);
     if (board.cpu.cycle > cycle) this.untilHostCycle = this.hostClock.cycleOf(board.cpu.cycle);
-    const paid = board.cpu.cycle - cycle >= WORTHWHILE_CYCLES;
+    else this.account(cycle);
+  }
+
+  /** The host has had the use of a run ahead up to `cycle`. */
+  private account(cycle: number): void {
+    const paid = cycle - this.checkpoint.cycle >= WORTHWHILE_CYCLES;
     this.restCalls = paid ? 0 : this.nextRestCalls;
     this.nextRestCalls = paid ? 0 : Math.min(2 * this.nextRestCalls + 1, MAX_REST_CALLS);
   }
@@ -91,6 +100,10 @@ class Checkpoint {
   constructor(board: Board) {
     this.board = board;
     this.ram = board.ram.slice();
+  }
+
+  get cycle(): number {
+    return this.cpu.cycle;
   }
 
   take(): void {

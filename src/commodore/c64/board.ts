@@ -18,8 +18,9 @@ import { MEMORY_STATE, Memory, PORT_BYTES } from "./memory.js";
 import { SID_STATE, Sid } from "./sid.js";
 import { TYPIST_STATE, Typist } from "./typist.js";
 import { VIC_STATE, Vic } from "./vic.js";
-import { BORDER } from "./vic-registers.js";
+import { BORDER, CONTROL_1, RASTER } from "./vic-registers.js";
 
+const VIC = 0xd000;
 const SID = 0xd400;
 const COLOURS = 0xd800;
 const CIA_1 = 0xdc00;
@@ -52,6 +53,8 @@ export interface Cable {
   pull(cycle: number, lines: number): void;
   /** The lines that the drives hold low. */
   lines(cycle: number): number;
+  /** For how many more cycles those are known to hold, unless the computer changes its own. */
+  steadyCycles(cycle: number): number;
 }
 
 export class Board implements Bus {
@@ -135,10 +138,15 @@ export class Board implements Bus {
   read(address: number): number {
     const { cpu } = this;
     const { cycle } = cpu;
+    if (address === CIA_2) {
+      const value = this.cia2.outputA & this.busInputs(cycle);
+      cpu.steadyCycles = this.cable.steadyCycles(cycle);
+      return value;
+    }
     if (address >= CIA_1 && address < OPEN) {
       const register = address & 0xf;
       const value = this.sampled(cycle, address).read(cycle, register);
-      if (register === ICR) this.serveNext(true);
+      if (register === ICR && value !== 0) this.serveNext(true);
       else if (address < CIA_2 && register === PRB && this.keys.text !== "") {
         this.typist.noteScan(cycle, this.keyboard.pinsA, cpu.instructionAddress);
         this.serveNext(true);
@@ -146,7 +154,11 @@ export class Board implements Bus {
       return value;
     }
     if (address < 0x100) return this.readWatched(address);
-    if (address < SID) return this.vic.read(cycle, address & 0x3f);
+    if (address < SID) {
+      const value = this.vic.read(cycle, address & 0x3f);
+      if (address === VIC + RASTER || address === VIC + CONTROL_1) cpu.steadyCycles = this.vic.steadyCycles;
+      return value;
+    }
     return address < COLOURS ? this.sid.read(cycle, address & 0x1f) : this.peek(address);
   }
 
@@ -214,8 +226,12 @@ export class Board implements Bus {
       keyboard.scan(cia.outputA, cia.outputB);
       cia.inputA = keyboard.pinsA;
       cia.inputB = keyboard.pinsB;
-    } else if (register === PRA) cia.inputA = ~(((this.lines | this.cable.lines(cycle)) & (CLK | DATA)) << 5) & 0xff;
+    } else if (register === PRA) cia.inputA = this.busInputs(cycle);
     return cia;
+  }
+
+  private busInputs(cycle: number): number {
+    return (((this.lines | this.cable.lines(cycle)) & (CLK | DATA)) << 5) ^ 0xff;
   }
 
   private writeCia2(cycle: number, register: number, value: number): void {

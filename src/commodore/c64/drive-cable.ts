@@ -26,6 +26,11 @@ export class DriveCable implements Cable {
     return drive.lines(cycle - drive.hostClock.rebasedCycles);
   }
 
+  steadyCycles(cycle: number): number {
+    const { drive } = this;
+    return Math.max(drive.steadyUntilCycle - 1 - (cycle - drive.hostClock.rebasedCycles), 0) | 0;
+  }
+
   catchUp(cycle: number): void {
     const { drive } = this;
     this.flush(cycle);

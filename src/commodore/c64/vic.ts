@@ -112,8 +112,9 @@ export class Vic {
   get nextEventCycle(): number {
     const { x, cycle } = this;
     if (this.isWritten || (x === 0 && this.line === 0)) return cycle + 1;
-    if ((this.dma | this.registers[R.SPRITE_ENABLE]) === 0)
-      return cycle - x + (!this.isBadLine || x >= BA_RISES ? R.LINE_CYCLES : x < BA_FALLS ? BA_FALLS : BA_RISES);
+    if (this.dma === 0 && this.isBadLine && x < BA_RISES) return cycle - x + (x < BA_FALLS ? BA_FALLS : BA_RISES);
+    const lines = this.dma === 0 ? this.linesToEvent() : 0;
+    if (lines > 0) return cycle - x + lines * R.LINE_CYCLES;
     const collides = x < GRAPHICS_BEGIN && this.registers[R.IRQ_MASK] & (R.IMBC | R.IMMC);
     const lastX = collides ? GRAPHICS_BEGIN : x < BA_RISES ? BA_RISES : x === BA_RISES ? SPRITES_EXPAND : R.LINE_CYCLES;
     const isLow = this.isBaLowAt(x);
@@ -122,6 +123,11 @@ export class Vic {
     while (next < lastX && this.isBaLowAt(next) === isLow)
       next = next >= BA_FALLS && next < BA_RISES ? lastX : next + 1;
     return cycle - x + next;
+  }
+
+  /** For how many more cycles the raster counter holds. */
+  get steadyCycles(): number {
+    return this.line === 0 && this.x === 0 ? 0 : R.LINE_CYCLES - 1 - this.x;
   }
 
   /** What it fetched in the first half of this cycle, which lingers on the data bus. */
@@ -250,6 +256,23 @@ export class Vic {
     return this.allowsBadLines && ((this.line ^ this.registers[R.CONTROL_1]) & R.SCROLL) === 0;
   }
 
+  /** With no sprite running: how far off the next line is that may be bad, start a sprite or interrupt. */
+  private linesToEvent(): number {
+    const { line, registers } = this;
+    const control = registers[R.CONTROL_1];
+    let lines = (line < FIRST_BAD_LINE ? FIRST_BAD_LINE : R.FRAME_LINES) - line;
+    if (this.allowsBadLines) lines = ((control - line - 1) & R.SCROLL) + 1;
+    const toCompare = this.compareLine - line;
+    if (registers[R.IRQ_MASK] & R.IRST && toCompare > 0 && toCompare < lines) lines = toCompare;
+    for (let n = 0, enabled = registers[R.SPRITE_ENABLE]; enabled !== 0; n++, enabled >>= 1)
+      if (enabled & 1) lines = Math.min(lines, (registers[2 * n + 1] - line) & 0xff);
+    return lines;
+  }
+
+  private get compareLine(): number {
+    return this.registers[R.RASTER] | ((this.registers[R.CONTROL_1] & 0x80) << 1);
+  }
+
   private isBaLowAt(x: number): boolean {
     return (this.dma & SPRITES_OF_CYCLE[x]) !== 0 || (this.isBadLine && x >= BA_FALLS && x < BA_RISES);
   }
@@ -270,7 +293,7 @@ export class Vic {
   private compare(): void {
     const { registers, line } = this;
     const control = registers[R.CONTROL_1];
-    const isAtCompare = this.raster === (registers[R.RASTER] | ((control & 0x80) << 1));
+    const isAtCompare = this.raster === this.compareLine;
     if (isAtCompare && !this.isAtCompare) registers[R.IRQ_FLAGS] |= R.IRST;
     this.isAtCompare = isAtCompare;
     this.isWritten = false;

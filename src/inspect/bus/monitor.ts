@@ -4,6 +4,7 @@ import { ATN } from "../../commodore/serial/lines.js";
 import type { BusMessage } from "../events.js";
 import { ByteDecoder, NO_BYTE } from "./byte-decoder.js";
 import { NOTHING_SENT, type Sent, withCommand } from "./uploads.js";
+import { commandName } from "./commands.js";
 
 const MAX_TEXT_BYTES = 256;
 
@@ -17,6 +18,8 @@ export class BusMonitor {
   /** What has been said since ATN, or the start of it. */
   private text = "";
   private length = 0;
+  /** After M-R, channel 15 gives memory in place of the status. */
+  private readsMemory = false;
   private sent: Sent = NOTHING_SENT;
 
   /** `peek` reads the drive's memory. */
@@ -69,10 +72,14 @@ export class BusMonitor {
     [this.text, this.length] = ["", 0];
     const message = { device, channel, text, length };
     const isCommands = channel === Code.COMMAND_CHANNEL;
-    if (this.role === "talk") return { type: isCommands && /^\d\d(,|$)/.test(text) ? "status" : "reply", ...message };
+    if (this.role === "talk") {
+      if (/^\d\d,.*\r$/s.test(text) && isCommands) this.readsMemory = false;
+      return { type: isCommands && !this.readsMemory ? "status" : "reply", ...message };
+    }
     if (!isCommands) return { type: this.isOpening ? "name" : "data", ...message };
     const { sent, code } = withCommand(this.sent, text, this.peek);
     this.sent = sent;
+    this.readsMemory = commandName(text) === "M-R";
     return { type: "command", ...message, ...(code && { code }) };
   }
 }

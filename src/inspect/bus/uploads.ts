@@ -5,6 +5,7 @@ import { commandName, memoryOperands, writtenBytes } from "./commands.js";
 const RAM_BYTES = 0x800;
 /** The first address past the DOS's own variables. */
 const FIRST_BUFFER = 0x300;
+const COMMAND_BUFFER = 0x200;
 const USER_JUMPS = 0x500;
 
 /** The pages that hold code which has been started, and the addresses that M-W has filled since. It never changes. */
@@ -38,6 +39,8 @@ export function withCommand(
   const spans = sent.written.filter(([from, to]) => to > FIRST_BUFFER || (entry >= from && entry < to));
   const isKnown = sent.knownPages & (1 << (entry >> 8)) || spans.some(([from, to]) => entry >= from && entry < to);
   if (entry >= FIRST_BUFFER && entry < RAM_BYTES && !isKnown) spans.push([entry & 0xff00, (entry & 0xff00) + 0x100]);
+  // A few bytes of code may follow M-E in the command itself.
+  if (entry >= COMMAND_BUFFER && entry < COMMAND_BUFFER + text.length) spans.push([entry, COMMAND_BUFFER + text.length]);
   if (spans.length === 0) return { sent };
   const origin = Math.min(...spans.map(([from]) => from));
   const bytes = Uint8Array.from({ length: Math.max(...spans.map(([, to]) => to)) - origin }, (_, i) =>
