@@ -12,6 +12,9 @@ export interface Picture {
 }
 
 export interface Peripherals {
+  /** The computer's own, as on any device. */
+  readonly hostHz: number;
+  readonly cycle: number;
   /** Types each character when the program next asks for a key. "\n" is Return. */
   type(text: string): void;
   /** Presses or releases a key or a switch of the joystick, now or at a later cycle. A key is a character or a name. */

@@ -29,9 +29,11 @@ export function withRomOptions(command: Command, scope: "drive" | "system"): Com
     const sockets = ROMS.filter((rom) => rom.option === option && (scope === "system" || rom.inDrive));
     command.option(`${FLAGS[option]} <FILE>`, `${namesOf(sockets)}, to run in place of ours`);
   }
-  const dos = new Option("--dos <WHOSE>", "a Commodore drive's DOS (default: --rom, else stock if --roms has it)");
-  return command.addOption(romsOption()).addOption(dos.choices(["ours", "stock"]));
+  return command.addOption(romsOption()).addOption(dosOption());
 }
+
+export const dosOption = (): Option =>
+  new Option("--dos <WHOSE>", "a Commodore drive's DOS (default: stock if it is given)").choices(["ours", "stock"]);
 
 export const romsOption = (): Option =>
   new Option("--roms <DIR>", "a folder in which ROMs are found by their content").env("BITSLIP_ROMS");
@@ -45,7 +47,7 @@ export function readDriveRom(system: System, options: RomOptions): Roms {
 export function readRoms(system: System, options: RomOptions, boots: boolean): { roms: Roms; warnings: string[] } {
   const { roms, missing } = readSockets(system, system.roms ?? [], ROMS, options);
   const needed = missing.filter(({ isNeeded }) => isNeeded);
-  if (boots && needed.length > 0) throw lack(system.computer?.name ?? "", needed, options);
+  if (boots && needed.length > 0) throw lack("booting", needed, options);
   const replaced = options.roms
     ? missing.filter(({ isNeeded, inDrive }) => !isNeeded && !(inDrive && options.dos))
     : [];
@@ -56,16 +58,22 @@ export function readRoms(system: System, options: RomOptions, boots: boolean): {
 
 /** Whether `--roms` has any of these. */
 export function hasAnyRom(sockets: readonly SystemRom[], options: RomOptions): boolean {
-  return sockets.some((rom) => findRom(rom, romFilesOf(options)));
+  return sockets.some((rom) => romIn(options, rom));
+}
+
+/** Zips are slow to open, so they are tried only for a ROM that no plain file has. */
+export function romIn(options: RomOptions, rom: SystemRom): NamedFile | undefined {
+  return findRom(rom, romFilesOf(options, false)) ?? findRom(rom, romFilesOf(options));
 }
 
 const folders = new Map<string, NamedFile[]>();
 
-/** The files of `--roms` that are small enough to be ROMs, by name. */
-export function romFilesOf({ roms: folder }: RomOptions): NamedFile[] {
+/** The files of `--roms` that are small enough to be ROMs. */
+function romFilesOf({ roms: folder }: RomOptions, unpacks = true): NamedFile[] {
   if (!folder) return [];
-  const files = folders.get(folder) ?? withFile("read", folder, () => filesUnder(folder, folder, 0));
-  folders.set(folder, files);
+  const key = `${unpacks} ${folder}`;
+  const files = folders.get(key) ?? withFile("read", folder, () => filesUnder(folder, folder, 0, unpacks));
+  folders.set(key, files);
   return files;
 }
 
@@ -86,7 +94,7 @@ function readSockets(
     const dos = rom.inDrive && options.dos;
     if (dos === "ours" && path !== undefined) throw refusal("give --dos ours or --rom, not both");
     if (dos === "ours") continue;
-    roms[rom.option] = path === undefined ? findRom(rom, romFilesOf(options))?.bytes : readRom(rom, path);
+    roms[rom.option] = path === undefined ? romIn(options, rom)?.bytes : readRom(rom, path);
     if (dos === "stock" && !roms[rom.option]) throw lack("--dos stock", [rom], options);
   }
   return { roms, missing: sockets.filter(({ option }) => !roms[option]) };
@@ -111,12 +119,12 @@ function namesOf(roms: readonly SystemRom[]): string {
 }
 
 /** Plain files go before those in zips and in deeper folders. One that cannot be read is passed over. */
-function filesUnder(root: string, path: string, depth: number): NamedFile[] {
+function filesUnder(root: string, path: string, depth: number, unpacks: boolean): NamedFile[] {
   const name = relative(root, path) || path;
   const stats = statSync(path);
   if (stats.isFile()) {
     const isPacked = /\.(zip|gz)$/i.test(path);
-    if (stats.size > (isPacked ? MAX_ZIP_BYTES : MAX_ROM_FILE_BYTES)) return [];
+    if (isPacked ? !unpacks || stats.size > MAX_ZIP_BYTES : stats.size > MAX_ROM_FILE_BYTES) return [];
     const file = { name, bytes: readInput(path) };
     const inside = isPacked ? unpack(file).map((each) => ({ ...each, name: `${name}/${each.name}` })) : [file];
     return inside.filter(({ bytes }) => bytes.length <= MAX_ROM_FILE_BYTES);
@@ -125,7 +133,7 @@ function filesUnder(root: string, path: string, depth: number): NamedFile[] {
   const entries = readdirSync(path).filter((entry) => !entry.startsWith("."));
   const files = entries.sort().flatMap((entry) => {
     try {
-      return filesUnder(root, join(path, entry), depth + 1);
+      return filesUnder(root, join(path, entry), depth + 1, unpacks);
     } catch {
       return [];
     }

@@ -14,7 +14,7 @@ import { Kind, placeOf, Signal } from "./signal.js";
 import { maySkim, needsHead, runWatchingOnly } from "./skim.js";
 import { Passage } from "./tap.js";
 
-export type StepUnit = "cycle" | "instruction" | "cell" | "byte" | "sync" | "turn";
+export type StepUnit = "cycle" | "instruction" | "routine" | "cell" | "byte" | "sync" | "turn";
 
 /** Why and where a move ended. */
 export interface Stop {
@@ -69,6 +69,9 @@ const HISTORY_BYTES = 64 << 20;
 const CONTEXT_CYCLES = 5000;
 /** How long a step waits for each cell, byte, sync or turn: enough to spin up and turn. */
 const STEP_SECONDS = 1.5;
+const JSR = 0x20;
+/** RTS and RTI. */
+const RETURNS = [0x60, 0x40];
 const MAX_CYCLE = Number.MAX_SAFE_INTEGER;
 
 /** Runs a machine whose CPU is bitslip's, a cycle at a time, forwards and backwards. */
@@ -202,7 +205,8 @@ export class Debugger extends Inspector {
 
   /** Runs to the next such thing, or to the `count`th. A turn ends at the present angle. Breakpoints stop it too. */
   step(unit: StepUnit = "instruction", count = 1): Stop {
-    return this.move(() => this.runUntil(this.arrivalOf(unit), count, this.patience(count)));
+    const stepBy = (times: number): Stop => this.runUntil(this.arrivalOf(unit), times, this.patience(times));
+    return this.move(() => (unit === "routine" ? this.outOfRoutines(count, () => stepBy(1)) : stepBy(count)));
   }
 
   /** Goes back to where `step` would have stopped before. It passes over breakpoints. */
@@ -211,6 +215,8 @@ export class Debugger extends Inspector {
       const cycles = this.patience(count);
       // A turn on ends just past the angle, so a turn back ends just short of passing it, and the two cancel.
       if (unit === "turn") return this.searchBack(this.passingOf(this.tap.passage.position + 1), count, cycles, 1);
+      if (unit === "routine" && this.focus)
+        return this.outOfRoutines(count, () => this.searchBack(this.leaving(true), 1, this.patience(1)));
       if (unit !== "cycle") return this.searchBack(this.arrivalOf(unit), count, cycles);
       const reason = this.cycle - count < this.earliestCycle ? "start" : "step";
       this.travel(Math.max(this.cycle - count, this.earliestCycle));
@@ -339,12 +345,31 @@ export class Debugger extends Inspector {
     const saw = (kinds: number) => (): boolean => (this.seenKinds & kinds) === kinds;
     if (unit === "cycle") return () => true;
     if (unit === "instruction" && this.focus) return saw(1 << this.cpuTapOf().instructionKind);
+    if (unit === "routine" && this.focus) return this.leaving(false);
     if (unit === "cell") return saw(1 << Kind.Cell);
     if (unit === "byte") return saw(1 << Kind.Byte);
     if (unit === "sync") return saw((1 << Kind.Sync) | (1 << Kind.SyncGrowing));
     if (unit === "turn") return this.passingOf(this.tap.passage.position);
-    const units = `cycle, ${this.focus ? "instruction, " : ""}cell, byte, sync or turn`;
+    const units = `cycle, ${this.focus ? "instruction, routine, " : ""}cell, byte, sync or turn`;
     throw new BitslipError("bad-argument", `this machine steps by ${units}, not by ${String(unit)}`);
+  }
+
+  /** A test of whether the CPU is out of its present routine: just past the return, or else at a call further up. */
+  private leaving(isBack: boolean): () => boolean {
+    const { cpu, bench, instructionKind } = this.cpuTapOf();
+    const { s } = cpu;
+    return () =>
+      (this.seenKinds & (1 << instructionKind)) !== 0 &&
+      cpu.s > s &&
+      (isBack ? bench.peek(cpu.pc) === JSR : RETURNS.includes(bench.peek(cpu.instructionAddress)));
+  }
+
+  /** Each routine has a stack level of its own, so they are left one at a time. */
+  private outOfRoutines(count: number, leave: () => Stop): Stop {
+    for (let left = checkInteger("count", count, 1, MAX_CYCLE); ; left--) {
+      const stop = leave();
+      if (left === 1 || stop.reason !== "step") return stop;
+    }
   }
 
   private passingOf(angle: number): () => boolean {

@@ -3,18 +3,24 @@ import { extensionOf, type NamedFile, unpack } from "../base/archive.js";
 import { BitslipError } from "../base/error.js";
 import type { Disk } from "../disk/disk.js";
 import { type OpenOptions, openDisk } from "../formats/open.js";
+import type { Program } from "../mos6502/assembler.js";
+import { programOfPrg } from "../mos6502/prg.js";
 import { decodeSource } from "../mos6502/source-text.js";
 import { openSongs, resemblesSong } from "../sound/open.js";
 import type { SongFile } from "../sound/song.js";
 import { ROMS } from "../systems/choose.js";
-import { isRom } from "../systems/find-roms.js";
+import { holdsChipOf, isRom } from "../systems/find-roms.js";
+import { sourceOf } from "./recording/pieces.js";
+import { isRecording } from "./recording/recording.js";
 
 export type Identified =
   | { readonly kind: "disk"; readonly disk: Disk }
   | { readonly kind: "songs"; readonly file: SongFile }
-  | { readonly kind: "rom"; readonly rom: string; readonly name: string; readonly bytes: Uint8Array }
+  /** The file, or a zip's files, of which some are ROMs or their chips. */
+  | { readonly kind: "roms"; readonly files: readonly NamedFile[] }
+  | { readonly kind: "recording" }
   | { readonly kind: "source"; readonly text: string }
-  | { readonly kind: "binary"; readonly origin: number; readonly bytes: Uint8Array };
+  | { readonly kind: "binary"; readonly program: Program };
 
 const SOURCE_EXTENSIONS = ["s", "asm", "a65", "s65", "inc"];
 
@@ -23,17 +29,15 @@ export function identify(files: readonly NamedFile[], options: OpenOptions = {})
   const [{ name, bytes }] = files;
   const extension = files.length === 1 ? extensionOf(name) : "";
   if (SOURCE_EXTENSIONS.includes(extension)) return { kind: "source", text: decodeSource(bytes) };
-  if (extension === "prg") {
-    if (bytes.length < 3) throw new BitslipError("bad-file", "a PRG file has a load address and then at least a byte");
-    return { kind: "binary", origin: bytes[0] | (bytes[1] << 8), bytes: bytes.subarray(2) };
-  }
+  if (extension === "prg") return { kind: "binary", program: programOfPrg(bytes) };
+  if (isRecording(sourceOf(bytes))) return { kind: "recording" };
   try {
     return { kind: "disk", disk: openDisk(files, options) };
   } catch (error) {
     if (!(error instanceof BitslipError) || files.length > 1) throw error;
     const inside = unpack(files[0], options.entry);
-    const rom = inside.length === 1 && ROMS.find((each) => isRom(each, inside[0].bytes));
-    if (rom) return { kind: "rom", rom: rom.id, name: rom.name, bytes: inside[0].bytes };
+    const holdsRom = (file: NamedFile): boolean => ROMS.some((rom) => isRom(rom, file.bytes) || holdsChipOf(rom, file));
+    if (inside.some(holdsRom)) return { kind: "roms", files: inside };
     if (error.code === "unknown-format" && inside.some(resemblesSong))
       return { kind: "songs", file: openSongs(bytes, { name, entry: options.entry }) };
     throw error;

@@ -90,6 +90,7 @@ export class Session extends Debugger {
   /** The disk as it was at first, and as a host left it, if one has ejected it. */
   private readonly firstDisk: Disk;
   private ejected: Disk;
+  private wroteTrack = false;
 
   constructor(disk: Disk, system: System, powerOn: Session["powerOn"], programs: Programs | undefined) {
     const rig = powerOn(disk);
@@ -98,6 +99,9 @@ export class Session extends Debugger {
     this.rig = rig;
     this.powerOn = powerOn;
     this.firstDisk = this.ejected = copyDisk(disk);
+    rig.drive.on("trackWritten", () => {
+      this.wroteTrack = true;
+    });
     rig.drive.on("eject", (event) => {
       this.ejected = event.disk;
     });
@@ -115,6 +119,12 @@ export class Session extends Debugger {
 
   get peripherals(): Peripherals | undefined {
     return this.target.peripherals;
+  }
+
+  /** Whether anything has been written, at any time. */
+  get hasWritten(): boolean {
+    this.wroteTrack ||= this.rig.drive.mechanism.writing;
+    return this.wroteTrack;
   }
 
   get hasBus(): boolean {

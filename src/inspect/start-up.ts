@@ -19,14 +19,14 @@ export interface StartUp {
 }
 
 export function startUp({ device, autostart }: Rig, { program, keys, presses = [], startsDisk }: StartUp): void {
-  const { peripherals, controller } = device.testPoints;
+  const { peripherals } = device.testPoints;
   if (program || (startsDisk && keys === undefined)) autostart?.(program);
   if (keys === undefined && presses.length === 0) return;
   if (!peripherals)
     throw new BitslipError("bad-argument", "this machine has no keys: choose a computer, with --machine");
   peripherals.type(keys ?? "");
   for (const { key, fromSeconds, toSeconds } of presses) {
-    peripherals.setKey(key, true, Math.round(fromSeconds * controller.hostHz));
-    peripherals.setKey(key, false, Math.round(toSeconds * controller.hostHz));
+    peripherals.setKey(key, true, Math.round(fromSeconds * peripherals.hostHz));
+    peripherals.setKey(key, false, Math.round(toSeconds * peripherals.hostHz));
   }
 }

@@ -12,10 +12,18 @@ export interface FoundRom extends NamedFile {
   readonly sources: readonly NamedFile[];
 }
 
+interface Chip {
+  readonly file: NamedFile;
+  readonly bytes: Uint8Array;
+}
+
 /** A preferred version, also if its chips are in separate files or inside larger ones; or else the first that fits. */
 export function findRom(rom: SystemRom, files: readonly NamedFile[]): FoundRom | undefined {
   for (const crcs of rom.versions) {
-    const chips = crcs.flatMap((crc) => chipIn(files, rom.byteCount / crcs.length, crc) ?? []);
+    const chipsIn = (some: readonly NamedFile[]): Chip[] =>
+      crcs.flatMap((crc) => chipIn(some, rom.byteCount / crcs.length, crc) ?? []);
+    const whole = files.find((file) => chipsIn([file]).length === crcs.length);
+    const chips = chipsIn(whole ? [whole] : files);
     if (chips.length < crcs.length) continue;
     const sources = [...new Set(chips.map(({ file }) => file))];
     return {
@@ -58,11 +66,7 @@ export function describeMissing(roms: readonly SystemRom[], files: readonly Name
   return new Intl.ListFormat("en-GB").format(roms.map(describe));
 }
 
-function chipIn(
-  files: readonly NamedFile[],
-  byteCount: number,
-  crc: number,
-): { file: NamedFile; bytes: Uint8Array } | undefined {
+function chipIn(files: readonly NamedFile[], byteCount: number, crc: number): Chip | undefined {
   for (const file of files) {
     const { length } = file.bytes;
     // From the end, since padding goes before a ROM.

@@ -1,16 +1,30 @@
 /** What passes between the page and its worker. All of it is plain data. */
 
 import type { Finding } from "../analyze/analyze.js";
+import type { NamedFile } from "../base/archive.js";
 import type { ErrorCode } from "../base/error.js";
+import type { Picture } from "../chips/peripherals.js";
 import type { SurfaceMap } from "../draw/surface-map.js";
 import type { TrackDetail } from "../draw/track-detail.js";
 import type { Register } from "../drive/registers.js";
 import type { OpenOptions } from "../formats/open.js";
 import type { CpuRegisters } from "../inspect/debugger.js";
-import type { HeadEvent, Place } from "../inspect/events.js";
+import type { CpuId, DriveCode, HeadEvent, Place } from "../inspect/events.js";
 import type { Identified } from "../inspect/identify.js";
 import type { DriveStatus, Tracks } from "../inspect/session.js";
 import type { Named } from "../systems/system.js";
+
+/** What the `workbench` command was given. It serves each file that is named here. A static page has none. */
+export interface PageSettings {
+  readonly file?: string;
+  readonly replay?: string;
+  /** By their ids in the catalogue; and the ids of those for which ours is to be used. */
+  readonly roms?: Readonly<Record<string, string>>;
+  readonly ownDos?: readonly string[];
+  readonly seed?: number;
+  readonly entry?: string;
+  readonly side?: "a" | "b";
+}
 
 export interface Request {
   readonly id: number;
@@ -33,6 +47,7 @@ export interface Query {
   readonly codeRows: number;
   readonly memoryAddress: number;
   readonly memoryBytes: number;
+  readonly wantsScreen: boolean;
 }
 
 /** The disk and the machine that it is in. */
@@ -42,7 +57,13 @@ export interface Setup {
   /** The one that has the disk, and all that could read it. */
   readonly controller: Named;
   readonly controllers: readonly Named[];
-  readonly firmware: string;
+  /** Whether the controller has a host that the user can switch away from: a whole computer, or a recording. */
+  readonly hasHost: boolean;
+  /** With its article: the computer that Boot would start, if there is one. */
+  readonly bootsOn?: string;
+  readonly hasScreen: boolean;
+  readonly hasBus: boolean;
+  readonly cpus: readonly { readonly id: CpuId; readonly name: string; readonly firmware: string }[];
   readonly tracks: Tracks;
   /** How many cells the controller takes for a byte. */
   readonly byteCells: number;
@@ -62,6 +83,20 @@ export interface LogLine {
   readonly angle: number;
   readonly text: string;
   readonly isBytes: boolean;
+}
+
+export interface BusRow {
+  readonly seconds: number;
+  readonly cycle: number;
+  readonly text: string;
+  readonly isJob: boolean;
+  readonly code?: DriveCode;
+}
+
+/** A socket of the catalogue, and the name of the file that is in it. */
+export interface ShelvedRom extends Named {
+  readonly byteCount: number;
+  readonly file?: string;
 }
 
 export interface CodeLine {
@@ -85,12 +120,16 @@ export interface MachineFrame {
   readonly registers: readonly Register[];
   readonly computer?: {
     readonly cpu: CpuRegisters;
+    readonly focus: CpuId;
     readonly code: readonly CodeLine[];
     readonly memoryAddress: number;
     readonly memory: Uint8Array;
   };
   readonly events: readonly HeadEvent[];
   readonly log: readonly LogLine[];
+  readonly screen: Picture | undefined;
+  /** Only when it has changed. */
+  readonly bus?: readonly BusRow[];
   readonly breakpoints: readonly ListedBreakpoint[];
 }
 
@@ -104,7 +143,8 @@ export interface DiskFrame {
   readonly detail?: TrackDetail;
 }
 
-export type Frame = MachineFrame & DiskFrame & { readonly setup?: Setup };
+export type Frame = MachineFrame &
+  DiskFrame & { readonly setup?: Setup; readonly roms: readonly ShelvedRom[]; readonly warnings: readonly string[] };
 
 export interface Album {
   readonly name: string;
@@ -135,4 +175,7 @@ export interface Opened {
   readonly flippy?: string;
   readonly source?: Source;
   readonly album?: Album;
+  readonly hasBooted?: boolean;
+  /** Those that it held, by their ids, for the page to remember. */
+  readonly roms?: ReadonlyMap<string, NamedFile>;
 }

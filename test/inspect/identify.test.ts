@@ -8,12 +8,13 @@ import { vgm } from "../sound/songs.js";
 const highBytes = (length: number) => new Uint8Array(length).fill(0xfa);
 
 test.each([
-  ["dos.bin", FIRMWARE, { kind: "rom", rom: "1541" }],
-  ["dos.rom.gz", gzipSync(FIRMWARE), { kind: "rom", rom: "1541" }],
-  ["p5.bin", BOOT, { kind: "rom", rom: "card" }],
-  ["plus.rom", highBytes(0x3000), { kind: "rom", rom: "apple2" }],
+  ["dos.bin", FIRMWARE, { kind: "roms" }],
+  ["dos.rom.gz", gzipSync(FIRMWARE), { kind: "roms", files: [{ name: "dos.rom" }] }],
+  ["p5.bin", BOOT, { kind: "roms" }],
+  ["plus.rom", highBytes(0x3000), { kind: "roms" }],
   ["DRIVE.ASM", Buffer.from("\ufeff nop"), { kind: "source", text: " nop" }],
-  ["code.prg", Uint8Array.of(0, 5, 0xea), { kind: "binary", origin: 0x500 }],
+  ["code.prg", Uint8Array.of(0, 5, 0xea), { kind: "binary", program: { origin: 0x500 } }],
+  ["boot", gzipSync(Buffer.from("H macplus 7833600\nE 9\n")), { kind: "recording" }],
   ["tune", vgm([0x62]), { kind: "songs" }],
   ["disk.rom", new Uint8Array(174_848), { kind: "disk" }],
 ])("knows %s", (name, bytes, expected) => {

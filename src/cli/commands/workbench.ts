@@ -1,32 +1,80 @@
 import { basename, join } from "node:path";
 import type { Command } from "commander";
 import { zipSync } from "fflate";
+import { aboutLater } from "../../base/about.js";
 import type { NamedFile } from "../../base/archive.js";
+import { BitslipError } from "../../base/error.js";
 import { identify } from "../../inspect/identify.js";
+import { sourceOf } from "../../inspect/recording/pieces.js";
+import { openRecording } from "../../inspect/recording/recording.js";
+import { computerWith, ROMS } from "../../systems/choose.js";
 import { about, readInput } from "../files.js";
-import { readImageFiles } from "../images.js";
+import { openImage, readImageFiles } from "../images.js";
 import { type ImageOptions, integer, withImageOptions } from "../options.js";
 import { type Document, serve } from "../page-server.js";
+import { dosOption, type RomOptions, readDriveRom, romIn, romsOption } from "../roms.js";
 import { paint, show } from "../terminal.js";
 
 const PAGE = join(__dirname, "../workbench/index.html");
 
+/** A browser keeps what a page stores by its address, so the page remembers its ROMs only while that stays the same. */
+const USUAL_PORT = 41541;
+
+interface Options extends ImageOptions, RomOptions {
+  port?: number;
+  replay?: string;
+}
+
 export function define(command: Command): void {
   withImageOptions(command)
     .argument("[FILE]", "a disk image, ROM, program or song to open (default: the demo disk)")
-    .option("--port <N>", "the port (default: any free one)", integer(0, 65535))
-    .action(async (path: string | undefined, options: ImageOptions & { port?: number }) => {
-      const file = path === undefined ? undefined : checkedFile(path, options);
-      const { seed, entry, side } = options;
-      const settings = encodeURIComponent(JSON.stringify({ file: file?.name, seed, entry, side }));
-      const page = Buffer.from(readInput(PAGE))
-        .toString()
-        .replace('data-settings=""', () => `data-settings="${settings}"`);
-      const documents = new Map<string, Document>([["/", { type: "text/html; charset=utf-8", body: page }]]);
-      if (file) documents.set("/file", { type: "application/octet-stream", body: file.bytes });
-      const url = await serve(documents, options.port ?? 0);
-      show({ json: { url }, lines: [`The workbench is at ${paint("cyan", url)}`, "Ctrl-C stops it."] }, options);
-    });
+    .option("--replay <FILE>", "a recording to play to the disk")
+    .addOption(romsOption())
+    .addOption(dosOption())
+    .option("--port <N>", `the port (default: ${USUAL_PORT}, or else any free one)`, integer(0, 65535))
+    .action(workbench);
+}
+
+async function workbench(path: string | undefined, options: Options): Promise<void> {
+  const { seed, entry, side, replay, dos, port } = options;
+  const documents = new Map<string, Document>();
+  const served = (route: string, { name, bytes }: NamedFile): string => {
+    documents.set(`/${route}`, { type: "application/octet-stream", body: bytes });
+    return name;
+  };
+  const file = path === undefined ? undefined : served("file", checkedFile(path, options));
+  const ownDos = ROMS.filter(({ inDrive }) => inDrive && dos === "ours").map(({ id }) => id);
+  if (dos === "stock") readDriveRom(computerWith(), options);
+  const roms = ROMS.filter(({ id }) => !ownDos.includes(id)).flatMap((rom) => {
+    const found = romIn(options, rom);
+    return found ? [[rom.id, served(`rom-${rom.id}`, found)]] : [];
+  });
+  const recording = replay === undefined ? undefined : served("replay", await checkedRecording(replay, path, options));
+  const settings = JSON.stringify({
+    file,
+    replay: recording,
+    roms: Object.fromEntries(roms),
+    ownDos,
+    seed,
+    entry,
+    side,
+  });
+  const page = Buffer.from(readInput(PAGE))
+    .toString()
+    .replace('data-settings=""', () => `data-settings="${encodeURIComponent(settings)}"`);
+  documents.set("/", { type: "text/html; charset=utf-8", body: page });
+  const url = await (port === undefined
+    ? serve(documents, USUAL_PORT).catch(() => serve(documents, 0))
+    : serve(documents, port));
+  show({ json: { url }, lines: [`The workbench is at ${paint("cyan", url)}`, "Ctrl-C stops it."] }, options);
+}
+
+async function checkedRecording(path: string, image: string | undefined, options: Options): Promise<NamedFile> {
+  if (image === undefined)
+    throw new BitslipError("bad-argument", "--replay needs the disk image that it was made with");
+  const bytes = readInput(path);
+  await aboutLater(path, openRecording(sourceOf(bytes), openImage(image, options)));
+  return { name: basename(path), bytes };
 }
 
 /** Refuses here what the page would refuse. The files of a capture travel as one zip. */

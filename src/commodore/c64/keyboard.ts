@@ -3,7 +3,7 @@ import { JOYSTICK, type KeyLayout } from "../../chips/peripherals.js";
 
 /** A row for each pin of port A, and a column for each of port B. */
 const MATRIX = `
-  Delete Return Right   F7 F1    F3         F5        Down
+  InstDel Return Right  F7 F1    F3         F5        Down
   3      W      A       4  Z     S          E         Shift
   5      R      D       6  C     F          T         X
   7      Y      G       8  B     H          U         V

@@ -3,8 +3,8 @@ import * as Code from "../../commodore/serial/codes.js";
 import { ATN } from "../../commodore/serial/lines.js";
 import type { BusMessage } from "../events.js";
 import { ByteDecoder, NO_BYTE } from "./byte-decoder.js";
-import { NOTHING_SENT, type Sent, withCommand } from "./uploads.js";
 import { commandName } from "./commands.js";
+import { NOTHING_SENT, type Sent, withCommand } from "./uploads.js";
 
 const MAX_TEXT_BYTES = 256;
 

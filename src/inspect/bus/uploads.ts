@@ -40,7 +40,8 @@ export function withCommand(
   const isKnown = sent.knownPages & (1 << (entry >> 8)) || spans.some(([from, to]) => entry >= from && entry < to);
   if (entry >= FIRST_BUFFER && entry < RAM_BYTES && !isKnown) spans.push([entry & 0xff00, (entry & 0xff00) + 0x100]);
   // A few bytes of code may follow M-E in the command itself.
-  if (entry >= COMMAND_BUFFER && entry < COMMAND_BUFFER + text.length) spans.push([entry, COMMAND_BUFFER + text.length]);
+  if (entry >= COMMAND_BUFFER && entry < COMMAND_BUFFER + text.length)
+    spans.push([entry, COMMAND_BUFFER + text.length]);
   if (spans.length === 0) return { sent };
   const origin = Math.min(...spans.map(([from]) => from));
   const bytes = Uint8Array.from({ length: Math.max(...spans.map(([, to]) => to)) - origin }, (_, i) =>

@@ -68,6 +68,10 @@ export class Replay implements Runner {
     return { ...this.points, cycleHz: CYCLE_HZ, runner: this, hostPc: () => this.pc };
   }
 
+  get hasOurRom(): boolean {
+    return this.rom === undefined;
+  }
+
   /** Why the replay may not be what happened, as far as it has been played. */
   get warnings(): string[] {
     const { recording, astrayLine, rom } = this;

@@ -1,6 +1,7 @@
 /** The CPU's registers and the code round its PC. */
 import { hex } from "../../base/bytes.js";
 import { plain } from "../../base/text.js";
+import type { CpuId } from "../../inspect/events.js";
 import { Changes } from "./changes.js";
 import { byId, dim, fillWith, make, onClick, rowsIn, setText } from "./dom.js";
 import { call } from "./link.js";
@@ -10,6 +11,7 @@ const MAX_LABEL_LENGTH = 11;
 
 export function addCpuView(): void {
   const changes = new Changes();
+  const focus = byId<HTMLSelectElement>("focus");
   addView({
     query: () => ({ codeRows: rowsIn("code") }),
     show({ computer, setup, breakpoints, place }): void {
@@ -20,10 +22,15 @@ export function addCpuView(): void {
       const values = { PC: hex(cpu.pc, 4), A: hex(cpu.a), X: hex(cpu.x), Y: hex(cpu.y), S: hex(cpu.s), P: flags };
       const state = cpu.jammed ? "jammed" : cpu.midInstruction ? "mid-instruction" : "";
       changes.at(place.cycle);
-      setText("firmware", plain(setup.firmware));
+      setText("firmware", plain(setup.cpus.find(({ id }) => id === computer.focus)?.firmware ?? ""));
+      fillWith(
+        focus,
+        setup.cpus.map(({ id, name }) => new Option(name, id)),
+      );
+      Object.assign(focus, { hidden: setup.cpus.length < 2, value: computer.focus });
       fillWith(byId("cpu"), [
         ...Object.entries(values).map(([name, value]) =>
-          make("span", false, dim(`${name} `), changes.shown(name, value)),
+          make("span", false, dim(`${name} `), changes.shown(computer.focus + name, value)),
         ),
         dim(state),
       ]);
@@ -56,6 +63,11 @@ export function addCpuView(): void {
     const address = Number(row.dataset.address);
     const old = scene().breakpoints.find((each) => each.address === address);
     act(() => (old ? call("clear", old.id) : call("breakOn", `pc $${hex(address, 4)}`)));
+  });
+  focus.addEventListener("change", () => {
+    const id = focus.value as CpuId;
+    focus.blur();
+    act(() => call("focus", id));
   });
   onClick("reset", () => act(() => call("reset")));
 }

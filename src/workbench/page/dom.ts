@@ -61,3 +61,10 @@ export function freshContext(
   context.clearRect(0, 0, width, height);
   return context;
 }
+
+/** Has the browser download it. */
+export function offerFile(name: string, bytes: Uint8Array<ArrayBuffer>): void {
+  const href = URL.createObjectURL(new Blob([bytes]));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

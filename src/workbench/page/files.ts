@@ -4,12 +4,15 @@ import { BitslipError } from "../../base/error.js";
 import { checkFileSize } from "../../base/limits.js";
 import { plain } from "../../base/text.js";
 import type { Choices, Setup } from "../protocol.js";
-import { byId, onClick, setText } from "./dom.js";
+import { showComputer } from "./computer-view.js";
+import { byId, offerFile, onClick, setText } from "./dom.js";
 import { isEdited, loadSource, setSource } from "./editor.js";
 import { call } from "./link.js";
 import { complain, type Remedy, tell } from "./notice.js";
+import { rememberRom } from "./rom-store.js";
 import { act, addView, scene } from "./screen.js";
 import { playAlbum } from "./song-view.js";
+import { showTab } from "./tabs.js";
 import { mayReplaceDisk } from "./unsaved.js";
 
 const format = byId<HTMLSelectElement>("format");
@@ -69,11 +72,15 @@ export async function openFiles(files: readonly NamedFile[], choices: Choices = 
   let offer: Remedy | undefined;
   for (const [index, kind] of received.kinds.entries()) {
     if (kind === "disk" && !mayReplaceDisk()) continue;
-    const { source, album, flippy, ...opened } = await call("open", index);
+    const { source, album, flippy, roms = [], ...opened } = await call("open", index);
     notes.push(...opened.notes);
     if (flippy !== undefined) offer = { label: "Open side B", act: () => reopen(flippy, { side: "b" }) };
+    if ([...roms].filter(([id, file]) => !rememberRom(id, file)).length > 0)
+      notes.push("This browser lets the page store nothing, so the ROMs last only until it is closed.");
+    if (kind === "recording" && scene().setup.hasBus) showTab("bus");
     if (album) playAlbum(album);
     if (source && setSource(source)) await loadSource(false);
+    if (opened.hasBooted) showComputer();
   }
   tell(notes, offer);
 }
@@ -96,9 +103,7 @@ async function openChosen(chosen: readonly File[]): Promise<void> {
 async function download(lossy: boolean): Promise<void> {
   try {
     const { name, bytes, notes } = await call("save", format.value, lossy);
-    const href = URL.createObjectURL(new Blob([bytes]));
-    Object.assign(document.createElement("a"), { href, download: name }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    offerFile(name, bytes);
     tell(notes);
   } catch (error) {
     if (!(error instanceof BitslipError && error.code === "lossy")) throw error;

@@ -1,5 +1,9 @@
+import type { NamedFile } from "../../base/archive.js";
 import { COLOURS } from "../../draw/palette.js";
+import type { PageSettings } from "../protocol.js";
 import { addBreakpointsView } from "./breakpoints-view.js";
+import { addBusView } from "./bus-view.js";
+import { addComputerView } from "./computer-view.js";
 import { addCpuView } from "./cpu-view.js";
 import { addDiskView } from "./disk-view.js";
 import { addEditor } from "./editor.js";
@@ -10,27 +14,34 @@ import { call } from "./link.js";
 import { addLogView } from "./log-view.js";
 import { addMemoryView } from "./memory-view.js";
 import { addRegistersView } from "./registers-view.js";
+import { rememberedRoms } from "./rom-store.js";
+import { addRomsView } from "./roms-view.js";
 import { act, look, refresh } from "./screen.js";
 import { addSongView } from "./song-view.js";
 import { addStripView } from "./strip-view.js";
+import { addTabs } from "./tabs.js";
 import { addTransport } from "./transport.js";
 
 const root = document.documentElement;
-/** What the `workbench` command was given. A static page has none. */
-const settings: { file?: string; seed?: number; entry?: string; side?: "a" | "b" } = JSON.parse(
-  decodeURIComponent(root.dataset.settings || "{}"),
-);
+const settings: PageSettings = JSON.parse(decodeURIComponent(root.dataset.settings || "{}"));
 
 for (const [name, colour] of Object.entries(COLOURS)) root.style.setProperty(`--${name}`, colour);
 
 act(async () => {
-  await call("begin", settings.seed);
+  const roms = rememberedRoms();
+  for (const id of settings.ownDos ?? []) roms.delete(id);
+  for (const [id, name] of Object.entries(settings.roms ?? {})) roms.set(id, await served(`rom-${id}`, name));
+  await call("begin", settings.seed, roms);
   if (settings.file === undefined) await call("introduce");
   await look();
+  addTabs();
   // The CPU's view goes first, since it decides which panels there are.
   addCpuView();
   addMemoryView();
   addEditor();
+  addComputerView();
+  addBusView();
+  addRomsView();
   addDiskView();
   addFindingsView();
   addStripView();
@@ -43,7 +54,11 @@ act(async () => {
   addFiles();
   addEventListener("resize", refresh);
   if (settings.file === undefined) return;
-  const response = await fetch("file");
-  const { file: name, entry, side } = settings;
-  await openFiles([{ name, bytes: new Uint8Array(await response.arrayBuffer()) }], new Map([[name, { entry, side }]]));
+  const { file: name, replay, entry, side } = settings;
+  const files = [await served("file", name), ...(replay === undefined ? [] : [await served("replay", replay)])];
+  await openFiles(files, new Map([[name, { entry, side }]]));
 });
+
+async function served(path: string, name: string): Promise<NamedFile> {
+  return { name, bytes: new Uint8Array(await (await fetch(path)).arrayBuffer()) };
+}

@@ -29,7 +29,7 @@ export function addMemoryView(): void {
       const rows = Array.from({ length: Math.floor(memory.length / columns()) }, (_, row) => {
         const first = (memoryAddress + row * columns()) & 0xffff;
         const bytes = [...memory.subarray(row * columns(), (row + 1) * columns())];
-        const digits = bytes.flatMap((byte, i) => [" ", changes.shown(first + i, hex(byte))]);
+        const digits = bytes.flatMap((byte, i) => [" ", changes.shown(`${computer.focus}${first + i}`, hex(byte))]);
         const letters = bytes.map((byte) => (byte >= 0x20 && byte < 0x7f ? String.fromCharCode(byte) : "·"));
         return make("div", false, dim(`${hex(first, 4)} `), ...digits, dim(`  ${letters.join("")}`));
       });

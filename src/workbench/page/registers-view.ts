@@ -30,10 +30,13 @@ function addControllerChoice(): void {
     show({ setup }): void {
       if (setup === listed) return;
       listed = setup;
-      const others = setup.controllers.filter(({ id }) => id !== setup.controller.id);
+      const others = setup.controllers.filter(({ id }) => setup.hasHost || id !== setup.controller.id);
       setText("hardware", setup.controller.name);
       choice.hidden = others.length === 0;
-      choice.replaceChildren(new Option("Switch to…", ""), ...others.map(({ id, name }) => new Option(name, id)));
+      choice.replaceChildren(
+        new Option("Switch to…", ""),
+        ...others.map(({ id, name }) => new Option(setup.hasHost ? `${name} alone` : name, id)),
+      );
     },
   });
   choice.addEventListener("change", () => {

@@ -31,7 +31,14 @@ export function scene(): Scene {
 }
 
 export async function look(): Promise<void> {
-  const query: Query = { recentCycles: 0, logRows: 0, codeRows: 0, memoryAddress: 0, memoryBytes: 0 };
+  const query: Query = {
+    recentCycles: 0,
+    logRows: 0,
+    codeRows: 0,
+    memoryAddress: 0,
+    memoryBytes: 0,
+    wantsScreen: false,
+  };
   const frame = await call("look", Object.assign(query, ...views.map((view) => view.query?.())));
   const marks = frame.findings ? numbered(frame.findings) : (latest?.marks ?? []);
   latest = { ...latest, ...frame, marks } as Scene;
@@ -49,6 +56,7 @@ export async function refresh(): Promise<void> {
       await new Promise(requestAnimationFrame);
       isWanted = false;
       await look();
+      showBusy();
     }
   } finally {
     isLooking = false;

@@ -1,4 +1,6 @@
 /** Running and stepping, by button and by key. */
+
+import { plain } from "../../base/text.js";
 import { grouped } from "../../draw/pen.js";
 import type { StepUnit } from "../../inspect/debugger.js";
 import { byId, onClick, setText } from "./dom.js";
@@ -7,7 +9,14 @@ import { dismiss } from "./notice.js";
 import { act, addView, isActing, scene } from "./screen.js";
 import { frameOnHead, zoom } from "./strip-view.js";
 
-const UNIT_KEYS: Readonly<Record<string, StepUnit>> = { i: "instruction", c: "cell", b: "byte", s: "sync", t: "turn" };
+const UNIT_KEYS: Readonly<Record<string, StepUnit>> = {
+  i: "instruction",
+  r: "routine",
+  c: "cell",
+  b: "byte",
+  s: "sync",
+  t: "turn",
+};
 
 const unit = byId<HTMLSelectElement>("unit");
 const speed = byId<HTMLSelectElement>("speed");
@@ -20,14 +29,15 @@ const seek = (to: number): Promise<void> => act(() => call("seek", { track: to, 
 
 export function addTransport(): void {
   addView({
-    show({ running, stop, place, setup, computer }): void {
+    show({ running, stop, place, setup, computer, warnings }): void {
       setText("run", running ? "Pause" : "Run");
-      setText("stop", stop.text);
+      setText("stop", [stop.text, ...warnings.map((warning) => `Warning: ${plain(warning)}`)].join(" · "));
       byId("stop").classList.toggle("hit", stop.breakpoint !== undefined);
       setText("clock", `cycle ${grouped(place.cycle)} · ${place.seconds.toFixed(6)} s · turn ${place.turn}`);
       Object.assign(track, setup.tracks);
       if (document.activeElement !== track) track.value = String(place.track);
-      for (const option of unit.options) option.disabled = option.value === "instruction" && !computer;
+      for (const option of unit.options)
+        option.disabled = ["instruction", "routine"].includes(option.value) && !computer;
       if (unit.selectedOptions[0].disabled) unit.value = "byte";
     },
   });
@@ -64,7 +74,8 @@ function onKey(event: KeyboardEvent): void {
 }
 
 function actionOf({ key, shiftKey }: KeyboardEvent): (() => unknown) | undefined {
-  const { place, setup } = scene();
+  const { place, setup, computer } = scene();
+  const other = setup.cpus.find(({ id }) => id !== computer?.focus);
   const named = UNIT_KEYS[key.toLowerCase()];
   if (named) {
     return () => {
@@ -86,6 +97,7 @@ function actionOf({ key, shiftKey }: KeyboardEvent): (() => unknown) | undefined
     "0": frameOnHead,
     "/": () => byId("breakpoint").focus(),
     "?": () => byId("keys").click(),
+    u: () => other && act(() => call("focus", other.id)),
     o: () => byId("picker").click(),
   };
   return actions[key];

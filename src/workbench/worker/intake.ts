@@ -2,8 +2,11 @@
 import { about } from "../../base/about.js";
 import type { NamedFile } from "../../base/archive.js";
 import { BitslipError } from "../../base/error.js";
+import { isNamedAsDisk } from "../../formats/detect.js";
 import { FORMATS, setOf } from "../../formats/registry.js";
 import { type Identified, identify } from "../../inspect/identify.js";
+import { ROMS } from "../../systems/choose.js";
+import { describeMissing, whyNot } from "../../systems/find-roms.js";
 import type { Choices } from "../protocol.js";
 
 export interface Item {
@@ -12,10 +15,10 @@ export interface Item {
   readonly content: Identified;
 }
 
-/** Of several files, a ROM is opened before the disk that needs it, and a program last. */
-const OPENING_ORDER: readonly Identified["kind"][] = ["rom", "disk", "songs", "source", "binary"];
+/** Of several files, a ROM is opened before the disk that needs it, and a program or a recording last. */
+const OPENING_ORDER: readonly Identified["kind"][] = ["roms", "disk", "songs", "source", "binary", "recording"];
 const DISK_EXTENSIONS = [...new Set(FORMATS.map(({ extensions }) => `.${extensions[0]}`))].join(" ");
-const TAKEN = `The page takes disk images (${DISK_EXTENSIONS}), drive ROMs, programs (.s .prg) and songs (.spf .vgm .vgz).`;
+const TAKEN = `The page takes disk images (${DISK_EXTENSIONS}), ROMs, recordings, programs (.s .prg) and songs (.spf .vgm .vgz).`;
 
 /** The files in opening order; or the first zip that leaves a choice open. */
 export function sortFiles(
@@ -27,6 +30,7 @@ export function sortFiles(
     ...files.flatMap((file) => (setOf(file.name) ? [] : [[file]])),
   ];
   const items: Item[] = [];
+  const unknown: { file: NamedFile; error: BitslipError }[] = [];
   for (const group of groups.filter(({ length }) => length > 0)) {
     const [file] = group;
     const choice = choices.get(file.name);
@@ -34,12 +38,27 @@ export function sortFiles(
       items.push({ file, entry: choice?.entry, content: about(file.name, () => identify(group, choice)) });
     } catch (error) {
       if (!(error instanceof BitslipError)) throw error;
-      if (error.entries?.length) return { zip: file.name, entries: error.entries };
-      if (error.code === "unknown-format" || error.code === "unsupported") error.message += `. ${TAKEN}`;
-      throw error;
+      unknown.push({ file, error });
     }
   }
+  const heap = items.flatMap(({ content }) => (content.kind === "roms" ? content.files : []));
+  // A folder of ROMs has other things in it, which are only named. Any other file that is bad stops them all.
+  const bad = unknown.find(({ file }) => heap.length === 0 || isNamedAsDisk(file.name));
+  if (bad?.error.entries?.length) return { zip: bad.file.name, entries: bad.error.entries };
+  if (bad) throw explained(bad.file, bad.error);
   if (items.filter(({ content }) => content.kind === "disk").length > 1)
     throw new BitslipError("bad-argument", "The drive takes one disk at a time.");
-  return items.sort((a, b) => OPENING_ORDER.indexOf(a.content.kind) - OPENING_ORDER.indexOf(b.content.kind));
+  const rest = items.filter(({ content }) => content.kind !== "roms");
+  const romFiles = [...heap, ...unknown.map(({ file }) => file)];
+  if (heap.length > 0) rest.push({ file: heap[0], content: { kind: "roms", files: romFiles } });
+  return rest.sort((a, b) => OPENING_ORDER.indexOf(a.content.kind) - OPENING_ORDER.indexOf(b.content.kind));
+}
+
+function explained(file: NamedFile, error: BitslipError): BitslipError {
+  if (error.code !== "unknown-format" && error.code !== "unsupported") return error;
+  const meant = ROMS.find((rom) => whyNot(rom, file));
+  error.message += meant
+    ? `. It is not usable as ${describeMissing([meant], [])}: ${whyNot(meant, file)}`
+    : `. ${TAKEN}`;
+  return error;
 }

@@ -3,12 +3,15 @@ import { hex } from "../../base/bytes.js";
 import { BitslipError } from "../../base/error.js";
 import { describeBreakpoint, parseBreakpoint } from "../../inspect/breakpoint-text.js";
 import type { Breakpoint } from "../../inspect/breakpoints.js";
+import { busLines } from "../../inspect/bus/listing.js";
 import type { StepUnit, Stop } from "../../inspect/debugger.js";
+import type { CpuId } from "../../inspect/events.js";
 import type { Seek, Session } from "../../inspect/session.js";
+import type { StartUp } from "../../inspect/start-up.js";
 import type { Program } from "../../mos6502/assembler.js";
-import type { System } from "../../systems/system.js";
 import type { MachineFrame, Query } from "../protocol.js";
 import { CodeListing } from "./code-listing.js";
+import { KeyQueue } from "./key-queue.js";
 import { logOf } from "./log.js";
 import type { Pacer } from "./pacer.js";
 
@@ -19,29 +22,52 @@ interface NamedBreakpoint {
   readonly isVerdict?: boolean;
 }
 
+/** How far back the page's list of the bus goes. */
+const BUS_EVENTS = 1000;
+
 export class LiveSession {
   readonly session: Session;
   private readonly pacer: Pacer;
   private readonly breakpoints = new Map<number, NamedBreakpoint>();
-  private readonly listing: CodeListing;
+  readonly keys: KeyQueue;
+  /** One for each CPU. */
+  private readonly listings: Map<CpuId | undefined, CodeListing>;
+  private sentBusCount = -1;
   private stop: MachineFrame["stop"] = { text: "Paused. Space runs, → steps, and ← steps back." };
 
-  /** It takes over the breakpoints of the one `before`, if that was the same computer, or with none the same controller. */
+  /** It takes over the breakpoints of the one `before`, if that was for the same disks, and as far as they fit. */
   constructor(session: Session, pacer: Pacer, romSymbols: Readonly<Record<string, number>>, before?: LiveSession) {
     this.session = session;
     this.pacer = pacer;
-    this.listing = new CodeListing(session, romSymbols);
+    this.keys = new KeyQueue(session);
+    this.listings = new Map(session.cpuIds.map((id, i) => [id, new CodeListing(session, i === 0 ? romSymbols : {})]));
     pacer.stop();
-    if (!before || !isAlike(before.session.system, session.system)) return;
-    for (const named of before.breakpoints.values()) if (!named.isVerdict) this.add(named);
+    if (!before?.session.system.media.some((medium) => session.system.media.includes(medium))) return;
+    for (const named of before.breakpoints.values()) {
+      try {
+        if (!named.isVerdict) this.add(named);
+      } catch (error) {
+        if (!(error instanceof BitslipError)) throw error;
+      }
+    }
   }
 
   run(): void {
+    const { session } = this;
+    // With only a held head or a drive's own code, every event is kept for the strip.
+    const hasHost = (session.replay ?? session.peripherals) !== undefined;
     this.stop = { text: "Running" };
-    this.pacer.start(this.session.cycleHz, (cycles) => {
-      const stop = this.session.run(cycles);
+    this.pacer.start(session.cycleHz, (cycles) => {
+      const { verdict } = session;
+      const stop = hasHost ? session.fastForward(cycles) : session.run(cycles);
       if (stop.reason !== "cycles") this.stopped(stop, "");
-      return stop.reason === "cycles";
+      else if (session.cycle >= session.endCycle) this.pause("The recording has ended");
+      else if (verdict === undefined && session.verdict !== undefined)
+        this.pause(
+          `The program wrote ${session.verdict} to $D7FF, which is a ${session.verdict === 0 ? "pass" : "fail"}`,
+        );
+      else return true;
+      return false;
     });
   }
 
@@ -64,7 +90,7 @@ export class LiveSession {
 
   step(unit: StepUnit, isBack: boolean): void {
     const stop = isBack ? this.session.stepBack(unit) : this.session.step(unit);
-    const done = `Stepped ${isBack ? "back " : ""}one ${unit}`;
+    const done = `Stepped ${isBack ? "back " : ""}${unit === "routine" ? "out of the" : "one"} ${unit}`;
     this.stopped(stop, stop.reason === "cycles" ? `No ${unit} came in the time that a step waits` : done);
   }
 
@@ -76,10 +102,17 @@ export class LiveSession {
     this.pause(`Holding the head on track ${nearest}`);
   }
 
-  reset(): void {
-    this.session.reset();
+  /** To the moment of an event in the bus's log. */
+  goTo(cycle: number): void {
+    this.stopped(this.session.goTo(cycle + 1), "At that event on the bus");
+  }
+
+  reset(start?: StartUp): void {
+    this.session.reset(start);
     this.setProgram(undefined);
-    this.pause("Powered on afresh: the firmware is about to start");
+    this.pause(
+      this.session.replay ? "At the start of the recording" : "Powered on afresh: the firmware is about to start",
+    );
   }
 
   /** It stops at the labels `pass` and `fail`, as `bitslip run` does. */
@@ -92,9 +125,15 @@ export class LiveSession {
   breakOn(line: string): void {
     const spelled = line.replace(/(?<=^\s*(?:(?:pc|read|write|memory)\s+)?)\w+(?=\s*$)/, (word, at) =>
       // Alone, these words are breakpoints of their own.
-      at === 0 && /^(sync|weak|write|slip|step|register)$/.test(word) ? word : this.listing.spell(word),
+      at === 0 && /^(sync|weak|write|slip|step|register|job|command)$/.test(word) ? word : this.listing.spell(word),
     );
-    const breakpoint = parseBreakpoint(spelled);
+    const parsed = parseBreakpoint(spelled);
+    // The drive's go unmarked, so that they read the same with a computer as without.
+    const isHosts =
+      (parsed.kind === "pc" || parsed.kind === "memory") &&
+      !parsed.cpu &&
+      this.session.focus !== this.session.cpuIds[0];
+    const breakpoint = isHosts ? { ...parsed, cpu: this.session.focus } : parsed;
     this.add({ breakpoint, text: describeBreakpoint(breakpoint) });
   }
 
@@ -115,7 +154,7 @@ export class LiveSession {
     return numberOf(digits);
   }
 
-  look({ recentCycles, logRows, codeRows, memoryAddress, memoryBytes }: Query): MachineFrame {
+  look({ recentCycles, logRows, codeRows, memoryAddress, memoryBytes, wantsScreen }: Query): MachineFrame {
     const { session } = this;
     const cpu = session.cpu();
     return {
@@ -126,44 +165,80 @@ export class LiveSession {
       registers: session.registers(),
       computer: cpu && {
         cpu,
+        focus: session.focus as CpuId,
         code: this.listing.around(cpu.pc, codeRows),
         memoryAddress,
         memory: session.memory(memoryAddress, memoryBytes),
       },
       events: session.recent(recentCycles),
       log: logOf(session, logRows),
+      screen: wantsScreen ? session.peripherals?.picture() : undefined,
+      ...this.busNews(),
       breakpoints: Array.from(this.breakpoints, ([id, { breakpoint, text }]) => ({
         id,
         text,
-        address: breakpoint.kind === "pc" ? breakpoint.address : undefined,
+        address: breakpoint.kind === "pc" && this.cpuOf(breakpoint) === session.focus ? breakpoint.address : undefined,
+      })),
+    };
+  }
+
+  private get listing(): CodeListing {
+    return this.listings.get(this.session.focus) ?? new CodeListing(this.session, {});
+  }
+
+  private cpuOf(breakpoint: Breakpoint): CpuId | undefined {
+    return ("cpu" in breakpoint && breakpoint.cpu) || this.session.cpuIds[0];
+  }
+
+  private busNews(): Pick<MachineFrame, "bus"> {
+    const { busLog } = this.session;
+    if (busLog.count === this.sentBusCount) return {};
+    this.sentBusCount = busLog.count;
+    const lines = busLines(busLog.since(Math.max(busLog.count - BUS_EVENTS, 0)));
+    return {
+      bus: lines.map(({ first, last, text }) => ({
+        seconds: first.seconds,
+        cycle: last.cycle,
+        text,
+        isJob: last.kind === "job",
+        code: last.kind === "bus" ? last.code : undefined,
       })),
     };
   }
 
   private add(named: NamedBreakpoint): void {
     if ([...this.breakpoints.values()].some(({ text }) => text === named.text)) return;
-    this.breakpoints.set(this.session.breakOn(named.breakpoint), named);
+    const { breakpoint } = named;
+    const hasAddress = breakpoint.kind === "pc" || breakpoint.kind === "memory";
+    this.breakpoints.set(
+      this.session.breakOn(hasAddress ? { ...breakpoint, cpu: this.cpuOf(breakpoint) } : breakpoint),
+      named,
+    );
   }
 
   private setProgram(program: Program | undefined): void {
-    this.listing.setProgram(program);
+    for (const listing of this.listings.values()) listing.setProgram(listing === this.listing ? program : undefined);
     for (const [id, { isVerdict }] of this.breakpoints) if (isVerdict) this.clear(id);
     for (const label of ["pass", "fail"]) {
       const address = program?.symbols.get(label);
       if (address !== undefined)
-        this.add({ breakpoint: { kind: "pc", address }, text: `pc ${label}`, isVerdict: true });
+        this.add({
+          breakpoint: { kind: "pc", address, cpu: this.session.focus },
+          text: `pc ${label}`,
+          isVerdict: true,
+        });
     }
   }
 
-  private stopped({ reason, breakpoint }: Stop, otherwise: string): void {
+  /** The CPU that has caused the stop comes into focus. */
+  private stopped({ reason, breakpoint, cpu }: Stop, otherwise: string): void {
     this.pause(
       reason === "jam" ? "The CPU has jammed" : reason === "start" ? "This is as far back as it goes" : otherwise,
     );
+    const { session } = this;
     const hit = this.breakpoints.get(breakpoint ?? -1);
     if (hit) this.stop = { text: `Stopped by: ${hit.text}`, breakpoint };
+    const cause = hit && (hit.breakpoint.kind === "command" ? session.cpuIds.at(-1) : this.cpuOf(hit.breakpoint));
+    if (cpu ?? cause) session.focus = cpu ?? cause;
   }
-}
-
-function isAlike(a: System, b: System): boolean {
-  return (a.computer ?? a.controller) === (b.computer ?? b.controller);
 }

@@ -1,7 +1,7 @@
 /** Runs a machine against the wall clock, in slices short enough for the page's calls to be answered between. */
 
 const SLICE_MS = 20;
-const RUN_CYCLES = 10_000;
+const MIN_RUN_CYCLES = 10_000;
 /** A machine that cannot keep up does not try to make up for more than this. */
 const MAX_DEBT_MS = 100;
 
@@ -19,6 +19,7 @@ export class Pacer {
     this.stop();
     let lastMs = performance.now();
     let owedCycles = 0;
+    let runCycles = MIN_RUN_CYCLES;
     const slice = (): void => {
       this.timer = undefined;
       const nowMs = performance.now();
@@ -26,9 +27,14 @@ export class Pacer {
       owedCycles = Math.min(owedCycles + (nowMs - lastMs) * perMs, MAX_DEBT_MS * perMs + 1);
       lastMs = nowMs;
       while (owedCycles >= 1 && performance.now() - nowMs < SLICE_MS) {
-        const cycles = Math.min(Math.floor(owedCycles), RUN_CYCLES);
+        const cycles = Math.min(Math.floor(owedCycles), runCycles);
+        const startMs = performance.now();
         owedCycles -= cycles;
         if (!advance(cycles)) return;
+        // A fast-forward pays for each call, so calls are as long as a slice allows.
+        const tookMs = performance.now() - startMs;
+        if (tookMs > 2 * SLICE_MS) runCycles = Math.max(runCycles / 2, MIN_RUN_CYCLES);
+        else if (tookMs < SLICE_MS && cycles === runCycles) runCycles *= 2;
       }
       this.timer = setTimeout(slice);
     };

@@ -1,0 +1,40 @@
+/** What the page is told of a disk and the machine that it is in. */
+import type { CpuId } from "../../inspect/events.js";
+import type { Session } from "../../inspect/session.js";
+import type { TestRom } from "../../mos6502/bench.js";
+import { bootSystemFor, neededRoms, systemsFor } from "../../systems/choose.js";
+import type { Setup } from "../protocol.js";
+import type { OpenDisk } from "./open-disk.js";
+import type { RomShelf } from "./rom-shelf.js";
+
+export function setupOf(opened: OpenDisk, session: Session, shelf: RomShelf, examples: readonly TestRom[]): Setup {
+  const { disk, name, encoding, formats } = opened;
+  const { system, tracks, programs, replay } = session;
+  const { controller, computer, roms = [] } = system;
+  const cpuOf = (id: CpuId): Setup["cpus"][number] => {
+    const sockets = roms.filter(({ inDrive = false }) => inDrive === (id === "drive"));
+    const files = sockets.flatMap((rom) => shelf.files.get(rom.id)?.name ?? []);
+    const isOurs = files.length === 0 || replay?.hasOurRom;
+    return {
+      id,
+      name: id === "drive" ? controller.name : (computer?.name.replace(/^an? /, "") ?? ""),
+      firmware: isOurs ? (programs?.firmware.name ?? "") : files.join(", "),
+    };
+  };
+  return {
+    name,
+    facts: [disk.metadata.get("title"), encoding.name].filter(Boolean).join(" · "),
+    controller,
+    controllers: systemsFor(disk).map((each) => each.controller),
+    hasHost: replay !== undefined || neededRoms(system).length > 0,
+    bootsOn: bootSystemFor(disk)?.computer.name,
+    hasScreen: session.peripherals !== undefined,
+    hasBus: session.hasBus,
+    cpus: session.cpuIds.map(cpuOf),
+    tracks,
+    byteCells: disk.medium === "mfm" ? 16 : 8,
+    formats,
+    examples: examples.map((each) => ({ name: each.name, summary: each.summary })),
+    starter: programs?.starter,
+  };
+}
