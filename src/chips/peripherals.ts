@@ -19,6 +19,8 @@ export interface Peripherals {
   type(text: string): void;
   /** Presses or releases a key or a switch of the joystick, now or at a later cycle. A key is a character or a name. */
   setKey(key: string, down: boolean, cycle?: number): void;
+  /** Whether the screen shows text, in the computer's own characters. */
+  readonly showsText: boolean;
   /** The text screen, a line for each row, whether or not it is on show. */
   text(): string;
   picture(): Picture;

@@ -6,6 +6,7 @@ import { saveDisk } from "../../src/index.js";
 import { randomCommodoreDisk } from "../support/commodore.js";
 import { randomBytes } from "../support/random.js";
 import type { Figure } from "./measure.js";
+import { peakMb } from "./peak-memory.js";
 
 /** The least wall time of a whole process, in a few runs. */
 function wallMs(args: string[], rounds: number) {
@@ -19,11 +20,6 @@ function wallMs(args: string[], rounds: number) {
     best = Math.min(best, performance.now() - start);
   }
   return best;
-}
-
-function peakMb(args: string[]) {
-  const report = "data:text/javascript,process.on('exit',()=>console.error(process.resourceUsage().maxRSS))";
-  return Number(spawnSync(process.execPath, ["--import", report, ...args]).stderr) / 1024;
 }
 
 export function* run(): Generator<Figure> {

@@ -10,14 +10,20 @@ export interface Figure {
 
 /** The least CPU time that `work` takes in a few rounds, after one to warm up. CPU time ignores other load. */
 export function cpuSeconds(work: () => void, rounds = 5) {
+  return Math.min(...timesOf(work, rounds));
+}
+
+export function medianCpuSeconds(work: () => void, rounds = 5) {
+  return timesOf(work, rounds).sort((a, b) => a - b)[rounds >> 1];
+}
+
+function timesOf(work: () => void, rounds: number) {
   work();
-  let best = Infinity;
-  for (let round = 0; round < rounds; round++) {
+  return Array.from({ length: rounds }, () => {
     const start = nowSeconds();
     work();
-    best = Math.min(best, nowSeconds() - start);
-  }
-  return best;
+    return nowSeconds() - start;
+  });
 }
 
 /** A browser has only wall time. */

@@ -20,3 +20,10 @@ export const testWith = (...names: string[]) => test.skipIf(!names.every((name) 
 export const hasProgram = (name: string) => !spawnSync(name, ["--version"]).error;
 
 export const STOCK_1541_ROM = "roms/dos1541-325302-01+901229-05.bin";
+
+export const C64_ROMS = ["roms/kernal-901227-03.bin", "roms/basic-901226-01.bin", "roms/chargen-901225-01.bin"];
+
+export function c64Roms() {
+  const [kernal, basic, chargen] = C64_ROMS.map(corpusBytes);
+  return { kernal, basic, chargen };
+}

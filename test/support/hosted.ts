@@ -3,7 +3,8 @@
  * cycles after the one before. `make(own)` gives a device whose disks, and any ROM of the user's, are told by `own`.
  */
 import * as APPLE_ROM from "../../roms/apple2/system.s?image";
-import { Apple2Bench, Disk2, Disk2Drive, Iwm, SonyDrive, Swim } from "../../src/apple/index.js";
+import { Apple2Bench, Apple2e, Disk2, Disk2Drive, Iwm, SonyDrive, Swim } from "../../src/apple/index.js";
+import { C64 } from "../../src/commodore/c64/index.js";
 import { Drive1541, SerialBus } from "../../src/commodore/index.js";
 import { cellTrack } from "../../src/disk/cells.js";
 import { Disk } from "../../src/index.js";
@@ -235,13 +236,48 @@ pause:  ldy #0
         bne :-
         rts`;
 
-function newBench(own, options = {}) {
+function newBench(own, options = {}, Computer = Apple2Bench) {
   const card = new Disk2({ drives: appleDrives(own), ...options });
   const rom = APPLE_ROM.bytes.slice();
   rom.set([...assemble(WRITER_APPLE2, { origin: 0xd000 }).bytes, own]);
   rom.set([0, 0xd0], 0x2ffc);
-  return Object.assign(new Apple2Bench(card, card.drives[0], { rom }), { drives: card.drives });
+  const roms = { rom: Computer === Apple2e ? Uint8Array.of(...new Uint8Array(0x1000), ...rom) : rom };
+  return Object.assign(new Computer(card, card.drives[0], roms), { drives: card.drives });
 }
+
+/** Copies the keys to the serial bus, on the beat of a timer and the raster. */
+const KERNAL = assemble(
+  `
+        lda #$3f
+        sta $dd02
+        lda #$1b
+        sta $d011
+        lda #$11
+        sta $dc0e
+again:  lda $dc05
+        eor $d012
+        eor $dc00
+        eor $dd00
+        sta $dd00
+        sta 2
+        ldx #0
+:       dex
+        bne :-
+        jmp again
+        .res $fffc - *, 0
+        .word $e000, 0`,
+  { origin: 0xe000 },
+).bytes;
+
+const computerScript = (gap, drivesOf) => (random) => [
+  ...times(8, (i) => [
+    ...call(random(gap), (computer, cycle) => [computer.runTo(cycle), computer.peek(2), computer.peek(0)]),
+    ...call(0, (computer, cycle) => computer.setKey("Fire", i % 2 === 0, cycle + 1000 * i)),
+  ]),
+  ...swap(random, drivesOf),
+  ...call(random(9000), (computer, cycle) => computer.reset(cycle)),
+  ...wait(gap),
+];
 
 const sony = (own, model, medium) => [loaded(new SonyDrive({ ...SPINDLE, model }), medium, own)];
 const peekCard = (card, cycle) => card.peek(cycle, 12);
@@ -294,13 +330,22 @@ export const HOSTED = {
   Apple2Bench: {
     make: newBench,
     drivesOf: drivesOfCard,
-    script: (random) => [
-      ...times(8, () => call(random(9000), (bench, cycle) => [bench.runTo(cycle), bench.peek(0)])),
-      ...swap(random, drivesOfCard),
-      ...call(random(9000), (bench, cycle) => bench.reset(cycle)),
-      ...wait(9000),
-    ],
+    script: computerScript(9000, drivesOfCard),
     peek: (bench) => bench.peek(0xc0ec),
+    late: true,
+  },
+  Apple2e: {
+    make: (own, options) => newBench(own, options, Apple2e),
+    drivesOf: drivesOfCard,
+    script: computerScript(9000, drivesOfCard),
+    peek: (bench) => [bench.peek(0xc0ec), bench.peek(0xc000), bench.text()],
+    late: true,
+  },
+  C64: {
+    make: (own, options) => new C64(new1541(own, options), { kernal: KERNAL }),
+    drivesOf: ({ drive }) => [drive],
+    script: (random) => [...computerScript(90_000, ({ drive }) => [drive])(random), ...wait(800_000)],
+    peek: (c64) => [0xdd00, 0xdc0d, 0xd41b, 0xde00].map((address) => c64.peek(address)),
     late: true,
   },
   Tms9919: {

@@ -4,8 +4,10 @@
  * Results are plain JSON. `known` holds those that follow from how the disk was made.
  */
 import { createHash } from "node:crypto";
-import { Apple2Bench, Disk2, Disk2Drive, Iwm, SonyDrive, SonyHost, Swim } from "../../src/apple/index.js";
+import { Apple2Bench, Apple2e, Disk2, Disk2Drive, Iwm, SonyDrive, SonyHost, Swim } from "../../src/apple/index.js";
+import { demoDisk } from "../../src/commodore/1541/demo-disk.js";
 import { BUMP, JobQueue, READ, SEEK, WRITE } from "../../src/commodore/1541/job-queue.js";
+import { C64 } from "../../src/commodore/c64/index.js";
 import { Drive1541, SerialBus } from "../../src/commodore/index.js";
 import { cellTrack } from "../../src/disk/cells.js";
 import { fluxOf } from "../../src/disk/flux.js";
@@ -16,6 +18,7 @@ import { DataSeparator, NO_WORD } from "../../src/mfm/index.js";
 import { Tms9919 } from "../../src/sound/index.js";
 import { period } from "../sound/songs.js";
 import { randomDosDisk } from "./apple2.js";
+import { OWN_ROMS } from "./c64.js";
 import { randomCommodoreDisk, sectorIndex } from "./commodore.js";
 import { diskOf } from "./mfm.js";
 import { randomBytes } from "./random.js";
@@ -131,23 +134,46 @@ const SERIAL_BUS = {
   },
 };
 
+const C64_SCENE = {
+  name: "c64",
+  known: { text: "HELLO FROM BITSLIP", track: 17.5 },
+  make: () => new C64(new Drive1541()),
+  /** In the middle of a file, with RUN and a key still to come. */
+  sample() {
+    const demo = demoDisk();
+    const disk = oneTrack("commodore", 18, demo.track(18));
+    disk.setTrack(17, 0, demo.track(17));
+    const c64 = new C64(new Drive1541({ disk }), OWN_ROMS);
+    c64.autostart();
+    c64.setKey("Fire", true, 9e6);
+    while (!c64.text().includes("HEL")) c64.runTo(c64.cycle + 1001);
+    return c64.save();
+  },
+  runOn(c64, cycle) {
+    const events = listenTo([c64.drive]);
+    c64.runTo(cycle + 200_000);
+    const [text] = /HELLO[A-Z ]*/.exec(c64.text()) ?? [];
+    return { text, track: c64.drive.track, events, picture: hashOf(c64.picture().pixels), raster: c64.peek(0xd012) };
+  },
+};
+
 const newCard = () => new Disk2({ drives: [new Disk2Drive({ spinUpMs: 0 }), new Disk2Drive()] });
 
-function benchOn(card, disk) {
+function benchOn(card, disk, Computer = Apple2Bench) {
   card.drives[0].insert(disk);
-  return Object.assign(new Apple2Bench(card, card.drives[0]), { card });
+  return Object.assign(new Computer(card, card.drives[0]), { card });
 }
 
 const { image: dosImage, disk: dosDisk } = randomDosDisk(4);
 const pageOf = (bench, address) => hashOf(Array.from({ length: 256 }, (_, i) => bench.peek(address + i)));
 
-const bootScene = (name, newController) => ({
+const bootScene = (name, newController, Computer = Apple2Bench) => ({
   name,
   known: { bootSector: hashOf(dosImage.subarray(0, 256)) },
-  make: () => benchOn(newController(), smallDisk("apple-5.25")),
+  make: () => benchOn(newController(), smallDisk("apple-5.25"), Computer),
   /** While the boot ROM is in the middle of the first sector. */
   sample() {
-    const bench = benchOn(newController(), oneTrack("apple-5.25", 0, dosDisk.track(0)));
+    const bench = benchOn(newController(), oneTrack("apple-5.25", 0, dosDisk.track(0)), Computer);
     for (bench.runCpuTo(700_000); bench.peek(0x810) === 0; ) bench.runCpuTo(bench.cpu.cycle + 101);
     return bench.save();
   },
@@ -175,6 +201,7 @@ const APPLE2 = [
     },
   },
   bootScene("apple2 booting", newCard),
+  bootScene("apple2e booting", newCard, Apple2e),
   bootScene("apple2 booting on an IWM", () => new Iwm({ hostHz: 1_020_484, drives: [new Disk2Drive()] })),
   {
     name: "disk2",
@@ -345,7 +372,7 @@ const SOUND = {
   },
 };
 
-export const SCENES = [...COMMODORE, SERIAL_BUS, ...APPLE2, ...MAC, ...MFM, SOUND];
+export const SCENES = [...COMMODORE, SERIAL_BUS, C64_SCENE, ...APPLE2, ...MAC, ...MFM, SOUND];
 
 /** Restores a state into a new device, and runs on from it. */
 export function resultsOf({ make, runOn }, state) {

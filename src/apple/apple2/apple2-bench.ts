@@ -25,6 +25,7 @@ import type { Disk2Registers } from "../hosts/disk2-host.js";
 import { Io } from "./io.js";
 import { Memory, RAM_BYTES } from "./memory.js";
 import { pictureOf, textOf } from "./screen.js";
+import { TEXT } from "./soft-switches.js";
 import { APPLE2_FORMAT, APPLE2E_FORMAT, type Apple2State } from "./state-format.js";
 
 /** A Disk II card or an IWM, counting an Apple II's CPU cycles. */
@@ -92,6 +93,10 @@ export class Apple2Bench implements Device, Peripherals {
   /** Whether a drive is. */
   get busy(): boolean {
     return this.card.busy;
+  }
+
+  get showsText(): boolean {
+    return (this.memory.switches & TEXT) !== 0;
   }
 
   /** @internal */

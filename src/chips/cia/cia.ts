@@ -8,6 +8,7 @@
  *   IRQ
  *
  * Fields hold what an access in `cycle` would see. Quiet stretches are passed over by arithmetic.
+ * Not modelled: the stray serial flag that a real chip gives after its port is turned round in the middle of a byte.
  * Sources: the MOS data sheet, and the results from real chips in VICE's test programs.
  */
 import * as state from "../../base/state.js";
@@ -250,12 +251,8 @@ export class Cia {
   }
 
   private writeCra(value: number): void {
-    const { serial, timerA } = this;
-    if ((value ^ timerA.control) & R.CRA_SP_OUTPUT) {
-      if (this.isOutput && serial.isSending) this.sentDelay |= 2;
-      serial.stop();
-    }
-    timerA.writeControl(value);
+    if ((value ^ this.timerA.control) & R.CRA_SP_OUTPUT) this.serial.stop();
+    this.timerA.writeControl(value);
   }
 
   private tick(): void {

@@ -156,7 +156,11 @@ async function run(program: string | undefined, options: Options): Promise<Repor
   const seen = { seconds: bench.cpu.cycle / cpuHz, screen, tracks: notes.tracks(controller.cycle) };
   return {
     json: { ...json, ...seen, ...(host && { commands: notes.commands, verdict: host.verdict }) },
-    lines: [...(isWhole && !code && screen?.trim() ? screen.trimEnd().split("\n").map(plain) : []), ...lines, ...saved],
+    lines: [
+      ...(isWhole && !code && peripherals?.showsText && screen?.trim() ? screen.trimEnd().split("\n").map(plain) : []),
+      ...lines,
+      ...saved,
+    ],
     warnings: [...warnings, ...(disk?.warnings ?? []), ...lost],
     failed,
   };

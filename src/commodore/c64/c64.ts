@@ -23,7 +23,7 @@ import type { Drive1541 } from "../1541/drive1541.js";
 import { BOARD_STATE, Board } from "./board.js";
 import { DriveCable } from "./drive-cable.js";
 import { BASIC_BYTES, CHARGEN_BYTES, KERNAL_BYTES } from "./memory.js";
-import { pictureOf, textOf } from "./screen.js";
+import { pictureOf, showsText, textOf } from "./screen.js";
 import { FRAME_CYCLES } from "./vic-registers.js";
 
 /** Commodore's, which bitslip has not. Without them the computer runs only code that calls no ROM. */
@@ -85,6 +85,10 @@ export class C64 implements Device, Peripherals {
   /** Whether the drive is. */
   get busy(): boolean {
     return this.drive.busy;
+  }
+
+  get showsText(): boolean {
+    return showsText(this.board.vic);
   }
 
   /** The last byte that was written to $D7FF, where a test program gives 0 for a pass. */

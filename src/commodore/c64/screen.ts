@@ -3,7 +3,7 @@ import type { Picture } from "../../chips/peripherals.js";
 import type { Memory } from "./memory.js";
 import type { Vic } from "./vic.js";
 import { VicLine } from "./vic-line.js";
-import { COLUMNS, POINTERS, ROWS } from "./vic-registers.js";
+import { BMM, COLUMNS, CONTROL_1, POINTERS, ROWS } from "./vic-registers.js";
 
 /** About what a television shows. */
 const WIDTH = 384;
@@ -21,6 +21,8 @@ const PALETTE = [
 const CHARACTERS = `@ABCDEFGHIJKLMNOPQRSTUVWXYZ[£]↑← !"#$%&'()*+,-./0123456789:;<=>?`;
 const GRAPHIC = "▒";
 const SHIFTED_SPACE = 0x60;
+/** Bits of $D018. */
+const ROM_SETS = 0x04;
 const LOWER_CASE_SET = 0x06;
 
 export function pictureOf(vic: Vic, memory: Memory): Picture {
@@ -36,6 +38,10 @@ export function characterOf(screenCode: number, hasLowerCase = false): string {
   const isLetter = (code & 0x3f) >= 1 && (code & 0x3f) <= 26;
   if (hasLowerCase && isLetter) return code < 0x40 ? CHARACTERS[code].toLowerCase() : CHARACTERS[code & 0x3f];
   return code === SHIFTED_SPACE ? " " : (CHARACTERS[code] ?? GRAPHIC);
+}
+
+export function showsText({ bank, registers }: Vic): boolean {
+  return (registers[CONTROL_1] & BMM) === 0 && (registers[POINTERS] & 0x0c) === ROM_SETS && (bank & 1) === 0;
 }
 
 export function textOf({ bank, registers }: Vic, memory: Memory): string {
