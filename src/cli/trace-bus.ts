@@ -1,5 +1,4 @@
 /** What `trace` keeps of the serial bus over a whole run. */
-import { hex } from "../base/bytes.js";
 import { busLines, describeOrder } from "../inspect/bus/listing.js";
 import type { BusEvent, DriveCode, HeadEvent } from "../inspect/events.js";
 import type { Session } from "../inspect/session.js";
@@ -25,12 +24,12 @@ export class BusListing {
   }
 
   finish(): { json: object; lines: string[] } {
-    const lines = busLines(this.events).map(({ first: { seconds, track, hostPc }, last, text }) => {
-      const place = `${seconds.toFixed(6).padStart(11)}  ${String(track).padStart(5)}  ${(hostPc === undefined ? "" : `$${hex(hostPc, 4)}`).padEnd(5)}`;
+    const lines = busLines(this.events).map(({ first: { seconds, track }, last, text }) => {
+      const place = `${seconds.toFixed(6).padStart(11)}  ${String(track).padStart(5)}`;
       return `${paint("dim", place)}  ${last.kind === "job" ? paint("dim", text) : text}`;
     });
     const events = this.events.map((event) => ({ ...asJson(event, this.session), says: describeOrder(event) }));
-    return { json: { events }, lines: [paint("dim", `${"seconds".padStart(11)}  track  host`), ...lines] };
+    return { json: { events }, lines: [paint("dim", `${"seconds".padStart(11)}  track`), ...lines] };
   }
 }
 

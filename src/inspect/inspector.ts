@@ -5,7 +5,7 @@ import { type Breakpoint, type Trigger, triggerOf } from "./breakpoints.js";
 import { BusLog } from "./bus/bus-log.js";
 import { CpuTap } from "./cpu-tap.js";
 import type { BusEvent, CpuId, EventKind, HeadEvent, Place } from "./events.js";
-import { eventOf, KIND_NAMES, Kind, placeOf, type Signal } from "./signal.js";
+import { eventOf, KIND_NAMES, Kind, NO_PC, placeOf, type Signal } from "./signal.js";
 import { SignalLog } from "./signal-log.js";
 import { Tap } from "./tap.js";
 
@@ -117,7 +117,7 @@ export class Inspector {
     if (signal.tick < this.lastTick - LATE_CYCLES * this.ticksPerCycle) this.log.clear();
     this.lastTick = signal.tick;
     if (kind < Kind.Instruction) this.log.add(signal);
-    else if (kind === Kind.Bus || kind === Kind.Job) this.busLog.add(eventOf(signal, this.target) as BusEvent);
+    else if (kind === Kind.Bus || kind === Kind.Job) this.logOrder(signal);
     if (kind < Kind.Turning && this.handlers[kind].length > 0 && !this.quiet)
       this.tell(kind, eventOf(signal, this.target));
     if (this.triggerKinds & (1 << kind)) this.tryTriggers(signal);
@@ -142,6 +142,12 @@ export class Inspector {
   /** @internal */
   protected onHit(hit: Hit): void {
     this.tell(KIND_NAMES.length, hit);
+  }
+
+  /** A CPU that takes shortcuts does not keep its place up to date, so then the event has none. */
+  private logOrder(signal: Signal): void {
+    if (this.cpuTaps.some(({ cpu }) => cpu.takesShortcuts)) signal.pc = signal.hostPc = NO_PC;
+    this.busLog.add(eventOf(signal, this.target) as BusEvent);
   }
 
   private tryTriggers(signal: Signal): void {

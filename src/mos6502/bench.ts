@@ -32,6 +32,8 @@ export type RunEnd = "until" | "cycles" | "pass" | "fail" | "jam";
 
 /** How often a run looks for a jam. */
 const JAM_CHECK_CYCLES = 1000;
+/** With two CPUs, each look costs the second its run ahead. */
+const PAIR_CHECK_CYCLES = 50_000;
 
 /** Runs to the next instruction boundary, through any reset or interrupt sequence. */
 export function finishInstruction(bench: Bench): void {
@@ -42,7 +44,7 @@ export function finishInstruction(bench: Bench): void {
 export function runToStop(bench: Bench, stops: ReadonlyMap<number, RunEnd>, limitCycle: number, other?: Cpu): RunEnd {
   const { cpu } = bench;
   // The CPU watches for one address by itself; more than that takes a look after every cycle.
-  const stride = stops.size > 1 ? 1 : JAM_CHECK_CYCLES;
+  const stride = stops.size > 1 ? 1 : other && other !== cpu ? PAIR_CHECK_CYCLES : JAM_CHECK_CYCLES;
   cpu.stopAddress = stops.size === 1 ? [...stops.keys()][0] : -1;
   const stopNow = (): RunEnd | undefined => {
     if (bench.verdict !== undefined) return bench.verdict === 0 ? "pass" : "fail";

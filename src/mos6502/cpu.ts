@@ -6,7 +6,7 @@ import * as state from "../base/state.js";
 import { type Bus, Cause, Core } from "./core.js";
 import { I } from "./flags.js";
 import { runCycles } from "./run-cycles.js";
-import { runInstructions } from "./run-instructions.js";
+import { type Allows, runInstructions } from "./run-instructions.js";
 import { LONGEST_INSTRUCTION_CYCLES, MAX_PIECE_CYCLES } from "./spans.js";
 import { OPERATION, Operation, STEP_MASK, STEPS, STEPS_PER_OPCODE, Step, WRITES } from "./steps.js";
 
@@ -67,6 +67,10 @@ export class Cpu extends Core {
     return (STEPS[this.step] & STEP_MASK) === Step.Jammed;
   }
 
+  private get writesNext(): boolean {
+    return STEPS[this.step] >= WRITES && this.cause !== Cause.Reset;
+  }
+
   /** Starts the seven cycles of the reset sequence. */
   reset(): void {
     this.cause = Cause.Reset;
@@ -112,7 +116,7 @@ export class Cpu extends Core {
 
   /** Like `run`, with RDY low: the CPU goes on while it writes, and then waits at its next read. */
   runUnready(limitCycle: number): void {
-    if (STEPS[this.step] >= WRITES && this.cause !== Cause.Reset) {
+    if (this.writesNext) {
       this.run(this.cycle + 1);
       return;
     }
@@ -123,12 +127,26 @@ export class Cpu extends Core {
     this.cycle = limitCycle;
   }
 
-  /** Runs whole instructions towards `limitCycle`, but none that writes to a device or reads one that it may not. */
-  runWithoutEffects(limitCycle: number, mayRead: (address: number) => boolean): void {
-    if (!this.takesShortcuts || this.step !== 0 || limitCycle - this.cycle < LONGEST_INSTRUCTION_CYCLES) return;
+  /**
+   * Goes some way towards `limitCycle`: whole instructions if it can, and else a cycle. False if it has not moved,
+   * since the limit is near or it would touch a device in a way that is not allowed.
+   */
+  stepWithin(limitCycle: number, allows: Allows): boolean {
+    if (!this.takesShortcuts || limitCycle - this.cycle < LONGEST_INSTRUCTION_CYCLES || this.stopped) return false;
+    const { bus, addressBus, step } = this;
     this.limitCycle = limitCycle;
-    runInstructions(this, mayRead);
+    if (step !== 0 || !runInstructions(this, allows)) {
+      const writes = this.writesNext;
+      const isPlain =
+        (writes ? bus.writePages : bus.readPages)[addressBus >> 8] >= 0 && !(writes && addressBus < this.trappedBytes);
+      // SHA and its kin may write somewhere else than they have said.
+      const isStray = writes && OPERATION[step >> 3] >= Operation.Sha && OPERATION[step >> 3] <= Operation.Tas;
+      if (isStray || this.jammed || !(isPlain || allows(addressBus, writes))) return false;
+      this.limitCycle = this.cycle + 1;
+      runCycles(this, 0);
+    }
     if (this.cycle >= this.overflowCycle) this.p |= this.takeOverflow(this.cycle);
+    return true;
   }
 
   save(): CpuState {

@@ -10,13 +10,15 @@ import { LONGEST_INSTRUCTION_CYCLES, MAX_PIECE_CYCLES } from "./spans.js";
 import { Operation } from "./steps.js";
 import { Kind, TRAITS, Trait } from "./traits.js";
 
+export type Allows = (address: number, writes: boolean) => boolean;
+
 /**
  * Runs from between two instructions for as long as it can. False if it could not run even one.
- * With `mayRead`, it stops before any other access to a device.
+ * With `allows`, it stops before any other access to a device.
  *
  * Every number that enters the loop passes a `| 0`, or V8 would keep it tagged, and check it at each use.
  */
-export function runInstructions(cpu: Core, mayRead: ((address: number) => boolean) | undefined): boolean {
+export function runInstructions(cpu: Core, allows: Allows | undefined): boolean {
   const { bus, cycle: startCycle } = cpu;
   const { memory, readPages, writePages } = bus;
   const zeroPage = readPages[0];
@@ -92,7 +94,7 @@ export function runInstructions(cpu: Core, mayRead: ((address: number) => boolea
         }
         const address = (page << 8) | low;
         if (traits & Trait.WritesMemory && operation < Operation.Sta) break running;
-        if (mayRead !== undefined && (traits & Trait.WritesMemory || !mayRead(address))) break running;
+        if (allows !== undefined && !allows(address, (traits & Trait.WritesMemory) !== 0)) break running;
         cpu.cycle = startCycle + now + 3;
         cpu.steadyCycles = 0;
         if (traits & Trait.WritesMemory) {
@@ -131,6 +133,10 @@ export function runInstructions(cpu: Core, mayRead: ((address: number) => boolea
         value = memory[target];
         break;
       }
+      case Kind.Unmask:
+        if (cpu.irq) break running;
+        p &= ~I;
+        break;
       case Kind.Push:
         target = (stack + s) | 0;
         s = (s - 1) & 0xff;

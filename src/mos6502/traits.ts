@@ -7,7 +7,7 @@ import { MODIFICATION, OPERATION, Operation, STEP_MASK, STEPS, STEPS_PER_OPCODE,
 // biome-ignore format: a table
 export const enum Kind {
   Other, NextByte, ZeroPage, ZeroPageX, ZeroPageY, Absolute, AbsoluteX, AbsoluteY, IndirectY,
-  Branch, Call, Return, Push, Pull,
+  Branch, Call, Return, Push, Pull, Unmask,
 }
 
 /**
@@ -27,7 +27,7 @@ const KINDS: Readonly<Record<string, Kind>> = {
   ...{ zp: Kind.ZeroPage, zpx: Kind.ZeroPageX, zpy: Kind.ZeroPageY },
   ...{ abs: Kind.Absolute, abx: Kind.AbsoluteX, aby: Kind.AbsoluteY, izy: Kind.IndirectY },
   ...{ jmp: Kind.Branch, jsr: Kind.Call, rts: Kind.Return, pha: Kind.Push, pla: Kind.Pull },
-  ...{ brk: Kind.Other, rti: Kind.Other, php: Kind.Other, plp: Kind.Other, cli: Kind.Other },
+  ...{ brk: Kind.Other, rti: Kind.Other, php: Kind.Other, plp: Kind.Other, cli: Kind.Unmask },
 };
 
 export const TRAITS = Int32Array.from(OPCODES, ({ mnemonic, mode, documented }, opcode) => {

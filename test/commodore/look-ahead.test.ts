@@ -12,7 +12,13 @@ function randomRom(seed) {
   const random = randomSource(seed);
   const pick = (...choices) => choices[random(choices.length)];
   const store = (page, register, value) => [0xa9, value, 0x8d, register, page];
-  const code = [0x58, ...store(0x1c, ORB, 0x66), ...store(0x1c, DDRB, 0x6f), ...store(0x1c, PCR, 0xee)];
+  const code = [
+    0x58,
+    ...store(0x18, DDRB, 0x1a),
+    ...store(0x1c, ORB, 0x66),
+    ...store(0x1c, DDRB, 0x6f),
+    ...store(0x1c, PCR, 0xee),
+  ];
   while (code.length < 0x3000) {
     const page = pick(0x18, 0x1c);
     const setting = () =>
@@ -23,8 +29,12 @@ function randomRom(seed) {
         [...store(page, T1C_L, 40 + random(200)), ...store(page, T1C_H, 0)],
         store(page, T2C_H, random(2)),
       );
-    const read = [0xad, pick(page === 0x1c ? ORB : 1, 1, 4, 5, 8, 9, 13, 15), page, 0x95, random(256)];
-    code.push(...(random(25) === 0 ? setting() : pick(read, read, [0x48], [0xe8, 0xc8], [0xb8], [0x65, 0x10])));
+    const read = [0xad, pick(ORB, 1, 4, 5, 8, 9, 13, 15), page, 0x95, random(256)];
+    // The serial lines, by a store and by an INC; PHP and PLP; and CLI.
+    const rare = [store(0x18, ORB, random(256)), [0xee, ORB, 0x18], [0x08, 0x28], [0x58]];
+    code.push(
+      ...(random(25) === 0 ? setting() : pick(read, read, [0x48], [0xe8, 0xc8], [0xb8], [0x65, 0x10], ...rare)),
+    );
   }
   const rom = new Uint8Array(0x4000);
   rom.set([...code, 0x4c, 0x00, 0xc0]);
@@ -34,21 +44,36 @@ function randomRom(seed) {
   return rom;
 }
 
-test("undoing a run ahead leaves the CPU, the VIAs and RAM as if it had never been", () => {
+test("a run ahead gives the same lines, and undoing it leaves the CPU, the VIAs and RAM as if it had never been", () => {
   fc.assert(
     fc.property(fc.noBias(fc.nat()), (seed) => {
       const random = randomSource(seed);
       const [polled, plain] = [0, 1].map(() => new Drive1541({ rom: randomRom(seed), disk, spinUpMs: 0 }));
       plain.board.cpu.takesShortcuts = false;
+      const heard = [polled, plain].map(({ board }) => {
+        const changes = new Map();
+        let last = "";
+        const lines = (cycle, ...low) => {
+          if (String(low) !== last) changes.set(cycle, String(low));
+          last = String(low);
+        };
+        board.watchOrders({ lines, job() {} });
+        return changes;
+      });
       const seen = ({ board: { cpu, via1, diskSide, ram } }) => {
         diskSide.settle(cpu.cycle);
         return JSON.stringify([cpu.save(), via1.save(cpu.cycle), diskSide.via.save(cpu.cycle), ram.join()]);
       };
-      while (polled.cycle < 20_000) {
-        for (let polls = random(30); polls >= 0; polls--) polled.lines(polled.cycle + 1 + random(5));
-        plain.runTo(polled.cycle);
+      while (polled.cycle < 40_000) {
+        for (let polls = random([30, 900][random(2)]); polls >= 0; polls--) {
+          const cycle = polled.cycle + 1 + random(5);
+          if (polled.lines(cycle) !== plain.lines(cycle)) throw new Error(`the lines differ at ${cycle}`);
+        }
+        const lines = random(8);
+        if (random(2)) for (const drive of [polled, plain]) drive.pull(drive.cycle, lines);
         expect(seen(polled)).toBe(seen(plain));
       }
+      expect(heard[0]).toEqual(heard[1]);
     }),
     { seed: 1541, numRuns: 30 },
   );

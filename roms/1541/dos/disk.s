@@ -5,10 +5,12 @@ TRIES = 4
 ; Runs job A on buffer X once. Gives the result in A, and sets carry if it failed.
 try_job:
         stx job_buffer
+        pha
+        jsr set_place
+        pla
         php
         sei
         sta job_code,x
-        jsr set_place
         jsr run_jobs
         plp
         ldx job_buffer

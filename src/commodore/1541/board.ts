@@ -76,8 +76,8 @@ export class Board implements Bus {
   neighbours: Neighbours | undefined;
   /** The lines that this drive holds low. */
   lines = 0;
-  private hostLines = 0;
-  private serialProbe: SerialProbe | undefined = undefined;
+  hostLines = 0;
+  serialProbe: SerialProbe | undefined = undefined;
   /** When a VIA, the circuit or the mechanism next needs attention. */
   eventCycle = 0;
   private readonly idle: IdleSkipper;
@@ -193,9 +193,10 @@ export class Board implements Bus {
     return value;
   }
 
-  /** Whether a read would change no more than a VIA's own registers. */
-  isQuietRead(address: number): boolean {
+  /** Whether an access would change no more than a VIA's own registers and the serial lines. */
+  isUndoable(address: number, writes: boolean): boolean {
     const register = address & 0xf;
+    if (writes) return (address & SELECT) === VIA1 && register === ORB && this.via1.portsArePlain;
     if ((address & SELECT) === VIA1) return this.via1.portsArePlain && register !== SR;
     return this.diskSide.via.portsArePlain && register !== SR && !this.diskSide.showsShifter(register);
   }

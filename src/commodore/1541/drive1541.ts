@@ -83,7 +83,7 @@ export class Drive1541 extends DriveUnit implements SerialPort {
     const isKnown = cycle < this.lookAhead.untilHostCycle && cycle >= hostClock.cycle && Number.isInteger(cycle);
     if (isKnown) hostClock.cycle = cycle;
     else this.poll(cycle);
-    return this.parts.lines;
+    return this.lookAhead.lines;
   }
 
   /**
@@ -199,5 +199,7 @@ export class Drive1541 extends DriveUnit implements SerialPort {
     this.lookAhead.pollAt(tick, cycle - hostClock.cycle);
     this.arrive(cycle, Math.min(this.parts.cpu.cycle, tick));
     this.events.finish();
+    // An event may have cut the run short, and its handler may have done anything.
+    if (this.lookAhead.untilHostCycle === 0) this.lookAhead.lines = this.parts.lines;
   }
 }

@@ -1,8 +1,9 @@
 /**
  * Serves a host that polls the bus every few cycles. Running the CPU in such small steps is slow, so it is run ahead
- * in one go, as far as it does not write to a VIA: until then its lines cannot change.
- * If the host does anything else meanwhile, that run is undone.
+ * in one go, as far as it changes nothing outside but its serial lines, and each change of those is noted. If the host
+ * does anything but poll meanwhile, that run is undone.
  */
+import type { SerialProbe } from "../../chips/test-points.js";
 import type { ViaState } from "../../chips/via-state.js";
 import type { HostClock } from "../../device/host-clock.js";
 import type { CpuState } from "../../mos6502/cpu.js";
@@ -16,15 +17,24 @@ const MAX_REST_CALLS = 63;
 const WORTHWHILE_CYCLES = 30;
 
 export class LookAhead {
-  /** While the CPU is ahead, the host's cycle up to which the lines hold; else 0. */
+  /** While the CPU is ahead, the host's cycle up to which `lines` hold; else 0. */
   untilHostCycle = 0;
+  /** Those that the drive holds low at the latest poll. */
+  lines = 0;
   private restCalls = 0;
   private nextRestCalls = 0;
+  /** Each change of the run ahead: the cycle of its write, from the checkpoint's, and the lines after it. */
+  private readonly changeCycles = new Int32Array(MAX_CYCLES);
+  private readonly changeLines = new Uint8Array(MAX_CYCLES);
+  private changeCount = 0;
+  private nextChange = 0;
   private readonly board: Board;
   private readonly hostClock: HostClock;
   private readonly pollingHostCycles: number;
   private readonly checkpoint: Checkpoint;
-  private readonly mayRead = (address: number): boolean => this.board.isQuietRead(address);
+  private readonly allows = (address: number, writes: boolean): boolean => this.board.isUndoable(address, writes);
+  /** Stands in for the board's own probe, which must hear nothing that may be undone. */
+  private readonly noter: SerialProbe = { lines: (cycle, _, lines) => this.note(cycle, lines), job() {} };
 
   constructor(board: Board, hostClock: HostClock) {
     this.board = board;
@@ -34,32 +44,25 @@ export class LookAhead {
   }
 
   /**
-   * Makes `board.lines` those of `cycle`, which is past any run ahead. The rest of the board may be ahead until
-   * `settle`. `sinceHostCycles` is how long ago the host last came.
+   * Makes `lines` those of `cycle`. The board may be ahead until `settle`. `sinceHostCycles` is how long ago the host
+   * last came.
    */
   pollAt(cycle: number, sinceHostCycles: number): void {
     const { board } = this;
     const { cpu } = board;
-    if (this.untilHostCycle > 0) this.account(cpu.cycle);
-    this.untilHostCycle = 0;
-    board.runCpuTo(cycle);
+    if (this.untilHostCycle > 0 && cycle < cpu.cycle) {
+      this.followChanges(cycle);
+      return;
+    }
+    this.runTo(cycle);
+    this.lines = board.lines;
     if (this.restCalls > 0) this.restCalls--;
-    else if (
-      cpu.betweenInstructions &&
-      sinceHostCycles < this.pollingHostCycles &&
-      cpu.cycle === cycle &&
-      !board.neighbours
-    )
-      this.runAhead(cycle);
+    else if (sinceHostCycles < this.pollingHostCycles && cpu.cycle === cycle && !board.neighbours) this.runAhead(cycle);
   }
 
   /** Puts the whole board at `cycle`, keeping the run ahead if it has not passed that. */
   runTo(cycle: number): void {
-    if (this.untilHostCycle > 0 && cycle < this.board.cpu.cycle) {
-      this.checkpoint.goBack();
-      this.account(cycle);
-    }
-    this.untilHostCycle = 0;
+    if (this.untilHostCycle > 0) this.endRunAhead(cycle);
     this.board.runCpuTo(cycle);
   }
 
@@ -70,12 +73,45 @@ export class LookAhead {
 
   private runAhead(cycle: number): void {
     const { board } = this;
+    const { serialProbe } = board;
     const limit = Math.min(cycle + MAX_CYCLES, board.eventCycle - 1);
     if (limit - cycle < WORTHWHILE_CYCLES) return;
     this.checkpoint.take();
-    board.cpu.runWithoutEffects(limit, this.mayRead);
-    if (board.cpu.cycle > cycle) this.untilHostCycle = this.hostClock.cycleOf(board.cpu.cycle);
+    this.changeCount = this.nextChange = 0;
+    board.serialProbe = this.noter;
+    while (board.cpu.stepWithin(Math.min(limit, board.eventCycle - 1), this.allows));
+    board.serialProbe = serialProbe;
+    if (board.cpu.cycle > cycle) this.followChanges(cycle);
     else this.account(cycle);
+  }
+
+  private note(cycle: number, lines: number): void {
+    const { changeLines, changeCount } = this;
+    if (lines === (changeCount > 0 ? changeLines[changeCount - 1] : this.lines)) return;
+    changeLines[changeCount] = lines;
+    this.changeCycles[this.changeCount++] = cycle - this.checkpoint.cycle;
+  }
+
+  private followChanges(cycle: number): void {
+    const { changeCycles, changeCount } = this;
+    const fromCycle = this.checkpoint.cycle;
+    let next = this.nextChange;
+    while (next < changeCount && fromCycle + changeCycles[next] < cycle) this.lines = this.changeLines[next++];
+    this.nextChange = next;
+    this.untilHostCycle = this.hostClock.cycleOf(
+      next < changeCount ? fromCycle + changeCycles[next] + 1 : this.board.cpu.cycle,
+    );
+  }
+
+  private endRunAhead(cycle: number): void {
+    const { board, checkpoint } = this;
+    this.untilHostCycle = 0;
+    this.account(Math.min(cycle, board.cpu.cycle));
+    if (cycle < board.cpu.cycle) checkpoint.goBack();
+    else if (board.serialProbe) {
+      for (let i = 0; i < this.changeCount; i++)
+        board.serialProbe.lines(checkpoint.cycle + this.changeCycles[i], board.hostLines, this.changeLines[i]);
+    }
   }
 
   /** The host has had the use of a run ahead up to `cycle`. */
