@@ -6,8 +6,9 @@ import { Debugger } from "../../src/inspect/index.js";
 import { c64Running } from "../support/c64.js";
 import { randomBytes } from "../support/random.js";
 import { PAL_HZ } from "./1541-work.js";
-import { type Figure, medianCpuSeconds } from "./measure.js";
+import type { Figure } from "./measure.js";
 import { peakMb } from "./peak-memory.js";
+import { mediansBesideYardstick } from "./yardstick.js";
 
 const corpus = (name: string) => `${process.env.BITSLIP_CORPUS}/${name}`;
 const ROMS = { kernal: "kernal-901227-03.bin", basic: "basic-901226-01.bin", chargen: "chargen-901225-01.bin" };
@@ -57,12 +58,12 @@ function timesRealTime(
 ) {
   c64.runTo(3 * PAL_HZ);
   const state = c64.save();
-  const seconds = medianCpuSeconds(() => {
+  const { seconds, yardstickHz } = mediansBesideYardstick(() => {
     begin(state);
     run((lastSecond - 3) * PAL_HZ);
   });
   if (!c64.busy && !c64.drive.led) throw new Error("the drive is not loading");
-  return (lastSecond - 3) / seconds;
+  return { value: (lastSecond - 3) / seconds, yardstickHz };
 }
 
 export function* run(): Generator<Figure> {
@@ -70,7 +71,7 @@ export function* run(): Generator<Figure> {
   const unit = "x real time";
   yield {
     name: "C64, our own loader and DOS: a long file",
-    value: timesRealTime(c64Running(OWN_LOADER, { disk }), 33),
+    ...timesRealTime(c64Running(OWN_LOADER, { disk }), 33),
     unit,
   };
   if (![STOCK, ...Object.values(ROMS).map((name) => `roms/${name}`)].every((name) => existsSync(corpus(name)))) return;
@@ -84,11 +85,11 @@ export function* run(): Generator<Figure> {
     return c64;
   };
   const stock = readFileSync(corpus(STOCK));
-  yield { name: "C64, KERNAL and our DOS: LOAD", value: timesRealTime(booting(disk, undefined), 33), unit };
-  yield { name: "C64, KERNAL and the stock ROM: LOAD", value: timesRealTime(booting(disk, stock), 33), unit };
+  yield { name: "C64, KERNAL and our DOS: LOAD", ...timesRealTime(booting(disk, undefined), 33), unit };
+  yield { name: "C64, KERNAL and the stock ROM: LOAD", ...timesRealTime(booting(disk, stock), 33), unit };
   for (const [name, lastSecond] of LOADERS.filter(([each]) => existsSync(corpus(`commodore/${each}`)))) {
     const c64 = booting(openDisk(readFileSync(corpus(`commodore/${name}`))), stock);
-    yield { name: `C64, the stock ROM: ${name}`, value: timesRealTime(c64, lastSecond), unit };
+    yield { name: `C64, the stock ROM: ${name}`, ...timesRealTime(c64, lastSecond), unit };
   }
 
   for (const [breakpoint, lastSecond] of [
@@ -109,7 +110,7 @@ export function* run(): Generator<Figure> {
     };
     yield {
       name: `C64 in the debugger, with a ${breakpoint.kind} breakpoint: LOAD`,
-      value: timesRealTime(c64, lastSecond, fastForward, begin),
+      ...timesRealTime(c64, lastSecond, fastForward, begin),
       unit,
     };
   }

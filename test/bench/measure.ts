@@ -4,26 +4,20 @@ export interface Figure {
   value: number;
   /** "cycles/s" and "x real time" are rates; "ms" and "ns" are costs; "MB" is not scaled. */
   unit: "cycles/s" | "x real time" | "ms" | "ns" | "MB";
-  /** The yardstick, if the figure is from another engine than this one. */
+  /** The yardstick, if it was measured with the figure, or in another engine. */
   yardstickHz?: number;
 }
 
 /** The least CPU time that `work` takes in a few rounds, after one to warm up. CPU time ignores other load. */
 export function cpuSeconds(work: () => void, rounds = 5) {
-  return Math.min(...timesOf(work, rounds));
-}
-
-export function medianCpuSeconds(work: () => void, rounds = 5) {
-  return timesOf(work, rounds).sort((a, b) => a - b)[rounds >> 1];
-}
-
-function timesOf(work: () => void, rounds: number) {
   work();
-  return Array.from({ length: rounds }, () => {
-    const start = nowSeconds();
-    work();
-    return nowSeconds() - start;
-  });
+  return Math.min(...Array.from({ length: rounds }, () => secondsOf(work)));
+}
+
+export function secondsOf(work: () => void) {
+  const start = nowSeconds();
+  work();
+  return nowSeconds() - start;
 }
 
 /** A browser has only wall time. */
