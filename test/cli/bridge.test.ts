@@ -93,7 +93,7 @@ describe.skipIf(process.platform === "win32")("-o keeps what the host wrote", ()
   });
 
   test.each([
-    ["a bad line", "X 1\n", /expected R, W/],
+    ["a bad line", "Z 1\n", /no Z line, only R, W/],
     ["a tick far ahead, which would have erased the track", "R 900000000000 12\n", /hours after the last one/],
   ])("at %s, which is still exit 2", (_, line, cause) => {
     const out = file(`${line[0]}.woz`);

@@ -31,7 +31,7 @@ test("without media and with nothing written it takes under 16 KB; it keeps our 
   const theirs = new Drive1541({ rom, disk: randomCommodoreDisk(1).disk });
   const theirLight = theirs.save({ media: false });
   expect(encodeState(theirLight).length).toBeLessThan(3000);
-  expect(() => drive.restore(theirLight)).toThrow(/another ROM/);
+  expect(() => drive.restore(theirLight)).toThrow(/differs in its ROM/);
 
   // A drive with any ROM takes a state of our DOS, and still has its own ROM for the next state.
   theirs.restore(decodeState(light));

@@ -58,9 +58,9 @@ export async function loadCases() {
   const add = (name, attempt) =>
     cases.push({
       name,
-      attempt(seed: number) {
+      async attempt(seed: number) {
         try {
-          attempt(randomSource(seed));
+          await attempt(randomSource(seed));
           return true;
         } catch (error) {
           if (error instanceof BitslipError) return false;

@@ -24,7 +24,7 @@ if (!isMainThread) {
       do {
         current.set([i, firstSeed + tally.tries++]);
         try {
-          tally.taken += Number(cases[i].attempt(current[1]));
+          tally.taken += Number(await cases[i].attempt(current[1]));
         } catch (error) {
           if (++tally.faults <= 3)
             console.error(`${error.message}\n${error.cause?.stack.split("\n").slice(0, 5).join("\n")}\n`);

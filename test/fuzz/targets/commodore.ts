@@ -1,9 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { zipSync } from "fflate";
 import { crc32 } from "../../../src/base/crc32.js";
-import { BridgeSession, parseGreeting } from "../../../src/cli/bridge-protocol.js";
 import { openDisk, saveDisk } from "../../../src/index.js";
-import { WIRING_1541 } from "../../../src/systems/1541.js";
 import { g64Of, nibOf, p64Of, randomCommodoreDisk } from "../../support/commodore.js";
 
 const g64 = () =>
@@ -40,33 +38,6 @@ export const targets = [
       // With its CRC put right, so that the mutation gets past it.
       if (bytes.length >= 24) new DataView(bytes.buffer).setUint32(20, crc32(bytes.subarray(24)), true);
       saveDisk(openDisk(bytes, { name: "a.p64" }), "g64", { lossy: true });
-    },
-  },
-  {
-    name: "bridge lines",
-    samples: () => [
-      Buffer.from("H c64 985248\nW 0 0 7\nR 10 0\nW 9000 0 1\nR 9100 0\nS 9200 1\nE 9300\n"),
-      Buffer.from("H c64 985248\nR 7 0\nP 8 1 2 3\n"),
-    ],
-    run(bytes) {
-      const [first, ...lines] = Buffer.from(bytes)
-        .toString("latin1")
-        .split("\n")
-        .map((line) => Buffer.from(line, "latin1"));
-      const { machine, hostHz } = parseGreeting(first);
-      const device = WIRING_1541.bridge(machine, hostHz, {});
-      // A host may ask for years, and they take their time; the parser is what is tried here.
-      const soon = (tick) => Math.min(tick, Math.ceil(hostHz / 10));
-      const port = {
-        ...device,
-        device: { cycle: 0, runTo() {} },
-        select() {},
-        pwm() {},
-        read: (tick, at) => device.read(soon(tick), at),
-        write: (tick, at, value) => device.write(soon(tick), at, value),
-      };
-      const session = new BridgeSession(port, hostHz, true);
-      for (const line of lines) if (line.length > 0) session.take(line, 0, line.length);
     },
   },
 ];

@@ -1,0 +1,56 @@
+import { gzipSync } from "node:zlib";
+import { BridgeSession } from "../../../src/cli/bridge-session.js";
+import { Disk } from "../../../src/disk/disk.js";
+import { parseGreeting } from "../../../src/inspect/recording/host-line.js";
+import { LineReader } from "../../../src/inspect/recording/line-reader.js";
+import { sourceOf } from "../../../src/inspect/recording/pieces.js";
+import { openRecording } from "../../../src/inspect/recording/recording.js";
+import { Replay } from "../../../src/inspect/recording/replay.js";
+import { systemOfHost } from "../../../src/systems/choose.js";
+
+const SESSIONS = [
+  "H c64 985248\n# seed 7\n# rom ours\nW 0 0 7 @60742\nR 10 0\nX 20\nW 9000 0 1\nR 9100 0\n# replies 00000000\nE 9300\n",
+  "H apple2 1021800\n# via iwm\nR 7 9\nR 14 13\nW 21 15 255\nR 28 12 @2049\nR 900 14\nE 2000\n",
+  "H mac128k 7833600\nS 5 1\nP 8 1 2 3\nR 70 9\nR 90 13\nW 120 15 31\nE 2000\n",
+  "H apple2gs 7159090\nD 5 192\nR 70 9\nR 9000 12\n",
+  "H amiga 7093790\nM 0 1\nT 9 1\nS 20 1\nC 30 2000\nG 40 16 17545\nR 9000 1\nY 9001\nO 9100 43690 16\nQ 9900\nE 9999\n",
+].map((text) => Buffer.from(text));
+
+// A host may ask for years, and they take their time; the parser and the devices' verbs are what is tried here.
+const LONGEST_SECONDS = 0.1;
+
+export const targets = [
+  {
+    name: "bridge lines",
+    samples: () => SESSIONS,
+    async run(bytes) {
+      const reader = new LineReader();
+      reader.goTo(bytes);
+      reader.next();
+      const { machine, hostHz } = parseGreeting(reader.text);
+      const { bridge } = await systemOfHost(machine, undefined).load();
+      const session = new BridgeSession(bridge(machine, hostHz, {}), hostHz, true);
+      const isFar = () => Number(/\d+/.exec(reader.text)) > LONGEST_SECONDS * hostHz;
+      while (!session.ended && reader.next() && !isFar()) session.take(reader);
+    },
+  },
+  {
+    name: "recording",
+    samples: () => [...SESSIONS, ...SESSIONS.slice(0, 2).map((bytes) => gzipSync(bytes))],
+    async run(bytes) {
+      const failures = [];
+      for (const medium of ["commodore", "apple-5.25", "apple-3.5", "mfm"]) {
+        const disk = new Disk({ medium });
+        const recording = await openRecording(sourceOf(bytes), disk).catch((error) => void failures.push(error));
+        if (!recording) continue;
+        const replay = new Replay(recording, recording.portFor({ disk }), undefined);
+        const start = replay.save();
+        const endCycle = Math.min(replay.endCycle, LONGEST_SECONDS * 1e6);
+        replay.runTo(endCycle);
+        replay.restore(start);
+        return replay.runTo(endCycle);
+      }
+      throw failures.find(({ code }) => !code) ?? failures[0];
+    },
+  },
+];
