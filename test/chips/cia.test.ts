@@ -86,6 +86,32 @@ test("one chip's serial port sends bytes to another's, at half of timer A's rate
   expect([got[1][0] - got[0][0], sender.peek(ICR) & 8]).toEqual([8 * 2 * 5, 8]);
 });
 
+// The data sheet has a host that stays a byte ahead send with no break.
+test("a byte that is written on the last one's flag goes straight to the shifter, so that another can wait", () => {
+  const cia = ciaWith([TA_LO, 49], [TA_HI, 0], [CRA, 0x51], [SDR, 1]);
+  const flagCycles = [];
+  for (let cycle = cia.cycle; cycle < 4000; cycle++) {
+    if (cia.read(cycle, ICR) & 8) flagCycles.push(cycle);
+    if (cycle === flagCycles[0] + 6) cia.write(cycle, SDR, 2);
+    if (cycle === flagCycles[0] + 12) cia.write(cycle, SDR, 3);
+  }
+  expect(flagCycles.map((cycle) => cycle - flagCycles[0])).toEqual([0, 800, 1600]);
+});
+
+// As measured on real chips, by VICE's cia-sdr-icr.
+test.each([
+  [false, 8],
+  [true, 0],
+])("a port that is turned inward with CNT %s has the flag %i when it is turned outward again", (cnt, flag) => {
+  const cia = ciaWith([TA_LO, 49], [TA_HI, 0], [CRA, 0x51], [SDR, 1]);
+  cia.runTo(200);
+  for (const level of [!cnt, cnt]) while (cia.cnt !== level) cia.runTo(cia.cycle + 1);
+  cia.write(cia.cycle + 20, CRA, 0);
+  const whileInward = cia.read(1000, ICR) & 8;
+  cia.write(1001, CRA, 0x40);
+  expect([whileInward, cia.read(1009, ICR) & 8]).toEqual([0, flag]);
+});
+
 test("the time of day counts in BCD into the afternoon, latches for a read, and sounds its alarm", () => {
   const setting = (...digits) => digits.map((value, i) => [TOD_10THS + 3 - i, value]);
   const cia = ciaWith([CRA, 0x80], [CRB, 0x80], ...setting(0x92, 0, 0, 1), [CRB, 0], ...setting(0x11, 0x59, 0x59, 9));

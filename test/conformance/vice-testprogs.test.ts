@@ -14,7 +14,7 @@ const WANTED = /^\.\.\/(CIA|interrupts)\/|Lorenz.*,(cia|irq|nmi|cnt|flip|oneshot
 /** Tests of other machines and chips, and one that is meant to hang. */
 const OTHERS = /cia-new|ntsc|4485|expect:/;
 /** docs/computers.md says why. */
-const FAILING = /sdr-icr|sdr-load|irq-ack-vicii/;
+const FAILING = /irq-ack-vicii/;
 
 const lines = existsSync(list) ? readFileSync(list, "utf8").split("\n") : [];
 const programs = lines.filter((line) => WANTED.test(line) && line.includes(",exitcode,") && !OTHERS.test(line));

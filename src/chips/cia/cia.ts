@@ -8,7 +8,6 @@
  *   IRQ
  *
  * Fields hold what an access in `cycle` would see. Quiet stretches are passed over by arithmetic.
- * Not modelled: the stray serial flag that a real chip gives after its port is turned round in the middle of a byte.
  * Sources: the MOS data sheet, and the results from real chips in VICE's test programs.
  */
 import * as state from "../../base/state.js";
@@ -18,9 +17,7 @@ import { TIME_OF_DAY_STATE, TimeOfDay } from "./time-of-day.js";
 import { IntervalTimer, PBON, TIMER_STATE } from "./timer.js";
 
 const CRB_INMODE = R.CRB_COUNTS_CNT | R.CRB_COUNTS_A;
-/** `sentDelay` shifts down each cycle, and raises the serial port's flag as a bit leaves it. */
-const SENT = 1 << 4;
-/** `icrReads` shifts down too, and says when the ICR was read. */
+/** `icrReads` shifts down each cycle, and says when the ICR was read. */
 const READ_NOW = 4;
 const READ_TWO_AGO = 1;
 
@@ -34,7 +31,6 @@ export const CIA_STATE = state.record({
   timerB: TIMER_STATE,
   timeOfDay: TIME_OF_DAY_STATE,
   serial: SHIFT_REGISTER_STATE,
-  sentDelay: state.u8,
   flags: state.u8,
   mask: state.int(0, R.ICR_SOURCES),
   irq: state.bool,
@@ -64,7 +60,6 @@ export class Cia {
   private readonly timerB = new IntervalTimer(CRB_INMODE);
   private readonly timeOfDay = new TimeOfDay();
   private readonly serial = new ShiftRegister();
-  private sentDelay = 0;
   private flags = 0;
   private mask = 0;
   private isIrqDue = false;
@@ -105,7 +100,7 @@ export class Cia {
     const mayInterrupt = !this.irq && this.mask !== 0;
     if (!(mayInterrupt || this.isIrqDue || (this.isOutput && this.serial.isSending))) return Infinity;
     const { timerA, timerB, mask } = this;
-    if (this.isIrqDue || this.sentDelay !== 0 || (mayInterrupt && this.flags & mask)) return this.cycle + 1;
+    if (this.isIrqDue || !this.serial.isSettled || (mayInterrupt && this.flags & mask)) return this.cycle + 1;
     const needsA = (mask & R.ICR_TA) !== 0 || this.isOutput || (mask & R.ICR_TB && timerB.control & R.CRB_COUNTS_A);
     const quietA = needsA ? timerA.quietCycles : Infinity;
     return this.cycle + 1 + Math.min(quietA, mask & R.ICR_TB ? timerB.quietCycles : Infinity);
@@ -116,7 +111,8 @@ export class Cia {
     while (this.cycle < cycle) {
       const isQuiet =
         this.takesShortcuts &&
-        (this.icrReads | this.sentDelay) === 0 &&
+        this.icrReads === 0 &&
+        this.serial.isSettled &&
         !this.isIrqDue &&
         (this.irq || (this.flags & this.mask) === 0);
       const cycles = isQuiet ? Math.min(cycle - this.cycle, timerA.quietCycles, timerB.quietCycles) : 0;
@@ -211,11 +207,10 @@ export class Cia {
   }
 
   save(): CiaState {
-    const { cycle, pra, prb, ddra, ddrb, sentDelay, flags, mask, irq, isIrqDue, icrReads, losesTb, pcCycle, cntIn } =
-      this;
+    const { cycle, pra, prb, ddra, ddrb, flags, mask, irq, isIrqDue, icrReads, losesTb, pcCycle, cntIn } = this;
     const timers = { timerA: this.timerA.save(), timerB: this.timerB.save() };
     const parts = { ...timers, timeOfDay: this.timeOfDay.save(), serial: this.serial.save() };
-    const interrupts = { sentDelay, flags, mask, irq, isIrqDue, icrReads, losesTb };
+    const interrupts = { flags, mask, irq, isIrqDue, icrReads, losesTb };
     return { cycle, pra, prb, ddra, ddrb, ...parts, ...interrupts, pcCycle, cntIn };
   }
 
@@ -229,7 +224,6 @@ export class Cia {
     this.timerB.restore(saved.timerB);
     this.timeOfDay.restore(saved.timeOfDay);
     this.serial.restore(saved.serial);
-    this.sentDelay = saved.sentDelay;
     this.flags = saved.flags;
     this.mask = saved.mask;
     this.irq = saved.irq;
@@ -251,7 +245,7 @@ export class Cia {
   }
 
   private writeCra(value: number): void {
-    if ((value ^ this.timerA.control) & R.CRA_SP_OUTPUT) this.serial.stop();
+    if ((value ^ this.timerA.control) & R.CRA_SP_OUTPUT) this.serial.turn(!this.isOutput);
     this.timerA.writeControl(value);
   }
 
@@ -268,8 +262,7 @@ export class Cia {
       this.losesTb = isRead;
     }
     if (timerA.tick()) this.underflowA();
-    if (this.sentDelay & 1) this.flags |= R.ICR_SP;
-    this.sentDelay >>= 1;
+    else if (this.serial.tick(false)) this.flags |= R.ICR_SP;
     this.isIrqDue = !this.irq && (this.flags & this.mask) !== 0;
     this.icrReads >>= 1;
     this.cycle++;
@@ -280,8 +273,7 @@ export class Cia {
     const wasCnt = this.cnt && this.cntIn;
     this.flags |= R.ICR_TA;
     if (timerB.control & R.CRB_COUNTS_A && (wasCnt || (timerB.control & R.CRB_COUNTS_CNT) === 0)) timerB.step();
-    if (!this.isOutput) return;
-    if (serial.send()) this.sentDelay |= SENT;
+    if (serial.tick(this.isOutput)) this.flags |= R.ICR_SP;
     if (!wasCnt && this.cnt && this.cntIn) this.countCnt();
   }
 
