@@ -60,6 +60,7 @@ async function installAndUse(name, spec) {
 const SURROUNDINGS = `
   declare let cycle: number;
   declare const frameEnd: number, address: number, data: number, viaPortA: number;
+  declare const roms: import("bitslip/c64").C64Roms;
   declare const bytes: Uint8Array, samples: Float32Array, canvas: HTMLCanvasElement;
   declare const disk: import("bitslip").Disk, drive: import("bitslip/commodore").Drive1541;
   declare const iwm: import("bitslip/apple").Iwm, emulator: { pause(): void };

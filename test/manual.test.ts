@@ -30,8 +30,8 @@ file("apple2plus.rom", new Uint8Array(12_288).fill(0xea));
 file("game.prg", Uint8Array.of(1, 8, 0, 0));
 cpSync("examples", file("examples"), { recursive: true });
 
-/** These serve, play aloud or install, and have tests of their own. */
-const ELSEWHERE = /^npm (?!start)|(bitslip|--) workbench|serve-sound|# aloud/;
+/** These serve, play aloud, install or need ROMs, and have tests of their own. */
+const ELSEWHERE = /^npm (?!start)|(bitslip|--) workbench|serve-sound|# aloud|# with ROMs/;
 
 describe.skipIf(process.platform === "win32")("the commands", () => {
   for (const page of pages) {
@@ -69,7 +69,7 @@ const surroundings = (page) => `
   const nothing = () => {};
   Object.assign(globalThis, inspect, {
     bytes: read(${JSON.stringify(file(IMAGES[/([\w-]+)\.md/.exec(page)[1]] ?? "disk.g64"))}),
-    cycle: 0, frameEnd: 50_000, address: 0, data: 0, viaPortA: 0, samples: new Float32Array(128), canvas: createCanvas(1, 1),
+    roms: {}, cycle: 0, frameEnd: 50_000, address: 0, data: 0, viaPortA: 0, samples: new Float32Array(128), canvas: createCanvas(1, 1),
     click: nothing, keep: nothing, log: nothing, raiseSyncInterrupt: nothing, storeByDma: nothing, emulator: { pause: nothing },
     disk: core.openDisk(new Uint8Array(174_848)),
     drive: new commodore.Drive1541(),

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { assemble } from "../../src/mos6502/assembler.js";
@@ -10,16 +10,16 @@ import { hasProgram } from "./corpus.js";
 const file = scratch();
 const withCa65 = test.skipIf(!hasProgram("ca65"));
 /** Test ROMs include the firmware's names for the hardware. */
-const SHARED = "roms/1541";
+const SHARED = ["roms/1541", "roms/c64"];
 
 function compare(path) {
   const include = (name) => {
-    const folder = name.includes("/") || readdirSync(dirname(path)).includes(name) ? dirname(path) : SHARED;
+    const folder = [dirname(path), ...SHARED].find((each) => existsSync(join(each, name)));
     return readFileSync(join(folder, name), "utf8");
   };
   const { origin, bytes } = assemble(readFileSync(path, "utf8"), { name: path, include });
   const layout = file("layout.cfg", `MEMORY { M: start = ${origin}, size = $10000; } SEGMENTS { CODE: load = M; }`);
-  execFileSync("ca65", ["--cpu", "6502X", "-I", SHARED, "-o", file("out.o"), path]);
+  execFileSync("ca65", ["--cpu", "6502X", ...SHARED.flatMap((each) => ["-I", each]), "-o", file("out.o"), path]);
   execFileSync("ld65", ["-C", layout, "-o", file("out.bin"), file("out.o")]);
   expect(Buffer.from(bytes).toString("hex")).toBe(readFileSync(file("out.bin")).toString("hex"));
 }

@@ -12,7 +12,10 @@ export const EXECUTE = 0xe0;
 /** The queue begins at address 0, and each slot's track and sector follow it. */
 export const JOB_SLOTS = 6;
 
-/** The job that `opcode` has just put in a slot. Memory tests and loaders put other things there, so it must look like one. */
+/**
+ * @internal The job that `opcode` has just put in a slot. Memory tests and loaders put other things there, so it must
+ * look like one.
+ */
 export function jobAt(ram: Uint8Array, slot: number, opcode: number): Job | undefined {
   const [code, toTrack, sector] = [slot, JOB_SLOTS + 2 * slot, JOB_SLOTS + 2 * slot + 1].map((address) => ram[address]);
   const isStore = opcode >> 5 === 4;
