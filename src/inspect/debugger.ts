@@ -10,6 +10,7 @@ import type { CpuId, HeadEvent, Place } from "./events.js";
 import { History, type Subject } from "./history.js";
 import { type Hit, Inspector } from "./inspector.js";
 import { checkRam, storeInRam } from "./ram.js";
+import { type RecordedPort, recordedPort } from "./recorded-port.js";
 import { Kind, placeOf, Signal } from "./signal.js";
 import { maySkim, needsHead, runWatchingOnly } from "./skim.js";
 import { Passage } from "./tap.js";
@@ -45,14 +46,6 @@ export interface CpuRegisters {
   readonly jammed: boolean;
 }
 
-/** The serial side of a 1541, in the host's cycles. */
-export interface RecordedPort {
-  readonly hostHz: number;
-  readonly cycle: number;
-  pull(cycle: number, lines: number): void;
-  lines(cycle: number): number;
-}
-
 interface Snapshot {
   readonly state: SavedState;
   readonly passage: Passage;
@@ -82,8 +75,7 @@ export class Debugger extends Inspector {
   /** Where the last move ended, and the furthest that any has come. */
   private leftCycle = -1;
   private latestCycle = 0;
-  /** The latest that `port` was given, counted from power-on. */
-  private hostCycle = 0;
+  private recordedPort: RecordedPort | undefined = undefined;
   /** In the last cycle: the hits, and the disk's position before it. */
   private readonly hits: Hit[] = [];
   private positionBefore = 0;
@@ -157,29 +149,16 @@ export class Debugger extends Inspector {
     const { serial, controller } = this.target;
     if (!serial || this.target.hostPc)
       throw new BitslipError("bad-argument", "only a 1541 has a serial port, and only while it has no host");
-    const cycle = (): number => Math.max(this.hostCycle - controller.hostClock.rebasedCycles, serial.hostCycle);
-    const reach = (hostCycle: number): void => {
-      this.followHost(serial.cycleAt(checkInteger("cycle", hostCycle, 0, MAX_CYCLE)));
-      this.hostCycle = hostCycle + controller.hostClock.rebasedCycles;
-    };
-    return {
-      hostHz: serial.hostHz,
-      get cycle() {
-        return cycle();
-      },
-      pull: (hostCycle, lines) => {
-        checkInteger("lines", lines, 0, 7);
-        reach(hostCycle);
+    this.recordedPort ??= recordedPort(serial, controller.hostClock, {
+      follow: (cycle) => this.followHost(cycle),
+      pull: (lines) => {
         this.history.recordInput(lines);
         this.hits.length = 0;
         serial.pull(lines);
         this.tellHits();
       },
-      lines(hostCycle) {
-        reach(hostCycle);
-        return serial.low;
-      },
-    };
+    });
+    return this.recordedPort;
   }
 
   /** Runs until a breakpoint or a jam, and for `cycles` at most. */

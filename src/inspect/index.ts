@@ -6,10 +6,10 @@ export {
   type CpuRegisters,
   Debugger,
   type DebuggerOptions,
-  type RecordedPort,
   type StepUnit,
   type Stop,
 } from "./debugger.js";
 export type { BusEvent, BusMessage, CpuId, DriveCode, EventDetails, EventKind, HeadEvent, Place } from "./events.js";
 export { type Hit, Inspector } from "./inspector.js";
+export type { RecordedPort } from "./recorded-port.js";
 export { Recorder, type RecorderOptions } from "./recording/recorder.js";
