@@ -1,4 +1,5 @@
 /** The commands of Commodore's DOS, and the jobs of its queue, as far as a debugger must tell them apart. */
+import { latin1Bytes } from "../../base/bytes.js";
 
 export const JOB_NAMES: readonly string[] = ["read", "write", "verify", "seek", "bump", "jump", "execute"];
 
@@ -18,6 +19,6 @@ export function memoryOperands(text: string): { address: number; rest: string } 
 }
 
 /** The bytes that an M-W stores. */
-export function writtenBytes(rest: string): number[] {
-  return Array.from(rest.slice(1, 1 + rest.charCodeAt(0)), (character) => character.charCodeAt(0));
+export function writtenBytes(rest: string): Uint8Array {
+  return latin1Bytes(rest.slice(1, 1 + rest.charCodeAt(0)));
 }

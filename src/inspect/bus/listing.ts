@@ -1,5 +1,5 @@
 /** The bus's events and the drive's jobs in words, for `trace` and the workbench. */
-import { hex } from "../../base/bytes.js";
+import { hex, latin1Bytes } from "../../base/bytes.js";
 import { textOf } from "../../base/petscii.js";
 import type { BusEvent, BusMessage } from "../events.js";
 import { jobName, memoryOperands, writtenBytes } from "./commands.js";
@@ -23,15 +23,11 @@ export function describeOrder(event: BusEvent): string {
   const { type, device, channel, text = "", length = 0 } = event;
   const operands = type === "command" ? memoryOperands(text) : undefined;
   if (operands) {
-    const bytes = text[2] === "W" ? writtenBytes(operands.rest) : [];
-    return `${text.slice(0, 3)} $${hex(operands.address, 4)}${bytes.length > 0 ? `: ${bytesShown(bytes, bytes.length)}` : ""}`;
+    const bytes = text[2] === "W" ? writtenBytes(operands.rest) : undefined;
+    return `${text.slice(0, 3)} $${hex(operands.address, 4)}${bytes?.length ? `: ${bytesShown(bytes, bytes.length)}` : ""}`;
   }
   if (type === "name" || type === "command" || type === "status") return `${type} "${saidIn(event)}"`;
-  if (type === "data" || type === "reply")
-    return `${type} ${bytesShown(
-      Array.from(text, (character) => character.charCodeAt(0)),
-      length,
-    )}`;
+  if (type === "data" || type === "reply") return `${type} ${bytesShown(latin1Bytes(text), length)}`;
   const number = type === "listen" || type === "talk" ? device : channel;
   return `${type.toUpperCase()}${number === undefined ? "" : ` ${number}`}`;
 }
@@ -49,7 +45,7 @@ export function busLines(events: Iterable<BusEvent>): BusLine[] {
   return lines;
 }
 
-function bytesShown(bytes: readonly number[], count: number): string {
-  const shown = bytes.slice(0, SHOWN_BYTES).map((byte) => hex(byte));
+function bytesShown(bytes: Uint8Array, count: number): string {
+  const shown = Array.from(bytes.subarray(0, SHOWN_BYTES), (byte) => hex(byte));
   return count > SHOWN_BYTES ? `${shown.join(" ")} ... (${count} bytes)` : shown.join(" ");
 }
