@@ -208,5 +208,7 @@ describe("on the command line", () => {
 
   test("--record spares the image", () => {
     expectRefusal(bitslip(["bridge", woz, "--record", woz], session), /would overwrite/);
+    const twice = ["--record", file("both.woz"), "-o", `${file("")}/./both.woz`];
+    expectRefusal(bitslip(["bridge", woz, ...twice], session), /name one file/);
   });
 });

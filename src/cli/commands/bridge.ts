@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import type { Command } from "commander";
 import { BitslipError } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";
@@ -37,7 +38,8 @@ async function bridge(path: string | undefined, options: Options): Promise<void>
   const disk = path === undefined ? undefined : openImage(path, options);
   checkOutput(disk, output);
   if (record !== undefined) checkNoInput("--record", record, [path, options.rom, output]);
-  if (record !== undefined && record === output)
+  // Neither file need exist yet, so their paths are compared too.
+  if (record !== undefined && output !== undefined && resolve(record) === resolve(output))
     throw new BitslipError("bad-argument", "--record and -o name one file");
 
   const channel = (output ?? record) === undefined ? new BlockingChannel() : new GuardedChannel();
