@@ -19,9 +19,30 @@ async function moduleFor(path, kind) {
   const include = (name) => readFileSync(join(dirname(path), name), "utf8");
   const { origin, bytes, symbols } = (await assembler).assemble(source, { name: path, include });
   if (kind === "symbols") return `export default ${JSON.stringify(Object.fromEntries(symbols))};`;
-  const base64 = Buffer.from(bytes).toString("base64");
   return `export const origin = ${origin};
-    export const bytes = /* @__PURE__ */ (() => Uint8Array.from(atob("${base64}"), (c) => c.charCodeAt(0)))();`;
+    export const bytes = /* @__PURE__ */ (() => ${expressionFor(bytes)})();`;
+}
+
+const FIRST_DIGIT = "#".charCodeAt(0);
+const DIGITS = 86;
+/** Below this, spelling by rank does not pay for its table. */
+const LARGE_BYTES = 4096;
+
+/**
+ * Base64 cuts across bytes, which hides repeated code from gzip. So a large program spells each byte by its rank in
+ * frequency: one character for the commonest, and a prefix too for the rest. That saves 1.6 KB of the 1541's 40.
+ */
+function expressionFor(bytes) {
+  const inBase64 = (each) => `Uint8Array.from(atob("${Buffer.from(each).toString("base64")}"), (c) => c.charCodeAt(0))`;
+  if (bytes.length < LARGE_BYTES) return inBase64(bytes);
+  const counts = new Array(256).fill(0);
+  for (const byte of bytes) counts[byte]++;
+  const ranked = [...counts.keys()].sort((a, b) => counts[b] - counts[a]);
+  const spell = (rank) =>
+    ["", "|", "~"][Math.floor(rank / DIGITS)] + String.fromCharCode(FIRST_DIGIT + (rank % DIGITS));
+  const text = Array.from(bytes, (byte) => spell(ranked.indexOf(byte))).join("");
+  return `((ranked) => Uint8Array.from(${JSON.stringify(text)}.match(/[|~]?./g), (word) =>
+    ranked[${DIGITS} * ("|~".indexOf(word[0]) + 1) + word.charCodeAt(word.length - 1) - ${FIRST_DIGIT}]))(${inBase64(ranked)})`;
 }
 
 const romPlugin = {

@@ -3,7 +3,8 @@
 DATA_MARK        = $07
 GAP_BYTE         = $55
 SYNC_BYTES       = 5
-HEADER_GAP_BYTES = 9
+HEADER_GAP_BYTES = 11           ; With the two that end the header.
+FILL_PAGES       = 36           ; Well over a turn at any density.
 
 ; Applies `action` to the place of each byte of a block of GCR but the first. X and Y must be 0.
 .macro each_gcr_byte action
@@ -42,14 +43,42 @@ loop:
 
 ; Does the current read, write or verify job, and gives its result in A.
 transfer_sector:
-        jsr current_code
-        cmp #JOB_WRITE
-        beq write_sector
-        bcc read_sector
+        lda job_kind
+        beq read_sector
+        cmp #JOB_WRITE & KIND
+        bne @verify
+        lda DRIVE
+        and #WRITABLE
+        bne :+
+        lda #RESULT_PROTECTED
+        rts
+:       jsr write_block
+        jmp verify_block
+@verify:
         jsr encode_block
+        jmp verify_block
+
+read_sector:
         jsr find_job_header
         ldx #0
-        ldy #0
+        jsr first_byte
+        sta first_gcr
+        each_gcr_byte take
+        jsr decode_block
+        tay
+        lda #RESULT_NO_DATA
+        ldx block_mark
+        cpx data_mark
+        bne :+
+        lda #RESULT_DATA_SUM
+        cpy #0
+        bne :+
+        lda #RESULT_OK
+:       rts
+
+verify_block:
+        jsr find_job_header
+        ldx #0
         jsr first_byte
         cmp first_gcr
         bne block_differs
@@ -60,45 +89,40 @@ block_differs:
         lda #RESULT_VERIFY
         rts
 
-write_sector:
-        lda DRIVE
-        and #WRITABLE
-        bne write_block
-        lda #RESULT_PROTECTED
-        rts
-
-read_sector:
-        jsr find_job_header
-        ldx #0
-        ldy #0
-        jsr first_byte
-        sta first_gcr
-        each_gcr_byte take
-        jsr decode_block
-        lda #RESULT_NO_DATA
-        ldx block_mark
-        cpx #DATA_MARK
-        bne :+
-        lda #RESULT_DATA_SUM
-        ldx block_sum
-        bne :+
-        lda #RESULT_OK
-:       rts
-
 write_block:
         jsr encode_block
         jsr find_job_header
-        ldx #HEADER_BYTES - MATCHED_BYTES + 2
+        ldx #4
 :       wait_byte
         dex
         bne :-
         ; Most of the gap is written anew, so that nothing is left of an old sync that began early.
         jsr start_writing
-        ldx #HEADER_GAP_BYTES - 4
+        ldx #HEADER_GAP_BYTES - 6
         jsr write_gap
         jsr write_encoded_block
-        jsr stop_writing
-        lda #RESULT_OK
+
+; Lets the last byte leave the shift register first.
+stop_writing:
+        ldx #2
+        jsr write_gap
+start_reading_head:
+        lda #PCR_READ
+        sta DRIVE_PCR
+        lda #0
+        sta HEAD_DDR
+        rts
+
+; Writes A over the whole track, and leaves X and Y at 0.
+fill_track:
+        pha
+        jsr start_writing
+        pla
+        ldy #FILL_PAGES
+        ldx #0
+:       jsr write_run
+        dey
+        bne :-
         rts
 
 ; Starts with a gap byte. Two bytes pass before the next one that is given.
@@ -110,15 +134,6 @@ start_writing:
         lda #PCR_WRITE
         sta DRIVE_PCR
         clv
-        rts
-
-; Lets the last byte leave the shift register first.
-stop_writing:
-        ldx #2
-        jsr write_gap
-        lda #PCR_READ
-        sta DRIVE_PCR
-        stx HEAD_DDR
         rts
 
 write_sync:

@@ -1,5 +1,7 @@
 ; The job queue. A job is any code with bit 7 set; see jobs.inc.
 
+KIND = $70                      ; The bits of a code that tell which job it is.
+
 ; Decoding a block takes under two sectors' time, so the third sector on is the first that can be caught.
 SECTORS_MISSED = 3
 ; Longer than one sector takes in any zone, and shorter than two.
@@ -8,11 +10,6 @@ SECTOR_MILLISECONDS = 14
 ; Serves every waiting job. Interrupts must be off.
 run_jobs:
         cld
-        jsr serve_queue
-        lda #PCR_QUIET
-        sta DRIVE_PCR
-        rts
-
 serve_queue:
         tsx
         stx controller_sp
@@ -20,9 +17,8 @@ serve_queue:
         sta next_sector
 next_job:
         jsr choose_job
-        bpl :+
-        rts
-:       lda job_code,x
+        bmi leave_jobs
+        lda job_code,x
         lsr a                   ; Bit 0 asks for a second drive.
         bcc :+
         lda #RESULT_NOT_READY
@@ -30,21 +26,20 @@ next_job:
 
 :       jsr watch_sensor
         jsr start_motor
-        jsr current_code
-        cmp #JOB_JUMP
+        lda job_kind
+        cmp #JOB_JUMP & KIND
         beq run_buffer
-        cmp #JOB_BUMP
+        cmp #JOB_BUMP & KIND
         bne :+
         jsr bump
         jmp job_succeeded
 
-:       jsr job_index
-        lda job_track,y
+:       jsr job_wants_track
         jsr move_head
-        jsr current_code
-        cmp #JOB_EXECUTE
-        bcs run_buffer
-        cmp #JOB_SEEK
+        lda job_kind
+        cmp #JOB_EXECUTE & KIND
+        bcs execute
+        cmp #JOB_SEEK & KIND
         beq seek
         bit next_sector
         bpl transfer
@@ -62,8 +57,7 @@ next_job:
         jsr delay
         lda #2
         jsr expect_sector
-        jsr job_index
-        lda job_track,y
+        jsr job_wants_track
         cmp head_track
         beq next_job            ; Now the nearest sector can be chosen.
         lda #RESULT_NO_HEADER
@@ -72,7 +66,31 @@ next_job:
         lda #RESULT_WRONG_ID
         bne finish_job
 
-; The buffer's code ends with RTS, having stored its own result, or else at finish_job.
+; An execute job that stays in the queue is the only way to hook the timer's interrupt, so its timing can be seen.
+; On track 18, a stock drive takes 562 cycles from the interrupt's handler to the code of job 0, and 56 fewer for each
+; later job. So do we for jobs 0 and 1, and for the rest we are slower. The way back takes 88 cycles with its jump.
+postpone_job:
+        nop
+        nop
+        nop
+        nop
+        bit job
+leave_jobs:
+        lda #PCR_QUIET
+        sta DRIVE_PCR
+        jmp watch_mechanism
+
+execute:
+        bit job
+        nop
+        ldx job
+        bne run_buffer
+        ldx #8
+        jsr pause
+        nop
+        nop
+
+; The buffer's code ends with RTS, having stored its own result, or else at finish_job or postpone_job.
 run_buffer:
         jmp (buffer)
 
@@ -91,22 +109,37 @@ finish_job:
         jsr post_result
         jmp serve_queue
 
-post_result:
-        ldx is_encoded
-        beq :+
-        pha
-        jsr decode_block
-        pla
-:       ldx job
-        sta job_code,x
-        rts
-
+transfer_in:
+        lda #JOB_READ & KIND
+        sta job_kind
 transfer:
+        ldx controller_sp
+        txs
         jsr transfer_sector
         jsr post_result
         lda #SECTORS_MISSED
         jsr expect_sector
         jmp next_job
+
+; A buffer that holds GCR gets its bytes back first.
+post_result:
+        pha
+        lda gcr_layout
+        cmp #OUR_LAYOUT
+        bne :+
+        jsr decode_block
+        jmp @plain
+:       cmp #STOCK_LAYOUT
+        bne @plain
+        lda holds_gcr
+        beq @plain
+        jsr decode_written
+@plain: lda #0
+        sta gcr_layout
+        pla
+        ldx job
+        sta job_code,x
+        jmp release_motor
 
 ; Notes that the sector A places after the last header's is the next to catch.
 expect_sector:
@@ -120,7 +153,7 @@ expect_sector:
         rts
 
 ; Picks the waiting job whose sector comes soonest on this track, or else any waiting job.
-; Gives it in X and `job`, and sets `buffer`. Sets N if there is none.
+; Gives it in X and `job`, and sets job_place, job_kind and `buffer`. Sets N if there is none.
 choose_job:
         lda #$FF
         sta nearest
@@ -151,24 +184,31 @@ choose_job:
         bpl @try
 
         lda job
-        clc
-        adc #>BUFFERS
-        sta buffer + 1
-        lda #0
-        sta buffer
-        ldx job
-        rts
-
-; Gives the current job's code in A, without its drive number.
-current_code:
-        ldx job
-        lda job_code,x
-        and #$F0
-        rts
-
-; Gives in Y the current job's index into job_track and job_sector.
-job_index:
-        lda job
-        asl a
+        bmi @done
+        tax
         tay
+        asl a
+        adc #job_track
+        sta job_place
+        jsr point_at_buffer
+        sty job_place + 1
+        lda job_code,x
+        and #KIND
+        sta job_kind
+@done:  rts
+
+; Points `buffer` at the page of job Y, and leaves Y at 0. Keeps A and X.
+point_at_buffer:
+        .repeat >BUFFERS
+        iny
+        .endrepeat
+        sty buffer + 1
+        ldy #0
+        sty buffer
+        rts
+
+; Gives the current job's track in A, and leaves Y at 0.
+job_wants_track:
+        ldy #0
+        lda (job_place),y
         rts

@@ -1,24 +1,64 @@
 ; bitslip's firmware for the Commodore 1541: 16 KiB at $C000.
 ; It is written from how the drive behaves on its bus and its disk, and shares no code with Commodore's ROM.
+; Its routines fill the spaces between the fixed addresses of entries.inc.
 
 .include "hardware.inc"
 .include "jobs.inc"
 .include "memory.inc"
+.include "ports.inc"
+.include "gcr.inc"
 .include "dos/dos.inc"
+.include "entries.inc"
 
-; Unused space holds an opcode that stops the CPU, so that a jump meant for Commodore's ROM is plain to see.
+; Unused space holds an opcode that stops the CPU.
 UNUSED = $02
 
+.macro place_row from, to, kind, at, first, second
+        .if at >= from && at < to
+        .res at - *, UNUSED
+        first
+        second
+        .endif
+.endmacro
+
+; Lays out the rows from one address up to another. A routine that has grown into one of them is an error.
+.macro entries from, to
+        each_entry {place_row from, to,}
+.endmacro
+
+.macro list_row kind, at, first, second
+        .if kind = CALL
+        .word at
+        .endif
+.endmacro
+
         .org $C000
-.include "gcr-tables.s"
+        entries $C000, $C100
+.include "dos/memory-commands.s"
+
+        entries $C100, $C200
 .include "reset.s"
 .include "controller.s"
 .include "mechanism.s"
-.include "headers.s"
-.include "blocks.s"
-.include "gcr.s"
+.include "gcr-encoding.s"
 
+        entries $C200, $C700
+.include "dos/listing.s"
+        .res $C800 - *, UNUSED
+.include "gcr-decoding.s"
+
+        entries $C700, $D100
+.include "gcr.s"
+.include "stock-gcr.s"
+.include "blocks.s"
+
+        entries $D100, $D600
+.include "headers.s"
 .include "dos/main.s"
+.include "dos/open.s"
+.include "dos/format.s"
+
+        entries $D600, $DB00
 .include "dos/serial.s"
 .include "dos/status.s"
 .include "dos/channels.s"
@@ -26,27 +66,28 @@ UNUSED = $02
 .include "dos/bam.s"
 .include "dos/names.s"
 .include "dos/directory.s"
+
+        entries $DB00, $E700
 .include "dos/files.s"
-.include "dos/open.s"
-.include "dos/listing.s"
+.include "dos/block-commands.s"
+
+        entries $E700, $EC00
+.include "dos/records.s"
+.include "dos/side-sectors.s"
+.include "dos/growth.s"
+
+        entries $EC00, $FA00
 .include "dos/commands.s"
 .include "dos/file-commands.s"
-.include "dos/block-commands.s"
-.include "dos/memory-commands.s"
-.include "dos/format.s"
+.include "dos/services.s"
 
-; Loaders that decode GCR for themselves often look each code up at these addresses: as a high nibble, then a low one.
-        .res $F8A0 - *, UNUSED
-        .repeat 32, code
-        nibble_of code, 16
-        .endrepeat
-        .repeat 32, code
-        nibble_of code, 1
-        .endrepeat
+        entries $FA00, $FF00
 
-; By custom, the code of a jump or execute job ends by jumping here with its result in A.
-        .res $F969 - *, UNUSED
-        jmp finish_job
+; The drive stops if code in RAM goes to any address in this ROM but these. src/commodore/1541/gates.ts reads the list.
+        .res $FF10 - *, UNUSED
+        .byte "GATES:"
+        each_entry list_row
+        .word command_returned, interrupt_served, job_tried, format_track, 0
 
         .res $FFFA - *, UNUSED
-        .word reset, reset, interrupt
+        .word $EAA0, $EAA0, $FE67

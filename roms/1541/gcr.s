@@ -1,4 +1,4 @@
-; Between bytes and GCR, in place. gcr-tables.s names the codes.
+; Between bytes and GCR, in place. gcr.inc names the codes.
 ;
 ; A block is a mark, 256 bytes, their checksum and two zeros: 325 bytes of GCR. The mark puts the data one byte out
 ; of step with the groups, so they are cut afresh, each starting with the rest of its code d:
@@ -9,10 +9,6 @@
 ;     last_gcr        ddddeeee
 
 GROUPS = 64
-
-partial  = scratch              ; The first half of a result.
-previous = scratch + 1          ; GCR that holds the start of the next code.
-current  = scratch + 2
 
 ; Each of these decodes one byte to A. The GCR byte in which it ends comes from `source`, and is left in X for the
 ; next; the one before is found in X.
@@ -79,10 +75,10 @@ current  = scratch + 2
         iny
 .endmacro
 
-; Sets block_mark, and leaves block_sum at 0 if the checksum is right.
+; Sets block_mark and block_sum, and gives 0 in A if that sum is right.
 decode_block:
         ldy #0
-        sty is_encoded
+        sty gcr_layout
         sty block_sum
         sty group
         ldx first_gcr
@@ -104,24 +100,48 @@ decode_block:
         store_decoded
         beq :+
         jmp @group
-:       decode_cd last_gcr
+:       lda last_gcr
+        jsr take_cd
+        tax
         eor block_sum
-        sta block_sum
+        stx block_sum
         rts
+
+; The same as routines, for which the GCR byte is in A. They keep Y.
+take_ab:
+        sta current
+        decode_ab current
+        rts
+
+take_cd:
+        sta current
+        decode_cd current
+        rts
+
+take_ef:
+        sta current
+        decode_ef current
+        rts
+
+take_gh:
+        sta current
+        decode_gh current
+        rts
+
+.macro decode_header_byte routine, index, place
+        lda raw_header + index
+        jsr routine
+        sta place
+.endmacro
 
 decode_header:
         ldx raw_header + 1
-        decode_cd raw_header + 2
-        sta header_sum
-        decode_ef raw_header + 3
-        sta header_sector
-        decode_gh raw_header + 4
-        sta header_track
+        decode_header_byte take_cd, 2, header_sum
+        decode_header_byte take_ef, 3, header_sector
+        decode_header_byte take_gh, 4, header_track
         ldx raw_header + 5
-        decode_ab raw_header + 6
-        sta header_id + 1
-        decode_cd raw_header + 7
-        sta header_id
+        decode_header_byte take_ab, 6, header_id + 1
+        decode_header_byte take_cd, 7, header_id
         rts
 
 ; Looks up the codes of the byte in A: the first to `partial`, and the second to A and `current`. Keeps Y.
@@ -201,8 +221,9 @@ encode_block:
         ldy #0
         sty block_sum
         sty group
-        lda #DATA_MARK
-        sta is_encoded
+        lda #OUR_LAYOUT
+        sta gcr_layout
+        lda data_mark
         jsr encode_ab
         sta first_gcr
 @group: load_summed
@@ -242,7 +263,7 @@ HEADER_FILLER = $0F
 
 ; Fills raw_header from the five bytes that describe a header.
 encode_header:
-        lda #HEADER_MARK
+        lda header_mark
         jsr encode_ab
         sta raw_header
         lda header_sum
@@ -265,9 +286,4 @@ encode_header:
         lda #HEADER_FILLER
         jsr encode_ef
         sta raw_header + 7
-        lda #HEADER_FILLER
-        jsr encode_gh
-        sta raw_header + 8
-        lda previous
-        sta raw_header + 9
         rts

@@ -2,23 +2,26 @@
 
 HEADER_MARK      = $08
 HEADER_FIRST_GCR = $52
-HEADER_BYTES     = 10
-; A stock drive knows a header by this much of it, which leaves out most of the filler.
-MATCHED_BYTES    = 8
+; A header's last two bytes of GCR are the same as the gap's, and a stock drive does not look at them.
+HEADER_BYTES     = 8
 SYNCS_TO_SEARCH  = 90           ; A little over two turns.
 SYNC_MICROSECONDS = 20500
 
-; Waits for a sync and gives the byte after it in A. Keeps X and Y.
-; The wait for the sync's end is timed too, since a killer track has no end.
-first_byte:
+; Returns during a sync, ready for the byte after it, with Y at 0. Keeps X.
+wait_sync:
         start_timer SYNC_MICROSECONDS
         lda #IRQ_TIMER
 :       bit BUS_IFR
-        bne @none
+        bne no_sync
         bit DRIVE
         bmi :-
-        lda HEAD                ; Frees the latch.
-        clv
+        start_bytes
+        rts
+
+; Waits for a sync and gives the byte after it in A, with Y at 0. Keeps X.
+; The wait for the sync's end is timed too, since a killer track has no end.
+first_byte:
+        jsr wait_sync
         lda #$FF
         sta TIMER_HIGH
 :       bvs :+
@@ -26,11 +29,14 @@ first_byte:
         bvs :+
         and #IRQ_TIMER
         beq :-
-@none:  lda #RESULT_NO_SYNC
-        jmp finish_job
+        bne no_sync
 :       clv
         lda HEAD
         rts
+
+no_sync:
+        lda #RESULT_NO_SYNC
+        jmp finish_job
 
 ; Counts a sync that did not lead to the wanted header.
 count_miss:
@@ -44,16 +50,16 @@ count_miss:
 read_any_header:
         lda #SYNCS_TO_SEARCH + 1
         sta syncs_left
-        ldy #1
 :       jsr count_miss
         jsr first_byte
         cmp #HEADER_FIRST_GCR
         bne :-
+        sta raw_header
 :       wait_byte
         lda HEAD
-        sta raw_header,y
+        sta raw_header + 1,y
         iny
-        cpy #MATCHED_BYTES
+        cpy #HEADER_BYTES - 1
         bne :-
         jsr decode_header
         jsr header_checksum
@@ -72,11 +78,10 @@ header_checksum:
         eor header_sector
         rts
 
-; Fills raw_header for sector A of the track under the head.
+; Fills raw_header for sector A of track X.
 make_header:
         sta header_sector
-        lda head_track
-        sta header_track
+        stx header_track
         lda master_id
         sta header_id
         lda master_id + 1
@@ -85,24 +90,25 @@ make_header:
         sta header_sum
         jmp encode_header
 
-; Returns just after the matched bytes of the current job's header.
+; Returns just after the current job's header.
 find_job_header:
-        jsr job_index
-        lda job_sector,y
+        jsr job_wants_track
+        tax
+        iny
+        lda (job_place),y
         jsr make_header
         lda #SYNCS_TO_SEARCH + 1
         sta syncs_left
 @miss:  jsr count_miss
-        ldy #1
         jsr first_byte
-        cmp #HEADER_FIRST_GCR
+        iny
+        cmp raw_header
         bne @miss
 :       wait_byte
         lda HEAD
         cmp raw_header,y
         bne @miss
         iny
-        cpy #MATCHED_BYTES
+        cpy #HEADER_BYTES
         bne :-
         rts
-

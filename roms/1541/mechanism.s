@@ -3,18 +3,30 @@
 SPIN_UP_MILLISECONDS = 600
 STEP_MILLISECONDS    = 6        ; For half a track. A stepper keeps up with about 4.
 SETTLE_MILLISECONDS  = 12
-MOTOR_TICKS          = 250      ; 3.75 s, about as long as a stock drive waits.
+SPIN_UP_TICKS        = 60
+IDLE_TICKS           = 255      ; 3.8 s
 BUMP_HALF_STEPS      = 92
+INWARD               = 1
+OUTWARD              = $FF
 
 ; For each tick. Changes only A.
 watch_mechanism:
-        lda motor_ticks
+        lda motor_state
+        and #SPINNING_UP | IDLING
         beq watch_sensor
         dec motor_ticks
         bne watch_sensor
+        asl a
+        lda motor_state
+        and #<~SPINNING_UP
+        bcs :+
         lda DRIVE
         and #<~MOTOR
         sta DRIVE
+        lda #$FF
+        sta active_drive
+        lda #0
+:       sta motor_state
 
 ; A disk that slides in or out shades the write-protect sensor.
 watch_sensor:
@@ -29,53 +41,77 @@ watch_sensor:
 
 ; Brings the disk up to speed, and lets BYTE READY through.
 start_motor:
-        lda #MOTOR_TICKS
-        sta motor_ticks
         lda #PCR_READ
         sta DRIVE_PCR
+        lda motor_state
+        bmi @spin_up
         lda DRIVE
         and #MOTOR
-        bne @done
-        lda DRIVE
-        ora #MOTOR
-        sta DRIVE
+        bne @running
+@spin_up:
+        jsr switch_motor_on
         ldy #SPIN_UP_MILLISECONDS / 50
 :       ldx #50
         jsr delay
         dey
         bne :-
-@done:  rts
+@running:
+        lda #0
+        sta active_drive
+        lda #RUNNING
+        sta motor_state
+
+; Has the motor stop, unless a job comes soon. Changes only A.
+release_motor:
+        lda #IDLING
+        ora motor_state
+        sta motor_state
+        lda #IDLE_TICKS
+        sta motor_ticks
+        rts
+
+; Changes only A.
+switch_motor_on:
+        lda #MOTOR
+        ora DRIVE
+        sta DRIVE
+        lda #SPINNING_UP | RUNNING
+        sta motor_state
+        lda #SPIN_UP_TICKS
+        sta motor_ticks
+        rts
 
 ; Drives the head against its stop, which is track 1, and leaves the stepper in that track's phase, 0.
 bump:   lda DRIVE
         and #PHASE
         clc
         adc #BUMP_HALF_STEPS
-        ldx #$FF
+        ldx #OUTWARD
         jsr step
         lda #1
         sta head_track
 
 ; Moves to track A, and selects its density. If the head's place is unknown, it stays there until a header tells.
 move_head:
-        ldy head_track
-        sta head_track
+        tay
         beq @arrived
-        cpy #0
+        eor #$FF
+        ldx head_track
         beq @arrived
-        sty scratch
-        ldx #1
         sec
-        sbc scratch
+        adc head_track
         beq @arrived
+        sta tracks_out
+        ldx #OUTWARD
         bcs :+
-        ldx #$FF
+        ldx #INWARD
         eor #$FF
         adc #1
 :       asl a
         jsr step
 @arrived:
-        lda head_track
+        sty head_track
+        tya
         jsr zone_of_track
         sta sector_count
         lda DRIVE
@@ -84,7 +120,7 @@ move_head:
         sta DRIVE
         rts
 
-; Takes A half steps: inward if X is 1, and outward if X is $FF.
+; Takes A half steps in direction X. Keeps Y.
 step:   sta half_steps
         stx direction
         lda #$FF
@@ -122,6 +158,4 @@ zone_of_track:
 :       lda zone_sectors,x
         rts
 
-zone_end:       .byte 0, 31, 25, 18
-zone_sectors:   .byte 17, 18, 19, 21
 zone_density:   .byte $00, $20, $40, $60

@@ -51,7 +51,25 @@ reset:  sei
         lda #IRQ_ENABLE | IRQ_TIMER
         sta DRIVE_IER
         sta disk_changed
+
+        ldx #PRESETS_SIZE - 2
+:       ldy presets,x
+        lda presets + 1,x
+        sta $00,y
+        dex
+        dex
+        bpl :-
         jmp start_dos
+
+; Addresses in page zero, and what they start as. Only the marks are ever read here: the rest are what software finds
+; in a stock drive, which has its stepping rates, interleave, retries and buffers' pages there.
+presets:
+        .byte header_mark, HEADER_MARK, data_mark, DATA_MARK, active_drive, $FF
+        .byte $5E, 4, $5F, 4, $64, 200, $69, FILE_INTERLEAVE, $6A, 5
+        .repeat JOB_COUNT, n
+        .byte $9A + 2 * n, >BUFFERS + n
+        .endrepeat
+PRESETS_SIZE = * - presets
 
 ; With nothing to do this changes no memory, so that an emulator can skip an idle drive's time.
 interrupt:
@@ -65,7 +83,6 @@ interrupt:
         and #IRQ_TIMER
         beq @done
         lda TICK_LOW
-        jsr watch_mechanism
         lda blink_ticks
         beq :+
         jsr blink
@@ -73,15 +90,24 @@ interrupt:
         .repeat JOB_COUNT - 1, n
         ora job_code + 1 + n
         .endrepeat
-        bpl @done
+        bmi serve_interrupt
+        jsr watch_mechanism
+@done:  pla
+        rti
+
+; A job's code finds the stack as on a stock drive: a return address, Y, X, A and the interrupt's three bytes.
+serve_interrupt:
         txa
         pha
         tya
         pha
         jsr run_jobs
+interrupt_served:
+        lda #PCR_QUIET
+        sta DRIVE_PCR
         pla
         tay
         pla
         tax
-@done:  pla
+        pla
         rti

@@ -141,3 +141,6 @@ function filesUnder(root: string, path: string, depth: number, unpacks: boolean)
   const depthOf = (file: NamedFile): number => file.name.split(/[/\\]/).length;
   return files.sort((a, b) => depthOf(a) - depthOf(b));
 }
+
+/** Adds what to do about it to the message of a `needsRom` event. */
+export const withRomAdvice = (message: string): string => `${message}. Give a 1541's ROM with --rom FILE`;

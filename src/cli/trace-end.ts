@@ -5,6 +5,7 @@ import type { Breakpoint } from "../inspect/breakpoints.js";
 import type { Stop } from "../inspect/debugger.js";
 import type { Session } from "../inspect/session.js";
 import type { Program } from "../mos6502/assembler.js";
+import { withRomAdvice } from "./roms.js";
 import { progress } from "./terminal.js";
 
 export interface Goal {
@@ -62,10 +63,12 @@ export function runToEnd(
     end: "the recording ends",
     jam: stop.cpu ? `the ${stop.cpu === "host" ? "computer" : "drive"} jammed` : "jammed",
   };
+  const { needsRom } = stop;
+  const cause = needsRom ? `; ${withRomAdvice(needsRom)}` : "";
   return {
     cycle: stop.cycle,
-    json: { stop: isBreak ? "breakpoint" : name, ...(session.replay && { line: session.replay.playedLine }) },
-    said: `${isBreak ? `break on ${name}` : (sayings[name] ?? name)}${whereOf(session, stop)}`,
+    json: { stop: isBreak ? "breakpoint" : name, ...(session.replay && { line: session.replay.playedLine }), needsRom },
+    said: `${isBreak ? `break on ${name}` : (sayings[name] ?? name)}${whereOf(session, stop)}${cause}`,
     failed:
       name === "fail" || name === "jam" || (!isBreak && name !== "pass" && (ends.size > 0 || owesVerdict === true)),
   };

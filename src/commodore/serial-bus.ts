@@ -57,6 +57,11 @@ export class SerialBus implements Device, SerialPort {
     return this.drives.some(({ busy }) => busy);
   }
 
+  /** @internal */
+  get needsRom(): string | undefined {
+    return this.drives.find(({ needsRom }) => needsRom)?.needsRom;
+  }
+
   pull(cycle: number, lines: number): void {
     checkInteger("lines", lines, 0, ATN | CLK | DATA);
     this.at(cycle, (drive) => drive.pull(cycle, lines));

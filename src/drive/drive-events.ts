@@ -15,4 +15,6 @@ export type DriveEvents = {
   restore: { cycle: number; disk: Disk | undefined };
   /** The drive was given a disk that it cannot read. The message is also added to the disk's `warnings`. */
   warning: { cycle: number; message: string };
+  /** A program in the drive went to an address of its maker's ROM that ours lacks. The drive stands until a reset. */
+  needsRom: { cycle: number; address: number; message: string };
 };

@@ -34,7 +34,8 @@ export class Drive extends EventSource<DriveEvents> {
   readonly design: DriveDesign;
   private events = new EventQueue({ cycle: 0 });
   private lit = false;
-  private readonly post: Post<DriveEvents> = (name, details) => this.events.post(this, name, details);
+  /** @internal */
+  readonly post: Post<DriveEvents> = (name, details) => this.events.post(this, name, details);
 
   /** @internal */
   constructor(design: DriveDesign) {

@@ -27,6 +27,8 @@ export interface Stop {
   readonly event?: HeadEvent;
   /** Which of two CPUs has jammed. */
   readonly cpu?: CpuId;
+  /** If a drive has jammed for want of its maker's ROM: a sentence that says so. */
+  readonly needsRom?: string;
 }
 
 export interface DebuggerOptions {
@@ -363,7 +365,14 @@ export class Debugger extends Inspector {
       if (arrived() && --wanted === 0) return { reason: "step", cycle: this.cycle };
       for (let i = 0; i < running.length; i++) {
         const { cpu, id } = running[i];
-        if (cpu.jammed) return { reason: "jam", cycle: this.cycle, ...(this.target.host && { cpu: id }) };
+        if (!cpu.jammed) continue;
+        const needsRom = this.target.bench?.needsRom?.();
+        return {
+          reason: "jam",
+          cycle: this.cycle,
+          ...(this.target.host && { cpu: id }),
+          ...(needsRom && { needsRom }),
+        };
       }
     }
     return { reason: "cycles", cycle: this.cycle };

@@ -14,6 +14,8 @@ export interface Bench {
   poke(address: number, value: number): boolean;
   /** Lays down any write in progress, and gives the disk as it now is. */
   currentDisk(): Disk | undefined;
+  /** If the CPU has jammed for want of its maker's ROM: a sentence that says so. */
+  needsRom?(): string | undefined;
 }
 
 /**

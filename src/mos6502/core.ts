@@ -1,5 +1,5 @@
 /** The CPU's state, as the two ways of running it share it: run-cycles.ts and run-instructions.ts. */
-import { I, ONE, V } from "./flags.js";
+import { BREAK, I, ONE, V } from "./flags.js";
 
 /** In a page table: accesses to this page go to `read` or `write`. */
 export const DEVICE = -1;
@@ -14,7 +14,14 @@ export interface Bus {
   write(address: number, value: number): void;
   /** For a machine that drives SO: the next value of `cpu.overflowCycle` after `cycle`. */
   nextOverflowCycle?(cycle: number): number;
+  /** Hears that the CPU has jammed, in the cycle after the fetch. */
+  jam?(): void;
 }
+
+/** The lowest address that a machine can guard. */
+export const GUARDED_ADDRESS = 0x8000;
+
+const RTI = 0x40;
 
 /** Why the BRK sequence is running. */
 export const enum Cause {
@@ -46,6 +53,12 @@ export class Core {
   stopAddress = -1;
   /** Writes below this address go to the bus's `write`, though page 0 is plain memory. A 6510 has its port there. */
   trappedBytes = 0;
+  /**
+   * Code below `trustedAddress` may go to GUARDED_ADDRESS and up only at one of `gates`: anywhere else, the CPU fetches
+   * a JAM. No real 6502 has this, and 0 turns it off.
+   */
+  trustedAddress = 0;
+  gates: ReadonlySet<number> | undefined = undefined;
   /** Whether to run whole instructions and pass over waits, which changes no result. */
   takesShortcuts = true;
   /** May be replaced between runs, to watch every access. */
@@ -63,6 +76,14 @@ export class Core {
 
   constructor(bus: Bus) {
     this.bus = bus;
+  }
+
+  /** For code that is not trusted: whether it may go on at `pc`. It may also return from a hardware interrupt. */
+  mayEnter(pc: number, s: number): boolean {
+    if (this.cause === Cause.Reset || this.gates?.has(pc)) return true;
+    const { memory, readPages } = this.bus;
+    const opcode = memory[readPages[this.instructionAddress >> 8] + (this.instructionAddress & 0xff)];
+    return opcode === RTI && (memory[readPages[1] + ((s - 2) & 0xff)] & (ONE | BREAK | I)) === ONE;
   }
 
   /** Takes the edges on SO up to `cycle`, of which there is at least one. Returns the flag to set. */

@@ -89,6 +89,8 @@ export class Cpu extends Core {
     this.pc = this.addressBus = address;
     this.step = this.held = this.polls = 0;
     this.cause = Cause.Opcode;
+    // A debugger may go anywhere.
+    if (this.trustedAddress > 0) this.instructionAddress = address;
   }
 
   /** For a device, during an access: makes `run` return once `cycle` is reached, and at the soonest after this access. */
@@ -141,7 +143,8 @@ export class Cpu extends Core {
         (writes ? bus.writePages : bus.readPages)[addressBus >> 8] >= 0 && !(writes && addressBus < this.trappedBytes);
       // SHA and its kin may write somewhere else than they have said.
       const isStray = writes && OPERATION[step >> 3] >= Operation.Sha && OPERATION[step >> 3] <= Operation.Tas;
-      if (isStray || this.jammed || !(isPlain || allows(addressBus, writes))) return false;
+      const jams = (STEPS[step] & STEP_MASK) === Step.Jam || this.jammed;
+      if (isStray || jams || !(isPlain || allows(addressBus, writes))) return false;
       this.limitCycle = this.cycle + 1;
       runCycles(this, 0);
     }

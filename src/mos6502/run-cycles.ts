@@ -1,6 +1,6 @@
 /** Runs the CPU a bus cycle at a time. This is the definition of what it does. */
 import { add, andRotate, BRANCH_FLAG, compare, modify, NZ, subtract, withNZ } from "./alu.js";
-import { Cause, type Core } from "./core.js";
+import { Cause, type Core, GUARDED_ADDRESS } from "./core.js";
 import { BREAK, C, D, I, N, ONE, V, Z } from "./flags.js";
 import { MAX_PIECE_CYCLES } from "./spans.js";
 import {
@@ -17,6 +17,7 @@ import {
 } from "./steps.js";
 
 const BRK = 0x00;
+const JAM = 0x02;
 /** ANE and LXA mix in a value that varies between chips; this is the commonest. */
 const MAGIC = 0xee;
 
@@ -81,7 +82,8 @@ export function runCycles(cpu: Core, handOverCycles: number): void {
     switch (entry & STEP_MASK) {
       case Step.Fetch:
         // An interrupt is taken if it was wanted in the last cycle but one of the instruction before.
-        if (polls & 4 && cpu.cause === Cause.Opcode) cpu.cause = Cause.Interrupt;
+        if (cpu.instructionAddress < cpu.trustedAddress && pc >= GUARDED_ADDRESS && !cpu.mayEnter(pc, s)) data = JAM;
+        else if (polls & 4 && cpu.cause === Cause.Opcode) cpu.cause = Cause.Interrupt;
         if (cpu.cause !== Cause.Opcode) {
           step = BRK * STEPS_PER_OPCODE + 1;
           continue;
@@ -217,6 +219,10 @@ export function runCycles(cpu: Core, handOverCycles: number): void {
         continue;
       case Step.Jam:
         address = 0xffff;
+        cpu.cycle = endCycle - left - 1;
+        bus.jam?.();
+        endCycle -= left;
+        left = 0;
         continue;
       case Step.Jammed:
         step--;

@@ -4,7 +4,7 @@
  * state that run-cycles.ts would.
  */
 import { add, subtract } from "./alu.js";
-import { Cause, type Core } from "./core.js";
+import { Cause, type Core, GUARDED_ADDRESS } from "./core.js";
 import { C, D, I, N, V, Z } from "./flags.js";
 import { LONGEST_INSTRUCTION_CYCLES, MAX_PIECE_CYCLES } from "./spans.js";
 import { Operation } from "./steps.js";
@@ -59,6 +59,7 @@ export function runInstructions(cpu: Core, allows: Allows | undefined): boolean 
       pageAddress = pc & 0xff00;
       code = readPages[pc >> 8];
       if (code < 0 || (pc & 0xff) > 0xfd) break;
+      if (pc >= GUARDED_ADDRESS && instructionAddress < cpu.trustedAddress) break;
     }
     const at = (code + (pc & 0xff)) | 0;
     const traits = TRAITS[memory[at]];

@@ -77,7 +77,7 @@ export interface Wiring {
   /** For a system with hosts. `host` and `hostHz` are those of the bridge's first line. */
   bridge?(host: string, hostHz: number, options: PowerOptions): BridgePort;
   /** For a drive with a DOS: one that is ready to be talked to. */
-  serialDrive?(options: PowerOptions): SerialPort & Pick<Drive, "eject">;
+  serialDrive?(options: PowerOptions): SerialPort & Pick<Drive, "eject" | "on">;
   /** For a system with a computer. */
   readonly programs?: Programs;
 }

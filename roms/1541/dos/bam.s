@@ -96,11 +96,8 @@ clear_map:
 ; Writes the BAM if it has changed, unless a file that is being written will do so.
 settle_bam:
         lda #WRITING
-        ldx #CHANNELS - 1
-:       cmp channel_mode,x
-        beq bam_done
-        dex
-        bpl :-
+        jsr find_mode
+        bpl bam_done
 flush_bam:
         lda bam_state
         cmp #BAM_VALID | BAM_CHANGED
@@ -112,8 +109,26 @@ write_bam:
         ldx #BAM_JOB
         jsr check_format
         jsr store_from
+trust_bam:
         lda #BAM_VALID
         sta bam_state
+
+; Sets free_low and free_high, and gives free_low in A. The directory's track does not count.
+count_free:
+        lda #0
+        sta free_high
+        ldx #4 * LAST_TRACK
+@track: cpx #4 * DIRECTORY_TRACK
+        beq :+
+        clc
+        adc bam,x
+        bcc :+
+        inc free_high
+:       .repeat 4
+        dex
+        .endrepeat
+        bne @track
+        sta free_low
 bam_done:
         rts
 

@@ -64,14 +64,18 @@ release_block:
 point_buffer:
         jsr named_channel
         lda arguments + 1
-        sta position,x
+        ldy channel_mode,x
+        cpy #DIRECT
+        bne :+
+        jmp point_direct
+:       sta position,x
         rts
 
 ; "U1". The buffer can be read even after an error.
 read_whole_block:
         jsr named_transfer
         lda #0
-        sta position,x
+        jsr point_direct
         lda #$FF
         sta last_position,x
         jmp read_block
@@ -96,7 +100,7 @@ write_counted_block:
         ldy #0
         sta (page),y
         lda #1
-        sta position,x
+        jsr point_direct
 
 ; "U2"
 write_whole_block:

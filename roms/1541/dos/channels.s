@@ -66,28 +66,38 @@ return_borrowed:
         bpl :--
         rts
 
+; Gives in X a channel that is in mode A. Sets N if there is none.
+find_mode:
+        ldx #CHANNELS - 1
+:       cmp channel_mode,x
+        beq :+
+        dex
+        bpl :-
+:       rts
+
 ; Forgets every open file, and with them the BAM. "#" buffers stay.
 drop_files:
-        lda #READING
-        jsr drop_channels
-        lda #WRITING
-        jsr drop_channels
-        lda #0
-        sta bam_state
-        lda #LISTING
+        ldx #CHANNELS - 1
+:       lda channel_mode,x
+        eor #DIRECT
+        beq :+
+        lda #FREE
+        sta channel_mode,x
+:       dex
+        bpl :--
+        sta bam_state           ; A is 0 either way.
+        rts
 
 ; Frees each channel in mode A.
 drop_channels:
-        ldx #CHANNELS - 1
-:       cmp channel_mode,x
-        bne :+
-        tay
+        jsr find_mode
+        bmi :+
+        pha
         lda #FREE
         sta channel_mode,x
-        tya
-:       dex
-        bpl :--
-        rts
+        pla
+        bne drop_channels
+:       rts
 
 ; Closes secondary address A. Closing the command channel closes all.
 close_address:
@@ -97,16 +107,23 @@ close_address:
         bpl close_channel
         rts
 :       ldx #CHANNELS - 1
-:       jsr select
+:       txa
+        pha
+        jsr select
         jsr close_channel
-        ldx channel
+        pla
+        tax
         dex
         bpl :-
         rts
 
 close_channel:
         lda channel_mode,x
-        cmp #WRITING
+        cmp #RELATIVE
+        bcc :+
+        jsr flush_held_block
+        jmp drop_relative
+:       cmp #WRITING
         bne free_channel
         jmp close_file
 
@@ -117,13 +134,23 @@ peek_for_host:
         cmp #LISTING
         bne :+
         jmp peek_listing
+:       cmp #RELATIVE
+        bne :+
+        jmp peek_record
 :       cmp #DIRECT
-        beq peek_buffer
+        beq peek_direct
         cmp #READING
         bne :+
         jmp peek_file
 :       sec
         rts
+
+peek_direct:
+        jsr peek_buffer
+        ldy is_unread,x
+        beq :+
+        txa
+:       rts
 
 peek_buffer:
         lda #0
@@ -144,14 +171,24 @@ skip_for_host:
         cmp #LISTING
         bne :+
         jmp skip_listing
+:       cmp #RELATIVE
+        bne :+
+        jmp skip_record
 :       cmp #DIRECT
         beq :+
         jmp skip_file
-:       bit is_last
+:       ldy position,x
+        bit is_last
         bpl :+
-        lda #0                  ; A "#" buffer starts again after its count byte.
+        ldy #0                  ; A "#" buffer starts again after its count byte.
+:       iny
+        tya
+
+; Sets the position of "#" buffer X to A.
+point_direct:
         sta position,x
-:       inc position,x
+        lda #0
+        sta is_unread,x
         rts
 
 ; Takes the byte in A. A channel that is open for reading ignores it.
@@ -161,9 +198,15 @@ put_from_host:
         cpy #WRITING
         bne :+
         jmp put_file
+:       cpy #RELATIVE
+        bne :+
+        jmp put_record
 :       cpy #DIRECT
-        beq put_buffer
-        rts
+        bne :+
+        jsr put_buffer
+        lda position,x
+        jmp point_direct
+:       rts
 
 put_buffer:
         ldx channel

@@ -19,7 +19,7 @@ commands:
         command 'I', initialize_command
         command 'M', memory_command
         command 'N', new_disk
-        command 'P', no_channel ; It needs a relative file.
+        command 'P', position_record
         command 'R', rename_file
         command 'S', scratch_files
         command 'U', user_command

@@ -70,6 +70,16 @@ find_file:
         bcc @entry
         rts
 
+; Looks for the first entry of file_type, past any that only draw a picture. Sets carry if there is none.
+find_program:
+        jsr first_entry
+:       jsr match_type
+        clc
+        beq :+
+        jsr next_entry
+        bcc :-
+:       rts
+
 demand_file:
         jsr find_file
         bcs not_found

@@ -1,6 +1,6 @@
 ; Blocks, by way of the job queue. The block meant is the one in `track` and `sector`.
 
-TRIES = 4
+TRIES = 3
 
 ; Runs job A on buffer X once. Gives the result in A, and sets carry if it failed.
 try_job:
@@ -12,16 +12,30 @@ try_job:
         sei
         sta job_code,x
         jsr run_jobs
+job_tried:
         plp
+job_result:
         ldx job_buffer
         lda job_code,x
         cmp #RESULT_OK + 1
         rts
 
-; The same, with more tries. If headers cannot be found the head may be astray, so it is sent to its stop once.
+; The same, with more tries. The head may be astray, so a read is tried half a track to each side too, as in a stock
+; drive. If even then no header is found, the head is sent to its stop. The last tries give the result.
 retry_job:
         sta wanted_job
         jsr @tries
+        bcc @done
+        lda wanted_job
+        cmp #JOB_WRITE
+        beq @last
+        lda #INWARD
+        jsr try_aside
+        bcc @done
+        lda #OUTWARD
+        jsr try_aside
+        bcc @done
+@last:  jsr @tries
         bcc @done
         cmp #RESULT_NO_SYNC + 1
         bcs @done
@@ -35,6 +49,30 @@ retry_job:
         dec tries
         bne :-
 @done:  rts
+
+; Tries wanted_job half a track off in direction A, and comes back. Gives what try_job does.
+try_aside:
+        pha
+        jsr nudge_head
+        lda wanted_job
+        jsr try_job
+        pla
+        eor #INWARD ^ OUTWARD
+        jsr nudge_head
+        jmp job_result
+
+; Moves half a track in direction A, and gives the job's buffer in X. A header from next door does not count as a step.
+nudge_head:
+        php
+        sei
+        tax
+        lda #1
+        jsr step
+        plp
+        lda track
+        sta head_track
+        ldx job_buffer
+        rts
 
 ; Notes the block as buffer X's. Keeps X.
 set_place:
@@ -50,6 +88,9 @@ set_place:
 ; Takes up the block that the current channel holds.
 get_place:
         lda channel
+
+; Takes up the block of job A. Keeps X.
+get_job_place:
         asl a
         tay
         lda job_track,y
@@ -90,10 +131,22 @@ demand_job:
         bcs job_failed
         rts
 
+; Ends the command with the error for result A.
 job_failed:
-        clc
-        adc #20 - RESULT_NO_HEADER
+        cmp #RESULT_NOT_READY
+        bne :+
+        lda #74 - 18
+:       clc
+        adc #18
         jmp fail_at
+
+demand_writable:
+        lda DRIVE
+        and #WRITABLE
+        bne :+
+        lda #RESULT_PROTECTED
+        bne job_failed
+:       rts
 
 ; Writes the current channel's buffer back to where it belongs.
 rewrite_block:
@@ -116,7 +169,7 @@ store_from:
 
 ; Refuses to change a disk that another kind of DOS has formatted. Keeps X.
 check_format:
-        lda bam + BAM_FORMAT
+        lda format_letter
         beq :+
         cmp #FORMAT_LETTER
         beq :+
@@ -132,7 +185,7 @@ notice_change:
         beq @done
         jsr drop_files
         lda #0
-        sta last_program
+        sta program_track
         jsr directory_block
         jsr @seek
         bcs @done
@@ -154,12 +207,17 @@ mount:  jsr notice_change
         bcc read_bam
         refuse 74
 
-; The command I.
-initialize:
+learn_id:
         lda #1
         sta disk_changed
         jsr notice_change
-        bcs job_failed
+        bcc :+
+        jmp job_failed
+:       rts
+
+; The command I.
+initialize:
+        jsr learn_id
 
 read_bam:
         lda bam_state
@@ -169,8 +227,9 @@ read_bam:
         jsr directory_block
         ldx #BAM_JOB
         jsr read_into
-        lda #BAM_VALID
-        sta bam_state
+        lda bam + BAM_FORMAT
+        sta format_letter
+        jmp trust_bam
 :       rts
 
 ; Reads the first block of a chain into the current channel.
@@ -226,12 +285,20 @@ get_link:
 ; Links the current channel's block to the one in hand.
 put_link:
         ldy #0
+
+; Puts the track and sector in hand Y bytes into the current channel's buffer, and leaves Y at the second.
+put_place:
         lda track
         sta (page),y
         iny
         lda sector
         sta (page),y
         rts
+
+; Makes the current channel's buffer the block in hand, all zeros. Gives the channel in X.
+start_empty_block:
+        ldx channel
+        jsr set_place
 
 ; Zeroes the current channel's buffer.
 clear_buffer:

@@ -22,6 +22,7 @@ ENTRY_TYPE      = 2
 ENTRY_TRACK     = 3
 ENTRY_NAME      = 5
 ENTRY_SIDE_TRACK = 21           ; A relative file's second chain.
+ENTRY_RECORD_LENGTH = 23
 ENTRY_BLOCKS    = 30
 ENTRY_SIZE      = 32
 
@@ -39,9 +40,13 @@ READING         = 1
 WRITING         = 2
 DIRECT          = 3             ; A "#" buffer.
 LISTING         = 4
+RELATIVE        = 5             ; A relative file has two channels: this one for its record,
+HOLDING         = 6             ; and this for a block of the file.
+HOLDING_CHANGED = 7
 
 SAVE_ADDRESS    = 1
 COMMAND_ADDRESS = 15
+HIDDEN          = $7F           ; In place of an address: the host cannot reach this channel.
 BORROWED        = $80           ; In place of an address: the DOS has this channel for the present command.
 
 ; Ends the command with a DOS error that names no block.

@@ -33,7 +33,7 @@ scratch_files:
         jsr borrow_two_channels
         lda #0
         sta number
-        sta last_program
+        sta program_track
         jsr first_entry
 @entry: jsr match_any
         bne @next
@@ -59,13 +59,16 @@ scratch_files:
         lda #1
         jmp set_status
 
-; Sets Z if a channel is writing the current entry's file.
+; Sets Z if a channel is writing the current entry's file, or has it open as a relative file.
 is_being_written:
         jsr get_place
         ldx #CHANNELS - 1
 @try:   lda channel_mode,x
         cmp #WRITING
+        beq @compare
+        cmp #HOLDING
         bne :+
+@compare:
         lda entry_offset,x
         cmp entry
         bne :+
@@ -186,7 +189,7 @@ find_source:
         jsr demand_closed
         lda #0
         sta file_type
-        jmp demand_type
+        jmp demand_plain_type
 
 ; Moves `name` on. Sets carry after the last.
 next_source:

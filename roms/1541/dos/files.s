@@ -79,9 +79,7 @@ start_writing_file:
 ; Starts to fill the free block in hand.
 start_block:
         jsr mark_used
-        jsr clear_buffer
-        ldx channel
-        jsr set_place
+        jsr start_empty_block
         jsr count_block
         lda #FIRST_BYTE
 resume_block:
@@ -139,6 +137,10 @@ point_entry:
 
 ; Notes the current entry's place for close_file, and writes it: so a protected disk is refused at once.
 hold_entry:
+        jsr note_entry
+        jmp store_block
+
+note_entry:
         jsr get_place
         ldx channel
         lda track
@@ -147,7 +149,32 @@ hold_entry:
         sta entry_sector,x
         lda entry
         sta entry_offset,x
-        jmp store_block
+        rts
+
+; Reads the entry that note_entry noted.
+fetch_entry:
+        ldx channel
+        lda entry_track,x
+        sta track
+        lda entry_sector,x
+        sta sector
+        lda entry_offset,x
+        sta entry
+        jmp read_block
+
+; Writes the current entry as that of the channel's file, closed.
+complete_entry:
+        jsr point_entry
+        ldy #ENTRY_BLOCKS
+        lda blocks_low,x
+        sta (entry),y
+        iny
+        lda blocks_high,x
+        sta (entry),y
+        jsr entry_type
+        ora #CLOSED
+        sta (entry),y
+        jmp rewrite_block
 
 ; A full block is written only when a byte comes for the next one.
 put_file:
@@ -181,30 +208,13 @@ close_file:
         jsr rewrite_block
         jsr flush_bam
 
-        ldx channel
-        lda entry_track,x
-        sta track
-        lda entry_sector,x
-        sta sector
-        lda entry_offset,x
-        sta entry
-        jsr read_block
+        jsr fetch_entry
         jsr replaced_chain
         lda track
         pha
         lda sector
         pha
-        jsr point_entry
-        ldy #ENTRY_BLOCKS
-        lda blocks_low,x
-        sta (entry),y
-        iny
-        lda blocks_high,x
-        sta (entry),y
-        jsr entry_type
-        ora #CLOSED
-        sta (entry),y
-        jsr rewrite_block
+        jsr complete_entry
         pla
         sta sector
         pla

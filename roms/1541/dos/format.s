@@ -9,7 +9,6 @@ SECTOR_BYTES    = 2 * SYNC_BYTES + HEADER_BYTES + HEADER_GAP_BYTES + 325
 MIN_GAP_BYTES   = 4
 ; Kept free in case the disk turns faster than it did when it was measured.
 MARGIN_BYTES    = 16
-ERASE_PAGES     = 36            ; Well over a turn at any density.
 JMP_OPCODE      = $4C
 
 measured_zone   = other_channel
@@ -43,7 +42,7 @@ new_disk:
 
 @empty: lda #0
         sta bam_state
-        sta last_program
+        sta program_track
         ldx #BAM_JOB
         jsr select
         jsr clear_buffer
@@ -65,6 +64,7 @@ new_disk:
         lda #FORMAT_LETTER
         sta bam + BAM_VERSION + 1
         sta bam + BAM_FORMAT
+        sta format_letter
         lda #1
         jsr directory_block
         jsr put_link
@@ -80,11 +80,8 @@ format_tracks:
         jsr forget_block
         stx measured_zone
         inc disk_changed        ; Until it is done, the disk's ID is unknown.
-        lda DRIVE
-        and #WRITABLE
-        bne :+
-        refuse 26
-:       lda #JMP_OPCODE
+        jsr demand_writable
+        lda #JMP_OPCODE
         sta format_code
         lda #<format_track
         sta format_code + 1
@@ -145,12 +142,8 @@ format_track:
 
 ; Sets gap_bytes so that the sectors fill a turn. It writes a track with one sync, and counts the bytes round to it.
 measure_gap:
-        jsr start_writing
-        ldy #ERASE_PAGES
-        ldx #0
-:       jsr write_gap
-        dey
-        bne :-
+        lda #GAP_BYTE
+        jsr fill_track
         jsr write_sync
         jsr stop_writing
 
@@ -162,7 +155,7 @@ measure_gap:
         inx
         bne @byte
         iny
-        cpy #ERASE_PAGES
+        cpy #FILL_PAGES
         bne @byte
 @unfit: lda #RESULT_NO_SYNC
         jmp finish_job
@@ -201,6 +194,7 @@ prepare_headers:
         sta count
 @header:
         lda count
+        ldx head_track
         jsr make_header
         ldy cursor
         ldx #0

@@ -135,20 +135,10 @@ next_line:
         inx
         stx line + LINE_SIZE - 3        ; The line ends early, and the program's closing link follows.
         stx line + LINE_SIZE - 2
-        stx line + LINE_NUMBER + 1
-        txa
-        ldx #4 * LAST_TRACK
-@track: cpx #4 * DIRECTORY_TRACK
-        beq :+
-        clc
-        adc bam,x
-        bcc :+
-        inc line + LINE_NUMBER + 1
-:       .repeat 4
-        dex
-        .endrepeat
-        bne @track
+        jsr count_free
         sta line + LINE_NUMBER
+        lda free_high
+        sta line + LINE_NUMBER + 1
         rts
 
 free_text:

@@ -24,11 +24,13 @@ main:   ldx #STACK_TOP
         jsr settle_bam
         cli
         lda text_pending
-        beq :+
+        beq wait_for_host
         jsr run_text
+command_returned:
         jmp main
 
-:       jsr show_activity
+wait_for_host:
+        jsr show_activity
 idle:   lda atn_pending
         beq idle
         jmp attention
@@ -39,9 +41,12 @@ run_text:
         sta text_pending
         jsr set_plain_status
         jsr light_led
-        ldx text_length
+        lda text_length
+        sta sent_length
         lda #0
         sta text_length
+        jsr flush_held_block
+        ldx sent_length
         cpx #TEXT_SIZE
         bcc :+
         refuse 32

@@ -2,6 +2,7 @@
 
 MEMORY_COUNT = text + 5
 MEMORY_DATA  = text + 6
+MIRROR_OFFSET = $4000
 USER_JUMPS   = $0500
 
 ; "M-R low high [count]"
@@ -51,6 +52,11 @@ execute_at:
 execute_memory:
         jsr distrust_bam
         jsr show_activity
+        ldy #0                  ; As in a stock drive, and some code counts on it.
+        jmp call_pointer - MIRROR_OFFSET
+
+; This runs in the ROM's mirror, where it counts as uploaded code: so the address must be a gate, if it is in the ROM.
+call_pointer:
         jmp (pointer)
 
 ; Has the BAM read again when it is next needed, unless it has changes to be written.

@@ -9,6 +9,18 @@ start_names:
         stx file_type
         rts
 
+; Gives in A the byte at X as the host sent it, though it were cut off as a RETURN, or 0 if there was none. Sets Z by it.
+sent_byte:
+        lda #0
+        cpx sent_length
+        bcs :+
+        lda #RETURN
+        cpx names_end
+        beq :+
+        lda text,x
+:       ora #0
+        rts
+
 ; Gives the character at X in A, and sets Z if it ends a name.
 name_character:
         lda text,x

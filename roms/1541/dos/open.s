@@ -1,4 +1,6 @@
-; OPEN: "[@][0:]NAME[,type][,mode]", "$" or "#".
+; OPEN: "[@][0:]NAME[,type][,mode]", "NAME,L,length", "$" or "#".
+
+LOAD_CHANNEL = 1
 
 open_file:
         lda address
@@ -21,44 +23,61 @@ open_file:
         beq open_to_write
         lda address
         bne @search
-        lda text                ; LOAD"*" means the last program again.
+        lda text                ; LOAD"*" means the last program again, or else the first.
         cmp #'*'
         bne @search
-        ldx last_program
-        beq @search
+        ldx program_track
+        beq @first_program
         stx track
-        lda last_program + 1
+        lda program_sector
         sta sector
         jmp open_chain
+@first_program:
+        jsr find_program
+        bcc @found
+        bcs missing
 
 @search:
-        jsr demand_file
-        lda file_mode
+        jsr find_file
+        bcc @found
+        lda address
+        beq missing
+        lda asked_length
+        bne open_to_write
+        beq missing
+
+@found: lda file_mode
         cmp #'M'                ; The one way to read a file that was never closed.
         beq :+
         jsr demand_closed
-:       jsr demand_type
-        lda file_mode
+:       lda file_mode
         cmp #'A'
         bne :+
+        jsr demand_plain_type
         jsr append_file
         jmp opened_to_write
 
+:       jsr demand_type
+        bne :+
+        jmp open_relative
 :       jsr first_block
         lda address
         bne open_chain
         lda track
-        sta last_program
+        sta program_track
         lda sector
-        sta last_program + 1
+        sta program_sector
 open_chain:
         jsr start_reading
         lda channel_mode,x
         jmp lend_channel
 
+missing:
+        jmp not_found
+
 open_to_write:
         lda #0
-        sta last_program
+        sta program_track
         lda file_type
         bne :+
         lda #TYPE_SEQ
@@ -68,7 +87,7 @@ open_to_write:
         bne @new
         jsr find_file
         bcs @new
-        jsr demand_type
+        jsr demand_plain_type
         jsr replace_file
         jmp opened_to_write
 
@@ -77,16 +96,22 @@ open_to_write:
         bne :+
         refuse 33
 :       jsr demand_no_file
-        jsr demand_type_supported
-        jsr create_file
+        lda file_type
+        cmp #TYPE_REL
+        bne :+
+        lda asked_length
+        beq missing
+        jmp create_relative
+:       jsr create_file
 opened_to_write:
         lda #WRITING
         jmp lend_channel
 
-; Sets `name`, file_type and file_mode. Addresses 0 and 1 are for LOAD and SAVE, which default to programs.
+; Sets `name`, file_type, file_mode and asked_length. Addresses 0 and 1 are for LOAD and SAVE, which default to programs.
 parse_open:
         ldx #0
         stx file_mode
+        stx asked_length
         lda address
         cmp #SAVE_ADDRESS + 1
         bcs :+
@@ -107,7 +132,12 @@ parse_open:
         cmp #'M'
         beq @mode
         jsr parse_type
-        jmp @option
+        cmp #'L'
+        bne @option
+        jsr skip_name
+        jsr sent_byte
+        sta asked_length
+        jmp @done
 @mode:  sta file_mode
         beq @option
 
@@ -121,7 +151,14 @@ parse_open:
 :       rts
 
 ; Three files can be open, which leaves a buffer for commands.
+; A program passes through $0400 if it can, as its first block does in a stock drive: some run there.
 borrow_for_file:
+        ldx #LOAD_CHANNEL
+        lda address
+        ora channel_mode,x
+        bne borrow_any_for_file
+        jmp borrow_this_channel
+borrow_any_for_file:
         jsr borrow_channel
         txa
         bne :+
@@ -134,16 +171,19 @@ demand_closed:
         refuse 60
 :       rts
 
-; Refuses an entry of another type than file_type, which then is the entry's.
+; Refuses an entry of another type than file_type, which then is the entry's. Sets Z if it is a relative file.
 demand_type:
         jsr match_type
         bne wrong_type
         jsr entry_type
         and #TYPE_MASK
         sta file_type
-demand_type_supported:
-        lda file_type
         cmp #TYPE_REL
+        rts
+
+; The same, but refuses a relative file too.
+demand_plain_type:
+        jsr demand_type
         beq wrong_type
         rts
 wrong_type:
@@ -151,7 +191,7 @@ wrong_type:
 
 ; For LOAD this is a listing, and otherwise the directory's own blocks.
 open_directory:
-        jsr borrow_for_file
+        jsr borrow_any_for_file
         lda address
         bne :+
         jmp open_listing
@@ -176,9 +216,8 @@ open_buffer:
 :       jsr borrow_this_channel
 @open:  lda #1
         sta position,x
+        sta is_unread,x
+        lda #$FF
         sta last_position,x
-        tay
-        txa
-        sta (page),y
         lda #DIRECT
         jmp lend_channel

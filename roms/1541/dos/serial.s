@@ -15,18 +15,6 @@ EOI_MICROSECONDS  = 250
 ; first bit, and one stall and one repeated read of its port can hide it for over 80.
 SETUP_MICROSECONDS = 55
 
-.macro pull lines
-        lda BUS
-        ora #lines
-        sta BUS
-.endmacro
-
-.macro release lines
-        lda BUS
-        and #<~(lines)
-        sta BUS
-.endmacro
-
 ; Gives the lines in A, with DATA_IN turned over so that it is the bit being sent. Leaves if ATN has changed.
 .macro sample on_change
         lda BUS
@@ -43,8 +31,6 @@ attention:
         lda #0
         sta atn_pending
         sta role
-        lda #$FF
-        sta address
         bit BUS
         bpl leave_bus
         lda #ATN_IN | DATA_IN
@@ -60,15 +46,20 @@ attention:
         beq @called
         cmp talk_address
         beq @called
+        tax
+        and #SECONDARY
         cmp #SECONDARY
-        bcs @secondary
-        ldx #0
-        stx role
-        cmp #UNLISTEN
-        beq @command
-        cmp #UNTALK
-        beq @command
-@aside: lda #ATN_ACK            ; Another device is meant.
+        beq @secondary
+        lda #TALK               ; Each of these ends one role, and leaves the other.
+        cpx #UNLISTEN
+        beq :+
+        lda #LISTEN
+        cpx #UNTALK
+        bne @aside
+:       and role
+        sta role
+        bpl @command
+@aside: lda #ATN_ACK            ; Another device is meant, or none.
         sta BUS
 :       sample atn_changed
         bpl :-
@@ -76,14 +67,14 @@ attention:
 @called:
         and #LISTEN | TALK
         sta role
-        lda #SECONDARY          ; With no secondary address, it is 0.
-        sta address
-        bne @command
+        jsr bare_address        ; With no secondary address, the last one holds.
+        bpl @command
 
 @secondary:
-        ldx role
+        lda role
         beq @aside
-        sta address
+        stx address
+        txa
         and #$F0
         cmp #CLOSE
         bne @command
@@ -223,14 +214,20 @@ send_byte:
         sta bus_byte
         jsr hold
         sample cut_short
+        lsr a                   ; A listener that is not holding DATA is taken to want the EOI handshake.
+        ror a
+        ora is_last
+        tay
         lda #0
         sta BUS
         cli
         jsr wait_data_high
         sei
-        bit is_last
+        tya
         bpl :+
         jsr wait_data_low
+        lda #CLK_OUT            ; At once, as a stock drive does: some listeners do not wait for it after their pulse.
+        sta BUS
         jsr wait_data_high
 
 :       ldy #8

@@ -1,15 +1,23 @@
 ; Channel 15's replies: the status line, or memory after M-R.
 
 CODE = $80                      ; Tells codes from text in `messages`.
+ANY_CODE = $FF
 
 ; Ends the command with DOS error A. `fail_at` names the block in `track` and `sector`.
 fail:   jsr forget_block
 fail_at:
         jsr set_status
-        lda #1
-        sta blink_ticks
+abandon:
+        jsr start_blinking
         sei
         jmp leave_bus
+
+; Notes DOS error A, and lets the transfer go on.
+warn:   jsr set_plain_status
+start_blinking:
+        lda #1
+        sta blink_ticks
+        rts
 
 forget_block:
         ldx #0
@@ -34,6 +42,8 @@ set_status:
         lda #>(messages - 1)
         sta pointer + 1
 :       jsr next_message_byte
+        cmp #ANY_CODE
+        beq :+
         cmp temporary
         bne :-
 :       jsr next_message_byte   ; Several codes may share a text.
@@ -121,21 +131,23 @@ skip_reply:
 messages:
         .byte CODE | 0, " OK"
         .byte CODE | 1, " FILES SCRATCHED"
-        .byte CODE | 20, CODE | 21, CODE | 22, CODE | 23, CODE | 27, "READ ERROR"
+        .byte CODE | 20, CODE | 21, CODE | 22, CODE | 23, CODE | 24, CODE | 27, "READ ERROR"
+        .byte CODE | 25, CODE | 28, "WRITE ERROR"
         .byte CODE | 26, " WRITE PROTECT ON"
         .byte CODE | 29, " DISK ID MISMATCH"
         .byte CODE | 30, CODE | 31, CODE | 32, CODE | 33, CODE | 34, "SYNTAX ERROR"
         .byte CODE | 39, CODE | 62, " FILE NOT FOUND"
         .byte CODE | 50, " RECORD NOT PRESENT"
         .byte CODE | 51, "OVERFLOW IN RECORD"
+        .byte CODE | 52, " FILE TOO LARGE"
         .byte CODE | 60, " WRITE FILE OPEN"
         .byte CODE | 63, " FILE EXISTS"
         .byte CODE | 64, " FILE TYPE MISMATCH"
         .byte CODE | 65, "NO BLOCK"
-        .byte CODE | 66, "ILLEGAL TRACK OR SECTOR"
+        .byte CODE | 66, CODE | 67, "ILLEGAL TRACK OR SECTOR"
         .byte CODE | 70, "NO CHANNEL"
         .byte CODE | 71, "DIR ERROR"
         .byte CODE | 72, " DISK FULL"
         .byte CODE | 73, "CBM DOS V2.6 1541"
         .byte CODE | 74, "DRIVE NOT READY"
-        .byte CODE
+        .byte ANY_CODE, "ERROR", CODE

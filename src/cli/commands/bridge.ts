@@ -15,7 +15,7 @@ import { viaOption } from "../hardware.js";
 import { checkOutput, openImage, saveImage } from "../images.js";
 import { type ImageOptions, withImageOptions } from "../options.js";
 import { RecordingFile } from "../recording-file.js";
-import { type RomOptions, readDriveRom, withRomOptions } from "../roms.js";
+import { type RomOptions, readDriveRom, withRomAdvice, withRomOptions } from "../roms.js";
 import { complain } from "../terminal.js";
 
 interface Options extends ImageOptions, RomOptions {
@@ -60,6 +60,8 @@ async function serve(channel: Channel, disk: Disk | undefined, options: Options)
   const port = (await system.load()).bridge?.(greeting.machine, greeting.hostHz, { ...roms, disk, seed });
   if (!port) throw new BitslipError("unsupported", `the ${system.controller.name} has no bridge`);
   const session = new BridgeSession(port, greeting.hostHz, output !== undefined);
+  // The host's computer goes on, and may reset the drive, so the session does too.
+  port.drive.on("needsRom", ({ cycle, message }) => complain(`warning: at tick ${cycle}, ${withRomAdvice(message)}`));
 
   const file = record === undefined ? undefined : new RecordingFile(record);
   const rom = system.roms?.some(({ inDrive }) => inDrive) && { rom: romNote(roms.rom) };

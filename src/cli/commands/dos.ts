@@ -7,7 +7,7 @@ import { systemFor } from "../../systems/choose.js";
 import { checkNoInput, readInput, writeOutput } from "../files.js";
 import { checkOutput, isImage, openImage, saveImage } from "../images.js";
 import { type ImageOptions, lossyOption, withImageOptions } from "../options.js";
-import { type RomOptions, readDriveRom, withRomOptions } from "../roms.js";
+import { type RomOptions, readDriveRom, withRomAdvice, withRomOptions } from "../roms.js";
 import { paint, plain, show } from "../terminal.js";
 
 interface Options extends ImageOptions, RomOptions {
@@ -87,6 +87,9 @@ async function dos(image: string, action: Action, operand: string | undefined, o
   if (action !== "load") checkOutput(disk, output);
   else if (output !== undefined) checkLoadedFile(output, image, options);
   const drive = serialDrive({ ...readDriveRom(system, options), disk, seed });
+  drive.on("needsRom", ({ message }) => {
+    throw new BitslipError("unsupported", withRomAdvice(message));
+  });
   const host = new SerialHost(drive);
   host.status(); // Clears the power-on message.
   const revision = disk.revision;

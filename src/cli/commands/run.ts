@@ -20,7 +20,7 @@ import { viaOption } from "../hardware.js";
 import { checkOutput, openImage, saveImage } from "../images.js";
 import { type ImageOptions, integer, lossyOption, withImageOptions } from "../options.js";
 import { assembled, findProgram, givesVerdict, machineOf, testRoms } from "../programs.js";
-import { readRoms } from "../roms.js";
+import { readRoms, withRomAdvice } from "../roms.js";
 import { paint, plain, type Report, show, table } from "../terminal.js";
 
 interface Options extends ImageOptions, ComputerOptions {
@@ -192,5 +192,8 @@ function describe({ bench, host }: TestPoints, stop: RunEnd, cycles: number, fai
     `${paint(failed ? "red" : "green", said[stop])} $${hex(pc, 4)} after ${cycles} cycles`,
     `A=$${hex(a)} X=$${hex(x)} Y=$${hex(y)} P=$${hex(p)} S=$${hex(s)}`,
   ];
-  return { json: { stop, cycles, ...(host && { cpu: isDrives ? "drive" : "host" }), pc, a, x, y, p, s }, lines };
+  const needsRom = bench?.needsRom?.();
+  if (needsRom) lines.push(paint("red", withRomAdvice(needsRom)));
+  const whose = host && { cpu: isDrives ? "drive" : "host" };
+  return { json: { stop, cycles, ...whose, pc, a, x, y, p, s, needsRom }, lines };
 }

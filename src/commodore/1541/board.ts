@@ -22,6 +22,7 @@ import { I } from "../../mos6502/flags.js";
 import { IdleSkipper } from "../../mos6502/idle.js";
 import { ATN, CLK, DATA } from "../serial/lines.js";
 import { DISK_SIDE_STATE, DiskSide } from "./disk-side.js";
+import { gatesOf, missingRom, ROM_ADDRESS } from "./gates.js";
 import { JOB_SLOTS, jobAt } from "./jobs.js";
 
 export const CPU_HZ = 1_000_000;
@@ -83,6 +84,7 @@ export class Board implements Bus {
   private readonly idle: IdleSkipper;
   private readonly rom: RomSocket;
   private readonly events: EventQueue;
+  private readonly drive: Drive;
 
   constructor(options: BoardOptions, drive: Drive, { events, timers }: Pick<Controller, "events" | "timers">) {
     const rom = options.rom ?? undefined;
@@ -93,11 +95,13 @@ export class Board implements Bus {
       rom === undefined ? rom : checkRom(rom),
     );
     this.events = events;
+    this.drive = drive;
     this.deviceNumber = checkInteger("device", options.device ?? 8, 8, 11);
     this.diskSide = new DiskSide(drive, timers);
     this.cpu = new Cpu(this);
     this.idle = new IdleSkipper(this.cpu, this.ram);
     this.via1.setCa1(false);
+    this.guardRom();
     this.reset();
   }
 
@@ -226,6 +230,14 @@ export class Board implements Bus {
     return this.diskSide.nextOverflowCycle;
   }
 
+  jam(): void {
+    const { cpu } = this;
+    const message = missingRom(cpu);
+    if (message === undefined) return;
+    this.drive.post("needsRom", { address: cpu.instructionAddress, message });
+    this.update();
+  }
+
   save(media: boolean): BoardState {
     const { cpu, deviceNumber, hostLines } = this;
     const parts = { cpu: cpu.save(), via1: this.via1.save(cpu.cycle), diskSide: this.diskSide.save(cpu.cycle, media) };
@@ -244,9 +256,16 @@ export class Board implements Bus {
       this.hostLines = saved.hostLines;
       this.via1.restore(saved.via1);
       restoreRom();
+      this.guardRom();
       restoreDiskSide();
       this.update();
     };
+  }
+
+  private guardRom(): void {
+    const { cpu } = this;
+    cpu.gates = gatesOf(this.memory.subarray(RAM_BYTES));
+    cpu.trustedAddress = cpu.gates ? ROM_ADDRESS : 0;
   }
 
   private writeJob(slot: number, code: number): void {

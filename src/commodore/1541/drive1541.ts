@@ -12,6 +12,7 @@ import type { Bench } from "../../mos6502/bench.js";
 import { ATN, CLK, DATA, type SerialPort } from "../serial/lines.js";
 import { Board, CPU_HZ } from "./board.js";
 import { newDrive } from "./disk-side.js";
+import { missingRom } from "./gates.js";
 import { CLOCK_HZ } from "./gcr-circuit.js";
 import { LookAhead } from "./look-ahead.js";
 import { registersOf } from "./registers.js";
@@ -67,6 +68,12 @@ export class Drive1541 extends DriveUnit implements SerialPort {
   /** @internal After `lines`: the host's cycle before which they will not change by themselves, or 0 if that is unknown. */
   get steadyUntilCycle(): number {
     return this.lookAhead.untilHostCycle;
+  }
+
+  /** @internal The message of the `needsRom` event, for as long as the drive stands still after one. */
+  get needsRom(): string | undefined {
+    const { cpu } = this.board;
+    return cpu.jammed ? missingRom(cpu) : undefined;
   }
 
   /** From `cycle` on, the host holds `lines` low: any of ATN, CLK and DATA. */
@@ -138,6 +145,7 @@ export class Drive1541 extends DriveUnit implements SerialPort {
       peek: (address) => board.peek(address),
       poke: (address, value) => board.poke(address, value),
       currentDisk: () => this.drive.currentDisk(),
+      needsRom: () => this.needsRom,
     };
     const serial: SerialLines = {
       hostHz: this.hostHz,

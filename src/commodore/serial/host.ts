@@ -95,7 +95,8 @@ export class SerialHost {
   /** A whole file; a program's first two bytes are its load address. Sequential and user files load too. */
   load(name: Petscii): Loaded {
     const program = this.readFile(LOAD_CHANNEL, name);
-    return program.status.code === TYPE_MISMATCH ? this.readFile(FILE_CHANNEL, name) : program;
+    if (program.status.code !== TYPE_MISMATCH || this.isRelative(name)) return program;
+    return this.readFile(FILE_CHANNEL, name);
   }
 
   /** Saves a program, or with ",S" or ",U" after the name another type. "@:NAME" replaces a file. */
@@ -140,6 +141,14 @@ export class SerialHost {
 
   close(channel: number): void {
     this.send(CLOSE | checkChannel(channel), new Uint8Array());
+  }
+
+  /** Only a relative file can be positioned. Read as a stream, it would seem to end with its first record. */
+  private isRelative(name: Petscii): boolean {
+    this.open(FILE_CHANNEL, name);
+    const isRelative = this.status().ok && this.command(`P${String.fromCharCode(FILE_CHANNEL)}`).code !== TYPE_MISMATCH;
+    this.close(FILE_CHANNEL);
+    return isRelative;
   }
 
   private readFile(channel: number, name: Petscii): Loaded {

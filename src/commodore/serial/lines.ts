@@ -13,4 +13,6 @@ export interface SerialPort {
   pull(cycle: number, lines: number): void;
   /** The lines that the drives hold low at `cycle`. */
   lines(cycle: number): number;
+  /** @internal If a drive has stopped for want of Commodore's ROM: a sentence that says so. */
+  readonly needsRom?: string | undefined;
 }

@@ -13,6 +13,8 @@ const BETWEEN_BYTES_US = 100;
 const POLL_US = 16;
 /** In a long wait: still soon enough that the other side cannot take it for EOI. */
 const SLOW_POLL_US = 100;
+/** How often a long wait looks whether a drive has stopped for good. */
+const STOP_CHECK_US = 100_000;
 
 /** A VIC-II stops the CPU on every eighth line of 63 cycles, for 43 of them at most. */
 export const BAD_LINE_PERIOD_US = 504;
@@ -145,18 +147,21 @@ export class SerialProtocol {
 
   /** Waits for the device to free a line, which it may hold for as long as it is busy. */
   private waitPatiently(line: number): void {
-    if (this.waitFor(line, 0, this.timeoutSeconds * 1e6)) return;
+    const { timeoutSeconds, port } = this;
+    if (this.waitFor(line, 0, timeoutSeconds * 1e6)) return;
     this.pull(0);
     throw new BitslipError(
       "timeout",
-      `the drive has not answered in ${this.timeoutSeconds} emulated seconds; a chain of sectors may loop`,
+      port.needsRom ?? `the drive has not answered in ${timeoutSeconds} emulated seconds; a chain of sectors may loop`,
     );
   }
 
   private waitFor(line: number, level: number, limitUs: number, pollUs = POLL_US): boolean {
     for (let waitedUs = 0; (this.look() & line) !== level; ) {
-      if (waitedUs >= limitUs) return false;
-      const stepUs = waitedUs < 2 * ANSWER_US ? pollUs : SLOW_POLL_US;
+      const isLong = waitedUs >= 2 * ANSWER_US;
+      if (waitedUs >= limitUs || (isLong && waitedUs % STOP_CHECK_US < SLOW_POLL_US && this.port.needsRom))
+        return false;
+      const stepUs = isLong ? SLOW_POLL_US : pollUs;
       this.pause(stepUs);
       waitedUs += stepUs;
     }

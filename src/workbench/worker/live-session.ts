@@ -231,10 +231,9 @@ export class LiveSession {
   }
 
   /** The CPU that has caused the stop comes into focus. */
-  private stopped({ reason, breakpoint, cpu }: Stop, otherwise: string): void {
-    this.pause(
-      reason === "jam" ? "The CPU has jammed" : reason === "start" ? "This is as far back as it goes" : otherwise,
-    );
+  private stopped({ reason, breakpoint, cpu, needsRom }: Stop, otherwise: string): void {
+    const jam = needsRom ? `Stopped: ${needsRom}` : "The CPU has jammed";
+    this.pause(reason === "jam" ? jam : reason === "start" ? "This is as far back as it goes" : otherwise);
     const { session } = this;
     const hit = this.breakpoints.get(breakpoint ?? -1);
     if (hit) this.stop = { text: `Stopped by: ${hit.text}`, breakpoint };

@@ -52,22 +52,3 @@ VALID_CODES = $6EECEE00         ; Bit n is set if n is a code.
         .byte (NIBBLES_11 >> ((code & 7) * 4) & 15) * weight
         .endif
 .endmacro
-
-        .assert <* = 0, error, "a table that crosses a page would cost cycles"
-decode_a:       decoding 3, 16
-decode_b:       decoding 6, 1
-decode_c:       decoding 1, 16
-decode_d:       decoding 3, 1   ; Turned right through the carry first.
-decode_e:       decoding 0, 16  ; Turned left through the carry first.
-decode_f:       decoding 2, 1
-decode_g:       decoding 5, 16
-decode_h:       decoding 0, 1
-
-encode_a:       encoding 3
-encode_b:       encoding 6
-encode_c:       encoding 1
-encode_d:       encoding 4
-encode_e:       encoding 7
-encode_f:       encoding 2
-encode_g:       encoding 5
-encode_h:       encoding 0

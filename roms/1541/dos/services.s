@@ -1,0 +1,66 @@
+; What the DOS does only for uploaded code, behind the addresses of entries.inc.
+
+; Does job A on the buffer named in job_buffer, whose block is in the queue already. Gives the result in A and the
+; buffer in X, and keeps Y.
+do_named_job:
+        sta wanted_job
+        tya
+        pha
+        lda job_buffer
+        jsr get_job_place
+        jsr check_block
+        ldx job_buffer
+        lda wanted_job
+        jsr demand_job
+        pla
+        tay
+        lda job_code,x
+        rts
+
+fail_for_job:
+        pha
+        txa
+        jsr get_job_place
+        pla
+        jmp job_failed
+
+fail_in_bcd:
+        jsr from_bcd
+        jmp fail_at
+
+; Turns the two decimal digits in A into their number.
+from_bcd:
+        tax
+        and #$0F
+        sta temporary
+        txa
+        and #$F0
+        lsr a
+        pha
+        lsr a
+        lsr a
+        adc temporary
+        sta temporary
+        pla
+        adc temporary
+        rts
+
+close_and_end:
+        jsr bare_address
+        jsr close_address
+end_command:
+        lda blink_ticks
+        bne clear_text
+        jsr set_plain_status
+clear_text:
+        lda #0
+        ldy #TEXT_SIZE - 2
+:       sta text,y
+        dey
+        bpl :-
+        rts
+
+stop_blinking:
+        lda #0
+        sta blink_ticks
+        rts

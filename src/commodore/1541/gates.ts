@@ -1,0 +1,24 @@
+/** Our ROM lists the addresses at which code in RAM may enter it. Any other was meant for Commodore's. */
+import { hex, latin1Text } from "../../base/bytes.js";
+import { type Core, GUARDED_ADDRESS } from "../../mos6502/core.js";
+
+export const ROM_ADDRESS = 0xc000;
+/** See the end of roms/1541/firmware.s. */
+const LIST_OFFSET = 0xff10 - ROM_ADDRESS;
+const LIST_MARK = "GATES:";
+
+/** Undefined for a ROM with no list, which may be entered anywhere. A saved state can bring any release's ROM. */
+export function gatesOf(rom: Uint8Array): Set<number> | undefined {
+  let at = LIST_OFFSET + LIST_MARK.length;
+  if (latin1Text(rom.subarray(LIST_OFFSET, at)) !== LIST_MARK) return undefined;
+  const gates = new Set<number>();
+  for (; rom[at + 1] > 0; at += 2) gates.add(rom[at] | (rom[at + 1] << 8));
+  return gates;
+}
+
+/** For a CPU that has jammed: says so, if it was at a part of Commodore's ROM that ours lacks. */
+export function missingRom({ gates, instructionAddress }: Core): string | undefined {
+  if (!gates || instructionAddress < GUARDED_ADDRESS) return undefined;
+  const address = `$${hex(instructionAddress, 4)}`;
+  return `this program needs Commodore's ROM: it goes to ${address} in the drive, where bitslip's DOS has no entry point`;
+}
