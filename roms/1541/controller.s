@@ -70,10 +70,6 @@ next_job:
 ; On track 18, a stock drive takes 562 cycles from the interrupt's handler to the code of job 0, and 56 fewer for each
 ; later job. So do we for jobs 0 and 1, and for the rest we are slower. The way back takes 88 cycles with its jump.
 postpone_job:
-        nop
-        nop
-        nop
-        nop
         bit job
 leave_jobs:
         lda #PCR_QUIET

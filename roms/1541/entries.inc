@@ -69,7 +69,7 @@ READ = 0
         row CALL, $F969, {jmp finish_job}                       ; ends the job with result A
         row CALL, $F97E, {jmp switch_motor_on}                  ; starts the motor, and does not wait
         row CALL, $F98F, {jmp release_motor}                    ; lets the motor stop in about 4 s
-        row CALL, $F99C, {jmp postpone_job}                     ; returns from the job's code, which runs again if its job is still in the queue
+        row CALL, $F99C, {restart_tick}, {jmp postpone_job}     ; restarts the tick, and returns from the job's code, which runs again if its job is still in the queue
         row CALL, $FD9E, {jmp job_succeeded}                    ; ends the job with result 1
         row CALL, $FDA3, {lda #$FF}, {jmp fill_track}           ; fills the track with sync, and leaves the head writing
         row CALL, $FE00, {jmp start_reading_head}               ; makes the head read
@@ -102,6 +102,11 @@ zone_end     = $FED7
         lda port
         cmp port
         bne * - 6
+.endmacro
+
+.macro restart_tick
+        lda TICK_LATCH_HIGH
+        sta TICK_HIGH
 .endmacro
 
 .macro short_pause

@@ -28,6 +28,7 @@ DRIVE_DDR       = $1C02
 HEAD_DDR        = $1C03
 TICK_LOW        = $1C04
 TICK_HIGH       = $1C05
+TICK_LATCH_HIGH = $1C07
 DRIVE_ACR       = $1C0B
 DRIVE_PCR       = $1C0C
 DRIVE_IFR       = $1C0D

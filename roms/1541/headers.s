@@ -5,7 +5,8 @@ HEADER_FIRST_GCR = $52
 ; A header's last two bytes of GCR are the same as the gap's, and a stock drive does not look at them.
 HEADER_BYTES     = 8
 SYNCS_TO_SEARCH  = 90           ; A little over two turns.
-SYNC_MICROSECONDS = 20500
+; Its low byte stays in the timer's latch, where software that sets only the high byte finds $FF on a stock drive.
+SYNC_MICROSECONDS = $50FF
 
 ; Returns during a sync, ready for the byte after it, with Y at 0. Keeps X.
 wait_sync:

@@ -146,6 +146,8 @@ delay:  start_timer 950         ; The loop takes the rest.
         jsr watch_sensor
         dex
         bne delay
+        lda #<SYNC_MICROSECONDS
+        sta TIMER_LOW
         rts
 
 ; For track A, gives the zone in X and the number of sectors in A. Keeps Y.

@@ -167,6 +167,8 @@ interrupted:
 receive_byte:
         lda #0
         sta is_last
+        bit bus_view            ; A tick could hide a short release of ATN, which ends a command.
+        bmi :+
         cli
 :       sample interrupted
         and #CLK_IN
