@@ -41,15 +41,15 @@ READ = 0
         row CALL, $EBFF, {jmp main}                             ; the same
         row CALL, $F24B, {jmp zone_of_track}                    ; for track A, gives the number of sectors in A and the density in X
         row CALL, $F2B0, {lda TICK_LOW}, {jmp run_jobs}         ; serves the job queue, for code that keeps interrupts off
-        row CALL, $F393, {ldy job}, {lda job_code,y}            ; points $30 at the buffer of the job in $3F
-        row CALL, $F398, {jmp point_at_buffer}                  ; points $30 at the buffer of job Y
-        row CALL, $F3B1, {jmp seek}                             ; ends the job as a seek: reads any header into $16-$1A, $12 and $22
+        row CALL, $F393, {ldy job}, {lda job_code,y}            ; does $F398 for the job in $3F
+        row CALL, $F398, {jmp take_up_job}                      ; for job Y with the code in A, points $30 at its buffer and $32 at its place, and sets $45
+        row CALL, $F3B1, {jmp seek_or_serve}                    ; for $30 in $45, ends the job as a seek: any header goes to $16-$1A, $12 and $22
         row CALL, $F418, {jmp job_succeeded}                    ; ends the job with result 1
         row CALL, $F497, {jmp decode_header}                    ; decodes the header at $24 into $16-$1A
         row CALL, $F4CA, {jmp transfer}                         ; ends the job as a read, write or verify, for 0, $10 or $20 in $45
         row CALL, $F4D1, {jmp transfer_in}                      ; ends the job as a read, into the page named at $31
-        row CALL, $F500, {lda #RESULT_DATA_SUM}                 ; ends the job with result 5
-        row CALL, $F502, {jmp finish_job}                       ; ends the job with result A
+        row CALL, $F500, {beq * + 5}                            ; ends the job with result 1 if Z is set, and otherwise 5
+        row CALL, $F502, {jmp fail_data_sum}                    ; ends the job with result 5
         row CALL, $F505, {jmp job_succeeded}                    ; ends the job with result 1
         row CALL, $F50A, {jsr find_job_header}, {jmp wait_sync} ; does $F510 and then $F556
         row CALL, $F510, {jmp find_job_header}                  ; returns after 8 bytes of the header whose track and sector $32 points to

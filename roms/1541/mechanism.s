@@ -16,11 +16,11 @@ watch_mechanism:
         beq watch_sensor
         dec motor_ticks
         bne watch_sensor
-        asl a
-        lda motor_state
-        and #<~SPINNING_UP
-        bcs :+
-        lda DRIVE
+        cmp #SPINNING_UP
+        bne @stop
+        lda #RUNNING
+        bne :+
+@stop:  lda DRIVE
         and #<~MOTOR
         sta DRIVE
         lda #$FF

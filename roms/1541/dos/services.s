@@ -8,7 +8,14 @@ do_named_job:
         pha
         lda job_buffer
         jsr get_job_place
-        jsr check_block
+        lda wanted_job
+        cmp #JOB_READ
+        bne :+
+        lda #0                  ; A stock drive looks for any sector that it is asked to read.
+        sta sector
+:       jsr check_block
+        lda job_buffer
+        jsr get_job_place
         ldx job_buffer
         lda wanted_job
         jsr demand_job
@@ -16,6 +23,35 @@ do_named_job:
         tay
         lda job_code,x
         rts
+
+; For job Y, whose code is in A, with N set if it is waiting. Keeps A and X.
+take_up_job:
+        bpl :+
+        pha
+        and #KIND
+        sta job_kind
+        tya
+        asl a
+        adc #job_track
+        sta job_place
+        jsr point_at_buffer
+        pla
+:       ldy #0
+        sty buffer
+        rts
+
+seek_or_serve:
+        lda job_kind
+        cmp #JOB_SEEK & KIND
+        bne :+
+        jmp seek
+:       ldx controller_sp
+        txs
+        jmp serve_queue
+
+fail_data_sum:
+        lda #RESULT_DATA_SUM
+        jmp finish_job
 
 fail_for_job:
         pha
