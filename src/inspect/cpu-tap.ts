@@ -56,10 +56,13 @@ export class CpuTap implements Bus {
   read(address: number): number {
     const { bus, cpu } = this;
     const fetches = cpu.aboutToExecute;
+    const { instructionAddress } = cpu;
     if (fetches) this.beginInstruction();
     const base = bus.readPages[address >> 8];
     const value = base >= 0 ? bus.memory[base + (address & 0xff)] : bus.read(address);
     this.report(address, value, false);
+    // The CPU's guard asks which instruction led to this fetch.
+    cpu.instructionAddress = instructionAddress;
     return value;
   }
 
@@ -73,6 +76,10 @@ export class CpuTap implements Bus {
 
   nextOverflowCycle(cycle: number): number {
     return this.bus.nextOverflowCycle?.(cycle) ?? Infinity;
+  }
+
+  jam(): void {
+    this.bus.jam?.();
   }
 
   private beginInstruction(): void {

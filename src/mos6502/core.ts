@@ -59,6 +59,8 @@ export class Core {
    */
   trustedAddress = 0;
   gates: ReadonlySet<number> | undefined = undefined;
+  /** `bus`, without any debugger that stands in front of it. */
+  private readonly machine: Bus;
   /** Whether to run whole instructions and pass over waits, which changes no result. */
   takesShortcuts = true;
   /** May be replaced between runs, to watch every access. */
@@ -75,13 +77,13 @@ export class Core {
   limitCycle = 0;
 
   constructor(bus: Bus) {
-    this.bus = bus;
+    this.bus = this.machine = bus;
   }
 
   /** For code that is not trusted: whether it may go on at `pc`. It may also return from a hardware interrupt. */
   mayEnter(pc: number, s: number): boolean {
     if (this.cause === Cause.Reset || this.gates?.has(pc)) return true;
-    const { memory, readPages } = this.bus;
+    const { memory, readPages } = this.machine;
     const opcode = memory[readPages[this.instructionAddress >> 8] + (this.instructionAddress & 0xff)];
     return opcode === RTI && (memory[readPages[1] + ((s - 2) & 0xff)] & (ONE | BREAK | I)) === ONE;
   }

@@ -3,7 +3,7 @@
  * Pins: IRQ, NMI, SO, RES and RDY.
  */
 import * as state from "../base/state.js";
-import { type Bus, Cause, Core } from "./core.js";
+import { type Bus, Cause, Core, GUARDED_ADDRESS } from "./core.js";
 import { I } from "./flags.js";
 import { runCycles } from "./run-cycles.js";
 import { type Allows, runInstructions } from "./run-instructions.js";
@@ -90,7 +90,7 @@ export class Cpu extends Core {
     this.step = this.held = this.polls = 0;
     this.cause = Cause.Opcode;
     // A debugger may go anywhere.
-    if (this.trustedAddress > 0) this.instructionAddress = address;
+    if (address >= GUARDED_ADDRESS) this.instructionAddress = Math.max(this.instructionAddress, this.trustedAddress);
   }
 
   /** For a device, during an access: makes `run` return once `cycle` is reached, and at the soonest after this access. */

@@ -154,6 +154,13 @@ describe("from file://", () => {
     expect(await ui.text("#code")).toContain("lda #$77");
   });
 
+  test("a program that needs Commodore's ROM is said to", async () => {
+    await ui.drop({ "stray.s": "  jmp $D6D3" });
+    await ui.press(" ");
+    expect(await ui.text("#stop")).toMatch(/this program needs Commodore's ROM.*\$D6D3/);
+    await ui.page.screenshot({ path: `${SCREENSHOTS}/needs-rom.png` });
+  });
+
   test.each([
     ["blank.do", 143_360, "Disk II", "bytes D5 AA 96"],
     ["blank.img", 819_200, "IWM", "bytes D5 AA 96"],

@@ -1,21 +1,14 @@
 import { describe, expect, test } from "vitest";
 import { Drive1541, SerialBus, SerialHost } from "../../src/commodore/index.js";
 import { Disk, saveDisk } from "../../src/index.js";
-import { assemble } from "../../src/mos6502/assembler.js";
 import { sectorIndex } from "../support/commodore.js";
-import { block, chain, connect, diskOf, emptyD64, filesOf } from "../support/dos.js";
+import { block, chain, connect, diskOf, emptyD64, filesOf, upload, withFile } from "../support/dos.js";
+import { HABITS } from "../support/dos-habits.js";
 import { BLOCKS, FILES, runScript } from "../support/dos-script.js";
 import { randomBytes } from "../support/random.js";
 
 const sectorsIn = (drive) => saveDisk(drive.eject(), "d64");
 const error = (code, text) => expect.objectContaining({ code, message: expect.stringContaining(text) });
-
-/** A D64 with a program named FILE on these blocks; the last links to `end`. */
-function withFile(places, end = [0, 255], d64 = emptyD64()) {
-  block(d64, 18, 1).set([0x82, ...places[0], ...Buffer.from("FILE".padEnd(16, "\xa0"), "latin1")], 2);
-  for (const [index, [track, sector]] of places.entries()) block(d64, track, sector).set(places[index + 1] ?? end);
-  return d64;
-}
 
 /** A D64 whose BAM has only these tracks free. */
 function withFreeTracks(...tracks) {
@@ -24,19 +17,13 @@ function withFreeTracks(...tracks) {
   return d64;
 }
 
-function upload(host, source) {
-  const { origin, bytes } = assemble(source);
-  for (let at = 0; at < bytes.length; at += 32) {
-    const piece = bytes.subarray(at, at + 32);
-    host.write(15, Uint8Array.of(0x4d, 0x2d, 0x57, origin + at, (origin + at) >> 8, piece.length, ...piece));
-  }
-}
-
 test("it formats a blank disk, and then answers as Commodore's ROM does", () => {
   runScript([...FILES, ...BLOCKS], connect(new Disk({ medium: "commodore" })), (step, result, wanted) =>
     expect(result, step).toEqual(wanted),
   );
 });
+
+test.each(HABITS)("like Commodore's ROM, it %s", (_, act, result) => expect(act()).toEqual(result));
 
 describe("where blocks go", () => {
   test("is where a stock drive puts them, over both sides of the directory, until the disk is full", () => {
@@ -162,15 +149,6 @@ describe("a listing", () => {
       files: [{ name: "FILE", type: "PRG", blocks: 300, closed: true, locked: true }],
       lines: ['0 "TEST            " 01 2A', '300  "FILE",8,1         PRG<', "664 BLOCKS FREE."],
     });
-  });
-
-  test("shows a relative file, which cannot be opened but keeps its side sectors through a validation", () => {
-    const d64 = withFile([[1, 0]]);
-    block(d64, 18, 1)[2] = 0x84;
-    block(d64, 18, 1).set([2, 0], 21);
-    const { host } = connect(diskOf(d64));
-    expect([host.load("FILE").status.code, host.save("NEW,L", "X").code, host.command("V").code]).toEqual([64, 64, 0]);
-    expect(host.directory()).toMatchObject({ files: [{ type: "REL" }], blocksFree: 662 });
   });
 });
 

@@ -1,5 +1,5 @@
 // Real software on our computers, with their makers' ROMs.
-import { expect } from "vitest";
+import { describe, expect } from "vitest";
 import { C64 } from "../../src/commodore/c64/index.js";
 import { Drive1541 } from "../../src/commodore/index.js";
 import { openDisk } from "../../src/index.js";
@@ -11,43 +11,6 @@ const PAL_HZ = 985_248;
 const NEEDED = [...C64_ROMS, STOCK_1541_ROM];
 const run = (...args) => bitslip(["run", "--roms", corpusPath("roms"), "--json", ...args]);
 
-function booted(file: string) {
-  const c64 = new C64(
-    new Drive1541({ rom: corpusBytes(STOCK_1541_ROM), disk: openDisk(corpusBytes(file)) }),
-    c64Roms(),
-  );
-  c64.autostart();
-  return c64;
-}
-
-for (const { prg, disk, seconds } of expected("c64-tests.json")) {
-  testWith(
-    ...NEEDED,
-    prg,
-    disk ?? prg,
-  )(`${prg} passes, in about the time that it takes in MAME`, () => {
-    const result = run("--machine", "c64", corpusPath(prg), ...(disk ? ["--disk", corpusPath(disk)] : []));
-    expect([result.status, result.json().stop]).toEqual([0, "pass"]);
-    expect(Math.abs(result.json().seconds - seconds)).toBeLessThan(1.5);
-  });
-}
-
-for (const { file, seconds, pulls } of expected("loaders.json")) {
-  testWith(...NEEDED, file)(`${file} works the bus about as much as in MAME`, () => {
-    const c64 = booted(file);
-    const { drive } = c64;
-    const pull = drive.pull.bind(drive);
-    let count = 0;
-    drive.pull = (cycle, lines) => {
-      count++;
-      pull(cycle, lines);
-    };
-    c64.runTo(seconds * PAL_HZ);
-    expect(count / pulls).toBeGreaterThan(0.8);
-    expect(count / pulls).toBeLessThan(1.25);
-  });
-}
-
 /** The colours that cover at least a thousandth of the picture. */
 function coloursOf(c64) {
   const { pixels } = c64.picture();
@@ -56,76 +19,127 @@ function coloursOf(c64) {
     .sort((a, b) => a - b);
 }
 
-testWith(...NEEDED, "commodore/com-archon.g64")(
-  "Archon stops on the M-W that moves its head, and then reaches its title",
-  () => {
-    const c64 = booted("commodore/com-archon.g64");
-    const debug = new Debugger(c64);
-    debug.breakOn({ kind: "command", text: "M-W" });
-    const stop = debug.fastForward(300e6);
-    expect(stop.event).toMatchObject({ text: expect.stringContaining("M-W\0\x1c\x01"), track: 34 });
-    debug.focus = "host";
-    while (debug.cpu().pc >= 0xe000) expect(debug.stepBack("routine").reason).toBe("step");
-    // The game's own JSR, from which the KERNAL was entered.
-    expect([debug.memory(debug.cpu().pc, 1)[0], debug.place.track]).toEqual([0x20, 34]);
-    debug.goTo(stop.cycle + 50_000);
-    expect(debug.place.track).toBe(34.5);
-    debug.detach();
-    c64.runTo(215 * PAL_HZ);
-    // The authors in yellow, the copyright in light blue and the prompt in orange.
-    expect(coloursOf(c64)).toEqual(expect.arrayContaining([0, 7, 8, 14]));
-  },
-);
-
-testWith(...NEEDED, "commodore/com-giana.g64")(
-  "Giana Sisters passes its check on track 36, and reaches its title",
-  () => {
-    const { tracks, screen } = run(
-      "--disk",
-      corpusPath("commodore/com-giana.g64"),
-      "--press",
-      "26:Space,70:Space",
-      "--seconds",
-      "150",
-    ).json();
-    expect([tracks.includes(36), screen]).toEqual([true, expect.stringMatching(/1987.BY.TIME.WARP/)]);
-  },
-);
-
-testWith(...NEEDED, "commodore/com-loderunner.g64")(
-  "Lode Runner reaches its title of white, red and blue on black",
-  () => {
-    const c64 = booted("commodore/com-loderunner.g64");
-    c64.runTo(85 * PAL_HZ);
-    expect(coloursOf(c64)).toEqual([0, 1, 2, 6]);
-  },
-);
-
-testWith(...NEEDED, "commodore/vice-bitnax.d64")("Bitnax marks its files green, and begins a second pass", () => {
-  const c64 = booted("commodore/vice-bitnax.d64");
-  const marks = new Map();
-  for (let cycle = 8 * PAL_HZ; cycle < 52 * PAL_HZ; cycle += 20_000) {
-    c64.runTo(cycle);
-    for (let file = 0; file < 28; file++)
-      if ((c64.peek(0xd800 + 21 * 40 + file) & 15) !== 15) marks.set(file, c64.peek(0xd800 + 21 * 40 + file) & 15);
+describe.each(["stock", "ours"])("a C64 whose drive's DOS is %s:", (dos) => {
+  function booted(file: string) {
+    const c64 = new C64(
+      new Drive1541({
+        rom: dos === "ours" ? undefined : corpusBytes(STOCK_1541_ROM),
+        disk: openDisk(corpusBytes(file)),
+      }),
+      c64Roms(),
+    );
+    c64.autostart();
+    return c64;
   }
-  expect([...marks.values()]).toEqual(Array(28).fill(5));
-  expect(c64.text().split("\n")[23]).toBe("A@");
-});
 
-for (const file of ["commodore/demo-memento-mori.d64", "commodore/demo-the-dive.d64"]) {
-  testWith(...NEEDED, file)(`${file} is still loading parts and changing its picture after a minute`, () => {
-    const c64 = booted(file);
-    const [pictures, tracks] = [new Set(), new Set()];
-    c64.runTo(40 * PAL_HZ);
-    c64.drive.on("step", ({ track }) => tracks.add(track));
-    for (let seconds = 42; seconds <= 70; seconds += 4) {
+  for (const { prg, disk, seconds } of expected("c64-tests.json")) {
+    testWith(
+      ...NEEDED,
+      prg,
+      disk ?? prg,
+    )(`${prg} passes${dos === "stock" ? ", in about the time that it takes in MAME" : ""}`, () => {
+      const result = run(
+        "--dos",
+        dos,
+        "--machine",
+        "c64",
+        corpusPath(prg),
+        ...(disk ? ["--disk", corpusPath(disk)] : []),
+      );
+      expect([result.status, result.json().stop]).toEqual([0, "pass"]);
+      if (dos === "stock") expect(Math.abs(result.json().seconds - seconds)).toBeLessThan(1.5);
+    });
+  }
+
+  for (const { file, seconds, pulls } of expected("loaders.json")) {
+    testWith(...NEEDED, file)(`${file} works the bus about as much as in MAME`, () => {
+      const c64 = booted(file);
+      const { drive } = c64;
+      const pull = drive.pull.bind(drive);
+      let count = 0;
+      drive.pull = (cycle, lines) => {
+        count++;
+        pull(cycle, lines);
+      };
       c64.runTo(seconds * PAL_HZ);
-      pictures.add(c64.picture().pixels.join(""));
+      expect(count / pulls).toBeGreaterThan(0.8);
+      expect(count / pulls).toBeLessThan(1.25);
+    });
+  }
+
+  testWith(...NEEDED, "commodore/com-archon.g64")(
+    "Archon stops on the M-W that moves its head, and then reaches its title",
+    () => {
+      const c64 = booted("commodore/com-archon.g64");
+      const debug = new Debugger(c64);
+      debug.breakOn({ kind: "command", text: "M-W" });
+      const stop = debug.fastForward(300e6);
+      expect(stop.event).toMatchObject({ text: expect.stringContaining("M-W\0\x1c\x01"), track: 34 });
+      debug.focus = "host";
+      while (debug.cpu().pc >= 0xe000) expect(debug.stepBack("routine").reason).toBe("step");
+      // The game's own JSR, from which the KERNAL was entered.
+      expect([debug.memory(debug.cpu().pc, 1)[0], debug.place.track]).toEqual([0x20, 34]);
+      debug.goTo(stop.cycle + 50_000);
+      expect(debug.place.track).toBe(34.5);
+      debug.detach();
+      c64.runTo(215 * PAL_HZ);
+      // The authors in yellow, the copyright in light blue and the prompt in orange.
+      expect(coloursOf(c64)).toEqual(expect.arrayContaining([0, 7, 8, 14]));
+    },
+  );
+
+  testWith(...NEEDED, "commodore/com-giana.g64")(
+    "Giana Sisters passes its check on track 36, and reaches its title",
+    () => {
+      const { tracks, screen } = run(
+        "--dos",
+        dos,
+        "--disk",
+        corpusPath("commodore/com-giana.g64"),
+        "--press",
+        "26:Space,70:Space",
+        "--seconds",
+        "150",
+      ).json();
+      expect([tracks.includes(36), screen]).toEqual([true, expect.stringMatching(/1987.BY.TIME.WARP/)]);
+    },
+  );
+
+  testWith(...NEEDED, "commodore/com-loderunner.g64")(
+    "Lode Runner reaches its title of white, red and blue on black",
+    () => {
+      const c64 = booted("commodore/com-loderunner.g64");
+      c64.runTo(85 * PAL_HZ);
+      expect(coloursOf(c64)).toEqual([0, 1, 2, 6]);
+    },
+  );
+
+  testWith(...NEEDED, "commodore/vice-bitnax.d64")("Bitnax marks its files green, and begins a second pass", () => {
+    const c64 = booted("commodore/vice-bitnax.d64");
+    const marks = new Map();
+    for (let cycle = 8 * PAL_HZ; cycle < 52 * PAL_HZ; cycle += 20_000) {
+      c64.runTo(cycle);
+      for (let file = 0; file < 28; file++)
+        if ((c64.peek(0xd800 + 21 * 40 + file) & 15) !== 15) marks.set(file, c64.peek(0xd800 + 21 * 40 + file) & 15);
     }
-    expect([pictures.size > 3, tracks.size > 0, c64.board.cpu.jammed]).toEqual([true, true, false]);
+    expect([...marks.values()]).toEqual(Array(28).fill(5));
+    expect(c64.text().split("\n")[23]).toBe("A@");
   });
-}
+
+  for (const file of ["commodore/demo-memento-mori.d64", "commodore/demo-the-dive.d64"]) {
+    testWith(...NEEDED, file)(`${file} is still loading parts and changing its picture after a minute`, () => {
+      const c64 = booted(file);
+      const [pictures, tracks] = [new Set(), new Set()];
+      c64.runTo(40 * PAL_HZ);
+      c64.drive.on("step", ({ track }) => tracks.add(track));
+      for (let seconds = 42; seconds <= 70; seconds += 4) {
+        c64.runTo(seconds * PAL_HZ);
+        pictures.add(c64.picture().pixels.join(""));
+      }
+      expect([pictures.size > 3, tracks.size > 0, c64.board.cpu.jammed]).toEqual([true, true, false]);
+    });
+  }
+});
 
 const IIE = ["roms/Apple2e.rom", "roms/341-0027-p5.bin"];
 

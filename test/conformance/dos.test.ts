@@ -1,16 +1,18 @@
 import { describe, expect } from "vitest";
 import { ATN, CLK, DATA } from "../../src/commodore/index.js";
 import { Disk, encodeState, openDisk, saveDisk } from "../../src/index.js";
-import { connect, diskOf, filesOf, phasesThatFail } from "../support/dos.js";
-import { BLOCKS, FILES, REFUSALS, runScript } from "../support/dos-script.js";
-import { corpusBytes, STOCK_1541_ROM, testWith } from "./corpus.js";
+import { connect, diskOf, filesOf, phasesThatFail, readRecord } from "../support/dos.js";
+import { HABITS } from "../support/dos-habits.js";
+import { BLOCKS, FILES, RECORDS, REFUSALS, runScript } from "../support/dos-script.js";
+import { benchFor, ENTRY_CASES, runCase } from "../support/entry-cases.js";
+import { corpusBytes, expected, STOCK_1541_ROM, sha256, testWith } from "./corpus.js";
 
 const ROMS = [
   { firmware: "our DOS", needs: [], rom: () => undefined },
   { firmware: "the stock ROM", needs: [STOCK_1541_ROM], rom: () => corpusBytes(STOCK_1541_ROM) },
 ];
 const OPCODE_DISKS = ["vice/pc64_1.d64", "vice/pc64_2.d64"];
-const [SEQ, PRG, USR] = [0x81, 0x82, 0x83];
+const [SEQ, PRG, USR, REL] = [0x81, 0x82, 0x83, 0x84];
 
 describe.each(ROMS)("$firmware", ({ needs, rom }) => {
   for (const file of ["commodore/vice-rpm.d64", "commodore/vice-viavarious.d64", ...OPCODE_DISKS]) {
@@ -20,6 +22,22 @@ describe.each(ROMS)("$firmware", ({ needs, rom }) => {
       const files = filesOf(d64).filter(({ type }) => type === SEQ || type === PRG);
       expect(files.length).toBeGreaterThan(0);
       for (const { name, bytes } of files) expect(host.load(name), name).toMatchObject({ bytes, status: { code: 0 } });
+    });
+  }
+
+  for (const { file, files } of expected("dos-files.json").filter(({ file }) => file.includes(".d64"))) {
+    testWith(file, ...needs)(`reads the records of ${file} as other tools do`, () => {
+      const { host } = connect(openDisk(corpusBytes(file), { name: file }), { rom: rom() });
+      for (const { name, recordLength, count, records } of files) {
+        host.open(2, name);
+        for (const wanted of records) {
+          const { bytes } = readRecord(host, wanted.record);
+          const whole = Buffer.concat([bytes], recordLength);
+          expect.soft({ record: wanted.record, sha256: sha256(whole), sentLength: bytes.length }).toEqual(wanted);
+        }
+        expect([count, count + 1].map((record) => readRecord(host, record).code)).toEqual([0, 50]);
+        host.close(2);
+      }
     });
   }
 
@@ -55,24 +73,60 @@ describe.each(ROMS)("$firmware", ({ needs, rom }) => {
   }
 });
 
-testWith(STOCK_1541_ROM)(
-  "a long script has the same results under both ROMs, and each accepts the other's disk",
-  () => {
-    const images = ROMS.map(({ firmware, rom }) => {
-      const session = connect(new Disk({ medium: "commodore" }), { rom: rom() });
-      runScript([...FILES, ...BLOCKS, ...REFUSALS], session, (step, result, wanted) =>
-        expect.soft(result, `${firmware}, step ${step}`).toEqual(wanted),
-      );
-      return saveDisk(session.drive.eject(), "g64");
-    });
-    const sectors = images.map((g64) => saveDisk(openDisk(g64), "d64"));
-    expect(filesOf(sectors[0])).toEqual(filesOf(sectors[1]));
-
-    for (const [index, { rom }] of ROMS.entries()) {
-      const { host, drive } = connect(openDisk(images[1 - index]), { rom: rom() });
-      for (const { name, bytes } of filesOf(sectors[1 - index])) expect(host.load(name).bytes, name).toEqual(bytes);
-      expect(host.command("V").code).toBe(0);
-      expect(Buffer.compare(saveDisk(drive.eject(), "d64"), sectors[1 - index])).toBe(0);
+describe("the stock ROM, from which the tests of our DOS have their results,", () => {
+  for (const each of ENTRY_CASES) {
+    for (const address of each.at) {
+      testWith(STOCK_1541_ROM)(`keeps the contract of $${address.toString(16)}`, () => {
+        expect(runCase(benchFor(corpusBytes(STOCK_1541_ROM)), each, address)).toEqual(each.see);
+      });
     }
+  }
+
+  for (const [habit, act, result] of HABITS) {
+    testWith(STOCK_1541_ROM)(habit, () => expect(act(corpusBytes(STOCK_1541_ROM))).toEqual(result));
+  }
+});
+
+const SCRIPTS = [
+  {
+    kind: "files and blocks",
+    steps: [...FILES, ...BLOCKS, ...REFUSALS],
+    disk: () => new Disk({ medium: "commodore" }),
   },
-);
+  { kind: "relative files", steps: RECORDS, disk: diskOf },
+];
+
+for (const { kind, steps, disk } of SCRIPTS) {
+  testWith(STOCK_1541_ROM)(
+    `a script of ${kind} has the same results under both ROMs, and each accepts the other's disk`,
+    () => {
+      const images = ROMS.map(({ firmware, rom }) => {
+        const session = connect(disk(), { rom: rom() });
+        runScript(steps, session, (step, result, wanted) =>
+          expect.soft(result, `${firmware}, step ${step}`).toEqual(wanted),
+        );
+        return saveDisk(session.drive.eject(), "g64");
+      });
+      const sectors = images.map((g64) => saveDisk(openDisk(g64), "d64"));
+      // The stock ROM allocates a relative file's blocks in another order.
+      const [ours, stock] = sectors.map((d64) =>
+        filesOf(d64).map((file) => (file.type === REL ? { ...file, places: file.places.length } : file)),
+      );
+      expect(ours).toEqual(stock);
+
+      for (const [index, { rom }] of ROMS.entries()) {
+        const { host, drive } = connect(openDisk(images[1 - index]), { rom: rom() });
+        for (const { name, type, bytes } of filesOf(sectors[1 - index])) {
+          if (type !== REL) expect(host.load(name).bytes, name).toEqual(bytes);
+          else {
+            host.open(2, name);
+            expect(readRecord(host, 1).code, name).toBe(0);
+            host.close(2);
+          }
+        }
+        expect(host.command("V").code).toBe(0);
+        expect(Buffer.compare(saveDisk(drive.eject(), "d64"), sectors[1 - index])).toBe(0);
+      }
+    },
+  );
+}

@@ -26,7 +26,7 @@ const command = (text, line = OK): Step => [text, (host) => host.command(text).l
 const save = (name, size, line = OK): Step => [`save ${name}`, (host) => host.save(name, content(size)).line, line];
 const refused = (name, line): Step => [`load ${name}`, (host) => host.load(name).status.line, line];
 const open = (channel, name, line = OK): Step => [`open ${name}`, then((host) => host.open(channel, name)), line];
-const write = (channel, data): Step => [`write ${channel}`, then((host) => host.write(channel, data)), OK];
+const write = (channel, data, line = OK): Step => [`write ${channel}`, then((host) => host.write(channel, data)), line];
 const close = (channel): Step => [`close ${channel}`, then((host) => host.close(channel)), OK];
 const read = (channel, most, text): Step => [`read ${channel}`, (host) => latin1(host.read(channel, most)), text];
 const load = (name, ...sizes): Step => [
@@ -190,6 +190,98 @@ export const REFUSALS: Step[] = [
   dir("F*,O*", '614  "FILLER"           PRG', '0    "OVER"            *PRG', "0 BLOCKS FREE."),
   command("V0"),
   dir("O*", "3 BLOCKS FREE."),
+];
+
+const NO_RECORD = "50, RECORD NOT PRESENT,00,00";
+const OVERFLOW = "51,OVERFLOW IN RECORD,00,00";
+const openRelative = (name, length, line = OK) => open(2, `${name},L,${String.fromCharCode(length)}`, line);
+const position = (record, offset = 1, line = OK) =>
+  command(`P\x62${String.fromCharCode(record & 255, record >> 8, offset)}\r`, line);
+const record = (text) => read(2, 999, text);
+const status = (line): Step => ["status", (host) => host.status().line, line];
+const free = (blocks): Step => ["blocks free", (host) => host.directory("NONE").blocksFree, blocks];
+
+/** For an empty disk. */
+export const RECORDS: Step[] = [
+  openRelative("TEN", 10),
+  record("\xff"),
+  position(1),
+  write(2, "FIRST"),
+  write(2, "0123456789"),
+  write(2, "0123456789AB", OVERFLOW),
+  write(2, "A\0B\0\0"),
+  position(2, 4),
+  write(2, "X"),
+  position(1),
+  ...["FIRST", "012X", "0123456789", "A\0B", "\xff"].map(record),
+  position(3, 8),
+  record("789"),
+  position(1, 11, OVERFLOW),
+  position(0, 0),
+  record("FIRST"),
+  position(25),
+  record("\xff"),
+  record("\r"),
+  status(NO_RECORD),
+  position(26, 1, NO_RECORD),
+  close(2),
+  free(662),
+
+  // Record 26 lies in two blocks, and the file grows by whole blocks.
+  open(2, "TEN"),
+  position(26, 1, NO_RECORD),
+  write(2, "STRADDLING"),
+  position(50),
+  position(51, 1, NO_RECORD),
+  position(26),
+  record("STRADDLING"),
+  close(2),
+  free(661),
+  openRelative("TEN", 11, NO_RECORD),
+  close(2),
+  open(2, "TEN,S", MISMATCH),
+  refused("TEN", MISMATCH),
+  save("PLAIN,S", 9),
+  openRelative("PLAIN", 10, MISMATCH),
+  open(2, "PLAIN"),
+  position(1, 1, MISMATCH),
+  close(2),
+  position(1, 1, NO_CHANNEL),
+
+  // A side sector lists 120 blocks.
+  openRelative("WIDE", 254),
+  position(120, 1, NO_RECORD),
+  write(2, "LAST OF ONE"),
+  close(2),
+  free(539),
+  open(2, "WIDE"),
+  position(250, 1, NO_RECORD),
+  write(2, "IN THE THIRD"),
+  position(121),
+  write(2, "FIRST OF TWO"),
+  position(721, 1, NO_RECORD),
+  write(2, "TOO FAR", "52, FILE TOO LARGE,00,00"),
+  close(2),
+  dir("WIDE", '253  "WIDE"             REL', "407 BLOCKS FREE."),
+  command("R:BROAD=WIDE"),
+  command("V"),
+  free(407),
+  open(2, "BROAD"),
+  position(120),
+  ...["LAST OF ONE", "FIRST OF TWO", "\xff"].map(record),
+  position(250),
+  record("IN THE THIRD"),
+  close(2),
+
+  openRelative("TINY", 1),
+  position(300, 1, NO_RECORD),
+  write(2, "Z"),
+  position(299),
+  ...["\xff", "Z"].map(record),
+  close(2),
+  free(404),
+  command("S:TINY", scratched(1)),
+  free(407),
 ];
 
 /** Calls `check` with each step's label, its result and the result that it should have. */

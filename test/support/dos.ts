@@ -1,5 +1,6 @@
 import { Drive1541, SerialHost } from "../../src/commodore/index.js";
 import { openDisk } from "../../src/index.js";
+import { assemble } from "../../src/mos6502/assembler.js";
 import { SECTORS_ON, sectorIndex } from "./commodore.js";
 
 export function connect(disk, options = {}) {
@@ -48,6 +49,32 @@ export function filesOf(d64: Uint8Array) {
       const name = Buffer.from(entry.subarray(5, 21)).toString("latin1").split("\xa0")[0];
       return { name, type: entry[2], places, bytes: new Uint8Array(Buffer.concat(pieces)) };
     });
+}
+
+/** A D64 with a program named FILE on these blocks; the last links to `end`. */
+export function withFile(places, end = [0, 255], d64 = emptyD64()) {
+  block(d64, 18, 1).set([0x82, ...places[0], ...Buffer.from("FILE".padEnd(16, "\xa0"), "latin1")], 2);
+  for (const [index, [track, sector]] of places.entries()) block(d64, track, sector).set(places[index + 1] ?? end);
+  return d64;
+}
+
+/** Positions the relative file on channel 2, and gives the status's code. */
+export const position = (host, record: number) => host.command(Uint8Array.of(0x50, 2, record, record >> 8, 1)).code;
+
+/** Positions twice, since the stock ROM can give stale bytes after once. */
+export function readRecord(host, record: number) {
+  position(host, record);
+  const code = position(host, record);
+  return { code, bytes: host.read(2) };
+}
+
+/** Sends a program by M-W. */
+export function upload(host, source: string) {
+  const { origin, bytes } = assemble(source);
+  for (let at = 0; at < bytes.length; at += 32) {
+    const piece = bytes.subarray(at, at + 32);
+    host.write(15, Uint8Array.of(0x4d, 0x2d, 0x57, origin + at, (origin + at) >> 8, piece.length, ...piece));
+  }
 }
 
 /** Writes the drive's memory and reads it back, with a host whose bad lines have each phase in turn. */

@@ -128,7 +128,11 @@ export const ENTRY_CASES: Case[] = [
   },
   { at: [0xf98f], code: `jsr $F97E / ${CALL}`, see: { motorSeconds: "4" } },
 
-  { at: [0xf3b1], job: `${NO_ID} / ${set(0x45, "30")} / ${JUMP}`, see: { $01: "01", $12: ID, $16: "30 31 12", $22: "12" } },
+  {
+    at: [0xf3b1],
+    job: `${NO_ID} / ${set(0x45, "30")} / ${JUMP}`,
+    see: { $01: "01", $12: ID, $16: "30 31 12", $22: "12" },
+  },
   { at: [0xf418, 0xf505, 0xfd9e], job: `lda #9 / ${JUMP}`, see: { $01: "01" } },
   { at: [0xf500], job: `lda #0 / ${JUMP}`, see: { $01: "01" } },
   { at: [0xf500, 0xf502], job: `lda #9 / ${JUMP}`, see: { $01: "05" } },
@@ -146,7 +150,11 @@ export const ENTRY_CASES: Case[] = [
     see: { $01: "0C", $0600: "03" },
   },
   { at: [0xf50a], job: `${CALL} / ${READ_BYTE} / tax / ${READ_BYTE} / ${END_JOB}`, see: { X: "55", A: "EB", Y: "00" } },
-  { at: [0xf510], job: `${CALL} / jsr $F556 / ${READ_BYTE} / ${READ_BYTE} / ${END_JOB}`, see: { A: "EB", $16: HEADER } },
+  {
+    at: [0xf510],
+    job: `${CALL} / jsr $F556 / ${READ_BYTE} / ${READ_BYTE} / ${END_JOB}`,
+    see: { A: "EB", $16: HEADER },
+  },
   { at: [0xf510], job: `${set(0x09, "13")} / ${CALL} / ${END_JOB}`, see: { $01: "02" } },
   { at: [0xf556], job: `ldy #1 / ${CALL} / lda $1C00 / and #$80 / ${END_JOB}`, see: { A: "00", Y: "00" } },
   {

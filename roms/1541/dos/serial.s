@@ -167,14 +167,20 @@ interrupted:
 receive_byte:
         lda #0
         sta is_last
-        bit bus_view            ; A tick could hide a short release of ATN, which ends a command.
+        bit bus_view
         bmi :+
         cli
 :       sample interrupted
         and #CLK_IN
         bne :-
         sei
-        release DATA_OUT
+        bit bus_view
+        bpl :+
+        lda BUS_IFR             ; If ATN has come again, its release was too short to see, and a command may be due.
+        and #IRQ_CA1
+        beq :+
+        jmp leave_bus
+:       release DATA_OUT
 :       sample interrupted      ; Other listeners may not be ready yet.
         and #CLK_IN | DATA_IN
         beq :-

@@ -55,7 +55,9 @@ survey_file:
         cmp #MAX_SIDES
         bne @side               ; With no link, read_block refuses it.
 
+; The file is closed, so that nothing more is written to it.
 broken_file:
+        jsr drop_relative
         lda #67
         jmp fail_at
 
