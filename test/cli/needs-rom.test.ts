@@ -45,7 +45,7 @@ test("dos refuses", () => {
 test("bridge warns, and goes on answering", () => {
   const drive = new Drive1541({ disk: diskOf() });
   drive.runUntilReady();
-  const lines = [`H c64 ${drive.hostHz}`];
+  const lines = [`H c64 ${drive.hostHz}`, "U 0"];
   const pull = drive.pull.bind(drive);
   drive.pull = (cycle, pulled) => {
     lines.push(`W ${cycle} 0 ${pulled}`);

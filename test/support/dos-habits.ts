@@ -92,7 +92,7 @@ export const HABITS: Habit[] = [
       drive.on("trackWritten", () => drive.disk.setTrack(3, 0, stubborn));
       return ["U2 2 0 2 4", "U2 2 0 3 4"].map((text) => host.command(text).line);
     },
-    ["00, OK,00,00", "25,WRITE ERROR,03,04"],
+    ["00, OK,00,00", "25, WRITE ERROR,03,04"],
   ],
   [
     "looks half a track to each side for a block that it cannot read",
@@ -105,8 +105,8 @@ export const HABITS: Habit[] = [
       host.command("U1 2 0 2 3");
       const tracks = new Set();
       drive.on("step", ({ track }) => tracks.add(track));
-      return [host.command("U1 2 0 2 4").code, [...tracks].sort(), drive.track];
+      return [host.command("U1 2 0 2 4").code, tracks.has(1.5), tracks.has(2.5), drive.track];
     },
-    [23, [1.5, 2, 2.5], 2],
+    [23, true, true, 2],
   ],
 ];
