@@ -190,6 +190,39 @@ describe("uploaded code", () => {
     expect(host.directory().blocksFree).toBe(664);
   });
 
+  test.each([0x00, 0xa7, 0xff])(
+    "may fill all the RAM that the manual leaves it with %i, which jobs then spare",
+    (value) => {
+      const { host, drive } = connect(diskOf(withFile([[30, 7]])));
+      const spans = [
+        [0x4a, 0x76],
+        [0x7d, 0xff],
+        [0x146, 0x1ba],
+        [0x200, 0x22f],
+        [0x600, 0x7ff],
+      ];
+      const free = spans.flatMap(([from, to]) => Array.from({ length: to - from + 1 }, (_, i) => from + i));
+      host.command("I");
+      upload(host, ".org $0500\n: lda $0580\nbeq :-\nrts");
+      host.write(15, "M-E\x00\x05");
+      drive.runTo(drive.cycle + 10_000);
+      for (const address of free) drive.poke(address, value);
+      for (const job of [0x80, 0x90, 0xa0, 0xb0, 0xc0]) {
+        for (const [address, byte] of [
+          [6, 30],
+          [7, 7],
+          [0, job],
+        ])
+          drive.poke(address, byte);
+        drive.runTo(drive.cycle + 2_000_000);
+        expect(drive.peek(0)).toBe(1);
+      }
+      expect(free.filter((address) => drive.peek(address) !== value)).toEqual([]);
+      drive.poke(0x580, 1);
+      expect([host.save("NEW", "XY").code, host.load("FILE").bytes.length]).toEqual([0, 254]);
+    },
+  );
+
   test("finds each GCR code's nibble in the tables at $F8A0 and $F8C0", () => {
     const codes = [10, 11, 18, 19, 14, 15, 22, 23, 9, 25, 26, 27, 13, 29, 30, 21];
     const { drive } = connect(undefined);
