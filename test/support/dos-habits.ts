@@ -70,6 +70,15 @@ export const HABITS: Habit[] = [
     [1, 2, 3],
   ],
   [
+    "loads the program that was saved last for a bare *",
+    (rom) => {
+      const { host } = connect(diskOf(), { rom });
+      for (const name of ["FIRST", "SECOND"]) host.save(name, name);
+      return Buffer.from(host.load("*").bytes).toString();
+    },
+    "SECOND",
+  ],
+  [
     'opens a "#" buffer without changing it',
     (rom) => {
       const { host, drive } = connect(diskOf(), { rom });

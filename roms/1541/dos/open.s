@@ -63,14 +63,18 @@ open_file:
 :       jsr first_block
         lda address
         bne open_chain
-        lda track
-        sta program_track
-        lda sector
-        sta program_sector
+        jsr note_program
 open_chain:
         jsr start_reading
         lda channel_mode,x
         jmp lend_channel
+
+note_program:
+        lda track
+        sta program_track
+        lda sector
+        sta program_sector
+        rts
 
 missing:
         jmp not_found
@@ -104,7 +108,12 @@ open_to_write:
         jmp create_relative
 :       jsr create_file
 opened_to_write:
-        lda #WRITING
+        lda address
+        cmp #SAVE_ADDRESS
+        bne :+
+        jsr get_first_block
+        jsr note_program
+:       lda #WRITING
         jmp lend_channel
 
 ; Sets `name`, file_type, file_mode and asked_length. Addresses 0 and 1 are for LOAD and SAVE, which default to programs.
