@@ -84,10 +84,15 @@ UNUSED = $02
         entries $FA00, $FF00
 
 ; The drive stops if code in RAM goes to any address in this ROM but these. src/commodore/1541/gates.ts reads the list.
+; After the table's come the three addresses that our own calls of such code return to.
         .res $FF10 - *, UNUSED
         .byte "GATES:"
         each_entry list_row
-        .word command_returned, interrupt_served, job_tried, format_track, 0
+        .word command_returned, interrupt_served, job_tried, format_gate, 0
+
+; The format's job comes back from its buffer here, where a stock ROM is empty, so that no stray jump formats a track.
+format_gate:
+        jmp format_track
 
         .res $FFFA - *, UNUSED
         .word $EAA0, $EAA0, $FE67

@@ -1,7 +1,9 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { bytes as OUR_ROM } from "../../roms/1541/firmware.s?image";
+import LABELS from "../../roms/1541/firmware.s?symbols";
 import { hex } from "../../src/base/bytes.js";
+import { gatesOf } from "../../src/commodore/1541/gates.js";
 import { Drive1541, SerialHost } from "../../src/commodore/index.js";
 import { Inspector } from "../../src/inspect/index.js";
 import { connect, diskOf, upload } from "../support/dos.js";
@@ -69,6 +71,8 @@ describe("uploaded code that goes to another address of the ROM", () => {
     const ready = connect(diskOf()).drive.save();
     const drive = new Drive1541();
     const calls = new Set(ROWS.filter(({ kind }) => kind === "CALL").map(({ address }) => address));
+    for (const label of ["command_returned", "interrupt_served", "job_tried", "format_gate"]) calls.add(LABELS[label]);
+    expect(gatesOf(OUR_ROM)).toEqual(calls);
     const strays = [];
     drive.on("needsRom", ({ address }) => strays.push(address));
     const tried = [];

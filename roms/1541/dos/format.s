@@ -83,9 +83,9 @@ format_tracks:
         jsr demand_writable
         lda #JMP_OPCODE
         sta format_code
-        lda #<format_track
+        lda #<format_gate
         sta format_code + 1
-        lda #>format_track
+        lda #>format_gate
         sta format_code + 2
         lda #JOB_BUMP
         ldx #FORMAT_JOB
