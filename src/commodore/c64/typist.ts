@@ -14,6 +14,8 @@ import { COLUMNS, FRAME_CYCLES } from "./vic-registers.js";
 
 /** Where BASIC's variables, its arrays and its free memory begin, and where the last load ended. */
 const END_POINTERS = [0x2d, 0x2f, 0x31, 0xae];
+/** The device that was used last. */
+const FA = 0xba;
 /** The key that is down, and the one that was. */
 const SFDX = 0xcb;
 const LSTX = 0xc5;
@@ -42,6 +44,8 @@ type TypistState = state.StateOf<typeof TYPIST_STATE>;
 type Loaded = NonNullable<TypistState["program"]>;
 
 export class Typist {
+  /** The drive that a program seems to have been loaded from. */
+  device = 8;
   /** To put in memory at the next READY. */
   private program: Loaded | undefined = undefined;
   /** One for each READY, and the rest of the one that is going in. */
@@ -125,6 +129,7 @@ export class Typist {
   private store({ origin, bytes: code }: Loaded): void {
     const { bytes } = this.memory;
     const end = Math.min(origin + code.length, RAM_BYTES);
+    bytes[FA] = this.device;
     for (const pointer of END_POINTERS) bytes.set([end, end >> 8], pointer);
     for (let address = Math.max(origin, PORT_BYTES); address < end; address++) bytes[address] = code[address - origin];
     this.program = undefined;
