@@ -308,6 +308,10 @@ test("autostart types LOAD at READY, and a program is put in memory and RUN", ()
   running.autostart(Uint8Array.of(0x10, 0x08, 0xa9, 7, 0x8d, 0xff, 0xd7, 0x02));
   running.runTo(1e6);
   expect([running.verdict, running.peek(0x2d), running.peek(0x2e), running.peek(0xba)]).toEqual([7, 0x16, 0x08, 8]);
+  running.restore(new C64(new Drive1541({ device: 9 }), OWN_ROMS).save());
+  running.autostart(Uint8Array.of(0x10, 0x08, 0x02));
+  running.runTo(1e6);
+  expect(running.peek(0xba)).toBe(9);
   expect(() => running.autostart(Uint8Array.of(0xff, 0xff, 1, 2))).toThrow(/end of memory/);
   expect(() => new C64(new Drive1541(), { kernal: new Uint8Array(9) })).toThrow("a C64's KERNAL has 8192 bytes");
 });

@@ -49,6 +49,8 @@ export type BoardState = state.StateOf<typeof BOARD_STATE>;
 
 /** The serial bus, in the board's cycles. */
 export interface Cable {
+  /** The drive's address. */
+  readonly device: number;
   /** The computer holds these lines low from `cycle`, which is the next one. */
   pull(cycle: number, lines: number): void;
   /** The lines that the drives hold low. */
@@ -284,7 +286,7 @@ export class Board implements Bus {
       this.mainsCycle += MAINS_CYCLES;
       cia1.pulseTod(cycle);
       cia2.pulseTod(cycle);
-      if (typist.waitsForReady) typist.lookForReady();
+      if (typist.waitsForReady) typist.lookForReady(this.cable.device);
     }
     let falls = cia2.irq;
     while (keys.dueCycle <= cycle) {

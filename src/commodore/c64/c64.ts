@@ -67,7 +67,6 @@ export class C64 implements Device, Peripherals {
     this.drive = drive;
     this.cable = new DriveCable(drive);
     this.board = new Board(this.cable);
-    this.board.typist.device = drive.device;
     const { map } = this.board;
     const socket = (name: string, memory: Uint8Array, given?: Uint8Array, ours?: Uint8Array): RomSocket =>
       new RomSocket(`a C64's ${name}`, memory, ours ?? memory, given);

@@ -13,6 +13,10 @@ export class DriveCable implements Cable {
 
   constructor(private readonly drive: Drive1541) {}
 
+  get device(): number {
+    return this.drive.device;
+  }
+
   pull(cycle: number, lines: number): void {
     this.flush(cycle);
     this.pullCycle = cycle;

@@ -44,8 +44,6 @@ type TypistState = state.StateOf<typeof TYPIST_STATE>;
 type Loaded = NonNullable<TypistState["program"]>;
 
 export class Typist {
-  /** The drive that a program seems to have been loaded from. */
-  device = 8;
   /** To put in memory at the next READY. */
   private program: Loaded | undefined = undefined;
   /** One for each READY, and the rest of the one that is going in. */
@@ -68,14 +66,14 @@ export class Typist {
     this.program = program && { origin: program.origin, bytes: Uint8Array.from(program.bytes) };
   }
 
-  /** Call it once a frame. */
-  lookForReady(): void {
+  /** Call it once a frame. A program seems to have been loaded from `device`. */
+  lookForReady(device: number): void {
     const { bytes } = this.memory;
     if (!this.memory.showsKernal || bytes[BLNSW] !== 0 || bytes[NDX] !== 0) return;
     if (this.begun === "") {
       const above = (bytes[PNT] | (bytes[PNT + 1] << 8)) - COLUMNS;
       if (![...PROMPT].every((letter, i) => characterOf(bytes[above + i]) === letter)) return;
-      if (this.program) this.store(this.program);
+      if (this.program) this.store(this.program, device);
       [this.begun = "", ...this.lines] = this.lines;
     }
     const piece = this.begun.slice(0, KEYD_BYTES);
@@ -126,10 +124,10 @@ export class Typist {
   }
 
   /** As LOAD would leave things. */
-  private store({ origin, bytes: code }: Loaded): void {
+  private store({ origin, bytes: code }: Loaded, device: number): void {
     const { bytes } = this.memory;
     const end = Math.min(origin + code.length, RAM_BYTES);
-    bytes[FA] = this.device;
+    bytes[FA] = device;
     for (const pointer of END_POINTERS) bytes.set([end, end >> 8], pointer);
     for (let address = Math.max(origin, PORT_BYTES); address < end; address++) bytes[address] = code[address - origin];
     this.program = undefined;
