@@ -120,6 +120,15 @@ describe("uploaded code that goes to another address of the ROM", () => {
   });
 });
 
+test("a job's code may end the interrupt itself, and so return into the ROM", () => {
+  const post = "lda #$D0 / sta $03 / rts / .res $0600 - *";
+  const job = "lda #1 / sta $03 / pla / pla / pla / tay / pla / tax / pla / rti";
+  for (const isWatched of [false, true]) {
+    const { host, drive, strays } = straysOf(`${post} / ${job}`, { isWatched });
+    expect([strays, drive.peek(3), host.status().code]).toEqual([[], 1, 0]);
+  }
+});
+
 test("uploaded code may be interrupted, and may read the ROM; its own JAM is no call for a ROM", () => {
   expect(straysOf("cli / : lda $D6D3 / jmp :-")).toMatchObject({ strays: [], drive: { needsRom: undefined } });
   const { drive, strays } = straysOf(".byte 2");

@@ -1,10 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { saveDisk } from "../../src/index.js";
-import { block, chain, connect, diskOf, emptyD64, filesOf, position, readRecord } from "../support/dos.js";
+import { block, chain, connect, diskOf, emptyD64, filesOf, position, readRecord, sectorsIn } from "../support/dos.js";
 import { RECORDS, runScript } from "../support/dos-script.js";
 import { randomBytes, randomSource } from "../support/random.js";
 
-const sectorsIn = (drive) => saveDisk(drive.eject(), "d64");
 const nameFor = (length) => `FILE,L,${String.fromCharCode(length)}`;
 
 test("a script of relative files has the results of Commodore's ROM", () => {

@@ -1,13 +1,12 @@
 import { describe, expect, test } from "vitest";
 import { Drive1541, SerialBus, SerialHost } from "../../src/commodore/index.js";
-import { Disk, saveDisk } from "../../src/index.js";
+import { Disk } from "../../src/index.js";
 import { sectorIndex } from "../support/commodore.js";
-import { block, chain, connect, diskOf, emptyD64, filesOf, upload, withFile } from "../support/dos.js";
+import { block, chain, connect, diskOf, emptyD64, filesOf, sectorsIn, upload, withFile } from "../support/dos.js";
 import { HABITS } from "../support/dos-habits.js";
 import { BLOCKS, FILES, runScript } from "../support/dos-script.js";
 import { randomBytes } from "../support/random.js";
 
-const sectorsIn = (drive) => saveDisk(drive.eject(), "d64");
 const error = (code, text) => expect.objectContaining({ code, message: expect.stringContaining(text) });
 
 /** A D64 whose BAM has only these tracks free. */

@@ -1,5 +1,5 @@
 import { Drive1541, SerialHost } from "../../src/commodore/index.js";
-import { openDisk } from "../../src/index.js";
+import { openDisk, saveDisk } from "../../src/index.js";
 import { assemble } from "../../src/mos6502/assembler.js";
 import { SECTORS_ON, sectorIndex } from "./commodore.js";
 
@@ -28,6 +28,9 @@ export function emptyD64() {
 }
 
 export const diskOf = (d64 = emptyD64()) => openDisk(d64, { name: "test.d64" });
+
+/** Takes the disk out, as a D64. */
+export const sectorsIn = (drive) => saveDisk(drive.eject(), "d64");
 
 /** The places of a chain's blocks. */
 export function chain(d64: Uint8Array, track: number, sector: number) {

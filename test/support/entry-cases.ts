@@ -2,10 +2,11 @@
  * A use of each row of roms/1541/entries.inc. Each has the result that Commodore's ROM gives; the conformance run
  * checks that.
  */
+
+import { hex } from "../../src/base/bytes.js";
 import { TURN } from "../../src/disk/track.js";
-import { saveDisk } from "../../src/index.js";
 import { assemble } from "../../src/mos6502/assembler.js";
-import { block, connect, diskOf, emptyD64 } from "./dos.js";
+import { block, connect, diskOf, emptyD64, sectorsIn } from "./dos.js";
 
 /**
  * `code` is run by M-E, with ENTRY standing for each address of `at` in turn, and lines parted by " / ".
@@ -53,8 +54,14 @@ export const ENTRY_CASES: Case[] = [
   { at: [0xe5b7], see: { $E5B7: "C3 42 4D 20 44 4F 53 20 56 32 2E 36 20 31 35 34 B1" } },
   { at: [0xeaa3], see: { $EAA3: "FF" } },
   { at: [0xf77f], see: { $F77F: "0A 0B 12 13 0E 0F 16 17 09 19 1A 1B 0D 1D 1E 15" } },
-  { at: [0xf8a0], see: { $F8A8: "FF 80 00 10 FF C0 40 50 FF FF 20 30 FF F0 60 70 FF 90 A0 B0 FF D0 E0 FF" } },
-  { at: [0xf8c0], see: { $F8C8: "FF 08 00 01 FF 0C 04 05 FF FF 02 03 FF 0F 06 07 FF 09 0A 0B FF 0D 0E FF" } },
+  {
+    at: [0xf8a0],
+    see: { $F8A0: "FF FF FF FF FF FF FF FF FF 80 00 10 FF C0 40 50 FF FF 20 30 FF F0 60 70 FF 90 A0 B0 FF D0 E0 FF" },
+  },
+  {
+    at: [0xf8c0],
+    see: { $F8C0: "FF FF FF FF FF FF FF FF FF 08 00 01 FF 0C 04 05 FF FF 02 03 FF 0F 06 07 FF 09 0A 0B FF 0D 0E FF" },
+  },
   { at: [0xfea0], see: { $FEA0: "0D" } },
   { at: [0xfeca], see: { $FECA: "08 00" } },
   { at: [0xfed1], see: { $FED1: "11 12 13 15 41 04 24 1F 19 12" } },
@@ -210,7 +217,7 @@ const RUN_JOB = `${set(0x08, "12 03")} / ${set(1, "E0")} / : lda $01 / bmi :- / 
 const KEEP_REGISTERS = `keep_registers: sta ${REGISTERS} / stx ${REGISTERS + 1} / sty ${REGISTERS + 2} / rts`;
 const SECOND = 1_000_000;
 
-const hex = (bytes) => Array.from(bytes, (byte: number) => byte.toString(16).padStart(2, "0").toUpperCase()).join(" ");
+const spelled = (bytes) => Array.from(bytes, (byte: number) => hex(byte)).join(" ");
 
 /** A drive that has read its disk's ID, and has buffer 3 open on channel 2. */
 export function benchFor(rom?: Uint8Array) {
@@ -231,12 +238,12 @@ function commonestGap({ turns: [angles] }) {
 }
 
 function probe({ host, drive }, what: string, byteCount: number) {
-  const bytesAt = (address) => hex(Array.from({ length: byteCount }, (_, i) => drive.peek(address + i)));
+  const bytesAt = (address) => spelled(Array.from({ length: byteCount }, (_, i) => drive.peek(address + i)));
   if (what.startsWith("$")) return bytesAt(Number.parseInt(what.slice(1), 16));
   if (what.length === 1) return bytesAt(REGISTERS + "AXY".indexOf(what));
   if (what === "status") return host.status().line;
   if (what.startsWith("command ")) return host.command(what.slice(8)).line;
-  if (what === "block") return hex(block(saveDisk(drive.eject(), "d64"), 18, 3).subarray(0, byteCount));
+  if (what === "block") return spelled(block(sectorsIn(drive), 18, 3).subarray(0, byteCount));
   if (what === "cellsApart") return commonestGap(drive.eject().track(18));
   const seen = Array.from({ length: 60 }, () => {
     drive.runTo(drive.cycle + SECOND / 10);
