@@ -25,5 +25,10 @@ export function hexBytes(value: number, count: number): string {
 export function nameSectors(numbers: readonly number[]): string {
   const sorted = [...new Set(numbers)].sort((a, b) => a - b);
   if (sorted.length > MAX_LISTED) return `${sorted.length} sectors`;
-  return sorted.length === 1 ? `sector ${sorted[0]}` : `sectors ${sorted.slice(0, -1).join(", ")} and ${sorted.at(-1)}`;
+  return `${sorted.length === 1 ? "sector" : "sectors"} ${listed(sorted)}`;
+}
+
+/** "a", "a and b", or "a, b and c". */
+export function listed(items: readonly (string | number)[]): string {
+  return items.length > 1 ? `${items.slice(0, -1).join(", ")} and ${items.at(-1)}` : items.join("");
 }

@@ -135,7 +135,12 @@ describe("the command", () => {
 
   test("groups findings for a person", () => {
     const { status, stdout } = bitslip(["analyze", fat]);
-    expect([status, stdout.split("\n")[0]]).toEqual([0, "fat-track on tracks 34-35"]);
+    expect([status, ...stdout.split("\n").slice(0, 3)]).toEqual([
+      0,
+      "Copy protection: a fat track on tracks 34-35.",
+      "",
+      "fat-track on tracks 34-35",
+    ]);
     expect(stdout).toMatch(/lost by +D64/);
   });
 
@@ -146,6 +151,7 @@ describe("the command", () => {
       .split("\n")
       .map((line) => JSON.parse(line));
     expect([status, second.code, third.findings]).toEqual([2, "bad-file", []]);
+    expect([first.verdict.kind, third.verdict.kind]).toEqual(["protected", "ordinary"]);
     expect(first.findings[1]).toMatchObject({ kind: "fat-track", track: 35, head: 0 });
   });
 });

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { analyze, type Finding, groupFindings } from "../../analyze/analyze.js";
+import { verdictOf } from "../../analyze/verdict.js";
 import { nameTracks } from "../../formats/format.js";
 import { type Examined, examineAll } from "../batch.js";
 import { about } from "../files.js";
@@ -27,8 +28,9 @@ export function examine(path: string, options: Options): Examined {
   const faults = new Set(positions.flatMap(({ track, head }) => disk.fault(track, head) ?? []));
   const twoSided = positions.some(({ head }) => head === 1);
   const blocks = groupFindings(findings).map((group) => describe(group, twoSided, options.all).join("\n"));
-  const lines = findings.length > 0 ? [blocks.join("\n\n")] : ["No sign of copy protection."];
-  return { json: { findings }, lines, warnings: [...disk.warnings, ...faults] };
+  const verdict = verdictOf(findings);
+  const lines = [[verdict.summary, ...blocks].join("\n\n")];
+  return { json: { verdict, findings }, lines, warnings: [...disk.warnings, ...faults] };
 }
 
 function describe(group: readonly Finding[], twoSided: boolean, all = false): string[] {
