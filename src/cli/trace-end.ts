@@ -21,11 +21,14 @@ export interface End {
   readonly json: object;
   readonly said: string;
   readonly failed: boolean;
+  readonly warnings: readonly string[];
 }
 
 /** Short enough for the bus's log to hold all that comes in one. */
 const SLICE_CYCLES = 500_000;
 const VERDICT_ADDRESS = 0xd7ff;
+/** The number of no breakpoint. */
+const NEVER = -1;
 
 /** `afterSlice` is called now and then, and at the end. It leaves no breakpoint set, and the focus on the drive. */
 export function runToEnd(
@@ -40,7 +43,9 @@ export function runToEnd(
   }
   const [first] = session.cpuIds;
   if (first) session.focus = first;
-  if (breakpoint) ends.set(session.breakOn(breakpoint), describeBreakpoint(breakpoint));
+  // A script may wait for a track that never comes, and is then told that it did not.
+  const unreachable = breakpoint?.kind === "position" ? session.outOfReach(breakpoint) : undefined;
+  if (breakpoint) ends.set(unreachable ? NEVER : session.breakOn(breakpoint), describeBreakpoint(breakpoint));
 
   const report = progress("running");
   const lastCycle = Math.min(session.cycle + cycles, session.endCycle);
@@ -71,6 +76,7 @@ export function runToEnd(
     said: `${isBreak ? `break on ${name}` : (sayings[name] ?? name)}${whereOf(session, stop)}${cause}`,
     failed:
       name === "fail" || name === "jam" || (!isBreak && name !== "pass" && (ends.size > 0 || owesVerdict === true)),
+    warnings: unreachable ? [`the breakpoint can never fire, since ${unreachable}`] : [],
   };
 }
 

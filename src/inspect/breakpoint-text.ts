@@ -7,28 +7,35 @@ import { JOB_NAMES } from "./bus/commands.js";
 import type { CpuId } from "./events.js";
 
 const NUMBER = String.raw`(\d+|(?:\$|0x)[\da-f]+)`;
+/** How an address may be written is checked once it is known which way to read it. */
+const ADDRESS = String.raw`((?:\$|0x)?[\da-f]+)`;
 const DECIMAL = String.raw`(\d+(?:\.\d+)?)`;
 
 const CPU = "(?:(drive|host|c64) )?";
 
 type Access = "read" | "write" | undefined;
+type NumberReader = (text: string) => number;
 
 const numberOf = (text: string): number => Number(text.replace("$", "0x"));
-const maybe = (key: string, text: string | undefined): object => (text === undefined ? {} : { [key]: numberOf(text) });
+const maybe = (key: string, text: string | undefined, read = numberOf): object =>
+  text === undefined ? {} : { [key]: read(text) };
 const accessOf = (word: string | undefined): { access?: Access } =>
   word === "read" || word === "write" ? { access: word } : {};
 
 const cpuOf = (word: string | undefined): { cpu?: CpuId } => (word ? { cpu: word === "drive" ? word : "host" } : {});
 const commandOf = (text: string | undefined): { text?: string } => (text ? { text: petsciiOf(text) } : {});
 
-const FORMS: readonly (readonly [string, (groups: string[]) => Breakpoint])[] = [
-  [`${CPU}(?:pc )?${NUMBER}`, ([cpu, address]) => ({ kind: "pc", address: numberOf(address), ...cpuOf(cpu) })],
+const FORMS: readonly (readonly [string, (groups: string[], addressOf: NumberReader) => Breakpoint])[] = [
   [
-    `${CPU}(read|write|memory) ${NUMBER}(?: ?- ?${NUMBER})?`,
-    ([cpu, word, address, to]) => ({
+    `${CPU}(?:pc )?${ADDRESS}`,
+    ([cpu, address], addressOf) => ({ kind: "pc", address: addressOf(address), ...cpuOf(cpu) }),
+  ],
+  [
+    `${CPU}(read|write|memory) ${ADDRESS}(?: ?- ?${ADDRESS})?`,
+    ([cpu, word, address, to], addressOf) => ({
       kind: "memory",
-      address: numberOf(address),
-      ...maybe("to", to),
+      address: addressOf(address),
+      ...maybe("to", to, addressOf),
       ...accessOf(word),
       ...cpuOf(cpu),
     }),
@@ -57,8 +64,8 @@ const FORMS: readonly (readonly [string, (groups: string[]) => Breakpoint])[] = 
   ],
   ["(weak|write|slip)", ([kind]) => ({ kind: kind as "weak" | "write" | "slip" })],
   [
-    `(?:command )?(m-[wre])(?: ${NUMBER})?`,
-    ([text, address]) => ({ kind: "command", ...commandOf(text), ...maybe("address", address) }),
+    `(?:command )?(m-[wre])(?: ${ADDRESS})?`,
+    ([text, address], addressOf) => ({ kind: "command", ...commandOf(text), ...maybe("address", address, addressOf) }),
   ],
   [
     String.raw`(b-[a-z]|u[\da-j])|command(?: (.+))?`,
@@ -78,13 +85,28 @@ const FORMS: readonly (readonly [string, (groups: string[]) => Breakpoint])[] = 
 const EXAMPLES =
   "pc $0300, host pc $C000, read $1C01, write $0300-$03FF, register 13, track 18 angle 90, step, sync > 40, bytes D5 AA ??, sync bytes 52, weak, write, slip, M-W, M-W $1C00, U1, command or job read 18/0";
 
-export function parseBreakpoint(text: string): Breakpoint {
+export interface BreakpointSyntax {
+  /** Whether an address is hex even with no `$`, as a listing prints it. Other numbers stay decimal. */
+  readonly hexAddresses?: boolean;
+}
+
+export function parseBreakpoint(text: string, { hexAddresses }: BreakpointSyntax = {}): Breakpoint {
+  const refusal = (why: string): BitslipError =>
+    new BitslipError("bad-argument", `"${text}" is not a breakpoint${why}`);
+  const addressOf = (word: string): number => {
+    const isBare = !/^(\$|0x)/.test(word);
+    if (isBare && !hexAddresses && /\D/.test(word))
+      throw refusal(`: a hex address needs its $, as in $${word.toUpperCase()}`);
+    const address = numberOf(isBare && hexAddresses ? `$${word}` : word);
+    if (address > 0xffff) throw refusal(": addresses end at $FFFF");
+    return address;
+  };
   const words = text.trim().toLowerCase().replace(/\s+/g, " ");
   for (const [form, make] of FORMS) {
     const match = new RegExp(`^(?:${form})$`).exec(words);
-    if (match) return make(match.slice(1));
+    if (match) return make(match.slice(1), addressOf);
   }
-  throw new BitslipError("bad-argument", `"${text}" is not a breakpoint. These are: ${EXAMPLES}`);
+  throw refusal(`. These are: ${EXAMPLES}`);
 }
 
 /** What `parseBreakpoint` reads. */

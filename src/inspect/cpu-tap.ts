@@ -1,4 +1,5 @@
 import type { Bench } from "../mos6502/bench.js";
+import type { Cause } from "../mos6502/core.js";
 import type { Bus, Cpu } from "../mos6502/cpu.js";
 import type { CpuId } from "./events.js";
 import { Kind } from "./signal.js";
@@ -6,6 +7,20 @@ import type { Tap } from "./tap.js";
 
 /** The CPU's DEVICE, for every page. Importing the name would bring the CPU along. */
 const NO_PAGES = new Int32Array(256).fill(-1);
+/** Spelled out for the same reason. The type checks the number. */
+const RESET: Cause.Reset = 2;
+const RESET_VECTOR = 0xfffc;
+
+export function isResetting({ cpu }: Bench): boolean {
+  return cpu.cause === RESET;
+}
+
+/** The instruction in progress, or the next. During a reset the CPU's own PC means nothing yet. */
+export function shownPc(bench: Bench): number {
+  const { cpu } = bench;
+  if (isResetting(bench)) return bench.peek(RESET_VECTOR) | (bench.peek(RESET_VECTOR + 1) << 8);
+  return cpu.betweenInstructions ? cpu.pc : cpu.instructionAddress;
+}
 
 /** Stands between a CPU and its bus. It ends the CPU's run after each cycle, so that the registers are always current. */
 export class CpuTap implements Bus {

@@ -1,18 +1,17 @@
 import { BitslipError, checkInteger } from "../base/error.js";
 import { type Runner, testPointsOf } from "../chips/test-points.js";
 import type { Device } from "../device/device.js";
-import type { SavedState } from "../device/saved-state.js";
 import type { Bench } from "../mos6502/bench.js";
 import { passes } from "./breakpoints.js";
-import type { BusMonitor } from "./bus/monitor.js";
-import type { CpuTap } from "./cpu-tap.js";
+import { type CpuTap, isResetting, shownPc } from "./cpu-tap.js";
 import type { CpuId, HeadEvent, Place } from "./events.js";
-import { History, type Subject } from "./history.js";
+import { History } from "./history.js";
 import { type Hit, Inspector } from "./inspector.js";
 import { checkRam, storeInRam } from "./ram.js";
 import { type RecordedPort, recordedPort } from "./recorded-port.js";
 import { Kind, placeOf, Signal } from "./signal.js";
 import { maySkim, needsHead, runWatchingOnly } from "./skim.js";
+import { type Snapshot, Snapshots } from "./snapshots.js";
 import { Passage } from "./tap.js";
 
 export type StepUnit = "cycle" | "instruction" | "routine" | "cell" | "byte" | "sync" | "turn";
@@ -37,7 +36,7 @@ export interface DebuggerOptions {
 }
 
 export interface CpuRegisters {
-  /** The instruction in progress, or the next. */
+  /** The instruction in progress, or the next. During a reset, the one that the vector leads to. */
   readonly pc: number;
   readonly a: number;
   readonly x: number;
@@ -46,17 +45,8 @@ export interface CpuRegisters {
   readonly p: number;
   readonly midInstruction: boolean;
   readonly jammed: boolean;
-}
-
-interface Snapshot {
-  readonly state: SavedState;
-  readonly passage: Passage;
-  readonly probeMemory: object;
-  readonly logCount: number;
-  readonly monitor: BusMonitor;
-  readonly busCount: number;
-  /** Whether the head was not being watched, so that `passage` and `probeMemory` are out of date. */
-  readonly isCold: boolean;
+  /** Given during the seven cycles of a reset. */
+  readonly resetting?: boolean;
 }
 
 const HISTORY_BYTES = 64 << 20;
@@ -72,6 +62,7 @@ const MAX_CYCLE = Number.MAX_SAFE_INTEGER;
 /** Runs a machine whose CPU is bitslip's, a cycle at a time, forwards and backwards. */
 export class Debugger extends Inspector {
   private readonly history: History<Snapshot>;
+  private readonly snapshots: Snapshots;
   private readonly runner: Runner;
   private moving = false;
   /** Where the last move ended, and the furthest that any has come. */
@@ -82,9 +73,6 @@ export class Debugger extends Inspector {
   private readonly hits: Hit[] = [];
   private positionBefore = 0;
   private focused: CpuId | undefined = undefined;
-  /** Whether the head has gone unwatched in the stretch that has just been run, and in any. */
-  private isCold = false;
-  private hasSkimmed = false;
 
   constructor(machine: Pick<Device, "save" | "restore">, options: DebuggerOptions = {}) {
     const maxBytes = checkInteger("historyBytes", options.historyBytes ?? HISTORY_BYTES, 0, MAX_CYCLE);
@@ -95,13 +83,12 @@ export class Debugger extends Inspector {
       );
     super(machine);
     this.runner = this.target.runner as Runner;
-    const subject: Subject<Snapshot> = {
-      cycle: () => this.cycle,
-      capture: () => this.capture(),
-      restore: (snapshot) => this.restore(snapshot),
-      giveInput: (lines) => this.target.serial?.pull(lines),
+    const { tap, cpuTaps, log, busLog } = this;
+    const onRestore = (): void => {
+      this.lastTick = 0;
     };
-    this.history = new History(subject, maxBytes);
+    this.snapshots = new Snapshots(this.runner, this.target, { tap, cpuTaps, log, busLog, onRestore });
+    this.history = new History(this.snapshots, maxBytes);
     this.begin();
   }
 
@@ -127,20 +114,19 @@ export class Debugger extends Inspector {
   /** Where the head is now. Between instructions, `pc` is that of the next. */
   get place(): Place {
     const signal = this.tap.locate(this.presentTick(), new Signal());
-    const cpu = this.target.bench?.cpu;
-    const host = this.target.host?.cpu;
-    if (cpu?.betweenInstructions) signal.pc = cpu.pc;
-    if (host?.betweenInstructions) signal.hostPc = host.pc;
+    const { bench, host } = this.target;
+    if (bench) signal.pc = shownPc(bench);
+    if (host) signal.hostPc = shownPc(host);
     return { ...placeOf(signal, this.target), cycle: this.cycle };
   }
 
   /** The CPU's registers, or undefined if a script is the host. */
   cpu(): CpuRegisters | undefined {
     if (!this.focus) return undefined;
-    const { cpu } = this.bench;
-    const { a, x, y, s, p, jammed, betweenInstructions } = cpu;
-    const pc = betweenInstructions ? cpu.pc : cpu.instructionAddress;
-    return { pc, a, x, y, s, p, midInstruction: !betweenInstructions, jammed };
+    const { bench } = this;
+    const { a, x, y, s, p, jammed, betweenInstructions } = bench.cpu;
+    const registers = { pc: shownPc(bench), a, x, y, s, p, midInstruction: !betweenInstructions, jammed };
+    return isResetting(bench) ? { ...registers, resetting: true } : registers;
   }
 
   /**
@@ -205,10 +191,13 @@ export class Debugger extends Inspector {
     });
   }
 
-  /** Goes back to the last hit of any breakpoint, also one that was set since. */
-  runBack(): Stop {
+  /**
+   * Goes back to the last hit of any breakpoint, also one that was set since. Given `cycles`, it goes no further than
+   * that, and the next call takes up the search from there.
+   */
+  runBack(cycles = MAX_CYCLE): Stop {
     return this.move(() => {
-      const stop = this.searchBack(undefined, 1, Infinity);
+      const stop = this.searchBack(undefined, 1, checkInteger("cycles", cycles, 0, MAX_CYCLE));
       return stop.reason === "step" ? this.stopAtHit() : stop;
     });
   }
@@ -311,7 +300,7 @@ export class Debugger extends Inspector {
 
   /** @internal Starts the history over. */
   protected begin(): void {
-    this.isCold = false;
+    this.snapshots.isCold = false;
     this.forgetPassage();
     this.history.startOver();
     this.leftCycle = this.latestCycle = this.cycle;
@@ -392,11 +381,11 @@ export class Debugger extends Inspector {
   private skim(toCycle: number): boolean {
     const { tap, hits, triggerKinds, cpuTaps, history } = this;
     const running = cpuTaps.filter(({ cpu }) => !cpu.jammed);
-    this.quiet = this.hasSkimmed = true;
+    this.quiet = this.snapshots.hasSkimmed = true;
     hits.length = 0;
     runWatchingOnly(triggerKinds, toCycle, this.runner, this.target.controller, cpuTaps);
-    this.isCold = !needsHead(triggerKinds);
-    if (this.isCold) this.forgetPassage();
+    this.snapshots.isCold = !needsHead(triggerKinds);
+    if (this.snapshots.isCold) this.forgetPassage();
     else tap.turnTo(this.presentTick());
     if (this.cycle >= history.dueCycle) history.follow();
     return hits.length > 0 || running.some(({ cpu }) => cpu.jammed);
@@ -419,13 +408,13 @@ export class Debugger extends Inspector {
     const limitCycle = Math.max(this.cycle - cycles, earliestCycle);
     const arrived = arrival ?? ((): boolean => this.hits.length > 0);
     let wanted = count;
-    for (let endCycle = this.cycle - 1; endCycle > limitCycle; ) {
+    for (let endCycle = this.cycle - 1; endCycle >= limitCycle && endCycle > earliestCycle; ) {
       this.history.loadAt(endCycle - 1);
       const firstCycle = this.cycle;
       const found: number[] = [];
       const skims = !arrival && maySkim(this.triggerKinds);
       // Bytes or a sync may have begun in the chapter before.
-      if (this.isCold && (!skims || needsHead(this.triggerKinds))) this.travel(firstCycle, true);
+      if (this.snapshots.isCold && (!skims || needsHead(this.triggerKinds))) this.travel(firstCycle, true);
       if (skims && !this.skimsToHit(endCycle)) {
         endCycle = firstCycle;
         continue;
@@ -434,7 +423,7 @@ export class Debugger extends Inspector {
       this.quiet = true;
       while (this.cycle < endCycle) {
         this.advance();
-        if (arrived()) found.push(this.cycle);
+        if (arrived() && this.cycle >= limitCycle) found.push(this.cycle);
       }
       if (found.length >= wanted) {
         this.travel(found[found.length - wanted] - shortCycles, true);
@@ -475,7 +464,7 @@ export class Debugger extends Inspector {
     runner.runTo(runner.cycle + 1);
     tap.turnTo(this.presentTick());
     for (let i = 0; i < cpuTaps.length; i++) cpuTaps[i].look();
-    this.isCold = false;
+    this.snapshots.isCold = false;
     if (runner.cycle >= this.history.dueCycle) this.history.follow();
     if (!this.quiet) this.tellHits();
   }
@@ -483,28 +472,5 @@ export class Debugger extends Inspector {
   private tellHits(): void {
     const { hits } = this;
     for (let i = 0; i < hits.length; i++) super.onHit({ ...hits[i], cycle: this.cycle });
-  }
-
-  private capture(): Snapshot {
-    const { runner, tap, log, busLog, target, isCold } = this;
-    runner.settle?.();
-    for (const each of this.cpuTaps) each.skip();
-    const probeMemory = { ...target.controller.probeMemory };
-    const bus = { monitor: tap.monitor.copy(), busCount: busLog.count };
-    return { state: runner.save(), passage: tap.passage.copy(), probeMemory, logCount: log.count, ...bus, isCold };
-  }
-
-  private restore({ state, passage, probeMemory, logCount, monitor, busCount, isCold }: Snapshot): void {
-    this.runner.restore(state);
-    this.tap.passage = passage.copy();
-    Object.assign(this.target.controller.probeMemory ?? {}, probeMemory);
-    this.log.moveTo(logCount);
-    // A skim logs less than a replay of it does, so the counts no longer agree.
-    if (this.hasSkimmed) this.log.clear();
-    this.tap.monitor = monitor.copy();
-    this.busLog.count = busCount;
-    this.isCold = isCold;
-    this.lastTick = 0;
-    for (const each of this.cpuTaps) each.skip();
   }
 }

@@ -2,7 +2,7 @@
 
 /** The machine, and all that watches it. */
 export interface Subject<Snapshot> {
-  readonly cycle: () => number;
+  cycle(): number;
   /** Plain data. Parts that never change may be shared between snapshots. */
   capture(): Snapshot;
   restore(snapshot: Snapshot): void;

@@ -10,6 +10,7 @@ import { finishInstruction } from "../mos6502/bench.js";
 import { disassemble, type Instruction } from "../mos6502/disassembler.js";
 import { systemFor } from "../systems/choose.js";
 import type { Programs, Rig, Roms, System } from "../systems/system.js";
+import type { Breakpoint } from "./breakpoints.js";
 import { Debugger, type Stop } from "./debugger.js";
 import type { CpuId } from "./events.js";
 import { checkRam, storeInRam } from "./ram.js";
@@ -140,16 +141,43 @@ export class Session extends Debugger {
     return this.target.host?.verdict;
   }
 
+  /** Whether the disk's notch or tab forbids writing. */
+  get writeProtected(): boolean {
+    return (this.rig.drive.disk ?? this.ejected).writeProtected;
+  }
+
+  /** An edit, so going back past it undoes it. The drive senses the change at once, as if the notch were taped. */
+  set writeProtected(on: boolean) {
+    const { drive } = this.rig;
+    if (on === this.writeProtected) return;
+    this.edit(() =>
+      this.target.controller.change((tick) => {
+        // What has been written so far falls under the old rule.
+        drive.mechanism.flush(tick);
+        (drive.disk ?? this.ejected).writeProtected = on;
+      }),
+    );
+  }
+
+  /** Why the head can never be there, if that is so. */
+  outOfReach({ track, head = 0 }: Partial<Position>): string | undefined {
+    const { min, max, step } = this.tracks;
+    if (track !== undefined && !(track >= min && track <= max && Number.isInteger(track / step)))
+      return `this drive has no track ${track}: they run from ${min} to ${max}, by ${step}`;
+    return head >= this.heads ? "this drive has only head 0" : undefined;
+  }
+
+  /** It refuses a position that is out of reach. */
+  override breakOn(breakpoint: Breakpoint): number {
+    const problem = breakpoint.kind === "position" && this.outOfReach(breakpoint);
+    if (problem) throw new BitslipError("bad-argument", problem);
+    return super.breakOn(breakpoint);
+  }
+
   /** Takes the machine over, holds the head there, and goes on until `angle` passes it at full speed. */
   seek({ track, head = 0, angle = 0 }: Seek): Stop {
-    const { min, max, step } = this.tracks;
-    if (!(track >= min && track <= max && Number.isInteger(track / step)))
-      throw new BitslipError(
-        "bad-argument",
-        `this drive has no track ${track}: they run from ${min} to ${max}, by ${step}`,
-      );
-    if (checkInteger("head", head, 0, 1) >= this.heads)
-      throw new BitslipError("bad-argument", "this drive has only head 0");
+    const problem = this.outOfReach({ track, head: checkInteger("head", head, 0, 1) });
+    if (problem) throw new BitslipError("bad-argument", problem);
     const wanted = (checkRange("angle", angle, 0, 360) * TURN) / 360;
     const { spindle } = this.rig.drive.mechanism;
     this.edit(() => this.rig.hold(track, head));

@@ -76,6 +76,11 @@ test("--break ends the listing at the hit, and --pulses shows each interval", ()
   expect(stdout).toMatch(/=52\n.*\nbreak on sync bytes 52/);
 });
 
+test("a breakpoint on a track that is out of reach never comes, and a warning says why", () => {
+  const run = bitslip(["trace", d64, "--track", "3", "--break", "track 99", "--cycles", "999", "--turns", "0.001"]);
+  expect([run.status, run.stderr]).toEqual([1, expect.stringContaining("this drive has no track 99")]);
+});
+
 test("names and metadata stay text", () => {
   const disk = markedDisk((writer) => writer.put(0x96, 8));
   const nasty = "x $end $var \x1b[2J";

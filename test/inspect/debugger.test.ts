@@ -29,6 +29,30 @@ store:  stx $0400
 test("our firmware stops on a header's first byte, steps back 1,000 cycles, and arrives at the same state", () =>
   checkHeaderStop());
 
+test("running back in slices of any length meets every hit that running forward met", () => {
+  const { debug, at } = debugging(
+    COUNTER.replace("jmp loop", "bne loop\n iny\n tya\n and #15\n bne loop\nrare: jmp loop"),
+  );
+  const start = debug.cycle;
+  debug.breakOn({ kind: "pc", address: at("rare") });
+  const hits = [1, 2, 3].map(() => debug.run(100_000).cycle);
+  debug.run(20_000);
+  const end = debug.cycle;
+  // The second slice ends just on a hit, and the third just after one.
+  for (const cycles of [60_000, 20_000, 19_999]) {
+    debug.goTo(end);
+    const met = [];
+    for (let stop = { reason: "cycles", cycle: end }; stop.reason !== "start"; ) {
+      const from = stop.cycle;
+      stop = debug.runBack(cycles);
+      expect(from - stop.cycle).toBeLessThanOrEqual(cycles);
+      if (stop.reason === "breakpoint") met.unshift(stop.cycle);
+      else expect(stop.cycle).toBe(Math.max(from - cycles, start));
+    }
+    expect(met).toEqual(hits);
+  }
+});
+
 describe("stepping", () => {
   test("goes by whole instructions, either way", () => {
     const { debug, at } = debugging(COUNTER);

@@ -148,6 +148,29 @@ test("breakpoints read back as they are written", () => {
   for (const text of ["", "track", "bytes 123", "sync < 4"]) expect(() => parseBreakpoint(text)).toThrow("is not a");
 });
 
+test("a bare address is hex if asked, and decimal otherwise; other numbers are always decimal", () => {
+  const read = (text, hexAddresses) => describeBreakpoint(parseBreakpoint(text, { hexAddresses }));
+  const typed = {
+    "pc 0503": "pc $0503",
+    C600: "pc $C600",
+    "c64 pc c000": "host pc $C000",
+    "pc 0x10": "pc $0010",
+    "write 300-3ff": "write $0300-$03FF",
+    "drive read $1C01": "drive read $1C01",
+    "M-E 0500": "command M-E $0500",
+    "B-E": "command B-E",
+    "register 13": "register 13",
+    "track 18 angle 90": "track 18 angle 90",
+    "sync > 40": "sync > 40",
+    "job read 18/10": "job read 18/10",
+  };
+  for (const [text, meaning] of Object.entries(typed)) expect(read(text, true)).toBe(meaning);
+  expect(read("pc 0503", false)).toBe("pc $01F7");
+  expect(() => read("pc C600", false)).toThrow("needs its $, as in $C600");
+  expect(() => read("pc 1e3", false)).toThrow("needs its $");
+  expect(() => read("pc 49152", true)).toThrow("end at $FFFF");
+});
+
 test("bitslip/inspect holds no chip", async () => {
   const { metafile } = await build({
     entryPoints: ["src/inspect/index.ts"],

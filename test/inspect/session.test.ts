@@ -134,3 +134,51 @@ test("stepping back undoes a write, a copy has the part that is in progress, and
   expect([session.currentDisk().isWritten(0), disk.isWritten(0)]).toEqual([false, false]);
   expect(() => session.seek({ track: 40 })).toThrow("from 0 to 39.75");
 });
+
+test.each([
+  ["1541", () => randomCommodoreDisk(1).disk],
+  ["Apple II", apple],
+])("%s: all through a reset, the PC is where the CPU will start", async (_, makeDisk) => {
+  const session = await openSession(makeDisk());
+  session.reset();
+  const [low, high] = session.memory(0xfffc, 2);
+  const pc = low + 256 * high;
+  for (let cycle = 0; cycle < 7; cycle++, session.step("cycle"))
+    expect([session.cpu(), session.place]).toMatchObject([{ pc, resetting: true }, { pc }]);
+  expect([session.cpu().pc, session.cpu().resetting, pc >= 0xc000]).toEqual([pc, undefined, true]);
+});
+
+test("a breakpoint where the head cannot go is refused", async () => {
+  const session = await openSession(randomCommodoreDisk(1).disk);
+  for (const track of [99, 0, 18.25])
+    expect(() => session.breakOn({ kind: "position", track })).toThrow(`no track ${track}: they run from 1 to 42.5`);
+  expect(() => session.breakOn({ kind: "position", head: 1 })).toThrow("only head 0");
+  expect(session.breakOn({ kind: "position", track: 42.5, head: 0 })).toBe(1);
+});
+
+test("write protection can be lifted and set, outlasts a reset, and is undone by going back", async () => {
+  const disk = new Disk({ medium: "apple-5.25", writeProtected: true });
+  const session = await openSession(disk);
+  const { includes, testRoms } = session.programs;
+  const { source } = testRoms.find(({ name }) => name === "apple-write-read");
+  const writes = (isProtected) => {
+    session.writeProtected = isProtected;
+    session.start(assemble(source, { include: (name) => includes[name] }));
+    session.fastForward(1_500_000);
+    expect(session.writeProtected).toBe(isProtected);
+    return session.currentDisk().isWritten(0);
+  };
+  expect([session.writeProtected, writes(true), writes(false), disk.writeProtected]).toEqual([true, false, true, true]);
+  session.writeProtected = true;
+  expect(session.currentDisk().writeProtected).toBe(true);
+  session.stepBack("cycle");
+  expect(session.writeProtected).toBe(false);
+});
+
+test("a 1541's CPU sees the notch change at once", async () => {
+  const session = await openSession(randomCommodoreDisk(1).disk);
+  const light = () => session.memory(0x1c00, 1)[0] & 0x10;
+  expect(light()).toBe(0x10);
+  session.writeProtected = true;
+  expect(light()).toBe(0);
+});

@@ -148,6 +148,7 @@ async function trace(path: string | undefined, options: Options): Promise<Report
     ],
     warnings: [
       ...begun.warnings,
+      ...(end?.warnings ?? []),
       ...(session.replay?.warnings ?? []),
       ...disk.warnings,
       ...misfit,
