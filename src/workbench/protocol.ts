@@ -1,6 +1,7 @@
 /** What passes between the page and its worker. All of it is plain data. */
 
 import type { Finding } from "../analyze/analyze.js";
+import type { Verdict } from "../analyze/verdict.js";
 import type { NamedFile } from "../base/archive.js";
 import type { ErrorCode } from "../base/error.js";
 import type { Picture } from "../chips/peripherals.js";
@@ -24,6 +25,8 @@ export interface PageSettings {
   readonly seed?: number;
   readonly entry?: string;
   readonly side?: "a" | "b";
+  /** A hash of these settings and of the files that they name. */
+  readonly launch?: string;
 }
 
 export interface Request {
@@ -53,6 +56,8 @@ export interface Query {
 /** The disk and the machine that it is in. */
 export interface Setup {
   readonly name: string;
+  /** Whether the disk is the demo's or an example's, and not a file of the user's. */
+  readonly isOurs: boolean;
   readonly facts: string;
   /** The one that has the disk, and all that could read it. */
   readonly controller: Named;
@@ -140,11 +145,22 @@ export interface DiskFrame {
   readonly unanalyzed: boolean;
   readonly surface?: SurfaceMap;
   readonly findings?: readonly Finding[];
+  readonly verdict?: Verdict;
   readonly detail?: TrackDetail;
 }
 
 export type Frame = MachineFrame &
   DiskFrame & { readonly setup?: Setup; readonly roms: readonly ShelvedRom[]; readonly warnings: readonly string[] };
+
+/** All that the worker has of a session. Only the worker looks into it. */
+export interface StoredDesk {
+  readonly session: unknown;
+  /** The large parts, by their ids. One that is stored already is undefined. */
+  readonly media: ReadonlyMap<string, unknown>;
+}
+
+/** Not `randomUUID`, which a page on a plain HTTP host lacks. */
+export const randomId = (): string => crypto.getRandomValues(new Uint32Array(3)).join("-");
 
 export interface Album {
   readonly name: string;

@@ -19,7 +19,7 @@ afterEach(async () => {
   expect(ui.faults).toEqual([]);
 });
 
-const screen = () => ui.page.locator("#screen").evaluate((canvas) => canvas.toDataURL());
+const screen = () => ui.picture("#screen");
 
 test("a C64 boots a disk, stops at the head and on a command, and steps back in either CPU", async () => {
   ui = await Driver.open(browser);
@@ -28,8 +28,7 @@ test("a C64 boots a disk, stops at the head and on a command, and steps back in 
   await ui.drop({ ...ROM_FILES, "mac.rom": new Uint8Array(0x10000).fill(7) });
   expect(await ui.text("#message")).toMatch(/k.bin is a C64's KERNAL.*Not needed: mac.rom/);
 
-  await ui.page.reload();
-  await ui.settle();
+  await ui.reload();
   await ui.click("#roms");
   expect(await ui.text("#shelved")).toMatch(/a 1541's ROM not given: 16384 bytes .*KERNAL k.bin/);
   await ui.press("Escape");
@@ -59,6 +58,12 @@ test("a C64 boots a disk, stops at the head and on a command, and steps back in 
   expect(await ui.text("#cpu")).toContain(`PC ${(KERNAL_LABELS.get("done") - 3).toString(16).toUpperCase()}`);
   await ui.press("Shift+Space");
   expect(await ui.cycle()).toBe(atStep);
+
+  await ui.press(" ", "u");
+  const computer = () => Promise.all([ui.cycle(), ui.text("#cpu"), ui.page.inputValue("#focus"), screen()]);
+  const before = await computer();
+  await ui.reload();
+  expect(await computer()).toEqual(before);
 });
 
 test("the screen takes keys and a joystick, and sent code can be saved", async () => {
@@ -129,6 +134,9 @@ test("the command serves its ROMs and a recording, which plays forwards and back
     await ui.breakOn("bytes D5 AA 96");
     await ui.press("Shift+Space");
     expect([await ui.text("#stop"), (await ui.cycle()) > first]).toEqual(["Stopped by: bytes D5 AA 96", true]);
+    const before = [await ui.cycle(), await ui.text("#registers")];
+    await ui.reload();
+    expect([await ui.cycle(), await ui.text("#registers")]).toEqual(before);
     await ui.click("#roms");
     expect(await ui.text("#shelved")).toContain("KERNAL k.bin");
     await ui.drop({ "c64.rec": "H c64 985248\nE 9\n" });

@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { type Browser, chromium, type Page } from "playwright-core";
+import { type Browser, type BrowserContext, chromium, type Page } from "playwright-core";
 
 export const STATIC_PAGE = pathToFileURL(resolve("dist/workbench/index.html")).href;
 
@@ -20,11 +20,22 @@ export class Driver {
   /** Console errors, uncaught exceptions, and requests for anything but the page's own origin. */
   readonly faults: string[] = [];
 
+  /** What the page has asked, and what the user says to the next questions. After those, it is no. */
+  readonly questions: string[] = [];
+  readonly answers: boolean[] = [];
+
   private constructor(readonly page: Page) {}
 
-  static async open(browser: Browser, url = STATIC_PAGE, width = 1280, height = 800): Promise<Driver> {
-    const page = await browser.newPage({ viewport: { width, height } });
+  /** A page of a browser has storage of its own. Those of one context share it, as tabs do. */
+  static async open(browser: Browser | BrowserContext, url = STATIC_PAGE, width = 1280, height = 800): Promise<Driver> {
+    const page = await browser.newPage();
+    await page.setViewportSize({ width, height });
     const driver = new Driver(page);
+    page.on("dialog", (dialog) => {
+      const isLeaving = dialog.type() === "beforeunload";
+      driver.questions.push(isLeaving ? "Leave?" : dialog.message());
+      return isLeaving || driver.answers.shift() ? dialog.accept() : dialog.dismiss();
+    });
     page.setDefaultTimeout(90_000);
     page.on("console", (message) => message.type() === "error" && driver.faults.push(message.text()));
     page.on("pageerror", (error) => driver.faults.push(String(error)));
@@ -41,14 +52,19 @@ export class Driver {
     await this.page.waitForSelector('body[aria-busy="false"]');
   }
 
-  async drop(files: Record<string, Uint8Array | string>): Promise<void> {
+  async reload(): Promise<void> {
+    await this.page.reload();
+    await this.settle();
+  }
+
+  async drop(files: Record<string, Uint8Array | string>, selector = "body"): Promise<void> {
     const encoded = Object.entries(files).map(([name, content]) => [name, Buffer.from(content).toString("base64")]);
-    await this.page.evaluate((entries) => {
+    await this.page.locator(selector).evaluate((target, entries) => {
       const dataTransfer = new DataTransfer();
       for (const [name, base64] of entries) {
         dataTransfer.items.add(new File([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))], name));
       }
-      document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+      target.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
     }, encoded);
     await this.settle();
   }
@@ -62,6 +78,11 @@ export class Driver {
 
   async click(selector: string): Promise<void> {
     await this.page.click(selector);
+    await this.settle();
+  }
+
+  async select(selector: string, value: string): Promise<void> {
+    await this.page.selectOption(selector, value);
     await this.settle();
   }
 
@@ -83,6 +104,15 @@ export class Driver {
   /** With runs of white space as one space. */
   async text(selector: string): Promise<string> {
     return (await this.page.innerText(selector)).replace(/\s+/g, " ").trim();
+  }
+
+  /** A canvas's pixels, to compare. */
+  picture(selector: string): Promise<string> {
+    return this.page.locator(selector).evaluate((canvas: HTMLCanvasElement) => canvas.toDataURL());
+  }
+
+  async screenshot(name: string): Promise<void> {
+    await this.page.screenshot({ path: `.cache/screenshots/${name}.png` });
   }
 
   async cycle(): Promise<number> {

@@ -14,30 +14,13 @@ import { scpFile, scpTurn } from "../support/mfm.js";
 import { macHighDensityImage } from "../support/sony.js";
 import { startWorkbench } from "../support/workbench.js";
 import { Driver, launch } from "./driver.js";
+import { WRITE_SECTOR } from "./programs.js";
 
 const browser = await launch();
 const file = scratch();
 const demo = saveDisk(demoDisk(), "g64", { lossy: true });
 const blankD64 = new Uint8Array(174_848);
 const SCREENSHOTS = ".cache/screenshots";
-const WRITE_SECTOR = `
-        .include "jobs.inc"
-        .org $0500
-        lda #$2A
-        sta BUFFERS
-        lda #3
-        sta job_track
-        lda #4
-        sta job_sector
-        lda #JOB_SEEK
-        jsr job
-        lda #JOB_WRITE
-        jsr job
-pass:   jmp pass
-job:    sta job_code
-@wait:  lda job_code
-        bmi @wait
-        rts`;
 let ui: Driver;
 
 afterAll(() => browser.close());
@@ -46,10 +29,8 @@ afterEach(async () => {
   expect(ui.faults).toEqual([]);
 });
 
-/** A canvas's pixels, to compare. */
-const pictureOf = (selector: string) => ui.page.locator(selector).evaluate((canvas) => canvas.toDataURL());
 const machine = async () =>
-  Promise.all([...["#clock", "#place", "#registers"].map((id) => ui.text(id)), pictureOf("#strip")]);
+  Promise.all([...["#clock", "#place", "#registers"].map((id) => ui.text(id)), ui.picture("#strip")]);
 
 describe("from file://", () => {
   beforeEach(async () => {
@@ -76,7 +57,7 @@ describe("from file://", () => {
 
   test("drop a disk, set a breakpoint, run, step back", async () => {
     await ui.drop({ "Disk É.D64.gz": gzipSync(blankD64) });
-    expect(await ui.text("#findings")).toBe("No sign of copy protection.");
+    expect(await ui.text("#verdict")).toBe("No sign of copy protection.");
     await ui.breakOn("track 1 angle 200");
     await ui.press(" ");
     expect(await ui.text("#breakpoints .hit span")).toBe("track 1 angle 200");
@@ -96,13 +77,13 @@ describe("from file://", () => {
 
   test("while it runs, the disk turns and the page answers", async () => {
     await ui.drop({ "blank.d64": blankD64 });
-    const [cycle, disk] = [await ui.cycle(), await pictureOf("#disk")];
+    const [cycle, disk] = [await ui.cycle(), await ui.picture("#disk")];
     await ui.page.click("#run");
     await expect.poll(() => ui.cycle(), { timeout: 60_000 }).toBeGreaterThan(cycle + 100_000);
     expect(await ui.text("#run")).toBe("Pause");
     await ui.press(" ");
     expect([await ui.text("#run"), await ui.text("#stop")]).toEqual(["Run", "Paused"]);
-    expect(await pictureOf("#disk")).not.toBe(disk);
+    expect(await ui.picture("#disk")).not.toBe(disk);
   });
 
   test("a finding, a key or a click on the disk moves the head", async () => {
@@ -115,9 +96,9 @@ describe("from file://", () => {
     await ui.page.mouse.click(x + width / 2 + Math.min(width, height) * 0.465, y + height / 2);
     await ui.settle();
     expect([await track(), await ui.text("#place")]).toEqual(["1", expect.stringMatching(/^2(09|1[01])\./)]);
-    const strip = await pictureOf("#strip");
+    const strip = await ui.picture("#strip");
     await ui.press("-");
-    expect(await pictureOf("#strip")).not.toBe(strip);
+    expect(await ui.picture("#strip")).not.toBe(strip);
   });
 
   test("drive code writes a sector, and the download has it", async () => {
@@ -182,22 +163,18 @@ describe("from file://", () => {
 
   test("every controller that suits a disk is offered, and takes the disk where it is", async () => {
     const offered = async () => (await ui.page.locator("#via option").allInnerTexts()).slice(1);
-    const switchTo = async (id) => {
-      await ui.page.selectOption("#via", id);
-      await ui.settle();
-    };
     await ui.drop({ "mac.img": macHighDensityImage() });
     expect([await ui.text("#hardware"), await offered()]).toEqual(["SWIM", ["data separator"]]);
     await ui.press("]", "]");
-    await switchTo("separator");
+    await ui.select("#via", "separator");
     expect([await ui.text("#hardware"), await offered()]).toEqual(["data separator", ["SWIM"]]);
     expect(await ui.text("#stop")).toBe("Holding the head on track 2");
 
     await ui.drop({ "blank.do": new Uint8Array(143_360) });
     expect(await offered()).toEqual(["IWM", "SWIM"]);
-    await switchTo("swim");
-    await ui.page.selectOption("#examples", "autosync");
-    await ui.settle();
+    await ui.select("#via", "swim");
+    ui.answers.push(true);
+    await ui.select("#examples", "autosync");
     await ui.click("#assemble");
     expect([await ui.text("#hardware"), await ui.text("#stop")]).toEqual(["SWIM", "Stopped by: pc pass"]);
     await ui.page.screenshot({ path: ".cache/screenshots/controllers.png" });
@@ -208,8 +185,8 @@ describe("from file://", () => {
 
   test("a test ROM comes with its disk, and passes", async () => {
     await ui.drop({ "blank.do": new Uint8Array(143_360) });
-    await ui.page.selectOption("#examples", "e7-bit-slip");
-    await ui.settle();
+    ui.answers.push(true);
+    await ui.select("#examples", "e7-bit-slip");
     await ui.click("#assemble");
     expect([await ui.text("#name"), await ui.text("#stop")]).toEqual(["e7-bit-slip", "Stopped by: pc pass"]);
   });

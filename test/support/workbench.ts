@@ -11,5 +11,7 @@ export async function startWorkbench(args: string[], cwd?: string) {
   const [output] = await Promise.race([once(child.stdout, "data"), once(child, "exit")]);
   const [url] = /http:[^\s"]+/.exec(String(output)) ?? [];
   if (!url) throw new Error(`the workbench did not start: ${output}`);
-  return { url, output: String(output), stop: () => void child.kill() };
+  /** It resolves once the port is free again. */
+  const stop = () => new Promise<unknown>((done) => (child.kill() ? child.once("exit", done) : done(undefined)));
+  return { url, output: String(output), stop };
 }

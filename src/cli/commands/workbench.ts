@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { basename, join } from "node:path";
 import type { Command } from "commander";
 import { zipSync } from "fflate";
@@ -19,6 +20,9 @@ const PAGE = join(__dirname, "../workbench/index.html");
 
 /** A browser keeps what a page stores by its address, so the page remembers its ROMs only while that stays the same. */
 const USUAL_PORT = 41541;
+
+/** A fixed one, so that the same capture makes the same zip. */
+const ZIP_TIME = "2000-01-01";
 
 interface Options extends ImageOptions, RomOptions {
   port?: number;
@@ -50,15 +54,11 @@ async function workbench(path: string | undefined, options: Options): Promise<vo
     return found ? [[rom.id, served(`rom-${rom.id}`, found)]] : [];
   });
   const recording = replay === undefined ? undefined : served("replay", await checkedRecording(replay, path, options));
-  const settings = JSON.stringify({
-    file,
-    replay: recording,
-    roms: Object.fromEntries(roms),
-    ownDos,
-    seed,
-    entry,
-    side,
-  });
+  const given = { file, replay: recording, roms: Object.fromEntries(roms), ownDos, seed, entry, side };
+  // The page brings a session back only if it began in the same way, so a file that has changed since is opened anew.
+  const launch = createHash("sha256").update(JSON.stringify(given));
+  for (const { body } of documents.values()) launch.update(body);
+  const settings = JSON.stringify({ ...given, launch: launch.digest("hex") });
   const page = Buffer.from(readInput(PAGE))
     .toString()
     .replace('data-settings=""', () => `data-settings="${encodeURIComponent(settings)}"`);
@@ -83,5 +83,5 @@ function checkedFile(path: string, options: ImageOptions): NamedFile {
   about(path, () => identify(files, options));
   if (files.length === 1) return files[0];
   const entries = Object.fromEntries(files.map(({ name, bytes }) => [name, bytes]));
-  return { name: basename(path), bytes: zipSync(entries, { level: 0 }) };
+  return { name: basename(path), bytes: zipSync(entries, { level: 0, mtime: ZIP_TIME }) };
 }

@@ -6,7 +6,7 @@ import { plain } from "../../base/text.js";
 import type { Choices, Setup } from "../protocol.js";
 import { showComputer } from "./computer-view.js";
 import { byId, offerFile, onClick, setText } from "./dom.js";
-import { isEdited, loadSource, setSource } from "./editor.js";
+import { openSource } from "./editor.js";
 import { call } from "./link.js";
 import { complain, type Remedy, tell } from "./notice.js";
 import { rememberRom } from "./rom-store.js";
@@ -51,8 +51,8 @@ export function addFiles(): void {
     event.preventDefault();
     act(() => openChosen(files));
   });
+  format.addEventListener("change", () => format.blur());
   onClick("download", () => act(() => download(false)));
-  addEventListener("beforeunload", (event) => (scene().unsaved || isEdited()) && event.preventDefault());
 }
 
 export async function openFiles(files: readonly NamedFile[], choices: Choices = new Map()): Promise<void> {
@@ -79,7 +79,7 @@ export async function openFiles(files: readonly NamedFile[], choices: Choices = 
       notes.push("This browser lets the page store nothing, so the ROMs last only until it is closed.");
     if (kind === "recording" && scene().setup.hasBus) showTab("bus");
     if (album) playAlbum(album);
-    if (source && setSource(source)) await loadSource(false);
+    if (source) notes.push(...(await openSource(source)));
     if (opened.hasBooted) showComputer();
   }
   tell(notes, offer);

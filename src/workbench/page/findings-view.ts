@@ -1,6 +1,6 @@
 import { plain } from "../../base/text.js";
 import { byNumber, markName, placeName } from "../../draw/marks.js";
-import { byId, make, onClick } from "./dom.js";
+import { byId, make, onClick, setText } from "./dom.js";
 import { call } from "./link.js";
 import { act, addView, type Scene, scene } from "./screen.js";
 import { frameOnHead } from "./strip-view.js";
@@ -13,14 +13,13 @@ const CELLS_IN = 48;
 export function addFindingsView(): void {
   let shown: Marks | undefined;
   addView({
-    show({ marks, surface, unanalyzed }): void {
+    show({ marks, verdict, surface, unanalyzed }): void {
       byId("analyze").hidden = !unanalyzed;
       if (marks === shown) return;
       shown = marks;
-      const items = byNumber(marks).map((group) => itemFor(group, surface.heads));
-      byId("findings").replaceChildren(
-        ...(items.length > 0 ? items : [make("li", "dim", "No sign of copy protection.")]),
-      );
+      setText("verdict", plain(verdict.summary));
+      byId("verdict").className = verdict.kind;
+      byId("findings").replaceChildren(...byNumber(marks).map((group) => itemFor(group, surface.heads)));
     },
   });
   onClick("analyze", () => act(() => call("analyze")));

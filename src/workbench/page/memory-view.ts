@@ -1,6 +1,7 @@
 import { hex } from "../../base/bytes.js";
 import { Changes } from "./changes.js";
 import { byId, dim, fillWith, make, onEnter, rowsIn } from "./dom.js";
+import { keep } from "./keeper.js";
 import { call } from "./link.js";
 import { act, addView, refresh } from "./screen.js";
 
@@ -19,6 +20,7 @@ export function addMemoryView(): void {
     refresh();
   };
   moveTo(0x600);
+  keep("address", { save: () => address, restore: moveTo });
 
   addView({
     query: () => ({ memoryAddress: address, memoryBytes: rowsIn("memory") * columns() }),
@@ -36,6 +38,12 @@ export function addMemoryView(): void {
       fillWith(list, rows);
     },
   });
-  onEnter("address", (line) => act(async () => moveTo(await call("examine", line))));
+  onEnter("address", (line) =>
+    act(async () => {
+      moveTo(await call("examine", line));
+      // So that Space runs at once.
+      box.blur();
+    }),
+  );
   list.addEventListener("wheel", ({ deltaY }) => moveTo(address + Math.sign(deltaY) * columns()), { passive: true });
 }

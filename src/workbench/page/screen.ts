@@ -2,12 +2,15 @@
 import type { Finding } from "../../analyze/analyze.js";
 import { type NumberedMark, numbered } from "../../draw/marks.js";
 import type { Frame, Query } from "../protocol.js";
+import { byId } from "./dom.js";
 import { call } from "./link.js";
 import { complain, dismiss } from "./notice.js";
 
 /** The latest frame, with the parts that earlier ones brought. */
 export type Scene = Frame &
-  Required<Pick<Frame, "setup" | "surface" | "detail">> & { readonly marks: readonly (Finding & NumberedMark)[] };
+  Required<Pick<Frame, "setup" | "surface" | "detail" | "verdict">> & {
+    readonly marks: readonly (Finding & NumberedMark)[];
+  };
 
 export interface View {
   /** Its part of what to ask the worker for. */
@@ -15,11 +18,17 @@ export interface View {
   show(scene: Scene): void;
 }
 
+/** Work that is over sooner than this goes unmentioned. */
+const SLOW_MS = 300;
+
 const views: View[] = [];
 let latest: Scene | undefined;
 let isWanted = false;
 let isLooking = false;
 let actions = 0;
+let chores = 0;
+let afterAction: (() => void) | undefined;
+let slowTimer: ReturnType<typeof setTimeout> | undefined;
 
 export function addView(view: View): void {
   views.push(view);
@@ -67,22 +76,47 @@ export async function refresh(): Promise<void> {
 /** Does something that the user asked for, shows any error, and looks again. */
 export async function act(work: () => unknown): Promise<void> {
   dismiss();
-  actions++;
+  if (actions++ === 0) slowTimer = setTimeout(() => showSlow(true), SLOW_MS);
   showBusy();
   try {
     await work();
   } catch (error) {
     complain(error);
   }
-  actions--;
+  if (--actions === 0) {
+    clearTimeout(slowTimer);
+    showSlow(false);
+  }
+  afterAction?.();
   await refresh();
+}
+
+export function afterActions(handler: () => void): void {
+  afterAction = handler;
+}
+
+/** For work that the user did not ask for, and need not hear of. */
+export async function holdBusy(chore: () => Promise<void>): Promise<void> {
+  chores++;
+  showBusy();
+  try {
+    await chore();
+  } finally {
+    chores--;
+    showBusy();
+  }
 }
 
 export function isActing(): boolean {
   return actions > 0;
 }
 
+/** It takes the status's place, which is out of date until the work is done. */
+function showSlow(isSlow: boolean): void {
+  byId("work").hidden = !isSlow;
+  byId("stop").hidden = isSlow;
+}
+
 function showBusy(): void {
-  document.body.classList.toggle("working", actions > 0);
-  document.body.ariaBusy = String(actions > 0 || isLooking);
+  document.body.ariaBusy = String(actions > 0 || chores > 0 || isLooking);
 }

@@ -19,7 +19,10 @@ const song = byId<HTMLSelectElement>("song");
 const rate = byId<HTMLSelectElement>("song-rate");
 const slider = byId<HTMLInputElement>("song-place");
 const scopes = VOICE_NAMES.map(() => make("canvas", false));
-const muted = VOICE_NAMES.map(() => false);
+const mutes = scopes.map((scope, voice) =>
+  Object.assign(make("button", false, scope), { title: `Mute ${VOICE_NAMES[voice]}`, ariaPressed: "false" }),
+);
+const isMuted = (button: HTMLElement): boolean => button.ariaPressed === "true";
 /** There while a song plays. Closing it ends that song's loops. */
 let audio: AudioContext | undefined;
 let isDragging = false;
@@ -30,20 +33,19 @@ export function playAlbum({ name, isContainer, songCount }: Album): void {
   song.hidden = songCount === 1;
   rate.hidden = !isContainer;
   byId("song-panel").hidden = false;
-  play(0);
+  playAnew();
 }
 
 export function addSongView(): void {
-  for (const [voice, scope] of scopes.entries()) {
-    const button = Object.assign(make("button", false, scope), { title: `Mute ${VOICE_NAMES[voice]}` });
+  for (const button of mutes) {
     button.addEventListener("click", () => {
-      muted[voice] = !muted[voice];
-      button.ariaPressed = String(muted[voice]);
+      button.ariaPressed = String(!isMuted(button));
     });
-    byId("scopes").append(button);
   }
+  byId("scopes").append(...mutes);
   onClick("play", () => (audio?.state === "running" ? stop() : play(slider.valueAsNumber)));
-  for (const list of [song, rate]) list.addEventListener("change", () => play(0));
+  song.addEventListener("change", playAnew);
+  rate.addEventListener("change", () => play(0));
   slider.addEventListener("input", () => {
     isDragging = true;
   });
@@ -59,6 +61,12 @@ function stop(): void {
   audio?.close();
   audio = undefined;
   setText("play", "Play");
+}
+
+/** Another song begins with all its voices. */
+function playAnew(): void {
+  for (const button of mutes) button.ariaPressed = "false";
+  play(0);
 }
 
 function play(seconds: number): void {
@@ -96,7 +104,7 @@ async function feed(own: AudioContext, queue: Queued[]): Promise<void> {
       slider.value = "0";
     } else if (isDone || endTime > own.currentTime + AHEAD_SECONDS) await new Promise((wake) => setTimeout(wake, 50));
     else {
-      const chunk = await call("render", CHUNK_SAMPLES, muted);
+      const chunk = await call("render", CHUNK_SAMPLES, mutes.map(isMuted));
       if (own !== audio) return;
       const buffer = own.createBuffer(1, CHUNK_SAMPLES, own.sampleRate);
       buffer.copyToChannel(chunk.mix, 0);

@@ -1,5 +1,6 @@
 /** Tabs within a panel. The button NAME-tab shows the elements of its panel whose data-tab is NAME. */
 import { byId } from "./dom.js";
+import { keep, store } from "./keeper.js";
 import { refresh } from "./screen.js";
 
 export function addTabs(): void {
@@ -7,6 +8,10 @@ export function addTabs(): void {
     for (const button of list.children) button.addEventListener("click", () => showTab(nameOf(button)));
     showTab(nameOf(list.children[0]));
   }
+  keep("tabs", {
+    save: () => Array.from(document.querySelectorAll("[role=tab][aria-selected=true]"), nameOf),
+    restore: (names) => names.filter((name) => byId(`${name}-tab`)).forEach(showTab),
+  });
 }
 
 export function showTab(name: string): void {
@@ -14,6 +19,7 @@ export function showTab(name: string): void {
   for (const button of panel.querySelectorAll("[role=tab]")) button.ariaSelected = String(nameOf(button) === name);
   for (const part of panel.querySelectorAll<HTMLElement>("[data-tab]"))
     part.classList.toggle("off", part.dataset.tab !== name);
+  store();
   refresh();
 }
 

@@ -3,7 +3,8 @@
 import { plain } from "../../base/text.js";
 import { grouped } from "../../draw/pen.js";
 import type { StepUnit } from "../../inspect/debugger.js";
-import { byId, onClick, setText } from "./dom.js";
+import { byId, onClick, onEnter, setText } from "./dom.js";
+import { keep } from "./keeper.js";
 import { call } from "./link.js";
 import { dismiss } from "./notice.js";
 import { act, addView, isActing, scene } from "./screen.js";
@@ -45,8 +46,17 @@ export function addTransport(): void {
   onClick("run-back", runBack);
   onClick("step", () => step(false));
   onClick("step-back", () => step(true));
-  speed.addEventListener("change", () => call("setSpeed", Number(speed.value)));
+  const sendSpeed = (): Promise<void> => call("setSpeed", Number(speed.value));
+  speed.addEventListener("change", () => act(sendSpeed));
+  keep("transport", {
+    save: () => ({ unit: unit.value, speed: speed.value }),
+    restore(stored): void {
+      [unit.value, speed.value] = [stored.unit, stored.speed];
+      sendSpeed();
+    },
+  });
   track.addEventListener("change", () => track.reportValidity() && seek(track.valueAsNumber));
+  onEnter("track", () => track.reportValidity() && track.blur());
   document.addEventListener("keydown", onKey);
   // After the mouse has used a button, Space must run, and not press that button again.
   document.addEventListener(
@@ -63,7 +73,10 @@ function onKey(event: KeyboardEvent): void {
     dismiss();
     return;
   }
-  const isTaken = target.matches("input, textarea, select") || (event.key === " " && target.matches("button"));
+  // A number has no use for a space, and the box keeps the focus after a click on its arrows.
+  if (event.key === " " && target === track && track.checkValidity()) track.blur();
+  const focused = document.activeElement ?? target;
+  const isTaken = focused.matches("input, textarea, select") || (event.key === " " && focused.matches("button"));
   // AltGr, which some keyboards need for brackets, counts as Ctrl and Alt together.
   if (isTaken || event.metaKey || (event.ctrlKey !== event.altKey && !/[[\]]/.test(event.key))) return;
   const action = actionOf(event);

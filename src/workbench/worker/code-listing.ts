@@ -6,10 +6,22 @@ import type { CodeLine } from "../protocol.js";
 
 const FIRST_ROM_ADDRESS = 0xc000;
 
+/** What a listing needs of a program. */
+export interface Labels {
+  readonly origin: number;
+  readonly symbols: { name: string; value: number }[];
+  /** Of its instructions. */
+  readonly addresses: number[];
+}
+
+export function labelsOf({ origin, symbols, lines }: Program): Labels {
+  return { origin, symbols: Array.from(symbols, ([name, value]) => ({ name, value })), addresses: [...lines.keys()] };
+}
+
 export class CodeListing {
+  labels: Labels | undefined;
   private readonly session: Session;
   private readonly romSymbols: readonly [string, number][];
-  private program: Program | undefined;
   private values = new Map<string, number>();
   /** Not those of page zero, where a constant could pass for an address. */
   private names = new Map<number, string>();
@@ -19,12 +31,12 @@ export class CodeListing {
     this.session = session;
     // A ROM's names for RAM would be wrong for a program that is loaded there.
     this.romSymbols = Object.entries(romSymbols).filter(([, value]) => value >= FIRST_ROM_ADDRESS);
-    this.setProgram(undefined);
+    this.setLabels(undefined);
   }
 
-  setProgram(program: Program | undefined): void {
-    const symbols = [...this.romSymbols, ...(program?.symbols ?? [])];
-    this.program = program;
+  setLabels(labels: Labels | undefined): void {
+    const symbols = [...this.romSymbols, ...(labels?.symbols.map(({ name, value }) => [name, value] as const) ?? [])];
+    this.labels = labels;
     this.values = new Map(symbols);
     this.names = new Map(symbols.flatMap(([name, value]) => (value > 0xff ? [[value, name]] : [])));
   }
@@ -48,8 +60,8 @@ export class CodeListing {
 
   /** Where to begin so as to come to `pc` in `rows` at most. From further back, a wrong start has time to fall in step. */
   private leadUpTo(pc: number, rows: number): number {
-    const { origin = 0, lines = new Map() } = this.program ?? {};
-    for (let from = Math.max(pc - 3 * rows - 8, lines.has(pc) ? origin : 0); from < pc; from++) {
+    const first = this.labels?.addresses.includes(pc) ? this.labels.origin : 0;
+    for (let from = Math.max(pc - 3 * rows - 8, first); from < pc; from++) {
       const addresses = this.session.disassemble(from, pc - from + 1).map(({ address }) => address);
       const row = addresses.indexOf(pc);
       if (row >= 0) return addresses[Math.max(row - rows, 0)];

@@ -1,6 +1,7 @@
 /** A debugging session as the page sees it: running by itself, with named breakpoints and a program's labels. */
 import { hex } from "../../base/bytes.js";
 import { BitslipError } from "../../base/error.js";
+import * as state from "../../base/state.js";
 import { describeBreakpoint, parseBreakpoint } from "../../inspect/breakpoint-text.js";
 import type { Breakpoint } from "../../inspect/breakpoints.js";
 import { busLines } from "../../inspect/bus/listing.js";
@@ -9,8 +10,10 @@ import type { CpuId } from "../../inspect/events.js";
 import type { Seek, Session } from "../../inspect/session.js";
 import type { StartUp } from "../../inspect/start-up.js";
 import type { Program } from "../../mos6502/assembler.js";
+import type { TestRom } from "../../mos6502/bench.js";
+import type { Programs } from "../../systems/system.js";
 import type { MachineFrame, Query } from "../protocol.js";
-import { CodeListing } from "./code-listing.js";
+import { CodeListing, labelsOf } from "./code-listing.js";
 import { KeyQueue } from "./key-queue.js";
 import { logOf } from "./log.js";
 import type { Pacer } from "./pacer.js";
@@ -21,6 +24,24 @@ interface NamedBreakpoint {
   /** Whether it was set for a program's verdict, and goes with that program. */
   readonly isVerdict?: boolean;
 }
+
+const CPU = state.oneOf("drive", "host");
+
+/** What the user has added to a machine, as it is stored. */
+export const NOTES = state.record({
+  focus: state.optional(CPU),
+  breakpoints: state.list(state.record({ line: state.text, text: state.text, isVerdict: state.bool })),
+  programs: state.list(
+    state.record({
+      cpu: CPU,
+      origin: state.u16,
+      symbols: state.list(state.record({ name: state.text, value: state.real(-Infinity, Infinity) })),
+      addresses: state.list(state.count),
+    }),
+  ),
+});
+
+type Notes = state.StateOf<typeof NOTES>;
 
 /** How far back the page's list of the bus goes. */
 const BUS_EVENTS = 1000;
@@ -43,13 +64,46 @@ export class LiveSession {
     this.listings = new Map(session.cpuIds.map((id, i) => [id, new CodeListing(session, i === 0 ? romSymbols : {})]));
     pacer.stop();
     if (!before?.session.system.media.some((medium) => session.system.media.includes(medium))) return;
-    for (const named of before.breakpoints.values()) {
-      try {
-        if (!named.isVerdict) this.add(named);
-      } catch (error) {
-        if (!(error instanceof BitslipError)) throw error;
-      }
-    }
+    for (const named of before.breakpoints.values()) if (!named.isVerdict) this.addIfItFits(named);
+  }
+
+  /** It refuses, with the reason, where no code can be loaded. */
+  get programs(): Programs {
+    const { programs, system, replay } = this.session;
+    if (replay)
+      throw new BitslipError(
+        "unsupported",
+        `a recording is the host: switch to the ${system.controller.name} alone first`,
+      );
+    if (programs) return programs;
+    throw new BitslipError(
+      "unsupported",
+      `the ${system.controller.name} that reads this disk has no 6502: open a Commodore or a 5.25-inch Apple disk first`,
+    );
+  }
+
+  get examples(): TestRom[] {
+    const { programs, replay } = this.session;
+    return programs && !replay ? [...programs.examples, ...programs.testRoms] : [];
+  }
+
+  get notes(): Notes {
+    return {
+      focus: this.session.focus,
+      breakpoints: Array.from(this.breakpoints.values(), ({ breakpoint, text, isVerdict = false }) => ({
+        line: describeBreakpoint(breakpoint),
+        text,
+        isVerdict,
+      })),
+      programs: Array.from(this.listings).flatMap(([cpu, { labels }]) => (cpu && labels ? { cpu, ...labels } : [])),
+    };
+  }
+
+  set notes({ focus, breakpoints, programs }: Notes) {
+    if (focus && this.listings.has(focus)) this.session.focus = focus;
+    for (const { cpu, ...labels } of programs) this.listings.get(cpu)?.setLabels(labels);
+    for (const { line, ...named } of breakpoints) this.addIfItFits({ ...named, breakpoint: parseBreakpoint(line) });
+    this.pause("Paused where you left off");
   }
 
   run(): void {
@@ -216,8 +270,17 @@ export class LiveSession {
     );
   }
 
+  private addIfItFits(named: NamedBreakpoint): void {
+    try {
+      this.add(named);
+    } catch (error) {
+      if (!(error instanceof BitslipError)) throw error;
+    }
+  }
+
   private setProgram(program: Program | undefined): void {
-    for (const listing of this.listings.values()) listing.setProgram(listing === this.listing ? program : undefined);
+    for (const listing of this.listings.values())
+      listing.setLabels(program && listing === this.listing ? labelsOf(program) : undefined);
     for (const [id, { isVerdict }] of this.breakpoints) if (isVerdict) this.clear(id);
     for (const label of ["pass", "fail"]) {
       const address = program?.symbols.get(label);

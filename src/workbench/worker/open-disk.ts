@@ -1,5 +1,6 @@
 /** The disk in the machine: its pictures and findings, what the page has yet to hear of them, and its download. */
 import { analyze, type Finding } from "../../analyze/analyze.js";
+import { verdictOf } from "../../analyze/verdict.js";
 import { extensionOf } from "../../base/archive.js";
 import type { Bytes } from "../../base/bytes.js";
 import type { Disk, Position } from "../../disk/disk.js";
@@ -21,17 +22,21 @@ const LAST_COMMON_TRACK = 39;
 
 export class OpenDisk {
   readonly name: string;
+  /** Whether it is the demo's or an example's. */
+  readonly isOurs: boolean;
   readonly encoding: Encoding;
   disk: Disk;
-  private saved: Disk;
+  /** Undefined if it is not known what the last download held. */
+  private saved: Disk | undefined;
   private analyzed: Disk;
   /** What the page has not been sent, and what it has. */
   private findings: readonly Finding[] | undefined;
   private drawn: Disk | undefined;
   private detailed: (Position & { readonly content?: Track }) | undefined;
 
-  constructor(name: string, disk: Disk) {
+  constructor(name: string, disk: Disk, isOurs = false) {
     this.name = name;
+    this.isOurs = isOurs;
     this.encoding = encodingOf(disk);
     this.disk = this.saved = this.analyzed = disk;
     this.analyze();
@@ -58,6 +63,15 @@ export class OpenDisk {
     return [...new Set([own.find((each) => each === extensionOf(this.name)) ?? own[0] ?? others[0], ...others])];
   }
 
+  /** Whether it has changed since it was last downloaded. */
+  get unsaved(): boolean {
+    return !this.saved || !haveSameTracks(this.disk, this.saved);
+  }
+
+  markUnsaved(): void {
+    this.saved = undefined;
+  }
+
   update(disk: Disk): void {
     if (!haveSameTracks(disk, this.disk)) this.disk = disk;
   }
@@ -82,9 +96,9 @@ export class OpenDisk {
     const isDetailed = detailed?.track === track && detailed.head === head && detailed.content === content;
     [this.findings, this.drawn, this.detailed] = [undefined, disk, { track, head, content }];
     return {
-      unsaved: !haveSameTracks(disk, this.saved),
+      unsaved: this.unsaved,
       unanalyzed: !haveSameTracks(disk, this.analyzed),
-      ...(findings && { findings }),
+      ...(findings && { findings, verdict: verdictOf(findings) }),
       ...(disk !== drawn && { surface: mapSurface(disk, encoding) }),
       ...(!isDetailed && { detail: trackDetail(disk, { track, head }, encoding) }),
     };

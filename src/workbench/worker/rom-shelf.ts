@@ -2,7 +2,7 @@
 import type { NamedFile } from "../../base/archive.js";
 import { ROMS } from "../../systems/choose.js";
 import { findRom, isRom, whyNot } from "../../systems/find-roms.js";
-import type { Roms, System, SystemRom } from "../../systems/system.js";
+import type { SystemRom } from "../../systems/system.js";
 import type { ShelvedRom } from "../protocol.js";
 
 const MAX_NAMED = 4;
@@ -37,8 +37,9 @@ export class RomShelf {
     return { filled: found.map(({ rom }) => rom), notes };
   }
 
-  romsFor({ roms = [] }: System): Roms {
-    return Object.fromEntries(roms.map(({ id, option }) => [option, this.files.get(id)?.bytes]));
+  /** Those that it has for these sockets. */
+  filesFor(sockets: readonly SystemRom[] = []): Map<string, NamedFile> {
+    return new Map([...this.files].filter(([id]) => sockets.some((socket) => socket.id === id)));
   }
 
   lacking(roms: readonly SystemRom[]): SystemRom[] {

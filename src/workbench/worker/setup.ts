@@ -1,28 +1,26 @@
 /** What the page is told of a disk and the machine that it is in. */
 import type { CpuId } from "../../inspect/events.js";
-import type { Session } from "../../inspect/session.js";
-import type { TestRom } from "../../mos6502/bench.js";
 import { bootSystemFor, neededRoms, systemsFor } from "../../systems/choose.js";
 import type { Setup } from "../protocol.js";
-import type { OpenDisk } from "./open-disk.js";
-import type { RomShelf } from "./rom-shelf.js";
+import type { Desk } from "./desk.js";
 
-export function setupOf(opened: OpenDisk, session: Session, shelf: RomShelf, examples: readonly TestRom[]): Setup {
+export function setupOf({ opened, machine, fitted }: Desk): Setup {
+  const { session, examples } = machine;
   const { disk, name, encoding, formats } = opened;
   const { system, tracks, programs, replay } = session;
   const { controller, computer, roms = [] } = system;
   const cpuOf = (id: CpuId): Setup["cpus"][number] => {
     const sockets = roms.filter(({ inDrive = false }) => inDrive === (id === "drive"));
-    const files = sockets.flatMap((rom) => shelf.files.get(rom.id)?.name ?? []);
-    const isOurs = files.length === 0 || replay?.hasOurRom;
+    const files = sockets.flatMap((rom) => fitted.fitting.roms.get(rom.id)?.name ?? []);
     return {
       id,
       name: id === "drive" ? controller.name : (computer?.name.replace(/^an? /, "") ?? ""),
-      firmware: isOurs ? (programs?.firmware.name ?? "") : files.join(", "),
+      firmware: files.length === 0 ? (programs?.firmware.name ?? "") : files.join(", "),
     };
   };
   return {
     name,
+    isOurs: opened.isOurs,
     facts: [disk.metadata.get("title"), encoding.name].filter(Boolean).join(" · "),
     controller,
     controllers: systemsFor(disk).map((each) => each.controller),
