@@ -3,7 +3,7 @@ import { dirname, join, normalize } from "node:path/posix";
 import { expect, test } from "vitest";
 
 const LAYERS =
-  "base time disk encodings formats device drive mos6502 chips commodore apple mfm sound systems analyze inspect draw cli workbench".split(
+  "base time disk encodings formats device drive mos6502 chips commodore apple mfm sound systems analyze listing compare inspect draw cli workbench".split(
     " ",
   );
 const FAMILIES = ["commodore", "apple", "mfm", "sound"];

@@ -11,6 +11,8 @@ const SUMMARIES = {
   read: "read every sector through the emulated hardware",
   convert: "convert an image directly",
   cells: "print the raw cells",
+  sectors: "decode one track, field by field",
+  diff: "show where two images differ, by sector and by cell",
   dos: "talk to an emulated 1541 over its serial bus",
   analyze: "find copy protection",
   trace: "list what the controller sees, pulse by pulse",

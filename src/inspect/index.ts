@@ -1,6 +1,12 @@
 export { analyze } from "../analyze/analyze.js";
 export type { Finding, FindingKind } from "../analyze/finding.js";
+export { type DiskDiff, diffDisks } from "../compare/diff-disks.js";
+export type { SectorDiff } from "../compare/sectors.js";
+export type { Stretch, StretchPlace } from "../compare/stretches.js";
+export type { TrackDiff } from "../compare/track.js";
 export type { Device } from "../device/device.js";
+export type { Checksum } from "../listing/field.js";
+export { type ListedField, type ListedSector, listSectors, type TrackListing } from "../listing/list-sectors.js";
 export type { Breakpoint } from "./breakpoints.js";
 export {
   type CpuRegisters,

@@ -6,6 +6,8 @@ const LOADERS: Readonly<Record<CommandName, () => Promise<CommandModule>>> = {
   read: () => import("../commands/read.js"),
   convert: () => import("../commands/convert.js"),
   cells: () => import("../commands/cells.js"),
+  sectors: () => import("../commands/sectors.js"),
+  diff: () => import("../commands/diff.js"),
   dos: () => import("../commands/dos.js"),
   analyze: () => import("../commands/analyze.js"),
   trace: () => import("../commands/trace.js"),

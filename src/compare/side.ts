@@ -1,0 +1,41 @@
+/** One disk's track at one position, made ready for comparing. */
+import type { Medium, Position } from "../disk/disk.js";
+import { type Track, turnCount } from "../disk/track.js";
+import { type Mask, noiseMask } from "../listing/surface.js";
+import type { FoundSector, Turn, TurnReader } from "../listing/turn.js";
+
+export interface Side extends Turn {
+  readonly medium: Medium;
+  readonly content: Track;
+  readonly noise: Mask;
+  /** `sectors`, each from whichever turn of a capture gives it whole, and then those that only other turns give. */
+  readonly best: readonly FoundSector[];
+}
+
+/** Undefined if the surface is blank, or holds only noise. */
+export function sideOf(medium: Medium, content: Track, position: Position, read: TurnReader): Side | undefined {
+  const turn = read(content, position);
+  const noise = noiseMask(medium, content, turn);
+  if (!noise.includes(0) && !turn.fields.some(({ good }) => good)) return undefined;
+  const best = [...turn.sectors];
+  const isDone = (): boolean =>
+    best.every(isWhole) && turn.usualSectors.every((n) => best.some((each) => numberOf(each) === n));
+  for (let other = 0; other < turnCount(content) && !isDone(); other++) {
+    if (other === turn.turn) continue;
+    for (const sector of read(content, position, other).sectors.filter(isWhole)) {
+      const twins = best.filter((each) => numberOf(each) === numberOf(sector));
+      if (twins.length === 0) best.push(sector);
+      else if (twins.length === 1 && !isWhole(twins[0])) best[best.indexOf(twins[0])] = sector;
+    }
+  }
+  return { ...turn, medium, content, noise, best };
+}
+
+/** Whether both of its checksums hold. */
+export function isWhole({ header, data }: FoundSector): boolean {
+  return Boolean(header?.good && data?.good);
+}
+
+export function numberOf({ header }: FoundSector): number | null {
+  return header?.values?.sector ?? null;
+}

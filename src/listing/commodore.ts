@@ -1,0 +1,112 @@
+/** The blocks of a 1541 track: one after each sync. */
+
+import { hex } from "../base/bytes.js";
+import { CellWriter, cellsAt } from "../disk/cells.js";
+import type { CellTrack } from "../disk/track.js";
+import { findSyncs } from "../encodings/commodore/decode.js";
+import { CELLS_PER_BYTE, checksum, gcrAt, putGcr } from "../encodings/commodore/gcr.js";
+import { DATA_MARK, HEADER_MARK, SECTOR_BYTES, sectorCount } from "../encodings/commodore/layout.js";
+import { type FoundField, type FoundTrack, isOwnTrack, isStandard, numbersBelow, onRing, otherField } from "./field.js";
+import { counted, hexList } from "./words.js";
+
+/** From the mark on, the bytes that the DOS looks at. Each block has two more, which only fill out its last group. */
+const HEADER_BYTES = 6;
+const DATA_BYTES = SECTOR_BYTES + 2;
+const OFF_BYTES = 2;
+const SHOWN_BYTES = 8;
+
+interface Block {
+  readonly firstCell: number;
+  readonly syncCells: number;
+  /** The cells up to the next sync. */
+  readonly room: number;
+}
+
+/** `diskId` is the one that most of the disk's headers have. */
+export function commodoreFields(cells: CellTrack, track: number, diskId: number | undefined): FoundTrack {
+  const syncs = findSyncs(cells).filter(({ cellCount }) => cellCount < cells.cellCount);
+  const blocks = syncs.map(({ firstCell, cellCount }, i): Block => {
+    const end = onRing(cells, firstCell + cellCount);
+    return { firstCell: end, syncCells: cellCount, room: onRing(cells, syncs[(i + 1) % syncs.length].firstCell - end) };
+  });
+  const headers = blocks.map((block) => headerOf(cells, block, track, diskId));
+  const fields = blocks.map((block, i) => {
+    const raw = numbersBelow(SHOWN_BYTES).map((byte) => cellsAt(cells, block.firstCell + 8 * byte, 8));
+    return (
+      headers[i] ??
+      dataOf(cells, block, headers.at(i - 1)) ??
+      otherField(block.firstCell, block.syncCells, hexList(raw))
+    );
+  });
+  const encoding = fields.some(isStandard) ? "Commodore GCR" : undefined;
+  return { encoding, fields, usualSectors: numbersBelow(sectorCount(Math.floor(track))) };
+}
+
+function headerOf(cells: CellTrack, block: Block, own: number, diskId: number | undefined): FoundField | undefined {
+  const bytes = gcrAt(cells, block.firstCell, HEADER_BYTES);
+  const [mark, stored, sector, track, idHigh, idLow] = bytes;
+  const id = (idHigh << 8) | idLow;
+  const computed = checksum(bytes.subarray(2));
+  // A header with only its mark spoiled is how a disk is given error 20.
+  const isSpoiled = mark !== DATA_MARK && stored === computed && id === diskId && isOwnTrack(track, own);
+  if (mark !== HEADER_MARK && !isSpoiled) return undefined;
+  const field = fieldOf(cells, block, bytes, stored, computed, HEADER_MARK);
+  const isOtherDisk = diskId !== undefined && id !== diskId;
+  return {
+    ...field,
+    kind: "header",
+    values: { sector, track, id },
+    foreign: isOtherDisk || !isOwnTrack(track, own),
+    notes: [...field.notes, ...(isOtherDisk ? [`the disk's ID is ${hex(diskId, 4)}`] : [])],
+  };
+}
+
+function dataOf(cells: CellTrack, block: Block, header: FoundField | undefined): FoundField | undefined {
+  const isMarked = gcrAt(cells, block.firstCell, 1)[0] === DATA_MARK;
+  if (!isMarked && !(header && block.room >= DATA_BYTES * CELLS_PER_BYTE)) return undefined;
+  const all = gcrAt(cells, block.firstCell, DATA_BYTES);
+  const bytes = all.subarray(1, -1);
+  return {
+    ...fieldOf(cells, block, all, all[DATA_BYTES - 1], checksum(bytes), DATA_MARK),
+    kind: "data",
+    bytes,
+    header,
+  };
+}
+
+function fieldOf(
+  cells: CellTrack,
+  { firstCell, syncCells, room }: Block,
+  bytes: Uint8Array,
+  stored: number,
+  computed: number,
+  usualMark: number,
+): Omit<FoundField, "kind"> {
+  const isCut = room < bytes.length * CELLS_PER_BYTE - CELLS_PER_BYTE;
+  const strays = strayCodes(cells, firstCell, bytes);
+  const notes = [];
+  if (bytes[0] !== usualMark) notes.push(`the mark ${hex(bytes[0])} in place of ${hex(usualMark)}`);
+  if (isCut) notes.push(`a sync after ${counted(Math.floor(room / CELLS_PER_BYTE), "byte")}`);
+  else if (strays > 0) notes.push(`${counted(strays, "byte")} of illegal GCR`);
+  return {
+    firstCell,
+    cellCount: Math.min((bytes.length + OFF_BYTES) * CELLS_PER_BYTE, room),
+    syncCells,
+    mark: hex(bytes[0]),
+    oddMark: bytes[0] !== usualMark,
+    checksum: { stored, computed, bits: 8 },
+    good: stored === computed,
+    exact: strays === 0,
+    notes,
+  };
+}
+
+/** How many of the bytes would not be recorded as the cells that they were read from. */
+function strayCodes(cells: CellTrack, firstCell: number, bytes: Uint8Array): number {
+  const writer = new CellWriter();
+  putGcr(writer, bytes);
+  const again = writer.finish();
+  const codeAt = (track: CellTrack, cell: number): number => cellsAt(track, cell, CELLS_PER_BYTE);
+  return bytes.filter((_, i) => codeAt(again, i * CELLS_PER_BYTE) !== codeAt(cells, firstCell + i * CELLS_PER_BYTE))
+    .length;
+}

@@ -1,0 +1,70 @@
+/** What each family finds on one turn of a track, before its fields are put together as sectors. */
+import type { CellTrack } from "../disk/track.js";
+
+export interface Checksum {
+  readonly stored: number;
+  readonly computed: number;
+  /** Its width. */
+  readonly bits: number;
+}
+
+export interface FoundField {
+  /** "other" is whatever follows a sync and is no standard field. It lasts up to the next sync. */
+  readonly kind: "header" | "data" | "index" | "other";
+  /** From its mark on. It may wrap. */
+  readonly firstCell: number;
+  readonly cellCount: number;
+  /** The sync that ends at `firstCell`. */
+  readonly syncCells: number;
+  /** In hexadecimal. For an "other", its first few raw bytes or words. */
+  readonly mark: string;
+  /** Whether a standard reader would pass it by for its mark. */
+  readonly oddMark?: boolean;
+  /** What a header says, in the order in which it is recorded. All have `track` and `sector`. */
+  readonly values?: Readonly<Record<string, number>>;
+  /** Whether a header is that of another track or disk, so that a standard reader refuses it. */
+  readonly foreign?: boolean;
+  readonly checksum?: Checksum;
+  readonly good: boolean;
+  /** Whether `values` and `bytes` tell all that the field holds. A code that stands for nothing is lost in decoding. */
+  readonly exact: boolean;
+  readonly bytes?: Uint8Array;
+  /** An Apple 3.5 sector's tags, or an Amiga sector's label. */
+  readonly tags?: Uint8Array;
+  readonly deleted?: boolean;
+  /** The header that a data field belongs to. */
+  readonly header?: FoundField;
+  readonly notes: readonly string[];
+}
+
+export interface FoundTrack {
+  /** Undefined if there is no standard field. */
+  readonly encoding?: string;
+  readonly fields: readonly FoundField[];
+  /** The numbers of an ordinary track's sectors, as far as the encoding fixes them. */
+  readonly usualSectors: readonly number[];
+  /** Where syncs and gaps are counted in bytes by custom, the cells of one. */
+  readonly cellsPerByte?: number;
+}
+
+/** A cell's number within the turn. */
+export function onRing({ cellCount }: CellTrack, cell: number): number {
+  return ((cell % cellCount) + cellCount) % cellCount;
+}
+
+/** Whether a header that names track `named` belongs under a head at `track`, which may be between two. */
+export function isOwnTrack(named: number, track: number): boolean {
+  return Math.abs(named - track) < 1;
+}
+
+export function numbersBelow(count: number): number[] {
+  return [...Array(count).keys()];
+}
+
+export function otherField(firstCell: number, syncCells: number, mark: string): FoundField {
+  return { kind: "other", firstCell, cellCount: 0, syncCells, mark, good: false, exact: false, notes: [] };
+}
+
+export function isStandard({ kind }: FoundField): boolean {
+  return kind === "header" || kind === "data";
+}
