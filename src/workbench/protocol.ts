@@ -120,6 +120,9 @@ export interface ListedBreakpoint {
 export interface MachineFrame {
   readonly running: boolean;
   readonly stop: { readonly text: string; readonly breakpoint?: number };
+  /** During a run back: how much of the history it has searched. */
+  readonly backShare: number | undefined;
+  readonly writeProtected: boolean;
   readonly place: Place;
   readonly status: DriveStatus;
   readonly registers: readonly Register[];

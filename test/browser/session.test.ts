@@ -39,6 +39,7 @@ test("a reload brings back the disk and its writes, the ROM, the breakpoints, th
     expect.stringContaining("pass jmp pass"),
   ]);
   expect((await ui.download()).bytes[(2 * 21 + 4) * 256]).toBe(0x2a);
+  expect(await ui.text("#examples")).toContain("check");
   await ui.click("#load");
   expect(await ui.text("#code .current")).toContain("lda #$5A");
   expect(ui.questions).toEqual(["Leave?"]);

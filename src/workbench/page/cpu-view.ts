@@ -20,7 +20,7 @@ export function addCpuView(): void {
       const { cpu, code } = computer;
       const flags = Array.from("nv-bdizc", (flag, i) => ((cpu.p << i) & 0x80 ? flag.toUpperCase() : flag)).join("");
       const values = { PC: hex(cpu.pc, 4), A: hex(cpu.a), X: hex(cpu.x), Y: hex(cpu.y), S: hex(cpu.s), P: flags };
-      const state = cpu.jammed ? "jammed" : cpu.midInstruction ? "mid-instruction" : "";
+      const state = cpu.jammed ? "jammed" : cpu.resetting ? "resetting" : cpu.midInstruction ? "mid-instruction" : "";
       changes.at(place.cycle);
       setText("firmware", plain(setup.cpus.find(({ id }) => id === computer.focus)?.firmware ?? ""));
       fillWith(

@@ -5,19 +5,20 @@ import { disc, stroke, text } from "../../draw/pen.js";
 import { drawBadges, drawOutlines, drawSurface, Platter } from "../../draw/surface.js";
 import { byId, freshContext, make, onClick, setText } from "./dom.js";
 import { call } from "./link.js";
-import { act, addView, type Scene, scene } from "./screen.js";
+import { act, addView, isActing, type Scene, scene } from "./screen.js";
 
 const RIM_PIXELS = 4;
 
 export function addDiskView(): void {
   const canvas = byId<HTMLCanvasElement>("disk");
+  const protection = byId<HTMLInputElement>("protected");
   const picture = document.createElement("canvas");
   let drawnFrom: unknown[] = [];
   const radiusNow = (): number =>
     Math.max(Math.floor(Math.min(canvas.clientWidth, canvas.clientHeight) / 2) - RIM_PIXELS, 20);
 
   addView({
-    show({ surface, marks, place, setup, status }: Scene): void {
+    show({ surface, marks, place, setup, status, writeProtected }: Scene): void {
       const radius = radiusNow();
       const size = 2 * (radius + RIM_PIXELS);
       const platter = new Platter(surface, radius);
@@ -46,6 +47,8 @@ export function addDiskView(): void {
       text(context, "track", 0, radius / 18 + 4, { size: 10, align: "center", colour: COLOURS.dimText });
 
       setText("facts", setup.facts);
+      byId("facts").title = setup.facts;
+      if (!isActing()) protection.checked = writeProtected;
       setText("side", `Head ${place.head}`);
       byId("side").hidden = surface.heads === 1;
     },
@@ -61,6 +64,11 @@ export function addDiskView(): void {
     );
     const nearest = ring ? (ring.outer + ring.inner) / 2 : Math.round(track);
     act(() => call("seek", { track: nearest, head: place.head, angle: (turn * 360 + place.angle) % 360 }));
+  });
+  protection.addEventListener("change", () => {
+    const { checked } = protection;
+    protection.blur();
+    act(() => call("setWriteProtected", checked));
   });
   onClick("side", () => act(() => call("seek", { track: scene().place.track, head: 1 - scene().place.head })));
 

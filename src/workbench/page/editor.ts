@@ -30,12 +30,13 @@ export async function openSource(file: Source): Promise<string[]> {
 export function addEditor(): void {
   const examples = byId<HTMLSelectElement>("examples");
   let listed: Setup | undefined;
+  let starterName: string | undefined;
   addView({
     show({ setup }): void {
       if (setup === listed) return;
       const { starter } = setup;
-      if (starter && starter.name !== listed?.starter?.name && !isUsers()) setSource(starter, false);
-      listed = setup;
+      if (starter && starter.name !== starterName && !isUsers()) setSource(starter, false);
+      [listed, starterName] = [setup, starter?.name];
       examples.replaceChildren(
         new Option("Examples…", ""),
         ...setup.examples.map((each) => new Option(`${each.name}: ${each.summary}`, each.name)),
@@ -65,7 +66,7 @@ export function addEditor(): void {
     restore(stored): void {
       given = stored.given;
       source.value = stored.text;
-      listed = scene().setup;
+      starterName = scene().setup.starter?.name;
       showNumbers();
     },
   });

@@ -30,8 +30,9 @@ const seek = (to: number): Promise<void> => act(() => call("seek", { track: to, 
 
 export function addTransport(): void {
   addView({
-    show({ running, stop, place, setup, computer, warnings }): void {
-      setText("run", running ? "Pause" : "Run");
+    show({ running, backShare, stop, place, setup, computer, warnings }): void {
+      setText("run", backShare !== undefined ? "Cancel" : running ? "Pause" : "Run");
+      Object.assign(byId("progress"), { hidden: backShare === undefined, value: backShare ?? 0 });
       setText("stop", [stop.text, ...warnings.map((warning) => `Warning: ${plain(warning)}`)].join(" · "));
       byId("stop").classList.toggle("hit", stop.breakpoint !== undefined);
       setText("clock", `cycle ${grouped(place.cycle)} · ${place.seconds.toFixed(6)} s · turn ${place.turn}`);
@@ -71,6 +72,7 @@ function onKey(event: KeyboardEvent): void {
   if (event.key === "Escape") {
     target.blur();
     dismiss();
+    if (scene().backShare !== undefined) act(() => call("cancelRunBack"));
     return;
   }
   // A number has no use for a space, and the box keeps the focus after a click on its arrows.

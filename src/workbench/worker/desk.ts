@@ -30,7 +30,8 @@ export class Desk {
   /** With all that has been written so far. */
   currentDisk(): OpenDisk {
     const { session } = this.machine;
-    if (session.hasWritten) this.opened.update(session.currentDisk());
+    if (session.hasWritten || session.writeProtected !== this.opened.disk.writeProtected)
+      this.opened.update(session.currentDisk());
     return this.opened;
   }
 

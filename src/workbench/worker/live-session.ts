@@ -45,6 +45,8 @@ type Notes = state.StateOf<typeof NOTES>;
 
 /** How far back the page's list of the bus goes. */
 const BUS_EVENTS = 1000;
+/** Shorter slices of a run back would replay much of the history twice. */
+const MIN_BACK_CYCLES = 200_000;
 
 export class LiveSession {
   readonly session: Session;
@@ -53,6 +55,8 @@ export class LiveSession {
   readonly keys: KeyQueue;
   /** One for each CPU. */
   private readonly listings: Map<CpuId | undefined, CodeListing>;
+  /** Where the run back began, while there is one. */
+  private backFromCycle: number | undefined;
   private sentBusCount = -1;
   private stop: MachineFrame["stop"] = { text: "Paused. Space runs, → steps, and ← steps back." };
 
@@ -110,7 +114,7 @@ export class LiveSession {
     const { session } = this;
     // With only a held head or a drive's own code, every event is kept for the strip.
     const hasHost = (session.replay ?? session.peripherals) !== undefined;
-    this.stop = { text: "Running" };
+    this.pause("Running");
     this.pacer.start(session.cycleHz, (cycles) => {
       const { verdict } = session;
       const stop = hasHost ? session.fastForward(cycles) : session.run(cycles);
@@ -127,6 +131,7 @@ export class LiveSession {
 
   pause(text = "Paused"): void {
     this.pacer.stop();
+    this.backFromCycle = undefined;
     this.stop = { text };
   }
 
@@ -139,7 +144,24 @@ export class LiveSession {
 
   runBack(): void {
     if (this.breakpoints.size === 0) throw new BitslipError("bad-argument", "Set a breakpoint to run back to.");
-    this.stopped(this.session.runBack(), "");
+    if (this.backFromCycle !== undefined) return;
+    const { session } = this;
+    this.backFromCycle = session.cycle;
+    this.stop = { text: "Running back. Space or Esc cancels." };
+    const searchOn = (cycles: number): boolean => {
+      const stop = session.runBack(Math.max(cycles, MIN_BACK_CYCLES));
+      if (stop.reason !== "cycles") this.stopped(stop, "");
+      return stop.reason === "cycles";
+    };
+    this.pacer.start(session.cycleHz, searchOn, true);
+  }
+
+  /** Goes to where it began. False if there is none. */
+  cancelRunBack(): boolean {
+    if (this.backFromCycle === undefined) return false;
+    this.session.goTo(this.backFromCycle);
+    this.pause("Run back was cancelled");
+    return true;
   }
 
   step(unit: StepUnit, isBack: boolean): void {
@@ -181,7 +203,7 @@ export class LiveSession {
       // Alone, these words are breakpoints of their own.
       at === 0 && /^(sync|weak|write|slip|step|register|job|command)$/.test(word) ? word : this.listing.spell(word),
     );
-    const parsed = parseBreakpoint(spelled);
+    const parsed = parseBreakpoint(spelled, { hexAddresses: true });
     // The drive's go unmarked, so that they read the same with a computer as without.
     const isHosts =
       (parsed.kind === "pc" || parsed.kind === "memory") &&
@@ -209,11 +231,13 @@ export class LiveSession {
   }
 
   look({ recentCycles, logRows, codeRows, memoryAddress, memoryBytes, wantsScreen }: Query): MachineFrame {
-    const { session } = this;
+    const { session, backFromCycle: from } = this;
     const cpu = session.cpu();
     return {
       running: this.pacer.running,
       stop: this.stop,
+      backShare: from === undefined ? undefined : (from - session.cycle) / Math.max(from - session.earliestCycle, 1),
+      writeProtected: session.writeProtected,
       place: session.place,
       status: session.status(),
       registers: session.registers(),

@@ -73,7 +73,7 @@ export class OpenDisk {
   }
 
   update(disk: Disk): void {
-    if (!haveSameTracks(disk, this.disk)) this.disk = disk;
+    if (!haveSameTracks(disk, this.disk) || disk.writeProtected !== this.disk.writeProtected) this.disk = disk;
   }
 
   analyze(): void {

@@ -4,6 +4,8 @@ const SLICE_MS = 20;
 const MIN_RUN_CYCLES = 10_000;
 /** A machine that cannot keep up does not try to make up for more than this. */
 const MAX_DEBT_MS = 100;
+/** More than any machine can do. */
+const FLAT_OUT = 1000;
 
 export class Pacer {
   /** As a share of real time. */
@@ -15,7 +17,7 @@ export class Pacer {
   }
 
   /** `advance` returns false once the machine has stopped by itself. */
-  start(cycleHz: number, advance: (cycles: number) => boolean): void {
+  start(cycleHz: number, advance: (cycles: number) => boolean, isFlatOut = false): void {
     this.stop();
     let lastMs = performance.now();
     let owedCycles = 0;
@@ -23,7 +25,7 @@ export class Pacer {
     const slice = (): void => {
       this.timer = undefined;
       const nowMs = performance.now();
-      const perMs = (cycleHz / 1000) * this.speed;
+      const perMs = (cycleHz / 1000) * (isFlatOut ? FLAT_OUT : this.speed);
       owedCycles = Math.min(owedCycles + (nowMs - lastMs) * perMs, MAX_DEBT_MS * perMs + 1);
       lastMs = nowMs;
       while (owedCycles >= 1 && performance.now() - nowMs < SLICE_MS) {

@@ -99,7 +99,11 @@ export async function resumeDesk(desk: Desk, { session, media }: StoredDesk): Pr
 
 function bringBack({ session, device }: Fitted, stored: StoredSession): void {
   const saved = stored.device;
-  if (!saved) return void session.seek(stored.place);
+  if (!saved) {
+    session.writeProtected = stored.disk.writeProtected;
+    session.seek(stored.place);
+    return;
+  }
   // The place in a recording is found by playing it. The state then adds what the user had changed.
   while (session.replay && session.cycle < Math.min(stored.cycle, session.endCycle))
     session.fastForward(stored.cycle - session.cycle);

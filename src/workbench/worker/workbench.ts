@@ -21,6 +21,7 @@ import { resumeDesk, storeDesk } from "./stored-session.js";
 
 /** How often the pictures follow a running machine's writes. */
 const REDRAW_MS = 400;
+const IS_PROTECTED = "it is write-protected, so a write goes nowhere until you clear the box above the disk";
 
 export class Workbench {
   private readonly desk = new Desk();
@@ -83,7 +84,8 @@ export class Workbench {
         await this.desk.insert(about(name, () => new OpenDisk(name, disk)));
         const faults = disk.positions().flatMap(({ track, head }) => disk.fault(track, head) ?? []);
         const flippy = disk.warnings.includes(HAS_SIDE_B) ? file.name : undefined;
-        return { notes: [...new Set([...disk.warnings, ...faults])].map(named), flippy };
+        const locked = disk.writeProtected ? [IS_PROTECTED] : [];
+        return { notes: [...new Set([...disk.warnings, ...faults, ...locked])].map(named), flippy };
       }
       case "roms": {
         const { filled, notes } = this.desk.shelf.add(content.files);
@@ -127,11 +129,11 @@ export class Workbench {
   }
 
   setKey(names: readonly string[], down: boolean): void {
-    this.machine.keys.set(names, down);
+    this.editable.keys.set(names, down);
   }
 
   type(text: string): void {
-    const { session } = this.machine;
+    const { session } = this.editable;
     session.edit(() => session.peripherals?.type(text));
   }
 
@@ -194,8 +196,17 @@ export class Workbench {
   }
 
   toggle(): void {
-    if (this.desk.pacer.running) this.machine.pause();
-    else this.machine.run();
+    const { machine } = this;
+    if (!this.desk.pacer.running) machine.run();
+    else if (!machine.cancelRunBack()) machine.pause();
+  }
+
+  cancelRunBack(): void {
+    this.machine.cancelRunBack();
+  }
+
+  setWriteProtected(on: boolean): void {
+    this.editable.session.writeProtected = on;
   }
 
   setSpeed(speed: number): void {
@@ -227,7 +238,7 @@ export class Workbench {
   }
 
   examine(line: string): number {
-    return this.machine.examine(line);
+    return this.editable.examine(line);
   }
 
   cue(cue: Cue): number {
@@ -240,6 +251,12 @@ export class Workbench {
 
   private example(name: string): TestRom {
     return this.machine.examples.find((each) => each.name === name) as TestRom;
+  }
+
+  /** An edit in the midst of a run back would replace the future in which the user really is. */
+  private get editable(): LiveSession {
+    this.machine.cancelRunBack();
+    return this.machine;
   }
 
   private get machine(): LiveSession {

@@ -1,0 +1,91 @@
+import { afterAll, afterEach, beforeEach, expect, test } from "vitest";
+import { openDisk } from "../../src/formats/open.js";
+import { saveDisk } from "../../src/formats/save.js";
+import { Driver, launch } from "./driver.js";
+
+const browser = await launch();
+const blankDo = new Uint8Array(143_360);
+let ui: Driver;
+
+afterAll(() => browser.close());
+beforeEach(async () => {
+  ui = await Driver.open(browser);
+});
+afterEach(async () => {
+  await ui.page.close();
+  expect(ui.faults).toEqual([]);
+});
+
+test("addresses are hex, a track must exist, and Reset shows where the CPU will start", async () => {
+  for (const line of ["pc 0503", "pc C600", "read 1C01-1C02", "sync > 40", "track 99"]) await ui.breakOn(line);
+  expect([await ui.text("#breakpoints"), await ui.text("#message")]).toEqual([
+    "pc pass × pc fail × pc $0503 × pc $C600 × read $1C01-$1C02 × sync > 40 ×",
+    expect.stringContaining("no track 99"),
+  ]);
+
+  await ui.enter("#address", "FFFC");
+  const [, low, high] = (await ui.text("#memory")).split(" ");
+  await ui.click("#reset");
+  expect([await ui.text("#cpu"), await ui.text("#code .current")]).toEqual([
+    expect.stringMatching(`^PC ${high}${low} `),
+    expect.stringMatching(`^${high}${low} `),
+  ]);
+});
+
+test("write protection is shown, and can be lifted", async () => {
+  const disk = Object.assign(openDisk(blankDo, { name: "blank.do" }), { writeProtected: true });
+  // Motor on, a second's wait, and then write mode for a while.
+  const writes = `
+        lda $C0E9
+        ldy #0
+:       jsr wait
+        dey
+        bne :-
+        lda $C0ED
+        lda #$FF
+        sta $C0EF
+        lda $C0EC
+        jsr wait
+        lda $C0EE
+pass:   jmp pass
+wait:   dex
+        bne wait
+        rts`;
+  await ui.drop({ "locked.woz": saveDisk(disk, "woz"), "writes.s": writes });
+  expect(await ui.text("#message")).toMatch(/^locked.woz: it is write-protected/);
+  await ui.screenshot("protected");
+  await ui.press(" ");
+  expect([await ui.page.isChecked("#protected"), await ui.text("#name"), await ui.text("#stop")]).toEqual([
+    true,
+    "locked.woz",
+    "Stopped by: pc pass",
+  ]);
+  await ui.click("#protected");
+  await ui.click("#assemble");
+  expect([await ui.page.isChecked("#protected"), await ui.text("#name"), await ui.text("#stop")]).toEqual([
+    false,
+    "locked.woz (changed)",
+    "Stopped by: pc pass",
+  ]);
+});
+
+test("a run back shows how far it has come, and a cancel returns to where it began", async () => {
+  await ui.drop({ "blank.do": blankDo, "loop.s": "  lda $C0E9\nloop: jmp loop" });
+  await ui.select("#speed", "1000");
+  await ui.page.click("#run");
+  await expect.poll(() => ui.cycle(), { timeout: 90_000 }).toBeGreaterThan(25_000_000);
+  await ui.press(" ");
+  const cycle = await ui.cycle();
+  // The disk has no weak bits, and the search for them is a slow one.
+  await ui.breakOn("weak");
+  await ui.page.click("#run-back");
+  await ui.page.waitForFunction(() => document.querySelector("progress:not([hidden])")?.value > 0);
+  const label = await ui.text("#run");
+  await ui.press("Escape");
+  expect([label, await ui.text("#stop"), await ui.cycle(), await ui.page.isVisible("#progress")]).toEqual([
+    "Cancel",
+    "Run back was cancelled",
+    cycle,
+    false,
+  ]);
+});
