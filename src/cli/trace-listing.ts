@@ -2,34 +2,49 @@
 import { hex } from "../base/bytes.js";
 import { describeOrder } from "../inspect/bus/listing.js";
 import type { HeadEvent, Place } from "../inspect/events.js";
+import { ReadMarks } from "../inspect/read-marks.js";
 import { MARK_CELLS } from "../inspect/tap.js";
 import { paint } from "./terminal.js";
 
 const BYTES_A_LINE = 16;
+const WORDS_A_LINE = 8;
+const READ = "read  ";
 const MARK = `${paint("cyan", "mark")} `;
 const MARKS_A_FIELD = 3;
 
 export interface ListingOptions {
   /** A line for each pulse, with the cells and bytes that followed it. */
   readonly pulses: boolean;
+  /** Each FM or MFM byte as its 16 cells. */
+  readonly words: boolean;
+  /** Whether to say which bytes the host has read. */
+  readonly marksReads: boolean;
   readonly beginsInSync: boolean;
   /** The instruction that made an access, if that access is worth a line. */
   instructionOf(access: HeadEvent<"access">): string | undefined;
 }
 
+/** A part of a line. Lines are made at the end, when it is known which bytes have been read. */
+interface Piece {
+  readonly place: Place;
+  text: string;
+  readonly byte?: HeadEvent<"byte">;
+}
+
 export const bitsOf = ({ bits, count }: HeadEvent<"slip">): string => bits.toString(2).padStart(count, "0");
 
 export class Listing {
-  private readonly lines = [paint("dim", `${"µs".padStart(11)}  ${"angle".padStart(7)}`)];
+  private readonly rows: Piece[][] = [];
+  private readonly reads = new ReadMarks();
   private readonly start: Place;
   private readonly options: ListingOptions;
-  /** The line that is being filled. */
-  private row: { readonly place: Place; text: string; bytes: number } | undefined;
+  /** The last of `rows`, while it is being filled. */
+  private row: Piece[] | undefined;
   private phantom = false;
   private turn: number;
   private pulseSeconds: number | undefined;
   private syncStart: Place | undefined;
-  private slip: { readonly cycle: number; readonly line: number } | undefined;
+  private slip: { readonly cycle: number; readonly piece: Piece } | undefined;
 
   constructor(start: Place, options: ListingOptions) {
     this.start = start;
@@ -39,6 +54,7 @@ export class Listing {
   }
 
   add(event: HeadEvent): void {
+    this.reads.add(event);
     if (event.turn > this.turn) this.line(event, paint("dim", "index"));
     this.turn = Math.max(this.turn, event.turn);
     // biome-ignore format: a table
@@ -58,13 +74,13 @@ export class Listing {
 
   /** Tells of the cells that the latest slip made the controller miss. */
   addUnread(bits: string): void {
-    if (this.slip) this.lines[this.slip.line] += `, and ${paint("yellow", `${bits} passed unread`)}`;
+    if (this.slip) this.slip.piece.text += `, and ${paint("yellow", `${bits} passed unread`)}`;
   }
 
   finish(): string[] {
-    this.endRow();
     if (this.syncStart) this.line(this.syncStart, paint("cyan", "sync, to the end"));
-    return this.lines;
+    const heading = paint("dim", `${"µs".padStart(11)}  ${"angle".padStart(7)}`);
+    return [heading, ...this.rows.flatMap((row) => this.wrap(row).map((pieces) => this.lineOf(pieces)))];
   }
 
   private addPulse(pulse: Place): void {
@@ -82,12 +98,9 @@ export class Listing {
   }
 
   private addByte(byte: HeadEvent<"byte">): void {
-    const text = hex(byte.value);
-    if (this.options.pulses) this.append(byte, ` ${paint("bold", `=${text}`)} `);
-    else if (!this.hides(byte)) {
-      if (this.row?.bytes === BYTES_A_LINE) this.endRow();
-      this.append(byte, this.phantom ? `${paint("yellow", `${text}*`)} ` : `${text} `).bytes++;
-    }
+    const text = this.options.words && byte.word !== undefined ? hex(byte.word, 4) : hex(byte.value);
+    if (this.options.pulses) this.append(byte, ` ${paint("bold", `=${text}`)} `, byte);
+    else if (!this.hides(byte)) this.append(byte, this.phantom ? `${paint("yellow", `${text}*`)} ` : `${text} `, byte);
     this.phantom = false;
   }
 
@@ -96,7 +109,7 @@ export class Listing {
     if (this.options.pulses)
       this.append(sync, ` ${paint("cyan", sync.active ? "sync" : `sync of ${sync.cells} ends`)} `);
     else if (sync.active && sync.cells === MARK_CELLS) {
-      if (!this.row?.text.startsWith(MARK) || this.row.bytes >= MARKS_A_FIELD) this.endRow();
+      if (this.row?.[0].text !== MARK || this.row.filter(({ byte }) => byte).length >= MARKS_A_FIELD) this.endRow();
       if (!this.row) this.append(sync, MARK);
     } else if (sync.active) this.syncStart = sync;
     else if (sync.cells !== MARK_CELLS || this.syncStart) {
@@ -107,42 +120,74 @@ export class Listing {
 
   private addSlip(slip: HeadEvent<"slip">): void {
     const { pulses } = this.options;
-    if (!pulses && (this.syncStart || this.row?.text === MARK)) return;
-    if (slip.bits !== 0) this.line(slip, paint("yellow", `slip: ${bitsOf(slip)} thrown away`));
-    else this.append(slip, `${pulses ? " " : ""}(${bitsOf(slip)}) `);
-    if (slip.bits !== 0) this.slip = { cycle: slip.cycle, line: this.lines.length - 1 };
+    if (!pulses && (this.syncStart || this.row?.at(-1)?.text === MARK)) return;
+    if (slip.bits === 0) this.append(slip, `${pulses ? " " : ""}(${bitsOf(slip)}) `);
+    else
+      this.slip = { cycle: slip.cycle, piece: this.line(slip, paint("yellow", `slip: ${bitsOf(slip)} thrown away`)) };
   }
 
   private addAccess(access: HeadEvent<"access">): void {
     const instruction = this.options.instructionOf(access);
     if (instruction === undefined) return;
-    if (access.cycle === this.slip?.cycle) this.lines[this.slip.line] += ` by ${paint("bold", instruction)}`;
+    if (access.cycle === this.slip?.cycle) this.slip.piece.text += ` by ${paint("bold", instruction)}`;
     else this.line(access, `${instruction}${access.write ? `, writing ${hex(access.value)}` : ""}`);
   }
 
-  private hides({ value }: HeadEvent<"byte">): boolean {
-    return this.syncStart !== undefined && value === 0xff;
+  private hides({ value, written }: HeadEvent<"byte">): boolean {
+    return this.syncStart !== undefined && value === 0xff && !written;
   }
 
-  private append(place: Place, text: string): { bytes: number } {
-    this.row ??= { place, text: "", bytes: 0 };
-    this.row.text += text;
-    return this.row;
+  private append(place: Place, text: string, byte?: HeadEvent<"byte">): Piece {
+    const piece = { place, text, byte };
+    if (!this.row) {
+      this.row = [];
+      this.rows.push(this.row);
+    }
+    this.row.push(piece);
+    return piece;
   }
 
-  private line(place: Place, text: string): void {
+  private line(place: Place, text: string): Piece {
     this.endRow();
-    this.append(place, text);
+    const piece = this.append(place, text);
     this.endRow();
+    return piece;
   }
 
   private endRow(): void {
-    if (!this.row) return;
-    const { place, text } = this.row;
-    const us = ((place.seconds - this.start.seconds) * 1e6).toFixed(2);
-    this.lines.push(
-      `${paint("dim", `${us.padStart(11)}  ${place.angle.toFixed(2).padStart(7)}`)}  ${text.replaceAll(") (", "").trimEnd()}`,
-    );
     this.row = undefined;
+  }
+
+  private isRead({ byte }: Piece): boolean {
+    return this.options.marksReads && byte?.read === true;
+  }
+
+  /** A line holds only bytes that were read, or only bytes that were not. */
+  private wrap(row: readonly Piece[]): Piece[][] {
+    const lines: Piece[][] = [[]];
+    const most = this.options.words ? WORDS_A_LINE : BYTES_A_LINE;
+    let count = 0;
+    let wasRead = false;
+    for (const piece of row) {
+      if (piece.byte && !this.options.pulses) {
+        if (count === most || (count > 0 && this.isRead(piece) !== wasRead)) {
+          lines.push([]);
+          count = 0;
+        }
+        count++;
+        wasRead = this.isRead(piece);
+      }
+      lines[lines.length - 1].push(piece);
+    }
+    return lines;
+  }
+
+  private lineOf(pieces: readonly Piece[]): string {
+    const [{ place }] = pieces;
+    const us = ((place.seconds - this.start.seconds) * 1e6).toFixed(2);
+    const isRead = pieces.some((piece) => this.isRead(piece));
+    const margin = isRead ? paint("green", READ) : this.options.marksReads ? " ".repeat(READ.length) : "";
+    const text = pieces.map((piece) => piece.text).join("");
+    return `${paint("dim", `${us.padStart(11)}  ${place.angle.toFixed(2).padStart(7)}`)}  ${margin}${text.replaceAll(") (", "").trimEnd()}`;
   }
 }

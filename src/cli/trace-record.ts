@@ -1,6 +1,7 @@
 /** The run that `trace` records, as a listing, JSON or a VCD file. */
 import { hex } from "../base/bytes.js";
 import type { EventKind, HeadEvent, Place } from "../inspect/events.js";
+import { ReadMarks } from "../inspect/read-marks.js";
 import type { Session } from "../inspect/session.js";
 import { UnreadCells } from "../inspect/unread-cells.js";
 import { VcdWriter } from "../inspect/vcd.js";
@@ -13,6 +14,7 @@ import { bitsOf, Listing, type ListingOptions } from "./trace-listing.js";
 interface Options {
   turns: number;
   pulses?: boolean;
+  words?: boolean;
   vcd?: string;
   json?: boolean;
 }
@@ -48,18 +50,27 @@ export async function record(
   const listing =
     options.json || options.vcd
       ? undefined
-      : new Listing(start, { pulses: options.pulses === true, beginsInSync: status.sync, instructionOf });
+      : new Listing(start, {
+          pulses: options.pulses === true,
+          words: options.words === true,
+          marksReads: runsCode,
+          beginsInSync: status.sync,
+          instructionOf,
+        });
   const vcd =
     options.vcd === undefined
       ? undefined
       : new VcdWriter({ ...start, ...status, pc: runsCode && session.hasCpu ? start.pc : undefined }, notes);
   const tally = new Tally(start, options.json ? instructionOf : undefined);
   const unread = new UnreadCells((place) => session.trackAt(place));
-  const kinds: readonly EventKind[] = vcd && runsCode ? [...KINDS, "instruction"] : KINDS;
+  const kinds: EventKind[] = [...KINDS];
+  // The host of a held track is ours, and what it reads says nothing of the disk.
+  if (runsCode) kinds.push("byteRead");
+  if (runsCode && vcd) kinds.push("instruction");
   for (const kind of kinds) {
     session.watch(kind, (event) => {
       for (const consumer of [listing, vcd]) consumer?.add(event);
-      tally.add(options.json ? asJson(event, session) : event);
+      tally.add(event, options.json ? asJson(event, session) : event);
       if (event.kind === "slip" && event.bits !== 0 && programs?.pausesReading) unread.pause();
       const missed = unread.add(event);
       if (missed) for (const consumer of [listing, tally]) consumer?.addUnread(missed);
@@ -108,6 +119,7 @@ class Tally {
   private readonly pulseUs: number[] = [];
   private readonly bits: number[] = [];
   private readonly events: object[] = [];
+  private readonly reads = new ReadMarks();
   /** The latest that lost a 1. */
   private slip = {};
   private readonly start: Place;
@@ -118,7 +130,8 @@ class Tally {
     this.instructionOf = instructionOf;
   }
 
-  add(event: HeadEvent): void {
+  /** `shown` is the event as JSON has it. */
+  add(event: HeadEvent, shown: HeadEvent): void {
     const { counts } = this;
     if (event.kind === "pulse") counts.pulses++;
     else if (event.kind === "byte") counts.bytes++;
@@ -128,7 +141,7 @@ class Tally {
       counts.cells++;
       if (event.phantom) counts.phantoms++;
     }
-    if (this.instructionOf) this.keep(event);
+    if (this.instructionOf) this.reads.add(event, this.keep(shown));
   }
 
   addUnread(bits: string): void {
@@ -146,7 +159,7 @@ class Tally {
     return `${((endSeconds - this.start.seconds) * 1000).toFixed(2)} ms: ${counts.join(", ")}`;
   }
 
-  private keep(event: HeadEvent): void {
+  private keep(event: HeadEvent): object {
     const { seconds, angle, turn, ...rest } = event;
     const us = Number(((seconds - this.start.seconds) * 1e6).toFixed(3));
     const entry = { ...rest, us, angle: Number(angle.toFixed(4)) };
@@ -161,6 +174,7 @@ class Tally {
     } else if (event.kind === "access") {
       const instruction = this.instructionOf?.(event);
       if (instruction) this.events.push({ ...entry, instruction });
-    } else if (event.kind !== "instruction" && event.kind !== "reversal") this.events.push(entry);
+    } else if (!["instruction", "reversal", "byteRead"].includes(event.kind)) this.events.push(entry);
+    return entry;
   }
 }

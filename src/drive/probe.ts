@@ -9,8 +9,17 @@ export interface Probe {
   cell(tick: number, bit: number, phantom: boolean): void;
   /** The controller has found, or left, what it synchronizes on. */
   sync(tick: number, active: boolean): void;
-  /** A framed byte. */
-  byte(tick: number, value: number): void;
+  /**
+   * A framed byte. If it is the data of 16 FM or MFM cells, `cellsAfter` is how many have been told of since those:
+   * -1 if the last of them, a 0, is still to come.
+   */
+  byte(tick: number, value: number, cellsAfter?: number): void;
+  /** The host has got `value` as data, from the byte that was framed `back` before the latest. It may get one twice. */
+  taken?(tick: number, value: number, back: number): void;
+  /** The write shifter has loaded, so the next `cells` that are written make a byte. */
+  loaded?(cells: number): void;
+  /** A cell has left the write shifter, whether or not the drive lets it reach the disk. */
+  written?(tick: number, bit: number): void;
   /** The `count` low `bits` were read but thrown away, so bytes now frame elsewhere. */
   slip(tick: number, bits: number, count: number): void;
   /** A CPU's access to a register of the controller. */

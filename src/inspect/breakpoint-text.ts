@@ -55,11 +55,12 @@ const FORMS: readonly (readonly [string, (groups: string[], addressOf: NumberRea
   ],
   [`sync(?: ?> ?${NUMBER})?`, ([cells]) => ({ kind: "sync", ...maybe("longerThan", cells) })],
   [
-    String.raw`(sync )?bytes?((?: (?:\$?[\da-f]{2}|\?\?))+)`,
-    ([sync, bytes]) => ({
+    String.raw`(?:(read|write) )?(sync )?bytes?((?: (?:\$?[\da-f]{2}|\?\?))+)`,
+    ([word, sync, bytes]) => ({
       kind: "bytes",
       pattern: Array.from(bytes.match(/[\w?]{2}/g) ?? [], (byte) => (byte === "??" ? null : Number.parseInt(byte, 16))),
       ...(sync && { afterSync: true }),
+      ...accessOf(word),
     }),
   ],
   ["(weak|write|slip)", ([kind]) => ({ kind: kind as "weak" | "write" | "slip" })],
@@ -83,7 +84,7 @@ const FORMS: readonly (readonly [string, (groups: string[], addressOf: NumberRea
 ];
 
 const EXAMPLES =
-  "pc $0300, host pc $C000, read $1C01, write $0300-$03FF, register 13, track 18 angle 90, step, sync > 40, bytes D5 AA ??, sync bytes 52, weak, write, slip, M-W, M-W $1C00, U1, command or job read 18/0";
+  "pc $0300, host pc $C000, read $1C01, write $0300-$03FF, register 13, track 18 angle 90, step, sync > 40, bytes D5 AA ??, sync bytes 52, read bytes D5 AA, write bytes 55, weak, write, slip, M-W, M-W $1C00, U1, command or job read 18/0";
 
 export interface BreakpointSyntax {
   /** Whether an address is hex even with no `$`, as a listing prints it. Other numbers stay decimal. */
@@ -130,7 +131,7 @@ export function describeBreakpoint(breakpoint: Breakpoint): string {
       return words("sync", named(">", breakpoint.longerThan));
     case "bytes": {
       const bytes = breakpoint.pattern.map((byte) => (byte === null ? "??" : hex(byte)));
-      return words(breakpoint.afterSync && "sync", "bytes", ...bytes);
+      return words(breakpoint.access, breakpoint.afterSync && "sync", "bytes", ...bytes);
     }
     case "command": {
       const { text = "", address } = breakpoint;

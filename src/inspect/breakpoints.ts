@@ -26,8 +26,16 @@ export type Breakpoint =
   | { readonly kind: "position"; readonly track?: number; readonly head?: number; readonly angle?: number }
   /** A sync begins, or grows past that many cells. */
   | { readonly kind: "sync"; readonly longerThan?: number }
-  /** The last byte of `pattern` is framed. `null` stands for any byte. */
-  | { readonly kind: "bytes"; readonly pattern: readonly (number | null)[]; readonly afterSync?: boolean }
+  /**
+   * The last byte of `pattern` is framed. `null` stands for any byte. With `access`, only the bytes that the host
+   * reads count, or only those that are written.
+   */
+  | {
+      readonly kind: "bytes";
+      readonly pattern: readonly (number | null)[];
+      readonly afterSync?: boolean;
+      readonly access?: "read" | "write";
+    }
   /** The head enters a part of a track that is weak, or has no flux. */
   | { readonly kind: "weak" }
   /** The write gate opens. */
@@ -63,7 +71,7 @@ export function triggerOf(breakpoint: Breakpoint, target: TestPoints, cpuOf: (id
     case "sync":
       return onSync(checkInteger("longerThan", breakpoint.longerThan ?? 0, 0, 2 ** 31));
     case "bytes":
-      return onBytes(breakpoint.pattern, breakpoint.afterSync);
+      return onBytes(breakpoint.pattern, breakpoint.afterSync, breakpoint.access);
     case "weak":
       return onWeakZone(target);
     case "write":
@@ -92,8 +100,12 @@ function addressesOf({ address, to = address }: { address: number; to?: number }
   return [checkInteger("address", address, 0, 0xffff), checkInteger("to", to, address, 0xffff)];
 }
 
-function onAccess(kind: Kind, [first, last]: readonly number[], access?: string): Trigger {
+function checkAccess(access: string | undefined): void {
   if (access !== undefined && access !== "read" && access !== "write") throw refusal('access is "read" or "write"');
+}
+
+function onAccess(kind: Kind, [first, last]: readonly number[], access?: string): Trigger {
+  checkAccess(access);
   const unwanted = access === undefined ? undefined : access === "read";
   return { kinds: 1 << kind, fires: ({ number, flag }) => number >= first && number <= last && flag !== unwanted };
 }
@@ -116,16 +128,20 @@ function onSync(longerThan: number): Trigger {
   return { kinds: 1 << Kind.SyncGrowing, fires: ({ number, value }) => number <= longerThan && value > longerThan };
 }
 
-function onBytes(given: readonly (number | null)[], afterSync: boolean | undefined): Trigger {
+function onBytes(given: readonly (number | null)[], afterSync?: boolean, access?: string): Trigger {
+  checkAccess(access);
+  if (afterSync && access === "write") throw refusal("no sync is looked for in writing: put its bytes in the pattern");
   if (!(given?.length >= 1 && given.length <= MAX_PATTERN_BYTES))
     throw refusal(`a pattern is a list of 1 to ${MAX_PATTERN_BYTES} bytes`);
   const pattern = Array.from(given, (byte) => (byte === null ? -1 : checkInteger("a byte", byte, 0, 0xff))).reverse();
   return {
-    kinds: 1 << Kind.Byte,
-    fires(_, passage) {
-      if (passage.byteCount < pattern.length || (afterSync && passage.bytesSinceSync !== pattern.length)) return false;
+    kinds: 1 << (access === "read" ? Kind.ByteRead : Kind.Byte),
+    fires({ flag: isWritten }, passage) {
+      if (isWritten !== (access === "write")) return false;
+      const bytes = isWritten ? passage.written : access ? passage.read : passage.framed;
+      if (bytes.count < pattern.length || (afterSync && bytes.sinceSync !== pattern.length)) return false;
       for (let back = 0; back < pattern.length; back++) {
-        if (pattern[back] >= 0 && pattern[back] !== passage.byteBack(back)) return false;
+        if (pattern[back] >= 0 && pattern[back] !== bytes.back(back)) return false;
       }
       return true;
     },

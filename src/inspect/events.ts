@@ -45,11 +45,21 @@ export interface BusMessage {
 export interface EventDetails {
   /** A pulse from the read amplifier. */
   pulse: unknown;
-  /** A cell that the controller has decided on. A phantom is a 1 that no pulse caused. */
-  cell: { readonly bit: number; readonly phantom: boolean };
+  /** A cell that the controller has decided on, or written. A phantom is a 1 that no pulse caused. */
+  cell: { readonly bit: number; readonly phantom: boolean; readonly written?: boolean };
   /** A sync begins or ends. `cells` is its length so far. */
   sync: { readonly active: boolean; readonly cells: number };
-  byte: { readonly value: number };
+  byte: {
+    readonly value: number;
+    /** In FM or MFM: its 16 cells, clocks included. */
+    readonly word?: number;
+    readonly written?: boolean;
+    /** Only in `recent`, since that comes later: whether the host has read it, and with which instruction. */
+    readonly read?: boolean;
+    readonly readPc?: number;
+  };
+  /** The host reads a whole byte for the first time: the one that was framed `back` before the latest. */
+  byteRead: { readonly value: number; readonly back: number };
   /** The `count` low `bits` were read but thrown away, so bytes now frame elsewhere. */
   slip: { readonly bits: number; readonly count: number };
   /** A CPU reads or writes a register of the controller. */

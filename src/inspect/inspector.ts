@@ -5,6 +5,7 @@ import { type Breakpoint, type Trigger, triggerOf } from "./breakpoints.js";
 import { BusLog } from "./bus/bus-log.js";
 import { CpuTap } from "./cpu-tap.js";
 import type { BusEvent, CpuId, EventKind, HeadEvent, Place } from "./events.js";
+import { ReadMarks } from "./read-marks.js";
 import { eventOf, KIND_NAMES, Kind, NO_PC, placeOf, type Signal } from "./signal.js";
 import { SignalLog } from "./signal-log.js";
 import { Tap } from "./tap.js";
@@ -96,7 +97,10 @@ export class Inspector {
   /** The events of the last `cycles`, oldest first, but for the CPUs' and the bus's. The last 131,072 are kept. */
   recent(cycles: number): HeadEvent[] {
     const fromTick = this.presentTick() - checkRange("cycles", cycles, 0, Infinity) * this.ticksPerCycle;
-    return Array.from(this.log.since(fromTick), (signal) => eventOf(signal, this.target));
+    const events = Array.from(this.log.since(fromTick), (signal) => eventOf(signal, this.target));
+    const marks = new ReadMarks();
+    for (const event of events) marks.add(event);
+    return events.filter(({ kind }) => kind !== "byteRead");
   }
 
   detach(): void {

@@ -14,6 +14,7 @@ export enum Kind {
   Motor,
   Write,
   Reversal,
+  ByteRead,
   /** From here on they are not logged. */
   Instruction,
   Memory,
@@ -30,11 +31,13 @@ export enum Kind {
 
 // biome-ignore format: in the order of Kind
 export const KIND_NAMES: readonly EventKind[] = [
-  "pulse", "cell", "sync", "byte", "slip", "access", "step", "motor", "write", "reversal", "instruction", "memory",
-  "hostInstruction", "hostMemory", "bus", "job",
+  "pulse", "cell", "sync", "byte", "slip", "access", "step", "motor", "write", "reversal", "byteRead",
+  "instruction", "memory", "hostInstruction", "hostMemory", "bus", "job",
 ];
 
 export const NO_PC = -1;
+/** The `number` of a byte that is not FM or MFM. */
+export const NO_WORD = -1;
 
 export class Signal {
   kind: Kind = Kind.Pulse;
@@ -47,7 +50,7 @@ export class Signal {
   hostPc = NO_PC;
   /** A bit, bits or a byte. */
   value = 0;
-  /** A count, a register or an address. */
+  /** A count, a register or an address; a byte's word; or 1 for a cell that is written. */
   number = 0;
   flag = false;
   /** All that a bus's message or a job says. */
@@ -78,9 +81,10 @@ export function eventOf(signal: Signal, target: TestPoints): HeadEvent {
 function detailsOf({ kind, value, number, flag, details }: Signal): object | undefined {
   // biome-ignore format: a table
   switch (kind) {
-    case Kind.Cell: return { bit: value, phantom: flag };
+    case Kind.Cell: return { bit: value, phantom: flag, ...(number === 1 && { written: true }) };
     case Kind.Sync: return { active: flag, cells: number };
-    case Kind.Byte: return { value };
+    case Kind.Byte: return { value, ...(number !== NO_WORD && { word: number }), ...(flag && { written: true }) };
+    case Kind.ByteRead: return { value, back: number };
     case Kind.Slip: return { bits: value, count: number };
     case Kind.Access: return { register: number, value, write: flag };
     case Kind.Motor: return { on: flag };

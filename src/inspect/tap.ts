@@ -4,9 +4,10 @@ import { TURN } from "../disk/track.js";
 import type { Controller } from "../drive/controller.js";
 import type { MechanismProbe, Probe } from "../drive/probe.js";
 import type { Spindle } from "../drive/spindle.js";
+import { dataOf } from "../encodings/mfm/modulation.js";
 import type { Cpu } from "../mos6502/cpu.js";
 import { BusMonitor } from "./bus/monitor.js";
-import { Kind, NO_PC, Signal } from "./signal.js";
+import { Kind, NO_PC, NO_WORD, Signal } from "./signal.js";
 
 export const MAX_PATTERN_BYTES = 64;
 /** A 1541's sync is a run of at least so many ones. Any other is an MFM mark. */
@@ -15,6 +16,30 @@ export const MARK_CELLS = 16;
 const SELF_SYNC = 0xff;
 /** A position this far behind the last is another disk's, or a restored state's, and not a late report. */
 const JUMP_ANGLE = TURN / 1000;
+/** As many syncs as a high-density track has, for a host that takes a whole track's bytes at once. */
+const KEPT_SYNCS = 128;
+
+/** The latest bytes of one sort. */
+export class ByteRing {
+  count = 0;
+  sinceSync = Infinity;
+  private bytes = new Uint8Array(MAX_PATTERN_BYTES);
+
+  add(value: number): void {
+    this.bytes[this.count++ & (MAX_PATTERN_BYTES - 1)] = value;
+    this.sinceSync++;
+  }
+
+  /** The latest byte is 0 back. Undefined if it is not known. */
+  back(back: number): number | undefined {
+    const isKept = back < this.count && back < MAX_PATTERN_BYTES;
+    return isKept ? this.bytes[(this.count - 1 - back) & (MAX_PATTERN_BYTES - 1)] : undefined;
+  }
+
+  copy(): ByteRing {
+    return Object.assign(new ByteRing(), this, { bytes: this.bytes.slice() });
+  }
+}
 
 /** What has lately passed the head. A snapshot keeps a copy. */
 export class Passage {
@@ -22,21 +47,25 @@ export class Passage {
   position = Infinity;
   /** The ones in a row that have just been read. */
   ones = 0;
+  /** The last 32 cells, read or written, the latest in bit 0. */
+  cells = 0;
   inSync = false;
   inSelfSync = false;
   syncCells = 0;
-  bytesSinceSync = Infinity;
-  byteCount = 0;
-  /** A ring. */
-  bytes = new Uint8Array(MAX_PATTERN_BYTES);
+  framed = new ByteRing();
+  /** Those of the framed bytes that the host has read, and the place among them of the last. */
+  read = new ByteRing();
+  lastReadIndex = -Infinity;
+  /** The places of the bytes after a sync that the host has yet to come to. It is replaced, never changed. */
+  syncIndexes: readonly number[] = [];
+  written = new ByteRing();
+  /** Of the byte in the write shifter: its cells, and how many are still to go. */
+  loadedCells = 0;
+  cellsToWrite = 0;
 
   copy(): Passage {
-    return Object.assign(new Passage(), this, { bytes: this.bytes.slice() });
-  }
-
-  /** The latest byte is 0 back. */
-  byteBack(back: number): number {
-    return this.bytes[(this.byteCount - 1 - back) & (MAX_PATTERN_BYTES - 1)];
+    const rings = { framed: this.framed.copy(), read: this.read.copy(), written: this.written.copy() };
+    return Object.assign(new Passage(), this, rings);
   }
 }
 
@@ -86,6 +115,8 @@ export class Tap implements Probe, MechanismProbe, SerialProbe {
   cell(tick: number, bit: number, phantom: boolean): void {
     const { passage } = this;
     passage.ones = bit ? passage.ones + 1 : 0;
+    passage.cells = (passage.cells << 1) | bit;
+    passage.cellsToWrite = 0;
     this.send(Kind.Cell, tick, bit, 0, phantom);
     if (passage.inSync && passage.ones > passage.syncCells) this.growSync(tick, passage.ones);
   }
@@ -95,13 +126,44 @@ export class Tap implements Probe, MechanismProbe, SerialProbe {
     this.setSync(tick, active, active ? (ones >= RUN_SYNC_CELLS ? ones : MARK_CELLS) : syncCells);
   }
 
-  byte(tick: number, value: number): void {
+  byte(tick: number, value: number, cellsAfter?: number): void {
     const { passage } = this;
     if (passage.inSelfSync && value === SELF_SYNC) this.growSync(tick, passage.syncCells + 8);
     else this.endSelfSync(tick);
-    passage.bytes[passage.byteCount++ & (MAX_PATTERN_BYTES - 1)] = value;
-    passage.bytesSinceSync++;
-    this.send(Kind.Byte, tick, value, 0, false);
+    passage.framed.add(value);
+    const word = cellsAfter === undefined ? NO_WORD : ((passage.cells << 1) >>> (cellsAfter + 1)) & 0xffff;
+    this.send(Kind.Byte, tick, value, word, false);
+  }
+
+  taken(tick: number, value: number, back: number): void {
+    const { passage } = this;
+    const { framed, read, syncIndexes } = passage;
+    const index = framed.count - 1 - back;
+    // A 1541 with no latch shows its shifter, which is a byte only for a moment.
+    if (index <= passage.lastReadIndex || (value & 0xff) !== (framed.back(back) ?? value & 0xff)) return;
+    passage.lastReadIndex = index;
+    if (syncIndexes[0] <= index) {
+      read.sinceSync = syncIndexes.includes(index) ? 0 : Infinity;
+      passage.syncIndexes = syncIndexes.filter((each) => each > index);
+    }
+    read.add(value);
+    this.send(Kind.ByteRead, tick, value, back, false);
+  }
+
+  loaded(cells: number): void {
+    this.passage.loadedCells = this.passage.cellsToWrite = cells;
+  }
+
+  written(tick: number, bit: number): void {
+    const { passage } = this;
+    passage.cells = (passage.cells << 1) | bit;
+    this.send(Kind.Cell, tick, bit, 1, false);
+    if (passage.cellsToWrite === 0 || --passage.cellsToWrite > 0) return;
+    const cells = passage.cells & ((1 << passage.loadedCells) - 1);
+    const isWord = passage.loadedCells === MARK_CELLS;
+    const value = isWord ? dataOf(cells) : cells;
+    passage.written.add(value);
+    this.send(Kind.Byte, tick, value, isWord ? cells : NO_WORD, true);
   }
 
   /** Apple's controllers know no sync. To a user it is FFs with zeros after them, which is all that drops a zero. */
@@ -109,7 +171,7 @@ export class Tap implements Probe, MechanismProbe, SerialProbe {
     const { passage } = this;
     if (bits !== 0) this.endSelfSync(tick);
     else if (passage.inSelfSync) this.growSync(tick, passage.syncCells + count);
-    else if (passage.byteBack(0) === SELF_SYNC) {
+    else if (passage.framed.back(0) === SELF_SYNC) {
       this.setSync(tick, true, 8 + count);
       passage.inSelfSync = true;
     }
@@ -186,7 +248,9 @@ export class Tap implements Probe, MechanismProbe, SerialProbe {
     const { passage } = this;
     passage.inSync = active;
     passage.inSelfSync = false;
-    passage.bytesSinceSync = 0;
+    passage.framed.sinceSync = 0;
+    if (passage.syncIndexes.at(-1) !== passage.framed.count)
+      passage.syncIndexes = [...passage.syncIndexes.slice(1 - KEPT_SYNCS), passage.framed.count];
     this.send(Kind.Sync, tick, 0, cells, active);
     if (!active) return;
     passage.syncCells = 0;

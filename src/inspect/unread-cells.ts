@@ -33,6 +33,7 @@ export class UnreadCells {
 
   /** Once reading has begun again, returns the cells that were missed. */
   add(event: HeadEvent): string | undefined {
+    if (event.kind === "cell" && event.written) return undefined;
     if (event.kind === "pulse") this.pulse = event;
     else if (event.kind === "step" || event.kind === "write") this.paused = false;
     else if (event.kind === "cell" && event.bit === 0) this.zeros++;

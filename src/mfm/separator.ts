@@ -160,7 +160,11 @@ export class DataSeparator extends DriveUnit {
   read(cycle: number): number {
     // A host takes many words at one cycle.
     if (cycle !== this.hostClock.cycle) this.runTo(cycle);
-    return this.reader.queue.count > 0 ? this.reader.queue.take() : NO_WORD;
+    const { reader } = this;
+    if (reader.queue.count === 0) return NO_WORD;
+    const word = reader.queue.take();
+    this.watcher?.taken?.(this.tick, reader.byteOf(word), reader.queue.count);
+    return word;
   }
 
   /** What `read` would give, without taking it. */
@@ -249,7 +253,7 @@ export class DataSeparator extends DriveUnit {
   /** @internal */
   protected override watch(probe: Probe | undefined): void {
     super.watch(probe);
-    this.reader.probe = probe;
+    this.reader.probe = this.writer.probe = probe;
   }
 
   /** @internal */

@@ -50,6 +50,34 @@ test("the listing says it in words", () => {
   expect(stdout).toMatch(/D5 AA E7 E7 E7\n.*slip: 1+ thrown away by lda \$C0ED at \$08\w\w, and [01]+ passed unread\n/);
 });
 
+test("the listing and the JSON mark the bytes that a program read, and none on a held track", () => {
+  const disk = markedDisk((writer) => writer.put(0x969a9b, 24).put(0x9d9e9f, 24));
+  const woz = file("marks.woz", saveDisk(disk, "woz"));
+  const wait = (label) => `${label}: lda $C0EC\n bpl ${label}\n`;
+  const pause = (label) => ` ldx #14\n${label}: dex\n bne ${label}\n`;
+  const source = ` bit $C0E9\nspin: dex\n bne spin\n dey\n bne spin\n${wait("find")} cmp #$D5\n bne find\n${wait("second")} cmp #$AA\n bne find\n${wait("third")} cmp #$96\n bne find\n${pause("skip")}${wait("last")}${pause("rest")}pass: jmp pass\n`;
+  const args = ["trace", woz, "--run", file("marks.s", source), "--turns", "0.002"];
+  expect(bitslip(args).stdout).toMatch(/ read {2}.*96\n.*\d {8}9A 9B\n.* read {2}9D\n.*\d {8}9E 9F/);
+  const bytes = bitslip([...args, "--json"])
+    .json()
+    .events.filter(({ value }) => value >= 0x96 && value <= 0x9f);
+  expect(bytes.map(({ read, readPc }) => read && readPc)).toEqual([
+    0x81b,
+    undefined,
+    undefined,
+    0x829,
+    undefined,
+    undefined,
+  ]);
+  expect(bitslip([...args, "--break", "read bytes 96 9D"]).stdout).toContain("break on read bytes 96 9D at $0829");
+  expect(bitslip(["trace", woz, "--track", "0", "--turns", "0.01", "--json"]).stdout).not.toContain('"read"');
+});
+
+test("the listing has the bytes that are written", () => {
+  const { stdout } = bitslip(["trace", "--run", "apple-write-read", "--break", "write bytes D5 AA", "--turns", "0.01"]);
+  expect(stdout).toMatch(/write begins.* {3}FF\n.* {3}D5\n.* {3}AA\n.*\nbreak on write bytes D5 AA/s);
+});
+
 test("a turn of a 1541 track has its 42 syncs, and the VCD has each pulse at its time", () => {
   const vcd = file("turn.vcd");
   const result = bitslip(["trace", d64, "--track", "3", "--angle", "359", "--vcd", vcd, "--json"]).json();

@@ -143,6 +143,7 @@ test("a register access carries the host's own cycle", () => {
 test("breakpoints read back as they are written", () => {
   const texts = ["pc $0300", "write $0300-$03FF", "memory $1C00", "read register 13", "register", "step", "weak"];
   texts.push("track 10.5 head 0 angle 90", "angle 0", "sync", "sync > 40", "sync bytes D5 AA ??", "write", "slip");
+  texts.push("read bytes D5", "read sync bytes 52", "write bytes FF 55");
   expect(texts.map((text) => describeBreakpoint(parseBreakpoint(text)))).toEqual(texts);
   expect(parseBreakpoint(" Bytes  $52 ?? ")).toEqual({ kind: "bytes", pattern: [0x52, null] });
   for (const text of ["", "track", "bytes 123", "sync < 4"]) expect(() => parseBreakpoint(text)).toThrow("is not a");

@@ -194,7 +194,9 @@ export class Disk2 extends DiskDevice {
     if (switches !== this.switches) this.setSwitches(switches);
     this.runPastEvents(tick + 1);
     const value = this.show(register);
-    this.watcher?.access(tick, register, value, false);
+    const probe = this.watcher;
+    probe?.access(tick, register, value, false);
+    if (probe && (register & 1) === 0) this.probeMemory.shown(probe, tick, value);
     this.events.finish();
     return value;
   }

@@ -1,5 +1,5 @@
 import type { Probe } from "../../drive/probe.js";
-import { Mode, State, step } from "./sequencer.js";
+import { FETCH_STEP, LAST_STEP, Mode, State, step } from "./sequencer.js";
 
 const CELL_STEPS = 8;
 /** From a pulse to the step at which the next cell is taken for a 0. */
@@ -15,6 +15,8 @@ export class SequencerWatch {
   private pulseSeen = true;
   /** The cells since the last nibble. The register lags them by up to two. */
   private bits = 0;
+  /** Whether a top bit in the register is a nibble's, and not what sensing or writing has left there. */
+  private holdsNibble = false;
 
   step(probe: Probe, tick: number, mode: number, pulse: number, before: number, after: number): void {
     const wasReading = this.mode === Mode.read;
@@ -26,7 +28,17 @@ export class SequencerWatch {
       this.bits = 0;
       this.pulseSeen = false;
       this.droppedZeros = 0;
+      this.holdsNibble = false;
     }
+    if (mode < Mode.write) return;
+    const cellStep = (before >> 8) & LAST_STEP;
+    if (cellStep === LAST_STEP) probe.written?.(tick, (before >> 7) & 1);
+    else if (cellStep === FETCH_STEP && mode === Mode.load) probe.loaded?.(8);
+  }
+
+  /** The CPU has read the data register. A nibble that is still shifting in has no top bit. */
+  shown(probe: Probe, tick: number, value: number): void {
+    if (this.holdsNibble && value >= 0x80) probe.taken?.(tick, value, 0);
   }
 
   private read(probe: Probe, tick: number, pulse: number, before: number, after: number): void {
@@ -52,6 +64,7 @@ export class SequencerWatch {
     }
     if (isFull || (after & 0x80) === 0) return;
     this.bits = 0;
+    this.holdsNibble = true;
     probe.byte(tick, after & 0xff);
   }
 

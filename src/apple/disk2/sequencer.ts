@@ -30,8 +30,8 @@ export const State = {
 
 /** In writing, this bit of the state is the head's current, and the rest count the cell's steps. */
 export const WRITE_LEVEL = 0x8;
-const LAST_STEP = 7;
-const FETCH_STEP = 2;
+export const LAST_STEP = 7;
+export const FETCH_STEP = 2;
 
 type Decision = readonly [next: number, action: number];
 

@@ -7,6 +7,7 @@ import * as state from "../../base/state.js";
 import { cursorAt, type PulseWindow } from "../../drive/amplifier.js";
 import type { DrivePort } from "../iwm/drive-port.js";
 import { ReadAhead, type Scanned } from "../iwm/read-ahead.js";
+import { FifoWatch } from "./fifo-watch.js";
 import { CRC, type IsmFifo, MARK } from "./ism-fifo.js";
 import { IsmError, type IsmSettings, MIN_RELOAD, Parameter, RELOAD, Setup } from "./ism-registers.js";
 
@@ -83,6 +84,7 @@ export class IsmReader extends ReadAhead<Separator> {
   private readonly gains = new Uint16Array(MAX_CORRECTION + 1);
   private readonly fifo: IsmFifo;
   private readonly settings: IsmSettings;
+  readonly fifoWatch = new FifoWatch();
 
   constructor(port: DrivePort, fifo: IsmFifo, settings: IsmSettings) {
     super(port, new Separator(), new Separator());
@@ -160,6 +162,7 @@ export class IsmReader extends ReadAhead<Separator> {
     const { fifo } = this;
     if (code & ERROR) fifo.raise(code & 0xff);
     else {
+      if (this.probe) this.fifoWatch.framed(fifo.count);
       fifo.addToCrc(code);
       fifo.push(fifo.crc === 0 ? code | CRC : code, IsmError.cpuSlow);
     }
@@ -289,7 +292,8 @@ export class IsmReader extends ReadAhead<Separator> {
     }
     const byte = (bits >> extra) & 0xff;
     this.emit(this.pulseOffset + 1, mark === 0 ? byte : byte | MARK);
-    this.probe?.byte(separator.tick, byte);
+    // A 0 is known from its clock, before its own cell has passed.
+    this.probe?.byte(separator.tick, byte, gcr ? undefined : 2 * extra + (bits & 1) - 1);
   }
 }
 

@@ -3,6 +3,7 @@
  * last, plus TIME0 for each cell more than the fewest. Precompensation moves it away from a longer neighbour.
  */
 import * as state from "../../base/state.js";
+import type { Probe } from "../../drive/probe.js";
 import type { DrivePort } from "../iwm/drive-port.js";
 import type { Circuit } from "../iwm/read-ahead.js";
 import { CRC, EMPTY, type IsmFifo, MARK } from "./ism-fifo.js";
@@ -24,6 +25,7 @@ export const ISM_WRITER_STATE = state.record({
 type IsmWriterState = state.StateOf<typeof ISM_WRITER_STATE>;
 
 export class IsmWriter implements Circuit {
+  probe: Probe | undefined = undefined;
   /** The end of the cell being written; Infinity while there is none. */
   private nextHalfTick = Infinity;
   private reverses = false;
@@ -78,9 +80,11 @@ export class IsmWriter implements Circuit {
     while (this.nextHalfTick <= 2 * tick) {
       const at = Math.ceil(this.nextHalfTick / 2);
       const { reverses } = this;
+      const endsCell = this.cellsLeft > 0;
       const goesOn = this.cellsLeft >= CELLS_NEEDED || this.loadByte();
       if (goesOn) this.beginCell();
       if (reverses) this.port.drive?.mechanism.writeReversal(at);
+      if (this.probe) this.tell(this.probe, at, endsCell, reverses);
       if (goesOn) continue;
       this.stop(at);
       this.onUnderrun();
@@ -115,6 +119,13 @@ export class IsmWriter implements Circuit {
 
   private get halfTicksAHalfClock(): number {
     return this.settings.setup & Setup.halfClock ? 2 : 1;
+  }
+
+  /** One cell has ended, unless the write has only just begun, and the next has begun. */
+  private tell(probe: Probe, tick: number, endsCell: boolean, reverses: boolean): void {
+    const byteCells = this.encodes ? 16 : 8;
+    if (endsCell) probe.written?.(tick, Number(reverses));
+    if (this.cellsLeft === byteCells - 1) probe.loaded?.(byteCells);
   }
 
   private beginCell(): void {

@@ -32,10 +32,10 @@ export class Ism implements RegisterSet {
   phases = 0;
   readonly parameters = new Uint8Array(PARAMETER_COUNT);
   readonly reader: IsmReader;
+  readonly writer: IsmWriter;
   private parameterIndex = 0;
   private readonly port: DrivePort;
   private readonly fifo = new IsmFifo();
-  private readonly writer: IsmWriter;
 
   constructor(port: DrivePort) {
     this.port = port;
@@ -52,6 +52,11 @@ export class Ism implements RegisterSet {
   get circuit(): Circuit | undefined {
     if ((this.mode & IsmMode.action) === 0) return undefined;
     return this.mode & IsmMode.write ? this.writer : this.reader;
+  }
+
+  /** Whether a read of `register` would take a byte that came from the disk. */
+  givesData(register: number): boolean {
+    return register <= IsmRegister.mark && this.fifo.count > 0 && (this.mode & IsmMode.write) === 0;
   }
 
   /** A phase that is not an output is taken as low. */

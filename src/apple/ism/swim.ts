@@ -8,6 +8,7 @@ import type { RegisterSet } from "../iwm/circuit-runner.js";
 import { Iwm, type IwmOptions, MAC_HZ } from "../iwm/iwm.js";
 import { Switch } from "../iwm/iwm-mode.js";
 import { type IwmState, iwmFormat } from "../iwm/state-format.js";
+import type { FifoWatch } from "./fifo-watch.js";
 import { ISM_STATE, Ism } from "./ism.js";
 import { ISM_READ, IsmRegister } from "./ism-registers.js";
 
@@ -27,6 +28,8 @@ export class Swim extends Iwm {
   protected static override readonly macClockHz = 2 * MAC_HZ;
   /** @internal */
   protected override readonly format: StateFormat<SwimState>;
+  /** @internal A debugger rewinds it with the chip. */
+  readonly probeMemory: FifoWatch;
   private readonly ism: Ism;
   private keyCount = 0;
 
@@ -35,6 +38,7 @@ export class Swim extends Iwm {
     const { shape, migrations } = iwmFormat(this.port, this.clockHz);
     this.format = { device: "swim", shape: (value) => ({ ...shape(value), ...OWN_STATE(value) }), migrations };
     this.ism = new Ism(this.port);
+    this.probeMemory = this.ism.reader.fifoWatch;
   }
 
   /** @internal */
@@ -45,7 +49,7 @@ export class Swim extends Iwm {
   /** @internal */
   protected override watch(probe: Probe | undefined): void {
     super.watch(probe);
-    this.ism.reader.probe = probe;
+    this.ism.reader.probe = this.ism.writer.probe = probe;
   }
 
   /** @internal */
@@ -56,10 +60,10 @@ export class Swim extends Iwm {
       return super.readNow(register);
     }
     const { tick, dueTick } = this.runner;
+    if (this.watcher) return this.readWatched(this.watcher, tick, register);
     const value = ism.read(tick, register & 7);
-    if (this.watcher) this.watcher.access(tick, register, value, false);
     // Polling the handshake comes next, unless that has just shown a byte.
-    else if ((register !== POLLED || value < 0x80) && this.port.hearsHead)
+    if ((register !== POLLED || value < 0x80) && this.port.hearsHead)
       this.known.remember(POLLED, ism.handshake(tick), tick, dueTick);
     return value;
   }
@@ -96,6 +100,14 @@ export class Swim extends Iwm {
       restoreIsm();
       restoreIwm();
     };
+  }
+
+  private readWatched(probe: Probe, tick: number, register: number): number {
+    const isData = this.ism.givesData(register & 7);
+    const value = this.ism.read(tick, register & 7);
+    probe.access(tick, register, value, false);
+    if (isData) this.probeMemory.taken(probe, tick, value);
+    return value;
   }
 
   private turnKey(register: number, value: number): void {

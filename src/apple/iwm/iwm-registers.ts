@@ -30,7 +30,7 @@ export class IwmRegisters implements RegisterSet {
   readonly timing = new IwmTiming();
   readonly reader: IwmReader;
   private mode = 0;
-  private readonly writer: IwmWriter;
+  readonly writer: IwmWriter;
 
   constructor(private readonly port: DrivePort) {
     this.reader = new IwmReader(port, this.timing);

@@ -4,6 +4,7 @@
  * byte for as long as the CPU waits.
  */
 import * as state from "../../base/state.js";
+import type { Probe } from "../../drive/probe.js";
 import type { DrivePort } from "./drive-port.js";
 import { HandshakeBit, type IwmTiming } from "./iwm-mode.js";
 import type { Circuit } from "./read-ahead.js";
@@ -22,6 +23,7 @@ export const IWM_WRITER_STATE = state.record({
 type IwmWriterState = state.StateOf<typeof IWM_WRITER_STATE>;
 
 export class IwmWriter implements Circuit {
+  probe: Probe | undefined = undefined;
   /** The next load or middle of a cell; Infinity while nothing is being written. */
   private nextTick = Infinity;
   private buffer = 0;
@@ -63,7 +65,10 @@ export class IwmWriter implements Circuit {
   load(value: number): void {
     this.full = this.timing.asynchronous;
     if (this.full) this.buffer = value;
-    else this.shifter = value;
+    else {
+      this.shifter = value;
+      this.probe?.loaded?.(8);
+    }
   }
 
   advance(tick: number): number {
@@ -76,12 +81,14 @@ export class IwmWriter implements Circuit {
     while (this.nextTick <= tick) {
       const at = this.nextTick;
       if (asynchronous && this.cellsLeft === 0) this.reload(at);
-      else if (!asynchronous && this.shifter === 0) this.nextTick = tick + cellTicks - ((tick - at) % cellTicks);
+      else if (!asynchronous && this.shifter === 0 && !this.probe)
+        this.nextTick = tick + cellTicks - ((tick - at) % cellTicks);
       else {
         const one = this.shifter >= 0x80;
         this.shifter = (this.shifter << 1) & 0xff;
         this.nextTick = at + (asynchronous && --this.cellsLeft === 0 ? cellTicks / 2 : cellTicks);
         if (one) this.port.drive?.mechanism.writeReversal(at);
+        this.probe?.written?.(at, Number(one));
       }
     }
   }
@@ -111,6 +118,7 @@ export class IwmWriter implements Circuit {
       this.shifter = this.buffer;
       this.full = false;
       this.cellsLeft = 8;
+      this.probe?.loaded?.(8);
       this.nextTick = tick + this.timing.cellTicks / 2;
     } else {
       this.underrun = true;

@@ -151,7 +151,7 @@ export class Iwm extends DiskDevice {
   /** @internal */
   protected override watch(probe: Probe | undefined): void {
     super.watch(probe);
-    this.iwm.reader.probe = probe;
+    this.iwm.reader.probe = this.iwm.writer.probe = probe;
   }
 
   /** @internal */
@@ -167,8 +167,10 @@ export class Iwm extends DiskDevice {
     this.switchLatch(register);
     const { showsData, reader } = iwm;
     const value = showsData ? reader.read(tick) : iwm.peek(tick, register);
-    if (this.watcher) this.watcher.access(tick, register, value, false);
-    else if (showsData && iwm.timing.asynchronous)
+    if (this.watcher) {
+      this.watcher.access(tick, register, value, false);
+      if (showsData && value >= 0x80) this.watcher.taken?.(tick, value, 0);
+    } else if (showsData && iwm.timing.asynchronous)
       this.known.rememberNoData(register, reader.clearTick, runner.dueTick);
     return value;
   }

@@ -115,6 +115,11 @@ export class ReadChannel {
     return tick;
   }
 
+  /** What a probe is told that a word holds. */
+  byteOf(word: number): number {
+    return this.wordCells === 16 ? dataOf(word) : word & 0xffff;
+  }
+
   registers(): Register[] {
     const periodNs = Math.round((this.periodSteps * 1000) / stepsOfNs(1000));
     return [
@@ -246,7 +251,7 @@ export class ReadChannel {
       const lost = cellsLeft > 1 ? this.wordCells - cellsLeft + 1 : 0;
       if (lost > 0) probe.slip(tick, word & ((1 << lost) - 1), lost);
     }
-    probe.byte(tick, this.wordCells === 16 ? dataOf(word) : word & 0xffff);
+    probe.byte(tick, this.byteOf(word), this.wordCells === 16 ? 0 : undefined);
     if (word & SYNCED) probe.sync(tick, false);
   }
 }

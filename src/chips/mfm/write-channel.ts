@@ -1,6 +1,7 @@
 /** Words to reversals, at the crystal's rate. The write gate is open just while there are cells to write. */
 import * as state from "../../base/state.js";
 import type { Mechanism } from "../../drive/mechanism.js";
+import type { Probe } from "../../drive/probe.js";
 import { MAX_CELL_NS, MIN_CELL_NS, stepsOfNs, TICK_STEPS } from "./timing.js";
 import { WORD_QUEUE_STATE, WordQueue } from "./word-queue.js";
 
@@ -18,6 +19,7 @@ export class WriteChannel {
   readonly queue = new WordQueue();
   /** The cells not yet finished, the one under the head included. */
   cellCount = 0;
+  probe: Probe | undefined = undefined;
   private cellSteps: number;
   /** From the present tick to the end of the cell under the head. */
   private edgeSteps = 0;
@@ -43,6 +45,7 @@ export class WriteChannel {
       this.shifter = word;
       this.edgeSteps = this.cellSteps = cellSteps;
       this.mechanism.beginWrite(tick, cellSteps / TICK_STEPS);
+      this.probe?.loaded?.(count);
     }
     this.cellCount += count;
   }
@@ -55,20 +58,25 @@ export class WriteChannel {
 
   /** `toTick` is `ticksLeft` away at most. Returns the tick reached, which is earlier if a turn was laid down. */
   run(fromTick: number, toTick: number): number {
-    const { cellSteps } = this;
+    const { cellSteps, probe } = this;
     let spanSteps = (toTick - fromTick) * TICK_STEPS;
     let edge = this.edgeSteps;
     for (; this.cellCount > 0; edge += cellSteps) {
       const rest = lengthOf(this.shifter) - 1;
       const middle = edge - (cellSteps >> 1);
-      if ((this.shifter >> rest) & 1 && middle >= 0 && middle < spanSteps) {
+      const bit = (this.shifter >> rest) & 1;
+      if ((bit || probe) && middle >= 0 && middle < spanSteps) {
         const offset = Math.floor(middle / TICK_STEPS);
-        if (this.mechanism.writeReversal(fromTick + offset)) spanSteps = (offset + 1) * TICK_STEPS;
+        if (bit && this.mechanism.writeReversal(fromTick + offset)) spanSteps = (offset + 1) * TICK_STEPS;
+        probe?.written?.(fromTick + offset, bit);
       }
       if (edge > spanSteps) break;
       this.cellCount--;
       if (rest > 0) this.shifter = (1 << rest) | (this.shifter & ((1 << rest) - 1));
-      else if (this.cellCount > 0) this.shifter = this.queue.take();
+      else if (this.cellCount > 0) {
+        this.shifter = this.queue.take();
+        probe?.loaded?.(lengthOf(this.shifter));
+      }
     }
     this.edgeSteps = edge - spanSteps;
     return fromTick + spanSteps / TICK_STEPS;

@@ -42,6 +42,7 @@ interface Options extends ImageOptions, ComputerOptions {
   turns: number;
   vcd?: string;
   pulses?: boolean;
+  words?: boolean;
   bus?: boolean;
   run?: string;
   boot?: boolean;
@@ -75,6 +76,7 @@ export function define(command: Command): void {
     .option("--turns <N>", "how many turns, or what part of one", decimal(0.001, MAX_TURNS), 1)
     .addOption(viaOption())
     .option("--pulses", "list every pulse and cell")
+    .option("--words", "list each FM or MFM byte as its 16 raw cells")
     .option("--vcd <FILE>", "save the waveforms, for GTKWave or PulseView, in place of the listing")
     .option("--bus", "list the serial bus and the drive's jobs, from the start, in place of the head")
     .option("--run <PROGRAM>", "run assembly source, a PRG file or a test ROM, and list the last turns before it ends")
@@ -111,6 +113,7 @@ async function trace(path: string | undefined, options: Options): Promise<Report
   const disk = path === undefined ? found?.test?.rom.disk() : openImage(path, options);
   if (!disk) throw refusal("name a disk image to trace");
   if (output !== undefined && !runs) throw refusal("-o goes with --run, --boot or --replay");
+  if (options.words && disk.medium !== "mfm") throw refusal("--words needs an FM or MFM disk");
   checkOutput(disk, output);
 
   const begun = await (options.replay !== undefined

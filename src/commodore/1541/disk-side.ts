@@ -17,7 +17,7 @@ import { SLOT_STATE } from "../../drive/slot.js";
 import type { SpindleOptions } from "../../drive/spindle.js";
 import { rotorTravel } from "../../drive/stepper.js";
 import { type Scheduler, Timer } from "../../time/scheduler.js";
-import { GCR_STATE, GcrCircuit, TICKS_PER_CYCLE } from "./gcr-circuit.js";
+import { GCR_STATE, GcrCircuit, LONG_AGO_TICKS, TICKS_PER_CYCLE } from "./gcr-circuit.js";
 import { GcrForecast } from "./gcr-forecast.js";
 
 const COIL = 0x03;
@@ -233,8 +233,12 @@ export class DiskSide {
 
   private report(cycle: number, register: number, value: number, isWrite: boolean): void {
     const tick = cycle * TICKS_PER_CYCLE + SAMPLE_TICKS;
-    this.circuit.runTo(tick);
-    this.circuit.probe?.access(tick, register, value, isWrite);
+    const { circuit } = this;
+    circuit.runTo(tick);
+    circuit.probe?.access(tick, register, value, isWrite);
+    if (isWrite || circuit.writing || (register !== ORA && register !== ORA_NO_HANDSHAKE)) return;
+    // Until BYTE READY has come, the latch holds the byte before.
+    circuit.probe?.taken?.(tick, value, +(circuit.ticksSinceByte < LONG_AGO_TICKS && value !== circuit.lastByte));
   }
 
   /** Passes the VIA's outputs on, from `tick`. */

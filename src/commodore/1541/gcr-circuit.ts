@@ -163,7 +163,8 @@ export class GcrCircuit {
     const bit = this.uf4 === 2 ? 1 : 0;
     const wasSync = this.sync;
     if (this.writing && this.writeShifter & 0x80) this.mechanism.writeReversal(tick);
-    if (!this.writing) probe?.cell(tick, bit, bit === 1 && this.wrapped);
+    if (this.writing) probe?.written?.(tick, this.writeShifter >> 7);
+    else probe?.cell(tick, bit, bit === 1 && this.wrapped);
     this.wrapped = true;
     this.writeShifter = (this.writeShifter << 1) & 0xff;
     this.readShifter = ((this.readShifter << 1) | bit) & SYNC_BITS;
@@ -176,7 +177,8 @@ export class GcrCircuit {
       this.lastByte = this.readShifter & 0xff;
       this.writeShifter = this.loadFor(this.lastByte);
       this.ticksSinceByte = -offset | 0;
-      if (!this.writing) probe?.byte(tick, this.lastByte);
+      if (this.writing) probe?.loaded?.(8);
+      else probe?.byte(tick, this.lastByte);
     }
   }
 }
