@@ -5,6 +5,8 @@ import type { Verdict } from "../analyze/verdict.js";
 import type { NamedFile } from "../base/archive.js";
 import type { ErrorCode } from "../base/error.js";
 import type { Picture } from "../chips/peripherals.js";
+import type { DiffRow } from "../compare/wording.js";
+import type { Medium, Position } from "../disk/disk.js";
 import type { SurfaceMap } from "../draw/surface-map.js";
 import type { TrackDetail } from "../draw/track-detail.js";
 import type { Register } from "../drive/registers.js";
@@ -13,6 +15,7 @@ import type { CpuRegisters } from "../inspect/debugger.js";
 import type { CpuId, DriveCode, HeadEvent, Place } from "../inspect/events.js";
 import type { Identified } from "../inspect/identify.js";
 import type { DriveStatus, Tracks } from "../inspect/session.js";
+import type { ListingTable } from "../listing/wording.js";
 import type { Named } from "../systems/system.js";
 
 /** What the `workbench` command was given. It serves each file that is named here. A static page has none. */
@@ -51,6 +54,7 @@ export interface Query {
   readonly memoryAddress: number;
   readonly memoryBytes: number;
   readonly wantsScreen: boolean;
+  readonly wantsSectors: boolean;
 }
 
 /** The disk and the machine that it is in. */
@@ -59,6 +63,7 @@ export interface Setup {
   /** Whether the disk is the demo's or an example's, and not a file of the user's. */
   readonly isOurs: boolean;
   readonly facts: string;
+  readonly medium: Medium;
   /** The one that has the disk, and all that could read it. */
   readonly controller: Named;
   readonly controllers: readonly Named[];
@@ -150,10 +155,21 @@ export interface DiskFrame {
   readonly findings?: readonly Finding[];
   readonly verdict?: Verdict;
   readonly detail?: TrackDetail;
+  readonly sectors?: TrackSectors;
 }
 
-export type Frame = MachineFrame &
-  DiskFrame & { readonly setup?: Setup; readonly roms: readonly ShelvedRom[]; readonly warnings: readonly string[] };
+export type TrackSectors = Position & ListingTable;
+
+export interface DeskFrame {
+  /** Only when it has changed. */
+  readonly setup?: Setup;
+  readonly roms: readonly ShelvedRom[];
+  /** The user's second image, and whether it has been compared with the disk as that now is. */
+  readonly copy: { readonly name: string; readonly isCompared: boolean } | undefined;
+  readonly warnings: readonly string[];
+}
+
+export type Frame = MachineFrame & DiskFrame & DeskFrame;
 
 /** All that the worker has of a session. Only the worker looks into it. */
 export interface StoredDesk {
@@ -164,6 +180,17 @@ export interface StoredDesk {
 
 /** Not `randomUUID`, which a page on a plain HTTP host lacks. */
 export const randomId = (): string => crypto.getRandomValues(new Uint32Array(3)).join("-");
+
+export interface Comparison {
+  readonly sameSectors: boolean;
+  readonly verdict: readonly string[];
+  /** Those that differ. */
+  readonly tracks: readonly (Position & {
+    readonly sameSectors: boolean;
+    readonly title: string;
+    readonly rows: readonly DiffRow[];
+  })[];
+}
 
 export interface Album {
   readonly name: string;
@@ -183,9 +210,14 @@ export interface SoundChunk {
 /** What the user has chosen within each file, by the file's name. */
 export type Choices = ReadonlyMap<string, Pick<OpenOptions, "entry" | "side">>;
 
-/** What each file is, in the order in which to open them; or a zip of which the user must first choose an entry. */
-export type Received =
-  { readonly kinds: readonly Identified["kind"][] } | { readonly zip: string; readonly entries: readonly string[] };
+/** A zip of which the user must first choose an entry. */
+export interface OpenChoice {
+  readonly zip: string;
+  readonly entries: readonly string[];
+}
+
+/** What each file is, in the order in which to open them. */
+export type Received = { readonly kinds: readonly Identified["kind"][] } | OpenChoice;
 
 /** What came of opening a file. */
 export interface Opened {

@@ -19,6 +19,19 @@ export function make<Tag extends keyof HTMLElementTagNameMap>(
 
 export const dim = (words: string): HTMLElement => make("span", "dim", words);
 
+/** A line that opens. What it holds is made only then, since a list may have thousands of such rows. */
+export function makeFold(summary: readonly Child[], contents: () => Node[], isOpen: boolean): HTMLDetailsElement {
+  const line = make("summary", false, ...summary);
+  const fold = make("details", false, line);
+  const fill = (): void => {
+    if (fold.children.length === 1) fold.append(make("div", false, ...contents()));
+  };
+  line.addEventListener("click", fill);
+  fold.open = isOpen;
+  if (isOpen) fill();
+  return fold;
+}
+
 /** Replaces the children, unless they are the same: a click, a selection or the focus would be lost. */
 export function fillWith(parent: HTMLElement, children: readonly Node[]): void {
   const old = parent.childNodes;

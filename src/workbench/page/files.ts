@@ -1,10 +1,11 @@
 /** Files in, by drop or by picker, and the disk out. */
 import type { NamedFile } from "../../base/archive.js";
 import { BitslipError } from "../../base/error.js";
-import { checkFileSize } from "../../base/limits.js";
 import { plain } from "../../base/text.js";
 import type { Choices, Setup } from "../protocol.js";
+import { addPicker, askForEntry, offerSideB, openChosen } from "./choosing.js";
 import { showComputer } from "./computer-view.js";
+import { openCopy, takesCopy } from "./copy-bar.js";
 import { byId, offerFile, onClick, setText } from "./dom.js";
 import { openSource } from "./editor.js";
 import { call } from "./link.js";
@@ -29,52 +30,39 @@ export function addFiles(): void {
     },
   });
 
-  const picker = byId<HTMLInputElement>("picker");
-  onClick("open", () => picker.click());
-  picker.addEventListener("change", () => {
-    const files = [...(picker.files ?? [])];
-    picker.value = "";
-    act(() => openChosen(files));
-  });
+  addPicker("open", "picker", openFiles);
+  const showTarget = (target?: "drive" | "copy"): void => {
+    byId("drop").hidden = target !== "drive";
+    byId("findings-panel").classList.toggle("taking", target === "copy");
+  };
   addEventListener("dragover", (event) => {
     if (!event.dataTransfer?.types.includes("Files")) return;
     event.preventDefault();
-    byId("drop").hidden = false;
+    showTarget(takesCopy(event.target) ? "copy" : "drive");
   });
-  addEventListener("dragleave", ({ relatedTarget }) => {
-    if (!relatedTarget) byId("drop").hidden = true;
-  });
+  addEventListener("dragleave", ({ relatedTarget }) => relatedTarget || showTarget());
   addEventListener("drop", (event) => {
     const files = [...(event.dataTransfer?.files ?? [])];
-    byId("drop").hidden = true;
+    showTarget();
     if (files.length === 0) return;
     event.preventDefault();
-    act(() => openChosen(files));
+    openChosen(files, takesCopy(event.target) ? openCopy : openFiles);
   });
   format.addEventListener("change", () => format.blur());
   onClick("download", () => act(() => download(false)));
 }
 
 export async function openFiles(files: readonly NamedFile[], choices: Choices = new Map()): Promise<void> {
-  const reopen = (name: string, choice: object): unknown =>
-    act(() => openFiles(files, new Map(choices).set(name, { ...choices.get(name), ...choice })));
+  const reopen = (chosen: Choices): Promise<void> => openFiles(files, chosen);
   const received = await call("receive", files, choices);
-  if ("zip" in received) {
-    const { zip, entries } = received;
-    tell([`${zip} holds ${entries.length} files that could be meant.`], {
-      label: "Open",
-      choices: entries,
-      act: (entry) => reopen(zip, { entry }),
-    });
-    return;
-  }
+  if ("zip" in received) return askForEntry(received, choices, reopen);
   const notes: string[] = [];
   let offer: Remedy | undefined;
   for (const [index, kind] of received.kinds.entries()) {
     if (kind === "disk" && !mayReplaceDisk()) continue;
-    const { source, album, flippy, roms = [], ...opened } = await call("open", index);
+    const { source, album, roms = [], ...opened } = await call("open", index);
     notes.push(...opened.notes);
-    if (flippy !== undefined) offer = { label: "Open side B", act: () => reopen(flippy, { side: "b" }) };
+    offer = offerSideB(opened, choices, reopen) ?? offer;
     if ([...roms].filter(([id, file]) => !rememberRom(id, file)).length > 0)
       notes.push("This browser lets the page store nothing, so the ROMs last only until it is closed.");
     if (kind === "recording" && scene().setup.hasBus) showTab("bus");
@@ -83,21 +71,6 @@ export async function openFiles(files: readonly NamedFile[], choices: Choices = 
     if (opened.hasBooted) showComputer();
   }
   tell(notes, offer);
-}
-
-async function openChosen(chosen: readonly File[]): Promise<void> {
-  const files: NamedFile[] = [];
-  let byteCount = 0;
-  for (const file of chosen) {
-    const { name, size } = file;
-    byteCount += size;
-    checkFileSize(name, byteCount);
-    const buffer = await file.arrayBuffer().catch(() => {
-      throw new BitslipError("io", `cannot read ${name}: if it is a folder, drop the files that are in it`);
-    });
-    files.push({ name, bytes: new Uint8Array(buffer) });
-  }
-  await openFiles(files);
 }
 
 async function download(lossy: boolean): Promise<void> {

@@ -1,14 +1,11 @@
 import { plain } from "../../base/text.js";
 import { byNumber, markName, placeName } from "../../draw/marks.js";
 import { byId, make, onClick, setText } from "./dom.js";
+import { goTo } from "./go-to.js";
 import { call } from "./link.js";
-import { act, addView, type Scene, scene } from "./screen.js";
-import { frameOnHead } from "./strip-view.js";
+import { act, addView, type Scene } from "./screen.js";
 
 type Marks = Scene["marks"];
-
-/** The head stops this far into a finding, so that the strip has what the controller made of its start. */
-const CELLS_IN = 48;
 
 export function addFindingsView(): void {
   let shown: Marks | undefined;
@@ -52,11 +49,4 @@ function itemFor(group: Marks, heads: number): HTMLElement {
   });
   for (const [i, button] of places.entries()) button.addEventListener("click", () => choose(group[i]));
   return item;
-}
-
-function goTo({ track, head, fromTurn = 0 }: Marks[number]): void {
-  const ring = scene().surface.rings.find((each) => each.head === head && track >= each.outer && track <= each.inner);
-  const turn = fromTurn + (ring ? CELLS_IN / ring.cellCount : 0);
-  frameOnHead();
-  act(() => call("seek", { track, head, angle: (turn % 1) * 360 }));
 }

@@ -47,6 +47,7 @@ export async function look(): Promise<void> {
     memoryAddress: 0,
     memoryBytes: 0,
     wantsScreen: false,
+    wantsSectors: false,
   };
   const frame = await call("look", Object.assign(query, ...views.map((view) => view.query?.())));
   const marks = frame.findings ? numbered(frame.findings) : (latest?.marks ?? []);

@@ -1,4 +1,4 @@
-/** Tabs within a panel. The button NAME-tab shows the elements of its panel whose data-tab is NAME. */
+/** Tabs within a panel. The button NAME-tab shows the elements of its panel whose data-tab lists NAME. */
 import { byId } from "./dom.js";
 import { keep, store } from "./keeper.js";
 import { refresh } from "./screen.js";
@@ -18,7 +18,7 @@ export function showTab(name: string): void {
   const panel = byId(`${name}-tab`).closest("section") as HTMLElement;
   for (const button of panel.querySelectorAll("[role=tab]")) button.ariaSelected = String(nameOf(button) === name);
   for (const part of panel.querySelectorAll<HTMLElement>("[data-tab]"))
-    part.classList.toggle("off", part.dataset.tab !== name);
+    part.classList.toggle("off", !part.dataset.tab?.split(" ").includes(name));
   store();
   refresh();
 }

@@ -62,7 +62,7 @@ export function addTransport(): void {
   // After the mouse has used a button, Space must run, and not press that button again.
   document.addEventListener(
     "click",
-    ({ target, detail }) => detail > 0 && (target as Element).closest("button")?.blur(),
+    ({ target, detail }) => detail > 0 && (target as Element).closest<HTMLElement>("button, summary")?.blur(),
   );
   for (const list of [unit, speed]) list.addEventListener("change", () => list.blur());
 }
@@ -78,7 +78,8 @@ function onKey(event: KeyboardEvent): void {
   // A number has no use for a space, and the box keeps the focus after a click on its arrows.
   if (event.key === " " && target === track && track.checkValidity()) track.blur();
   const focused = document.activeElement ?? target;
-  const isTaken = focused.matches("input, textarea, select") || (event.key === " " && focused.matches("button"));
+  const isTaken =
+    focused.matches("input, textarea, select") || (event.key === " " && focused.matches("button, summary"));
   // AltGr, which some keyboards need for brackets, counts as Ctrl and Alt together.
   if (isTaken || event.metaKey || (event.ctrlKey !== event.altKey && !/[[\]]/.test(event.key))) return;
   const action = actionOf(event);

@@ -6,6 +6,7 @@ import type { Program } from "../../mos6502/assembler.js";
 import { bootSystemFor, computerOfPrg, neededRoms, systemFor } from "../../systems/choose.js";
 import { describeMissing } from "../../systems/find-roms.js";
 import type { System } from "../../systems/system.js";
+import type { Copy } from "./copy.js";
 import { type Fitted, powerOnWith } from "./fitting.js";
 import { LiveSession } from "./live-session.js";
 import type { OpenDisk } from "./open-disk.js";
@@ -17,6 +18,8 @@ export class Desk {
   readonly shelf = new RomShelf();
   /** The source files that have been dropped, for `.include`. */
   readonly sources = new Map<string, string>();
+  /** The user's second image. It stays when the disk is changed. */
+  copy: Copy | undefined;
   seed: number | undefined;
   /** These three change together, and only once the new machine has started. */
   fitted!: Fitted;

@@ -2,12 +2,14 @@
 import { about } from "../../base/about.js";
 import type { NamedFile } from "../../base/archive.js";
 import { BitslipError } from "../../base/error.js";
+import type { Disk } from "../../disk/disk.js";
 import { isNamedAsDisk } from "../../formats/detect.js";
+import { HAS_SIDE_B } from "../../formats/flux/disk-of-tracks.js";
 import { FORMATS, setOf } from "../../formats/registry.js";
 import { type Identified, identify } from "../../inspect/identify.js";
 import { ROMS } from "../../systems/choose.js";
 import { describeMissing, whyNot } from "../../systems/find-roms.js";
-import type { Choices } from "../protocol.js";
+import type { Choices, OpenChoice, Opened } from "../protocol.js";
 
 export interface Item {
   readonly file: NamedFile;
@@ -21,10 +23,7 @@ const DISK_EXTENSIONS = [...new Set(FORMATS.map(({ extensions }) => `.${extensio
 const TAKEN = `The page takes disk images (${DISK_EXTENSIONS}), ROMs, recordings, programs (.s .prg) and songs (.spf .vgm .vgz).`;
 
 /** The files in opening order; or the first zip that leaves a choice open. */
-export function sortFiles(
-  files: readonly NamedFile[],
-  choices: Choices,
-): Item[] | { zip: string; entries: readonly string[] } {
+export function sortFiles(files: readonly NamedFile[], choices: Choices): Item[] | OpenChoice {
   const groups = [
     files.filter(({ name }) => setOf(name)),
     ...files.flatMap((file) => (setOf(file.name) ? [] : [[file]])),
@@ -47,11 +46,28 @@ export function sortFiles(
   if (bad?.error.entries?.length) return { zip: bad.file.name, entries: bad.error.entries };
   if (bad) throw explained(bad.file, bad.error);
   if (items.filter(({ content }) => content.kind === "disk").length > 1)
-    throw new BitslipError("bad-argument", "The drive takes one disk at a time.");
+    throw new BitslipError(
+      "bad-argument",
+      "The drive takes one disk at a time. To compare two, drop the second on Diff.",
+    );
   const rest = items.filter(({ content }) => content.kind !== "roms");
   const romFiles = [...heap, ...unknown.map(({ file }) => file)];
   if (heap.length > 0) rest.push({ file: heap[0], content: { kind: "roms", files: romFiles } });
   return rest.sort((a, b) => OPENING_ORDER.indexOf(a.content.kind) - OPENING_ORDER.indexOf(b.content.kind));
+}
+
+/** That of the zip's entry, if one was chosen. */
+export function nameOf({ file, entry }: Item): string {
+  return entry?.replace(/.*\/(?=.)/, "") ?? file.name;
+}
+
+/** What the user should know of a disk that has been opened. */
+export function notesOn(item: Item, disk: Disk, more: readonly string[] = []): Opened {
+  const faults = disk.positions().flatMap(({ track, head }) => disk.fault(track, head) ?? []);
+  return {
+    notes: [...new Set([...disk.warnings, ...faults, ...more])].map((note) => `${nameOf(item)}: ${note}`),
+    flippy: disk.warnings.includes(HAS_SIDE_B) ? item.file.name : undefined,
+  };
 }
 
 function explained(file: NamedFile, error: BitslipError): BitslipError {

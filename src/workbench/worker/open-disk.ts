@@ -3,6 +3,7 @@ import { analyze, type Finding } from "../../analyze/analyze.js";
 import { verdictOf } from "../../analyze/verdict.js";
 import { extensionOf } from "../../base/archive.js";
 import type { Bytes } from "../../base/bytes.js";
+import { BitslipError } from "../../base/error.js";
 import type { Disk, Position } from "../../disk/disk.js";
 import type { Track } from "../../disk/track.js";
 import { mapSurface } from "../../draw/surface-map.js";
@@ -13,7 +14,9 @@ import { encodingOf } from "../../encodings/registry.js";
 import { FORMATS } from "../../formats/registry.js";
 import { saveDisk } from "../../formats/save.js";
 import type { Seek } from "../../inspect/session.js";
-import type { DiskFrame } from "../protocol.js";
+import { listSectors } from "../../listing/list-sectors.js";
+import { listingTable } from "../../listing/wording.js";
+import type { DiskFrame, TrackSectors } from "../protocol.js";
 
 /** The head first stops this far into a header. */
 const OPENING_CELLS = 40;
@@ -33,6 +36,7 @@ export class OpenDisk {
   private findings: readonly Finding[] | undefined;
   private drawn: Disk | undefined;
   private detailed: (Position & { readonly content?: Track }) | undefined;
+  private isListed = false;
 
   constructor(name: string, disk: Disk, isOurs = false) {
     this.name = name;
@@ -90,18 +94,30 @@ export class OpenDisk {
     return { name, bytes, notes };
   }
 
-  look({ track, head }: Position): DiskFrame {
+  look({ track, head }: Position, wantsSectors: boolean): DiskFrame {
     const { disk, encoding, findings, drawn, detailed } = this;
     const content = disk.track(track, head);
     const isDetailed = detailed?.track === track && detailed.head === head && detailed.content === content;
     [this.findings, this.drawn, this.detailed] = [undefined, disk, { track, head, content }];
+    const sectors = wantsSectors && !(isDetailed && this.isListed) && sectorsAt(disk, { track, head });
+    this.isListed = wantsSectors;
     return {
+      ...(sectors && { sectors }),
       unsaved: this.unsaved,
       unanalyzed: !haveSameTracks(disk, this.analyzed),
       ...(findings && { findings, verdict: verdictOf(findings) }),
       ...(disk !== drawn && { surface: mapSurface(disk, encoding) }),
       ...(!isDetailed && { detail: trackDetail(disk, { track, head }, encoding) }),
     };
+  }
+}
+
+function sectorsAt(disk: Disk, { track, head }: Position): TrackSectors {
+  try {
+    return { track, head, ...listingTable(listSectors(disk, track, head)) };
+  } catch (error) {
+    if (!(error instanceof BitslipError)) throw error;
+    return { track, head, title: `track ${track}`, columns: [], rows: [], legend: "", notes: [error.message] };
   }
 }
 

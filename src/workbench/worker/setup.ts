@@ -22,6 +22,7 @@ export function setupOf({ opened, machine, fitted }: Desk): Setup {
     name,
     isOurs: opened.isOurs,
     facts: [disk.metadata.get("title"), encoding.name].filter(Boolean).join(" · "),
+    medium: disk.medium,
     controller,
     controllers: systemsFor(disk).map((each) => each.controller),
     hasHost: replay !== undefined || neededRoms(system).length > 0,

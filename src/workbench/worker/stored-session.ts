@@ -10,6 +10,7 @@ import { sourceOf } from "../../inspect/recording/pieces.js";
 import { openRecording } from "../../inspect/recording/recording.js";
 import { computerWith, systemFor } from "../../systems/choose.js";
 import { randomId, type StoredDesk } from "../protocol.js";
+import { Copy } from "./copy.js";
 import type { Desk } from "./desk.js";
 import { type Fitted, type Fitting, powerOnWith } from "./fitting.js";
 import { NOTES } from "./live-session.js";
@@ -26,9 +27,12 @@ const FITTING = state.record({
   recording: state.optional(state.sharedBytes),
 });
 
+const COPY = state.record({ name: state.text, disk: DISK_STATE });
+
 const SESSION = state.record({
-  /** The id of a medium. */
+  /** The ids of media. */
   fitting: state.text,
+  copy: state.optional(state.text),
   name: state.text,
   isOurs: state.bool,
   unsaved: state.bool,
@@ -49,6 +53,7 @@ const mediumIds = new WeakMap<object, string>();
 
 /** It leaves out the media whose ids are `stored`. */
 export function storeDesk(desk: Desk, stored: readonly string[]): StoredDesk {
+  const { copy } = desk;
   const { fitting, session, device } = desk.fitted;
   const { name, isOurs, unsaved, disk } = desk.currentDisk();
   const media = new Map<string, unknown>();
@@ -61,6 +66,7 @@ export function storeDesk(desk: Desk, stored: readonly string[]): StoredDesk {
   const { cycle, track, head, angle } = session.place;
   const body: StoredSession = {
     fitting: idOf(fitting, () => stateOfFitting(fitting)),
+    copy: copy && idOf(copy, () => ({ name: copy.name, disk: stateOfDisk(copy.disk) })),
     name,
     isOurs,
     unsaved,
@@ -80,6 +86,7 @@ export async function resumeDesk(desk: Desk, { session, media }: StoredDesk): Pr
   if (version !== VERSION) throw state.badState(`it has version ${version}, and this release reads ${VERSION}`);
   const stored = SESSION(session);
   const fitting = await fittingOfState(FITTING(media.get(stored.fitting), "fitting"));
+  const copy = stored.copy === undefined ? undefined : COPY(media.get(stored.copy), "copy");
   mediumIds.set(fitting, stored.fitting);
   const notes: string[] = [];
   try {
@@ -94,6 +101,8 @@ export async function resumeDesk(desk: Desk, { session, media }: StoredDesk): Pr
   desk.machine.notes = stored.notes;
   for (const [id, file] of fitting.roms) if (!desk.shelf.files.has(id)) desk.shelf.files.set(id, file);
   for (const [name, text] of stored.sources) desk.sources.set(name, text);
+  desk.copy = copy && new Copy(copy.name, diskOfState(copy.disk));
+  if (desk.copy && stored.copy) mediumIds.set(desk.copy, stored.copy);
   return notes;
 }
 

@@ -4,15 +4,26 @@ import { about, aboutLater } from "../../base/about.js";
 import type { NamedFile } from "../../base/archive.js";
 import { BitslipError } from "../../base/error.js";
 import { demoDisk } from "../../commodore/1541/demo-disk.js";
-import { HAS_SIDE_B } from "../../formats/flux/disk-of-tracks.js";
 import type { StepUnit } from "../../inspect/debugger.js";
 import type { CpuId } from "../../inspect/events.js";
 import type { Seek } from "../../inspect/session.js";
 import { assemble } from "../../mos6502/assembler.js";
 import type { TestRom } from "../../mos6502/bench.js";
-import type { Choices, Frame, Opened, Query, Received, SoundChunk, Source, StoredDesk } from "../protocol.js";
+import type {
+  Choices,
+  Comparison,
+  Frame,
+  OpenChoice,
+  Opened,
+  Query,
+  Received,
+  SoundChunk,
+  Source,
+  StoredDesk,
+} from "../protocol.js";
+import { Copy } from "./copy.js";
 import { Desk } from "./desk.js";
-import { type Item, sortFiles } from "./intake.js";
+import { type Item, nameOf, notesOn, sortFiles } from "./intake.js";
 import { type Cue, Jukebox } from "./jukebox.js";
 import type { LiveSession } from "./live-session.js";
 import { OpenDisk } from "./open-disk.js";
@@ -75,17 +86,14 @@ export class Workbench {
   }
 
   async open(index: number): Promise<Opened> {
-    const { file, entry, content } = this.received[index];
-    const name = entry?.replace(/.*\/(?=.)/, "") ?? file.name;
-    const named = (warning: string): string => `${name}: ${warning}`;
+    const item = this.received[index];
+    const { file, entry, content } = item;
+    const name = nameOf(item);
     switch (content.kind) {
       case "disk": {
         const { disk } = content;
         await this.desk.insert(about(name, () => new OpenDisk(name, disk)));
-        const faults = disk.positions().flatMap(({ track, head }) => disk.fault(track, head) ?? []);
-        const flippy = disk.warnings.includes(HAS_SIDE_B) ? file.name : undefined;
-        const locked = disk.writeProtected ? [IS_PROTECTED] : [];
-        return { notes: [...new Set([...disk.warnings, ...faults, ...locked])].map(named), flippy };
+        return notesOn(item, disk, disk.writeProtected ? [IS_PROTECTED] : []);
       }
       case "roms": {
         const { filled, notes } = this.desk.shelf.add(content.files);
@@ -108,11 +116,32 @@ export class Workbench {
         this.jukebox = new Jukebox(file, entry);
         const title = metadata.title ? `${metadata.title} (${name})` : name;
         return {
-          notes: warnings.map(named),
+          notes: warnings.map((warning) => `${name}: ${warning}`),
           album: { name: title, isContainer: format === "spf", songCount: songs.length },
         };
       }
     }
+  }
+
+  openCopy(files: readonly NamedFile[], choices: Choices): Opened | OpenChoice {
+    const items = sortFiles(files, choices);
+    if ("zip" in items) return items;
+    const other = items.find(({ content }) => content.kind !== "disk");
+    const [item] = items;
+    if (other || item.content.kind !== "disk")
+      throw new BitslipError("bad-argument", `${nameOf(other ?? item)} is not a disk image, so it cannot be the copy`);
+    const copy = new Copy(nameOf(item), item.content.disk);
+    copy.checkAgainst(this.desk.opened.disk);
+    this.desk.copy = copy;
+    return notesOn(item, copy.disk);
+  }
+
+  forgetCopy(): void {
+    this.desk.copy = undefined;
+  }
+
+  compare(): Comparison {
+    return (this.desk.copy as Copy).compare(this.desk.currentDisk().disk);
   }
 
   useController(id: string): Promise<void> {
@@ -184,7 +213,8 @@ export class Workbench {
     this.sentMachine = machine;
     return {
       ...frame,
-      ...desk.opened.look(frame.place),
+      ...desk.opened.look(frame.place, query.wantsSectors),
+      copy: desk.copy && { name: desk.copy.name, isCompared: desk.copy.comparedWith === desk.opened.disk },
       ...(isNew && { setup: setupOf(desk) }),
       roms: desk.shelf.listed,
       warnings: machine.session.replay?.warnings ?? [],
