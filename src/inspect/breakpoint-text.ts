@@ -110,6 +110,13 @@ export function parseBreakpoint(text: string, { hexAddresses }: BreakpointSyntax
   throw refusal(`. These are: ${EXAMPLES}`);
 }
 
+/** A sync word is always hex. */
+export function parseSyncWord(text: string): number {
+  const [, digits] = /^(?:\$|0x)?([\da-f]{4})$/i.exec(text.trim()) ?? [];
+  if (digits) return Number.parseInt(digits, 16);
+  throw new BitslipError("bad-argument", `"${text}" is not a sync word, which is four hex digits, such as 4489`);
+}
+
 /** What `parseBreakpoint` reads. */
 export function describeBreakpoint(breakpoint: Breakpoint): string {
   const words = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join(" ");

@@ -9,7 +9,7 @@ import type { Program } from "../mos6502/assembler.js";
 import { finishInstruction } from "../mos6502/bench.js";
 import { disassemble, type Instruction } from "../mos6502/disassembler.js";
 import { systemFor } from "../systems/choose.js";
-import type { Programs, Rig, Roms, System } from "../systems/system.js";
+import type { Programs, Rig, Roms, SyncWord, System } from "../systems/system.js";
 import type { Breakpoint } from "./breakpoints.js";
 import { Debugger, type Stop } from "./debugger.js";
 import type { CpuId } from "./events.js";
@@ -77,6 +77,8 @@ export interface Seek {
   readonly track: number;
   readonly head?: number;
   readonly angle?: number;
+  /** The one word to frame FM or MFM from, wherever it comes. By default each mark of the track is framed from its own. */
+  readonly sync?: number;
 }
 
 export class Session extends Debugger {
@@ -159,6 +161,21 @@ export class Session extends Debugger {
     );
   }
 
+  /** Whether `seek` takes a sync word. */
+  get choosesSync(): boolean {
+    return this.rig.syncs !== undefined;
+  }
+
+  /** The word that the last `seek` was given, if any. */
+  get chosenSync(): number | undefined {
+    return this.rig.syncs?.chosen();
+  }
+
+  /** Those that a track uses, by default the one under the head. None unless `choosesSync`. */
+  syncWords({ track, head }: Position = this.place): readonly SyncWord[] {
+    return this.rig.syncs?.wordsAt(track, head) ?? [];
+  }
+
   /** Why the head can never be there, if that is so. */
   outOfReach({ track, head = 0 }: Partial<Position>): string | undefined {
     const { min, max, step } = this.tracks;
@@ -175,12 +192,15 @@ export class Session extends Debugger {
   }
 
   /** Takes the machine over, holds the head there, and goes on until `angle` passes it at full speed. */
-  seek({ track, head = 0, angle = 0 }: Seek): Stop {
+  seek({ track, head = 0, angle = 0, sync }: Seek): Stop {
     const problem = this.outOfReach({ track, head: checkInteger("head", head, 0, 1) });
     if (problem) throw new BitslipError("bad-argument", problem);
+    if (sync !== undefined) checkInteger("sync", sync, 0, 0xffff);
+    if (sync !== undefined && !this.choosesSync)
+      throw new BitslipError("bad-argument", "only the data separator, on a held track, has a choice of sync word");
     const wanted = (checkRange("angle", angle, 0, 360) * TURN) / 360;
     const { spindle } = this.rig.drive.mechanism;
-    this.edit(() => this.rig.hold(track, head));
+    this.edit(() => this.rig.hold(track, head, sync));
     do this.goTo(this.cycle + SETTLE_CYCLES);
     while (!spindle.atSpeed);
     return this.goToAngle(wanted);

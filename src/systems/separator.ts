@@ -1,43 +1,71 @@
 /** A Shugart drive with a data separator, whose host finds the sectors itself, as an Amiga does. */
 import { nearest } from "../base/nearest.js";
+import { SYNCED } from "../chips/mfm/read-channel.js";
 import { MAX_CELL_NS, MIN_CELL_NS } from "../chips/mfm/timing.js";
 import type { Disk } from "../disk/disk.js";
 import { asCells } from "../disk/recover.js";
 import { USUAL_CYLINDERS } from "../drive/shugart-drive.js";
-import { FM_MARK_CLOCKS, ID_MARK, scanIbm } from "../encodings/mfm/ibm-scan.js";
-import { fmCells, SYNC_A1 } from "../encodings/mfm/modulation.js";
+import { scanIbm } from "../encodings/mfm/ibm-scan.js";
+import { SYNC_A1 } from "../encodings/mfm/modulation.js";
+import { lacksClock } from "../encodings/mfm/sync-words.js";
 import { readThroughSeparator } from "../mfm/host.js";
 import { DataSeparator, NO_WORD } from "../mfm/separator.js";
 import { levelLine, resetLine } from "./bridge-lines.js";
 import { SCRIPT_HZ, ScriptedHost } from "./scripted-host.js";
+import { type SyncPlan, syncPlanOf } from "./sync-plan.js";
 import type { PowerOptions, Wiring } from "./system.js";
 
 const CELL_TIMES_NS = [500, 1000, 2000, 4000];
+/** In place of a chosen sync word: those that the track uses. */
+const OWN_SYNCS = -1;
+/** How often the host looks whether another of those is due. */
+const PLAN_CYCLES = 4;
 
 export const SEPARATOR: Wiring = {
   read: readThroughSeparator,
 
   powerOn(options) {
     const separator = separatorFor(SCRIPT_HZ, options);
-    const host = new ScriptedHost(separator, { word: 0 }, (cycle, memory) => {
-      const word = separator.read(cycle);
-      if (word !== NO_WORD) memory.word = word & 0xffff;
-    });
+    const planAt = (track: number, head: number): SyncPlan | undefined => {
+      const content = separator.disk?.track(track, head);
+      return content && syncPlanOf(content);
+    };
+    const host = new ScriptedHost(
+      separator,
+      { word: 0, chosen: OWN_SYNCS, followsPlan: 0, spent: 0 },
+      (cycle, memory) => {
+        const word = separator.read(cycle);
+        if (word !== NO_WORD) memory.word = word & 0xffff;
+        if (!memory.followsPlan) return;
+        // The data after such a word may hold it again, out of step.
+        if (word !== NO_WORD && word & SYNCED && !lacksClock(memory.word)) memory.spent = memory.word;
+        if (cycle % PLAN_CYCLES !== 0) return;
+        const { track, head, spindle } = separator.drive.mechanism;
+        const due = planAt(track, head)?.wordAt(spindle.angleAt(separator.hostClock.tick));
+        if (due !== memory.spent) memory.spent = 0;
+        separator.setSync(cycle, due === memory.spent ? SYNC_A1 : due);
+      },
+    );
     return {
       device: host,
       drive: separator.drive,
       trackStep: 1,
       heads: 2,
-      hold(track, head) {
+      hold(track, head, sync) {
         const { cycle } = host;
-        const { cellNs, sync } = recordingOf(separator.disk, track, head);
+        host.memory.chosen = sync ?? OWN_SYNCS;
+        host.memory.followsPlan = sync === undefined && planAt(track, head)?.varies ? 1 : 0;
         separator.setMotor(cycle, true);
         while (separator.track !== track) separator.step(cycle, separator.track < track ? 1 : -1);
         separator.selectHead(cycle, head ? 1 : 0);
-        separator.setCellTime(cycle, cellNs);
+        separator.setCellTime(cycle, cellNsOf(separator.disk, track, head));
         // A track with no sync still gives bytes, framed anyhow.
         separator.startRead(cycle);
-        separator.setSync(cycle, sync);
+        separator.setSync(cycle, sync ?? SYNC_A1);
+      },
+      syncs: {
+        chosen: () => (host.memory.chosen === OWN_SYNCS ? undefined : host.memory.chosen),
+        wordsAt: (track, head) => planAt(track, head)?.words ?? [],
       },
       hostRegisters: () => [{ name: "word", value: host.memory.word, bits: 16 }],
     };
@@ -83,15 +111,12 @@ function separatorFor(hostHz: number, { disk, seed }: PowerOptions): DataSeparat
   return separator;
 }
 
-/** The settings that a host would find by trying each. */
-function recordingOf(disk: Disk | undefined, track: number, head: number): { cellNs: number; sync: number } {
+/** The cell time that a host would find by trying each. */
+function cellNsOf(disk: Disk | undefined, track: number, head: number): number {
   const content = disk?.track(track, head);
-  if (!disk || !content) return { cellNs: disk?.highDensity ? 1000 : 2000, sync: SYNC_A1 };
+  if (!disk || !content) return disk?.highDensity ? 1000 : 2000;
   const cells = asCells(content);
   const [first] = scanIbm(cells);
   const trueNs = (60e9 / disk.rpm / cells.cellCount) * ((first?.cellsPerByte ?? 16) / 16);
-  return {
-    cellNs: nearest(CELL_TIMES_NS, (cellNs) => Math.log(cellNs / trueNs)),
-    sync: first?.modulation === "fm" ? fmCells(ID_MARK, FM_MARK_CLOCKS) : SYNC_A1,
-  };
+  return nearest(CELL_TIMES_NS, (cellNs) => Math.log(cellNs / trueNs));
 }

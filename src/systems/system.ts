@@ -93,11 +93,19 @@ export interface Rig {
   /** Whether the controller stays in sync long after an MFM mark has passed, until its host restarts it. */
   readonly locksOnMarks?: boolean;
   /** Puts the head there, starts the motor and sets the host to read, all in no time. */
-  hold(track: number, head: number): void;
+  hold(track: number, head: number, sync?: number): void;
+  /** Where `hold` takes a sync word: the one that it was last given, and those that it uses on a track if given none. */
+  readonly syncs?: { chosen(): number | undefined; wordsAt(track: number, head: number): readonly SyncWord[] };
   /** For a computer that does not boot by itself: has it start the disk, or else a PRG file. */
   autostart?(program?: Uint8Array): void;
   /** What a scripted host has taken from the controller. */
   hostRegisters?(): Register[];
+}
+
+/** 16 cells that frame an FM or MFM track, and how many marks of a turn have them. */
+export interface SyncWord {
+  readonly word: number;
+  readonly count: number;
 }
 
 export interface Programs {

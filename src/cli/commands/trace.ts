@@ -1,8 +1,10 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
+import { hex } from "../../base/bytes.js";
 import { BitslipError } from "../../base/error.js";
 import { Disk } from "../../disk/disk.js";
-import { parseBreakpoint } from "../../inspect/breakpoint-text.js";
+import { SYNC_A1 } from "../../encodings/mfm/modulation.js";
+import { parseBreakpoint, parseSyncWord } from "../../inspect/breakpoint-text.js";
 import { openSession, powerOnSession, replaySession, type Session } from "../../inspect/session.js";
 import type { Program } from "../../mos6502/assembler.js";
 import { COMPUTERS, computerWith, neededRoms, suits, systemFor } from "../../systems/choose.js";
@@ -43,6 +45,7 @@ interface Options extends ImageOptions, ComputerOptions {
   vcd?: string;
   pulses?: boolean;
   words?: boolean;
+  sync?: string;
   bus?: boolean;
   run?: string;
   boot?: boolean;
@@ -76,6 +79,7 @@ export function define(command: Command): void {
     .option("--turns <N>", "how many turns, or what part of one", decimal(0.001, MAX_TURNS), 1)
     .addOption(viaOption())
     .option("--pulses", "list every pulse and cell")
+    .option("--sync <WORD>", "frame FM or MFM from this word alone, such as 8914 (default: the track's own)")
     .option("--words", "list each FM or MFM byte as its 16 raw cells")
     .option("--vcd <FILE>", "save the waveforms, for GTKWave or PulseView, in place of the listing")
     .option("--bus", "list the serial bus and the drive's jobs, from the start, in place of the head")
@@ -96,6 +100,8 @@ function checkMode(options: Options): boolean {
   const modes = [options.run, options.boot, options.replay].filter((given) => given !== undefined).length;
   if (modes > 0 && (options.track ?? options.head ?? options.angle) !== undefined)
     throw refusal("the program moves the head, so --run, --boot and --replay take no --track, --head or --angle");
+  if (modes > 0 && options.sync !== undefined)
+    throw refusal("the program chooses the sync word, so --run, --boot and --replay take no --sync");
   if (modes > 1) throw refusal("give --run, --boot or --replay, and not two of them");
   if (!options.run && !options.boot && (options.machine ?? options.keys ?? options.press) !== undefined)
     throw refusal("--machine, --keys and --press go with --boot or --run");
@@ -140,11 +146,13 @@ async function trace(path: string | undefined, options: Options): Promise<Report
   const { json, lines } = options.bus ? bus.finish() : await record(session, end?.cycle, runs, notes, options);
   const fault =
     !runs && (disk.fault(at, side) ?? (disk.track(at, side) ? undefined : "it is blank, so all that is read is noise"));
+  const syncs = syncReport(session);
   const misfit = suits(session.system, disk) || session.replay ? [] : [misfitWarning(session.system, disk)];
   return {
-    json: { via: controller.id, track: at, head: side, ...end?.json, ...json },
+    json: { via: controller.id, track: at, head: side, ...end?.json, ...syncs.json, ...json },
     lines: [
       paint("bold", plain(options.bus ? `${name}, on the serial bus` : title)),
+      ...syncs.lines,
       ...lines,
       ...saved,
       ...(end ? [paint(end.failed ? "red" : "green", end.said)] : []),
@@ -162,6 +170,20 @@ async function trace(path: string | undefined, options: Options): Promise<Report
   };
 }
 
+/** Which words the track has and which frame it. The usual 4489 alone needs no line. */
+function syncReport(session: Session): { json?: object; lines: string[] } {
+  const { chosenSync } = session;
+  if (!session.choosesSync) return { lines: [] };
+  const syncWords = session.syncWords();
+  const own = syncWords.map(({ word, count }) => `${hex(word, 4)}${count > 1 ? ` (${count} times)` : ""}`).join(", ");
+  const isUsual = chosenSync === undefined && syncWords.every(({ word }) => word === SYNC_A1);
+  const line =
+    chosenSync === undefined
+      ? `framed from the track's own sync words: ${own}`
+      : `framed from each ${hex(chosenSync, 4)}; the track's own sync words: ${own || "none found"}`;
+  return { json: { sync: chosenSync ?? null, syncWords }, lines: isUsual ? [] : [line] };
+}
+
 function cyclesOf(session: Session, runs: boolean, waits: boolean, { cycles, seconds }: Options): number {
   const { cycleHz, system } = session;
   if (seconds !== undefined)
@@ -172,11 +194,14 @@ function cyclesOf(session: Session, runs: boolean, waits: boolean, { cycles, sec
 }
 
 async function hold(disk: Disk, options: Options): Promise<Begun> {
-  const { track, head = 0, angle, via, seed } = options;
+  const { track, head = 0, angle, seed } = options;
+  const sync = options.sync === undefined ? undefined : parseSyncWord(options.sync);
+  // A Mac's MFM disk would go to the SWIM, which knows only its own marks.
+  const via = options.via ?? (sync !== undefined && disk.medium === "mfm" ? "separator" : undefined);
   if (track === undefined) throw refusal("say which track, with --track");
   const { roms } = readRoms(systemFor(disk, via), options, false);
   return {
-    session: await openSession(onlyTrack(disk, track, head), { ...roms, via, seed }, { track, head, angle }),
+    session: await openSession(onlyTrack(disk, track, head), { ...roms, via, seed }, { track, head, angle, sync }),
     warnings: [],
   };
 }
