@@ -4,9 +4,10 @@ import { sameBytes } from "../base/bytes.js";
 import { BitslipError } from "../base/error.js";
 import { checkDisk, type Disk, MEDIUM_NAMES, type Position } from "../disk/disk.js";
 import { asCells } from "../disk/recover.js";
+import type { Track } from "../disk/track.js";
 import { isCapture } from "../listing/surface.js";
 import { type TurnReader, turnReader } from "../listing/turn.js";
-import { isWhole, numberOf, type Side, sideOf } from "./side.js";
+import { inWholeCells, isWhole, numberOf, type Side, sideOf } from "./side.js";
 import { type Compared, compareTracks, type TrackDiff } from "./track.js";
 
 export interface DiskDiff {
@@ -20,6 +21,8 @@ export interface DiskDiff {
   readonly tracks: readonly TrackDiff[];
   /** The tracks that hold something other than standard sectors. That part was compared by its cells or nibbles. */
   readonly undecoded: readonly Position[];
+  /** The whole tracks on which a disk has only noise. That was taken for blank surface, and not compared. */
+  readonly noisy: readonly Position[];
   /** What differs for the whole disk, in phrases. */
   readonly notes: readonly string[];
 }
@@ -45,12 +48,11 @@ class Surface {
     return all.filter(({ track }) => this.stride === 1 || Number.isInteger(track));
   }
 
-  content({ track, head }: Position): ReturnType<Disk["track"]> {
+  content({ track, head }: Position): Track | undefined {
     return this.disk.track(track * this.stride, head);
   }
 
-  side(position: Position): Side | undefined {
-    const content = this.content(position);
+  side(position: Position, content = this.content(position)): Side | undefined {
     return content && sideOf(this.disk.medium, content, position, this.read);
   }
 
@@ -95,22 +97,24 @@ export function diffDisks(a: Disk, b: Disk, options: { onProgress?: (fraction: n
     const media = `A is ${MEDIUM_NAMES[a.medium]} and B is ${MEDIUM_NAMES[b.medium]}`;
     throw new BitslipError("bad-argument", `${media}, so they have no track in common to compare`);
   }
-  const notes = [...matchStrides(surfaces)];
+  const notes = matchStrides(surfaces);
   if (a.highDensity !== b.highDensity) notes.push(`only ${a.highDensity ? "A" : "B"} is a high-density disk`);
 
   const tracks: TrackDiff[] = [];
   const undecoded: Position[] = [];
+  const noisy: Position[] = [];
   let sameSectorCount = 0;
   const places = placesOf(surfaces);
   for (const [i, { track, head, alsoAt }] of places.entries()) {
     options.onProgress?.(i / places.length);
-    const { sameCount, ...compared } = compareAt(surfaces, { track, head });
+    const { sameCount, isNoisy, ...compared } = compareAt(surfaces, { track, head });
     sameSectorCount += sameCount;
+    if (isNoisy) noisy.push({ track, head });
     if (compared.unread) undecoded.push({ track, head });
     if (!compared.sameSectors || !compared.sameCells) tracks.push({ track, head, alsoAt, ...compared });
   }
   const sameSectors = tracks.every((each) => each.sameSectors);
-  return { sameSectors, sameCells: tracks.length === 0, sameSectorCount, tracks, undecoded, notes };
+  return { sameSectors, sameCells: tracks.length === 0, sameSectorCount, tracks, undecoded, noisy, notes };
 }
 
 function matchStrides(surfaces: readonly Surface[]): string[] {
@@ -141,7 +145,7 @@ function placesOf(surfaces: readonly Surface[]): (Position & { alsoAt: number[] 
   return places.sort((x, y) => x.track - y.track || x.head - y.head);
 }
 
-function compareAt(surfaces: readonly Surface[], position: Position): Compared {
+function compareAt(surfaces: readonly Surface[], position: Position): Compared & { isNoisy?: boolean } {
   const faults = surfaces.flatMap(({ disk, stride }, i) => {
     const fault = disk.fault(position.track * stride, position.head);
     return fault ? [`${"AB"[i]}: ${fault}`] : [];
@@ -149,12 +153,31 @@ function compareAt(surfaces: readonly Surface[], position: Position): Compared {
   if (faults.length > 0)
     return { ...compareTracks(undefined, undefined), sameSectors: false, sameCells: false, error: faults.join("; ") };
 
-  const sides = surfaces.map((surface) => surface.side(position));
+  const found = surfaces.map((surface) => surface.side(position));
+  const sides = found.map((side, i) =>
+    side?.cellsPerByte === 32 && found[1 - i]?.cellsPerByte === 16
+      ? surfaces[i].side(position, inWholeCells(side.cells))
+      : side,
+  );
   const compared = compareTracks(sides[0], sides[1]);
-  if (Number.isInteger(position.track)) return compared;
+  if (Number.isInteger(position.track)) {
+    const isNoisy = surfaces.some((surface, i) => !sides[i] && hasFlux(surface.content(position)));
+    return { ...compared, isNoisy };
+  }
+  if (!surfaces.every((surface, i) => surface.isEdge(sides[i], position))) return compared;
   // Images differ in how much of a track's edge they keep, and a capture reads an edge differently each time.
   const isLoose = sides.some((side) => !side || isCapture(side.content));
-  if (!isLoose || !surfaces.every((surface, i) => surface.isEdge(sides[i], position))) return compared;
+  if (!isLoose) return { ...compared, sameCount: 0 };
   const { unread: _, ...rest } = compared;
-  return { ...rest, sameSectors: true, sectors: [], notes: ["only the edge of a track beside it"], sameCount: 0 };
+  return {
+    ...rest,
+    sameSectors: true,
+    sectors: [],
+    notes: ["the head finds only the edge of another track"],
+    sameCount: 0,
+  };
+}
+
+function hasFlux(content: Track | undefined): boolean {
+  return content !== undefined && asCells(content).bits.some(Boolean);
 }

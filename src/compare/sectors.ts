@@ -23,7 +23,7 @@ export interface ComparedSectors {
   readonly differences: SectorDiff[];
   /** How many were found the same. */
   readonly sameCount: number;
-  /** How their headers differ in what only labels the disk. */
+  /** How those differ in what an image of sectors may not keep. */
   readonly notes: string[];
 }
 
@@ -55,6 +55,8 @@ export function compareSectors(
   // Equals go first, so that duplicates find each other wherever the index lies.
   for (const [x, y] of pair((x, y) => faultsOf(x, y).length === 0)) {
     sameCount++;
+    if (isWhole(x) && (x.header?.epilogue !== y.header?.epilogue || x.data?.epilogue !== y.data?.epilogue))
+      notes.set("epilogue", "some fields end in other nibbles");
     for (const name of LABELS) {
       const [inA, inB] = [x, y].map(({ header }) => header?.values?.[name]);
       if (inA === inB || inA === undefined || inB === undefined || notes.has(name)) continue;
@@ -125,14 +127,14 @@ function byteFaults(x: FoundField, y: FoundField): string[] {
   return found;
 }
 
-function isWeak({ cells, content, noise }: Side, sector: FoundSector): boolean {
+function isWeak({ medium, cells, content, noise }: Side, sector: FoundSector): boolean {
   const { data } = sector;
   // In a capture, a sector that is whole on one turn was only misread on the others.
   if (!data || (isWhole(sector) && !content.weak)) return false;
   if (!data.exact) return countIn(noise, rangeOf(data)) > 0;
   const isMarked = cells.weak?.some((range) => overlap(cells, rangeOf(data), range)) ?? false;
   // An FM or MFM field is decoded whatever it holds, even a stretch with no flux.
-  return isMarked || (data.deleted !== undefined && !data.good && countIn(noise, rangeOf(data)) > 0);
+  return isMarked || (medium === "mfm" && !data.good && countIn(noise, rangeOf(data)) > 0);
 }
 
 function unequalBytes(a = NO_BYTES, b = NO_BYTES): [number, number][] {

@@ -1,6 +1,7 @@
 /** One disk's track at one position, made ready for comparing. */
+import { CellWriter, cellsAt } from "../disk/cells.js";
 import type { Medium, Position } from "../disk/disk.js";
-import { type Track, turnCount } from "../disk/track.js";
+import { type CellRange, type CellTrack, type Track, turnCount } from "../disk/track.js";
 import { type Mask, noiseMask } from "../listing/surface.js";
 import type { FoundSector, Turn, TurnReader } from "../listing/turn.js";
 
@@ -38,4 +39,12 @@ export function isWhole({ header, data }: FoundSector): boolean {
 
 export function numberOf({ header }: FoundSector): number | null {
   return header?.values?.sector ?? null;
+}
+
+/** FM that is held in cells of half its size, as an HFE file has it, in cells of its own size. */
+export function inWholeCells(halves: CellTrack): CellTrack {
+  const writer = new CellWriter();
+  for (let cell = 0; cell + 1 < halves.cellCount; cell += 2) writer.put(cellsAt(halves, cell, 2) > 0 ? 1 : 0, 1);
+  const weak = halves.weak?.map(([first, count]): CellRange => [first >> 1, (count + 1) >> 1]);
+  return { ...writer.finish(), ...(weak && { weak }) };
 }

@@ -1,13 +1,11 @@
 /** How the tracks of two disks differ at one position. */
-import { densityZones } from "../analyze/signal.js";
 import type { Position } from "../disk/disk.js";
-import type { CellTrack } from "../disk/track.js";
-import { describeZones } from "../listing/contents.js";
 import { countIn } from "../listing/surface.js";
 import { cellMismatches, nibbleMismatches } from "./cells.js";
 import { compareSectors, type SectorDiff } from "./sectors.js";
-import type { Side } from "./side.js";
+import { numberOf, type Side } from "./side.js";
 import { type Stretch, stretchesOf } from "./stretches.js";
+import { timingNotes } from "./timing.js";
 import { unreadMask } from "./unread.js";
 
 export interface TrackDiff extends Position {
@@ -31,10 +29,6 @@ export interface TrackDiff extends Position {
 }
 
 export type Compared = Omit<TrackDiff, "track" | "head" | "alsoAt"> & { readonly sameCount: number };
-
-/** Drives differ by up to about 3% in speed, and a capture's zones are measured in windows of some 100 cells. */
-const TIME_TOLERANCE = 0.03;
-const ZONE_TOLERANCE_CELLS = 400;
 
 /** Undefined stands for blank surface. */
 export function compareTracks(a: Side | undefined, b: Side | undefined): Compared {
@@ -61,30 +55,23 @@ export function compareTracks(a: Side | undefined, b: Side | undefined): Compare
     (each) => (unreadA && countIn(unreadA, each.a) > 0) || (unreadB && countIn(unreadB, each.b) > 0),
   );
   const { differences, sameCount, notes } = compareSectors(a, b, byContent);
-  const timing = timingNotes(a.cells, b.cells);
+  const timing = timingNotes(a.cells, b.cells, byCell.length === 0);
   return {
     sameSectors: differences.length === 0 && unread.length === 0,
     sameCells: byCell.length === 0 && timing.length === 0,
     sectors: differences,
     stretches: stretchesOf(a, b, byCell, unread),
     ...((unreadA || unreadB) && { unread: unread.length > 0 ? "different" : "same" }),
-    notes: [...notes, ...timing],
+    notes: [...notes, ...(isReordered(a, b) ? ["the sectors lie in another order"] : []), ...timing],
     sameCount,
   };
 }
 
-function timingNotes(a: CellTrack, b: CellTrack): string[] {
-  const notes: string[] = [];
-  if (a.cellNs && b.cellNs && Math.abs(a.cellNs / b.cellNs - 1) > TIME_TOLERANCE)
-    notes.push(`a cell lasts ${Math.round(a.cellNs)} ns in A and ${Math.round(b.cellNs)} ns in B`);
-  // The index may cut a zone in two, so each density's cells are added up.
-  const [zonesA, zonesB] = [a, b].map((cells) => densityZones(cells));
-  const isSame = [...zonesA, ...zonesB].every(({ ratio }) => {
-    const [inA, inB] = [zonesA, zonesB].map((zones) =>
-      zones.reduce((sum, zone) => sum + (Math.abs(zone.ratio - ratio) <= TIME_TOLERANCE ? zone.range[1] : 0), 0),
-    );
-    return Math.abs(inA - inB) <= ZONE_TOLERANCE_CELLS + Math.max(inA, inB) / 10;
-  });
-  const [inA, inB] = [a, b].map((cells) => describeZones(cells)[0] ?? "even");
-  return isSame ? notes : [...notes, `the cell time is ${inA} in A, and ${inB} in B`];
+function isReordered(a: Side, b: Side): boolean {
+  const [inA, inB] = [a, b].map(({ sectors }) => sectors.filter(({ header }) => header?.good).map(numberOf));
+  const isInBothOnce = (number: number | null): boolean =>
+    [inA, inB].every((numbers) => numbers.filter((each) => each === number).length === 1);
+  const [orderA, orderB] = [inA, inB].map((numbers) => numbers.filter(isInBothOnce));
+  const shift = orderB.indexOf(orderA[0]);
+  return orderA.some((number, i) => number !== orderB[(i + shift) % orderB.length]);
 }

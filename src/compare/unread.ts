@@ -2,42 +2,61 @@
 import type { CellRange } from "../disk/track.js";
 import { type FoundField, isStandard } from "../listing/field.js";
 import { countIn, fillerMask, fillRange, type Mask, runsIn } from "../listing/surface.js";
-import { rangeOf } from "../listing/turn.js";
+import { overlap, rangeOf } from "../listing/turn.js";
 import { isWhole, numberOf, type Side } from "./side.js";
 
 /**
  * Gaps hold splices, and scraps of what was there before. Between two sectors that were read, it takes as much as the
- * smallest sector to be more than that.
+ * smallest sector to be more than that; and twice as much with no sync before it, like the tail of an old GCR sector.
  */
 const MIN_HIDDEN_BYTES = 128;
 
 /** Undefined if all of the track is sectors, gaps and noise. */
 export function unreadMask(side: Side): Mask | undefined {
-  const { cells, noise, best, usualSectors, medium } = side;
-  // A sector that is whole on another turn of a capture has been read, whatever this turn makes of it.
-  const read = side.sectors.filter(
-    (sector, i) => isWhole(best[i]) || (sector.header?.exact && sector.data?.exact && !runsOver(side, sector.data)),
-  );
-  const readFields = read.flatMap(({ header, data }) => [header, data]).filter((field) => field !== undefined);
+  const { cells, noise, medium } = side;
+  const read = readFields(side);
   const covered = new Uint8Array(cells.cellCount);
-  for (const field of readFields) fillRange(covered, withSync(field), 1);
+  for (const field of read) fillRange(covered, withSync(field), 1);
+  const lost = side.fields.filter((field) => isStandard(field) && !read.has(field));
+  const holds = (gap: CellRange, field: FoundField): boolean => overlap(cells, gap, rangeOf(field));
 
   const leastCells = MIN_HIDDEN_BYTES * (side.cellsPerByte ?? 8);
-  const lacksSectors = usualSectors.some((number) => !best.some((sector) => numberOf(sector) === number));
-  const lost = new Uint8Array(cells.cellCount);
-  for (const field of side.fields)
-    if (isStandard(field) && !readFields.includes(field)) fillRange(lost, rangeOf(field), 1);
+  const lacksData =
+    side.best.some(({ data }) => !data) ||
+    side.usualSectors.some((number) => !side.best.some((sector) => numberOf(sector) === number));
+  // Where a sector is known or likely to lie, a single cell counts.
   const isSuspect = (gap: CellRange): boolean =>
-    read.length === 0 || countIn(lost, gap) > 0 || (lacksSectors && gap[1] >= 2 * leastCells);
+    read.size === 0 || lost.some((field) => holds(gap, field)) || (lacksData && gap[1] >= 2 * leastCells);
   const gaps = runsIn(covered, 0).filter((gap) => gap[1] >= leastCells || isSuspect(gap));
   if (gaps.length === 0) return undefined;
 
-  const filler = fillerMask(medium, cells);
-  const content = lost.map((isLost, cell) => (covered[cell] || noise[cell] || (filler[cell] && !isLost) ? 0 : 1));
-  const unread = new Uint8Array(cells.cellCount);
-  for (const gap of gaps) if (isSuspect(gap) || countIn(content, gap) >= leastCells) fillRange(unread, gap, 1);
-  const mask = unread.map((isUnread, cell) => isUnread & content[cell]);
+  const filler = fillerMask(medium, cells, gaps);
+  // In a field whose checksum holds, what looks like filler is data.
+  for (const field of lost) if (field.good) fillRange(filler, rangeOf(field), 0);
+  const mask = new Uint8Array(cells.cellCount);
+  for (const gap of gaps) {
+    for (let i = 0; i < gap[1]; i++) {
+      const cell = (gap[0] + i) % mask.length;
+      if (!noise[cell] && !filler[cell]) mask[cell] = 1;
+    }
+    const hasSync = medium === "mfm" || side.fields.some((field) => field.kind === "other" && holds(gap, field));
+    if (!isSuspect(gap) && countIn(mask, gap) < (hasSync ? 1 : 2) * leastCells) fillRange(mask, gap, 0);
+  }
   return mask.includes(1) ? mask : undefined;
+}
+
+/** The fields that comparing by sector takes care of. */
+function readFields(side: Side): Set<FoundField> {
+  const read = new Set<FoundField>();
+  for (const [i, { header, data }] of side.sectors.entries()) {
+    if (!header) continue;
+    // A sector that is whole on another turn of a capture has been read, whatever this turn makes of it.
+    if (data && (isWhole(side.best[i]) || (header.exact && data.exact && !runsOver(side, data))))
+      read.add(header).add(data);
+    // A changed format's data may look like a header by chance, but then it seldom ends like one too.
+    else if (!data && header.good && header.exact && header.notes.length === 0) read.add(header);
+  }
+  return read;
 }
 
 function withSync({ firstCell, cellCount, syncCells }: FoundField): CellRange {

@@ -59,6 +59,8 @@ export function diffVerdict(diff: DiskDiff): string[] {
   if (alike.length > 0)
     lines.push(`What cannot be decoded as standard sectors is recorded alike on ${namePositions(alike)}.`);
 
+  if (diff.noisy.length > 0) lines.push(`Noise was taken for blank surface on ${namePositions(diff.noisy)}.`);
+
   if (sameCells) lines.push("The cells are the same.");
   const isGapsOnly = ({ sameSectors, stretches, notes }: TrackDiff): boolean =>
     sameSectors && notes.length === 0 && stretches.length > 0 && stretches.every(({ kind }) => kind === "gap");

@@ -19,7 +19,7 @@ const MIN_SYNCS = 4;
 const MIN_OTHER_NIBBLES = 8;
 const SHOWN_NIBBLES = 12;
 
-type Extent = Pick<FoundField, "firstCell" | "cellCount" | "syncCells" | "mark">;
+type Extent = Pick<FoundField, "firstCell" | "cellCount" | "syncCells" | "mark" | "epilogue">;
 
 export function apple2Fields(cells: CellTrack, track: number): FoundTrack {
   const nibbles = nibblesOf(cells);
@@ -59,7 +59,8 @@ function schemeFields(nibbles: Nibbles, scheme: Scheme, track: number): FoundFie
 
 function addressOf(nibbles: Nibbles, field: AddressField, own: number): FoundField {
   const { volume, track, sector, good, firstNibble } = field;
-  const [odd, even] = nibbles.values.subarray(firstNibble + MARK_NIBBLES + 6);
+  const pairs = nibbles.values.subarray(firstNibble + MARK_NIBBLES, firstNibble + MARK_NIBBLES + 8);
+  const [odd, even] = pairs.subarray(6);
   return {
     kind: "header",
     ...apple2Extent(nibbles, field),
@@ -67,7 +68,8 @@ function addressOf(nibbles: Nibbles, field: AddressField, own: number): FoundFie
     foreign: !isOwnTrack(track, own),
     checksum: { stored: ((odd << 1) | 1) & even, computed: volume ^ track ^ sector, bits: 8 },
     good,
-    exact: good,
+    // Half of each nibble's bits are clocks, which decoding passes over.
+    exact: good && pairs.every((nibble) => (nibble & 0xaa) === 0xaa),
     notes: endingNotes(nibbles, firstNibble, field.endNibble, 10),
   };
 }
@@ -90,7 +92,11 @@ function dataOf(nibbles: Nibbles, { nibbleCount, valueOfNibble }: Scheme, field:
 }
 
 function apple2Extent(nibbles: Nibbles, { firstNibble, endNibble, closed }: AddressField | DataField): Extent {
-  return extentOf(nibbles, firstNibble, endNibble + Number(closed && nibbles.values[endNibble] === EPILOGUE_END));
+  const end = endNibble + Number(closed && nibbles.values[endNibble] === EPILOGUE_END);
+  return {
+    ...extentOf(nibbles, firstNibble, end),
+    epilogue: hexList(nibbles.values.subarray(endNibble - 2, endNibble)),
+  };
 }
 
 export function macFields(cells: CellTrack, track: number): FoundTrack {

@@ -32,6 +32,8 @@ export interface FoundField {
   /** An Apple 3.5 sector's tags, or an Amiga sector's label. */
   readonly tags?: Uint8Array;
   readonly deleted?: boolean;
+  /** On an Apple disk, the two nibbles after the checksum. */
+  readonly epilogue?: string;
   /** The header that a data field belongs to. */
   readonly header?: FoundField;
   readonly notes: readonly string[];

@@ -1,6 +1,6 @@
 /** The fields of an FM or MFM track: IBM's and the Amiga's, which one track may mix. */
 import { hex } from "../base/bytes.js";
-import { cellsAt, covers } from "../disk/cells.js";
+import { cellAt, cellsAt, covers } from "../disk/cells.js";
 import type { Position } from "../disk/disk.js";
 import type { CellTrack } from "../disk/track.js";
 import { AMIGA_DOS, AMIGA_SECTOR_BYTES, AMIGA_SECTORS, type AmigaSector, scanAmiga } from "../encodings/mfm/amiga.js";
@@ -35,7 +35,13 @@ const MAX_STRAYS = 256;
 
 export function mfmFields(cells: CellTrack, position: Position): FoundTrack {
   const ibm = scanIbm(cells);
-  const amiga = scanAmiga(cells);
+  const sighted = scanAmiga(cells);
+  // The last two of IBM's three A1s pass for the Amiga's pair, if the right bits follow.
+  const isAmigaTrack = sighted.some(({ headerGood }) => headerGood);
+  const amiga = sighted.filter(
+    ({ headerGood, firstCell }) =>
+      headerGood || ((isAmigaTrack || ibm.length === 0) && cellsAt(cells, firstCell - 16, 16) !== SYNC_A1),
+  );
   const known = [
     ...ibm.flatMap((sector) => ibmFields(cells, sector)),
     ...amiga.flatMap((sector) => amigaFields(cells, sector, position)),
@@ -219,7 +225,7 @@ function orphanAt(cells: CellTrack, recording: Recording, cell: number): FoundFi
 function runsOfSync(cells: CellTrack, sync: number): number[] {
   const found = new Set<number>();
   for (let cell = 0, word = cellsAt(cells, -1, 16); cell < cells.cellCount; cell++) {
-    word = ((word << 1) & 0xffff) | cellsAt(cells, cell + 15, 1);
+    word = ((word << 1) & 0xffff) | cellAt(cells, cell + 15);
     if (word === sync) found.add(cell);
   }
   return [...found].filter((cell) => !found.has(onRing(cells, cell - 16)));

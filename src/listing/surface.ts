@@ -1,10 +1,11 @@
 /** Which cells of a track hold nothing that can be read twice alike, and which only fill its gaps. */
 import { recordedShare } from "../analyze/measure.js";
-import { cellAt, zeroRuns } from "../disk/cells.js";
+import { cellAt, totalCells, zeroRuns } from "../disk/cells.js";
 import type { Medium } from "../disk/disk.js";
 import type { CellRange, CellTrack, Track } from "../disk/track.js";
 import { SYNC } from "../encodings/apple2/fields.js";
 import { nibblesOf } from "../encodings/apple2/track.js";
+import { numbersBelow } from "./field.js";
 import type { Turn } from "./turn.js";
 
 /** A byte for each cell of a ring. */
@@ -70,9 +71,11 @@ export function noiseMask(medium: Medium, content: Track, { cells, fields }: Tur
   // A short key on a track that is otherwise silent is no noise.
   const isSilent = cells.bits.filter((byte) => byte === 0).length > (1 - NOISY_SHARE) * cells.bits.length;
   if (isSilent) return mask;
-  widen(silences(cells, SILENCE_CELLS.gcr), 0);
+  // A 1541 reads blank surface as a 1 in every fourth cell, and an image that was made with one keeps that.
+  const phantoms = medium === "commodore" ? silences(cells, 3) : [];
+  widen(totalCells(phantoms) > cells.cellCount / 2 ? phantoms : silences(cells, SILENCE_CELLS.gcr), 0);
   widen(
-    runsIn(mask, 0).filter(([, count]) => count < RECORDED_CELLS),
+    runsIn(mask, 0).filter(([, count]) => count < Math.min(RECORDED_CELLS, cells.cellCount)),
     0,
   );
   return mask;
@@ -87,36 +90,36 @@ function silences(cells: CellTrack, minCells: number): CellRange[] {
   return before + after >= minCells ? [...runs, [-before, before + after]] : runs;
 }
 
-/** Words that fill gaps and syncs, and how many cells of each, at any phase, make a run of it. */
-const FILLERS: Readonly<Record<"commodore" | "mfm", readonly (readonly [word: number, cells: number])[]>> = {
-  commodore: [
-    [0x5555, 16],
-    [0xffff, 10],
-  ],
-  // 4E and 00 in MFM; FF in FM; 00 in FM whose cells are halved. The rest are the same cells as one of those.
-  mfm: [
-    [0x9254, 32],
-    [0xaaaa, 32],
-    [0xffff, 32],
-    [0x4444, 32],
-  ],
+/** At any phase: 4E and 00 in MFM; FF in FM; 00 in FM whose cells are halved. Their other fillers look the same. */
+const MFM_FILLERS = new Set(
+  [0x9254, 0xaaaa, 0xffff, 0x4444].flatMap((word) => numbersBelow(16).map((i) => ((word * 0x10001) << i) >>> 16)),
+);
+
+/** How many of the latest 32 cells make a run of filler, or 0. */
+const FILLER_CELLS: Readonly<Record<"commodore" | "mfm", (recent: number) => number>> = {
+  commodore(recent) {
+    if ((recent & 0x3ff) === 0x3ff) return 10;
+    return (recent & 0xffff) === 0x5555 || (recent & 0xffff) === 0xaaaa ? 16 : 0;
+  },
+  mfm: (recent) => (recent >>> 16 === (recent & 0xffff) && MFM_FILLERS.has(recent >>> 16) ? 32 : 0),
 };
 
-/** The cells in runs of what a formatter puts between fields. */
-export function fillerMask(medium: Medium, cells: CellTrack): Mask {
+/** The cells in runs of what a formatter puts between fields. Only those `within` are sure to be looked at. */
+export function fillerMask(
+  medium: Medium,
+  cells: CellTrack,
+  within: readonly CellRange[] = [[0, cells.cellCount]],
+): Mask {
   if (medium !== "commodore" && medium !== "mfm") return syncNibbleMask(cells);
-  const { cellCount } = cells;
-  const mask = new Uint8Array(cellCount);
-  for (const [word, width] of FILLERS[medium]) {
-    const long = (word << 16) | word;
-    const phases = new Set(Array.from({ length: 16 }, (_, i) => ((long << i) | (long >>> (32 - i))) << (32 - width)));
-    for (let cell = 1 - width, recent = 0, run = 0; cell <= cellCount; cell++) {
+  const mask = new Uint8Array(cells.cellCount);
+  const widthOf = FILLER_CELLS[medium];
+  for (const [first, count] of within) {
+    for (let cell = first - 32, recent = 0, last = 0; cell < first + count + 32; cell++) {
       recent = (recent << 1) | cellAt(cells, cell);
-      if (cell >= 0 && cell < cellCount && phases.has(recent << (32 - width))) run++;
-      else if (run > 0) {
-        fillRange(mask, [cell - run - width + 1, run + width - 1], 1);
-        run = 0;
-      }
+      const width = cell < first ? 0 : widthOf(recent);
+      if (width > 0 && width === last) mask[cell % mask.length] = 1;
+      else if (width > 0) fillRange(mask, [cell - width + 1, width], 1);
+      last = width;
     }
   }
   return mask;
