@@ -4,6 +4,7 @@
  * It is patience diff: runs that each side has just once are matched in order, and then what lies between them.
  */
 import { commonest } from "../base/commonest.js";
+import { windowHashes } from "../disk/repeats.js";
 import { type CellRange, lowerBound } from "../disk/track.js";
 
 /** Two places, one on each ring, that belong together. */
@@ -15,7 +16,6 @@ export interface Mismatch {
   readonly b: CellRange;
 }
 
-const MULTIPLIER = 0x01000193;
 /** In a stretch of more windows than this, one in eight is tried. They are picked by content, so both sides agree. */
 const SAMPLED_FROM = 8192;
 /** Bounds the work on rings that are made to be hard. */
@@ -104,13 +104,12 @@ function loneMatches(a: Uint8Array, b: Uint8Array, width: number, mayBeSampled =
   const isSampled = mayBeSampled && Math.min(a.length, b.length) > SAMPLED_FROM;
   const [placesA, placesB] = [a, b].map((line) => {
     const places = new Map<number, number>();
-    let leavingWeight = 1;
-    for (let i = 0; i < width; i++) leavingWeight = Math.imul(leavingWeight, MULTIPLIER);
-    for (let end = 0, hash = 0; end < line.length; end++) {
-      const leaving = end >= width ? Math.imul(line[end - width], leavingWeight) : 0;
-      hash = (Math.imul(hash, MULTIPLIER) + line[end] - leaving) | 0;
-      if (end < width - 1 || (isSampled && Math.imul(hash, 0x9e3779b1) >>> 29 !== 0)) continue;
-      places.set(hash >> 1, places.has(hash >> 1) && !mayRepeat ? -1 : end - width + 1);
+    const hashes = windowHashes(line, width);
+    for (let place = 0; place < hashes.length; place++) {
+      if (isSampled && Math.imul(hashes[place], 0x9e3779b1) >>> 29 !== 0) continue;
+      // A Map is quicker with keys of 31 bits.
+      const key = hashes[place] >> 1;
+      places.set(key, places.has(key) && !mayRepeat ? -1 : place);
     }
     return places;
   });

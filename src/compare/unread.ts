@@ -1,4 +1,5 @@
 /** The parts of a track that may hold data, and that no standard decoder gives: changed formats, keys, lost fields. */
+import { covers } from "../disk/cells.js";
 import type { CellRange } from "../disk/track.js";
 import { type FoundField, isStandard } from "../listing/field.js";
 import { countIn, fillerMask, fillRange, type Mask, runsIn } from "../listing/surface.js";
@@ -10,6 +11,10 @@ import { isWhole, numberOf, type Side } from "./side.js";
  * smallest sector to be more than that; and twice as much with no sync before it, like the tail of an old GCR sector.
  */
 const MIN_HIDDEN_BYTES = 128;
+/** A data field may be bad because it is longer than it says. More than a splice after it is taken for its rest. */
+const MIN_TAIL_BYTES = 8;
+/** What was taken for its checksum and padding is then data too. */
+const CHECKSUM_BYTES = 4;
 
 /** Undefined if all of the track is sectors, gaps and noise. */
 export function unreadMask(side: Side): Mask | undefined {
@@ -20,14 +25,17 @@ export function unreadMask(side: Side): Mask | undefined {
   const lost = side.fields.filter((field) => isStandard(field) && !read.has(field));
   const holds = (gap: CellRange, field: FoundField): boolean => overlap(cells, gap, rangeOf(field));
 
-  const leastCells = MIN_HIDDEN_BYTES * (side.cellsPerByte ?? 8);
+  const { cellsPerByte = 8 } = side;
+  const leastCells = MIN_HIDDEN_BYTES * cellsPerByte;
+  const bad = side.sectors.flatMap(({ data }, i) => (data && !data.good && !isWhole(side.best[i]) ? data : []));
+  const followsBad = (gap: CellRange): boolean => bad.some((field) => covers(cells, rangeOf(field), gap[0] - 1));
   const lacksData =
     side.best.some(({ data }) => !data) ||
     side.usualSectors.some((number) => !side.best.some((sector) => numberOf(sector) === number));
   // Where a sector is known or likely to lie, a single cell counts.
   const isSuspect = (gap: CellRange): boolean =>
     read.size === 0 || lost.some((field) => holds(gap, field)) || (lacksData && gap[1] >= 2 * leastCells);
-  const gaps = runsIn(covered, 0).filter((gap) => gap[1] >= leastCells || isSuspect(gap));
+  const gaps = runsIn(covered, 0).filter((gap) => gap[1] >= leastCells || isSuspect(gap) || followsBad(gap));
   if (gaps.length === 0) return undefined;
 
   const filler = fillerMask(medium, cells, gaps);
@@ -40,7 +48,10 @@ export function unreadMask(side: Side): Mask | undefined {
       if (!noise[cell] && !filler[cell]) mask[cell] = 1;
     }
     const hasSync = medium === "mfm" || side.fields.some((field) => field.kind === "other" && holds(gap, field));
-    if (!isSuspect(gap) && countIn(mask, gap) < (hasSync ? 1 : 2) * leastCells) fillRange(mask, gap, 0);
+    const held = countIn(mask, gap);
+    if (followsBad(gap) && held >= MIN_TAIL_BYTES * cellsPerByte)
+      fillRange(mask, [gap[0] - CHECKSUM_BYTES * cellsPerByte, CHECKSUM_BYTES * cellsPerByte], 1);
+    else if (!isSuspect(gap) && held < (hasSync ? 1 : 2) * leastCells) fillRange(mask, gap, 0);
   }
   return mask.includes(1) ? mask : undefined;
 }

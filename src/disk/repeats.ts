@@ -5,6 +5,19 @@ export type Repeat = readonly [first: number, second: number];
 
 const MULTIPLIER = 0x01000193;
 
+/** A hash of each run of `width` symbols, by the place of its first. */
+export function windowHashes(symbols: Uint8Array, width: number): Int32Array {
+  const hashes = new Int32Array(Math.max(symbols.length - width + 1, 0));
+  let leavingWeight = 1;
+  for (let i = 0; i < width; i++) leavingWeight = Math.imul(leavingWeight, MULTIPLIER);
+  for (let end = 0, hash = 0; end < symbols.length; end++) {
+    const leaving = end >= width ? Math.imul(symbols[end - width], leavingWeight) : 0;
+    hash = (Math.imul(hash, MULTIPLIER) + symbols[end] - leaving) | 0;
+    if (end >= width - 1) hashes[end - width + 1] = hash;
+  }
+  return hashes;
+}
+
 /**
  * The places at which the same `width` symbols come again `least` or more later, and nowhere nearer to either.
  * Filler and blank sectors are alike all round a track, so they never count.
@@ -14,12 +27,9 @@ export function distinctRepeats(symbols: Uint8Array, width: number, least: numbe
   const previous = new Int32Array(count).fill(-1);
   const isCommon = new Uint8Array(count);
   const lastPlaces = new Map<number, number>();
-  let leavingWeight = 1;
-  for (let i = 0; i < width; i++) leavingWeight = Math.imul(leavingWeight, MULTIPLIER);
-  for (let end = 0, hash = 0; end < symbols.length; end++) {
-    const place = end - width + 1;
-    hash = (Math.imul(hash, MULTIPLIER) + symbols[end] - Math.imul(symbols[place - 1] ?? 0, leavingWeight)) | 0;
-    if (place < 0) continue;
+  const hashes = windowHashes(symbols, width);
+  for (let place = 0; place < count; place++) {
+    const hash = hashes[place];
     const last = lastPlaces.get(hash);
     lastPlaces.set(hash, place);
     if (last === undefined) continue;

@@ -8,6 +8,7 @@ import { NIBBLE_OF_6_BITS } from "../../src/encodings/apple2/nibbles.js";
 import { putGcr } from "../../src/encodings/commodore/gcr.js";
 import { ibmTrack } from "../../src/encodings/mfm/ibm-track.js";
 import { ClockedWriter } from "../../src/encodings/mfm/modulation.js";
+import { openDisk } from "../../src/index.js";
 import { diffDisks, listSectors } from "../../src/inspect/index.js";
 import { capturedTrack } from "../support/capture.js";
 import { diskOf, pcTrack, sectorPlans, turned } from "../support/mfm.js";
@@ -204,6 +205,23 @@ test("duplicates are each compared, and so are marks and addresses", () => {
   expect(details(changed(0, { mark: 0xf8 }))).toMatchObject([{ detail: "deleted in B only" }]);
   expect(details(changed(0, { cylinder: 9 }))).toMatchObject([{ detail: "its header's track is 3 in A and 9 in B" }]);
   expect(details(changed(0, { badCrc: "data" }))).toMatchObject([{ a: "good", b: "bad-data" }]);
+});
+
+test.each([256, 290])("byte %i counts in a sector that is longer than its header says", (at) => {
+  const bytes = randomBytes(1, 300);
+  const lay = (data) =>
+    ibmTrack([{ cylinder: TRACK, head: 0, sector: 1, sizeCode: 1, data }, sectorPlans(TRACK)[1]], 100_000);
+  expect(diff("mfm", lay(bytes), lay(bytes.with(at, ~bytes[at]))).sameSectors).toBe(false);
+});
+
+test("two D64s differ in the bytes of a sector that an error hides", () => {
+  for (const error of [2, 3, 4, 5, 9, 11]) {
+    const errors = new Uint8Array(683).fill(1).fill(error, 0, 21);
+    const [a, b] = [0, 1].map((byte) =>
+      openDisk(Uint8Array.from([...new Uint8Array(174_848).with(700, byte), ...errors])),
+    );
+    expect([error, diffDisks(a, b).sameSectors]).toEqual([error, false]);
+  }
 });
 
 test("FM is the same in cells of either size", () => {
