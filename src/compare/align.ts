@@ -17,7 +17,9 @@ export interface Mismatch {
 }
 
 /** In a stretch of more windows than this, one in eight is tried. They are picked by content, so both sides agree. */
-const SAMPLED_FROM = 8192;
+const SAMPLED_FROM = 1024;
+/** Narrower windows are of nibbles, of which a field may have too few to spare any. */
+const MIN_SAMPLED_WIDTH = 32;
 /** Bounds the work on rings that are made to be hard. */
 const MAX_DEPTH = 8;
 const OFFSET_BINS = 64;
@@ -36,9 +38,11 @@ export function alignRings(a: Uint8Array, b: Uint8Array, width: number, pins: re
   const report = ([fromA, fromB]: Pin, [toA, toB]: Pin): void => {
     found.push({ a: [(fromA + originA) % a.length, toA - fromA], b: [(fromB + originB) % b.length, toB - fromB] });
   };
-  const align = ([fromA, fromB]: Pin, [toA, toB]: Pin, depth: number): void => {
-    for (; fromA < toA && fromB < toB && lineA[fromA] === lineB[fromB]; fromA++) fromB++;
-    for (; fromA < toA && fromB < toB && lineA[toA - 1] === lineB[toB - 1]; toA--) toB--;
+  const align = (from: Pin, to: Pin, depth: number): void => {
+    const most = Math.min(to[0] - from[0], to[1] - from[1]);
+    const ahead = sameCount(lineA, from[0], lineB, from[1], 1, most);
+    const behind = sameCount(lineA, to[0] - 1, lineB, to[1] - 1, -1, most - ahead);
+    const [fromA, fromB, toA, toB] = [from[0] + ahead, from[1] + ahead, to[0] - behind, to[1] - behind];
     if (fromA === toA && fromB === toB) return;
     const matches = depth < MAX_DEPTH ? loneMatches(lineA.subarray(fromA, toA), lineB.subarray(fromB, toB), width) : [];
     const anchors = inSequence(matches).map(([i, j]): Pin => [fromA + i, fromB + j]);
@@ -50,12 +54,19 @@ export function alignRings(a: Uint8Array, b: Uint8Array, width: number, pins: re
       }
     } else if (toA - fromA !== toB - fromB) report(last, [toA, toB]);
     else {
-      for (const [from, to] of unequalRuns(lineA.subarray(fromA, toA), lineB.subarray(fromB, toB), width))
-        report([fromA + from, fromB + from], [fromA + to, fromB + to]);
+      for (const [first, end] of unequalRuns(lineA.subarray(fromA, toA), lineB.subarray(fromB, toB), width))
+        report([fromA + first, fromB + first], [fromA + end, fromB + end]);
     }
   };
   for (let i = 1; i < cuts.length; i++) align(cuts[i - 1], cuts[i], 0);
   return found;
+}
+
+/** How many symbols agree from `i` and `j` on, going by `step`. */
+function sameCount(a: Uint8Array, i: number, b: Uint8Array, j: number, step: number, most: number): number {
+  let count = 0;
+  while (count < most && a[i + step * count] === b[j + step * count]) count++;
+  return count;
 }
 
 function cutOpen(ring: Uint8Array, origin: number, extra = 0): Uint8Array {
@@ -71,8 +82,7 @@ function isRotation(a: Uint8Array, b: Uint8Array): boolean {
   if (b.length !== length) return false;
   const [twiceA, twiceB] = [a, b].map((ring) => cutOpen(ring, 0, length));
   for (let i = 0, j = 0; i < length && j < length; ) {
-    let same = 0;
-    while (same < length && twiceA[i + same] === twiceB[j + same]) same++;
+    const same = sameCount(twiceA, i, twiceB, j, 1, length);
     if (same === length) return true;
     if (twiceA[i + same] > twiceB[j + same]) i += same + 1;
     else j += same + 1;
@@ -101,7 +111,7 @@ function likeliest(pins: readonly Pin[], lengthA: number, lengthB: number): Pin 
 /** Where a window that each line has just once lies in both, in `a`'s order. */
 function loneMatches(a: Uint8Array, b: Uint8Array, width: number, mayBeSampled = true, mayRepeat = false): Pin[] {
   if (a.length < width || b.length < width) return [];
-  const isSampled = mayBeSampled && Math.min(a.length, b.length) > SAMPLED_FROM;
+  const isSampled = mayBeSampled && width >= MIN_SAMPLED_WIDTH && Math.max(a.length, b.length) > SAMPLED_FROM;
   const [placesA, placesB] = [a, b].map((line) => {
     const places = new Map<number, number>();
     const hashes = windowHashes(line, width);
@@ -114,13 +124,14 @@ function loneMatches(a: Uint8Array, b: Uint8Array, width: number, mayBeSampled =
     return places;
   });
   const matches: Pin[] = [];
-  for (const [hash, i] of placesA) {
-    const j = placesB.get(hash) ?? -1;
-    if (i < 0 || j < 0) continue;
-    let same = 0;
-    while (same < width && a[i + same] === b[j + same]) same++;
-    if (same === width) matches.push([i, j]);
-  }
+  let free = 0;
+  placesA.forEach((i, key) => {
+    // A window that overlaps the last match adds nothing to it.
+    const j = i < free ? -1 : (placesB.get(key) ?? -1);
+    if (j < 0 || sameCount(a, i, b, j, 1, width) < width) return;
+    matches.push([i, j]);
+    free = i + width;
+  });
   return matches;
 }
 

@@ -103,6 +103,7 @@ export function macFields(cells: CellTrack, track: number): FoundTrack {
   const nibbles = nibblesOf(cells);
   const { values, first, end } = nibbles;
   const marks = numbersBelow(end - first)
+    .filter((i) => values[first + i] === mac.ADDRESS_MARK >> 16)
     .map((i) => ({
       at: first + i,
       mark: (values[first + i] << 16) | (values[first + i + 1] << 8) | values[first + i + 2],

@@ -17,6 +17,7 @@ import {
 } from "../encodings/mfm/ibm-scan.js";
 import { dataOf, fmCells, SYNC_A1, SYNC_C2, spread } from "../encodings/mfm/modulation.js";
 import { CellPattern } from "../encodings/mfm/pattern.js";
+import { syncMarks } from "../encodings/mfm/sync-words.js";
 import { type FoundField, type FoundTrack, numbersBelow, onRing, otherField } from "./field.js";
 import { hexList } from "./words.js";
 
@@ -25,8 +26,6 @@ type Recording = Pick<IbmSector, "modulation" | "cellsPerByte">;
 const MFM: Recording = { modulation: "mfm", cellsPerByte: 16 };
 /** A 00 byte has its clocks alone, in FM and MFM alike. */
 const ZERO_WORD = 0xaaaa;
-const ZEROS_END = [0xaaaaa8, 0xaaaaa9].map((cells) => new CellPattern(cells));
-const MIN_LEAD_CELLS = 8 * 16;
 const INDEX_MARK = 0xfc;
 const FM_INDEX_CLOCKS = 0xd7;
 const SHOWN_WORDS = 6;
@@ -54,7 +53,7 @@ export function mfmFields(cells: CellTrack, position: Position): FoundTrack {
   const numbers = (isAmiga ? amiga : ibm).map(({ sector }) => sector);
   return {
     encoding: isAmiga ? AMIGA_DOS.name : isIbm ? (recording === MFM ? IBM_MFM : IBM_FM).name : undefined,
-    fields: [...known, ...strays, ...(isAmiga || isIbm ? [] : blocksAfterZeros(cells, strays))],
+    fields: isAmiga || isIbm ? [...known, ...strays] : customBlocks(cells),
     usualSectors: isAmiga ? numbersBelow(AMIGA_SECTORS * (numbers.length > 12 ? 2 : 1)) : runOf(numbers),
     cellsPerByte: recording.cellsPerByte,
   };
@@ -187,7 +186,7 @@ function strayFields(cells: CellTrack, recording: Recording, known: readonly Fou
     .filter((cell) => !isTaken(cell))
     .slice(0, MAX_STRAYS)
     .flatMap((cell): FoundField[] => {
-      const words = numbersBelow(SHOWN_WORDS).map((i) => wordAt(cells, cell + i * recording.cellsPerByte, recording));
+      const words = wordsAt(cells, cell, recording);
       const mark = isFm ? dataOf(words[0]) : words[1] === words[0] && words[2] === words[0] ? dataOf(words[3]) : 0;
       if (mark === INDEX_MARK) {
         const cellCount = recording.cellsPerByte;
@@ -195,22 +194,25 @@ function strayFields(cells: CellTrack, recording: Recording, known: readonly Fou
       }
       if (words[0] === SYNC_C2) return [];
       if (mark >= DELETED_MARK && mark <= DATA_MARK) return [orphanAt(cells, recording, cell)];
-      return [otherField(cell, zeroCellsBefore(cells, cell, recording), hexList(words, 4))];
+      return [otherAt(cells, recording, cell)];
     });
 }
 
-/** A format with sync words of its own still leads up to them with 00 bytes, on which the clock settles. */
-function blocksAfterZeros(cells: CellTrack, known: readonly FoundField[]): FoundField[] {
-  const blocks: FoundField[] = [];
-  for (const start of ZEROS_END.flatMap((pattern) => pattern.findIn(cells))) {
-    // The word begins with the last clock of the zeros if three blank cells follow that, and else after it.
-    const cell = onRing(cells, start + (cellsAt(cells, start + 23, 1) ? 22 : 20));
-    const syncCells = zeroCellsBefore(cells, cell, MFM);
-    if (syncCells < MIN_LEAD_CELLS || known.some(({ firstCell }) => firstCell === cell)) continue;
-    const words = numbersBelow(SHOWN_WORDS).map((i) => wordAt(cells, cell + 16 * i, MFM));
-    if (blocks.push(otherField(cell, syncCells, hexList(words, 4))) === MAX_STRAYS) break;
-  }
-  return blocks;
+/** What follows each run of sync words, in a format that is no standard one. */
+function customBlocks(cells: CellTrack): FoundField[] {
+  const starts = new Set(syncMarks(cells).map(({ endCell }) => onRing(cells, endCell - 16)));
+  return [...starts]
+    .filter((cell) => !starts.has(onRing(cells, cell - 16)))
+    .slice(0, MAX_STRAYS)
+    .map((cell) => otherAt(cells, MFM, cell));
+}
+
+function otherAt(cells: CellTrack, recording: Recording, cell: number): FoundField {
+  return otherField(cell, zeroCellsBefore(cells, cell, recording), hexList(wordsAt(cells, cell, recording), 4));
+}
+
+function wordsAt(cells: CellTrack, cell: number, recording: Recording): number[] {
+  return numbersBelow(SHOWN_WORDS).map((i) => wordAt(cells, cell + i * recording.cellsPerByte, recording));
 }
 
 /** With no ID to give its size, it has the one at which its CRC fits, or else the least. */

@@ -142,11 +142,11 @@ test("blocks of a format of its own are listed by what follows their syncs", () 
   const mfm = new ClockedWriter();
   for (let i = 0; i < 6; i++) {
     apple.repeat(0x3fc, 10, 8).bytes([0xd4, 0xab, 0x9d]).repeat(0xee, 8, 900);
-    mfm.fill(0, 20).word(0x8914).fill(0x37, 900);
+    mfm.fill(0, 20).word(0x4891).word(0x4891).fill(0x37, 900);
   }
   expect(list("apple-5.25", apple.finish()).notes).toContain("6 other blocks after a sync, of which 6 begin D4 AB 9D");
   const { others } = list("mfm", mfm.finish());
-  expect(others.map(({ mark, syncCells }) => [mark.slice(0, 4), syncCells])).toEqual(Array(6).fill(["8914", 320]));
+  expect(others.map(({ mark, syncCells }) => [mark.slice(0, 4), syncCells])).toEqual(Array(6).fill(["4891", 320]));
 });
 
 test("a dump shows only printable text", () => {
