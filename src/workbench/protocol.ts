@@ -91,7 +91,8 @@ export interface Source {
 
 export interface LogLine {
   readonly angle: number;
-  readonly text: string;
+  /** `readBy` is given for a byte that the host has read: the instruction, or "" if that is not known. */
+  readonly words: readonly { readonly text: string; readonly readBy?: string }[];
   readonly isBytes: boolean;
 }
 

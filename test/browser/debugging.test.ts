@@ -1,7 +1,9 @@
 import { afterAll, afterEach, beforeEach, expect, test } from "vitest";
+import { COLOURS } from "../../src/draw/palette.js";
 import { openDisk } from "../../src/formats/open.js";
 import { saveDisk } from "../../src/formats/save.js";
 import { Driver, launch } from "./driver.js";
+import { WRITE_SECTOR } from "./programs.js";
 
 const browser = await launch();
 const blankDo = new Uint8Array(143_360);
@@ -67,6 +69,49 @@ wait:   dex
     "locked.woz (changed)",
     "Stopped by: pc pass",
   ]);
+});
+
+/** Whether the strip's lanes of bits and of bytes have anything in that colour, in the 60 pixels before the head. */
+const lanesHave = (colour: string) =>
+  ui.page.$eval(
+    "#strip",
+    (canvas, wanted) =>
+      [0.72, 0.84].map((share) => {
+        const x = 74 + 0.72 * (canvas.width - 74) - 62;
+        const { data } = canvas.getContext("2d").getImageData(x, share * canvas.height, 60, 4);
+        const colours = Array.from(new Uint32Array(data.buffer), (_, i) =>
+          Array.from(data.subarray(4 * i, 4 * i + 3), (level) => level.toString(16).padStart(2, "0")).join(""),
+        );
+        return wanted ? colours.includes(wanted.slice(1)) : new Set(colours).size > 1;
+      }),
+    colour,
+  );
+
+test("a write is stepped by the byte and the cell, and fills the lanes", async () => {
+  await ui.drop({ "blank.d64": new Uint8Array(174_848), "write.s": WRITE_SECTOR });
+  await ui.breakOn("write");
+  await ui.press(" ", "b", "b", "b");
+  const cyclesOf = async (key: string) => -(await ui.cycle()) + (await ui.press(key).then(() => ui.cycle()));
+  // A cell of track 3 takes 3.25 us.
+  expect([await cyclesOf("b"), await cyclesOf("Shift+B")]).toEqual([26, -26]);
+  expect([3, 4]).toContain(await cyclesOf("c"));
+  await ui.screenshot("writing");
+  expect([await lanesHave(""), await lanesHave(COLOURS.bad)]).toEqual([
+    [true, true],
+    [false, true],
+  ]);
+});
+
+test("the bytes that the CPU read are marked, in the lane and in the log", async () => {
+  await ui.page.setViewportSize({ width: 1700, height: 900 });
+  await ui.press("i", "i", "i");
+  // The check has stored those that it has read so far.
+  const count = Number(/Y (\w\w)/.exec(await ui.text("#cpu"))[1]);
+  const stored = (await ui.text("#memory")).split(" ").slice(1, 1 + count);
+  const marked = await ui.page.locator('#log mark[title="Read at $052C"]').allTextContents();
+  expect([count > 3, marked.slice(0, count)]).toEqual([true, stored]);
+  expect(await lanesHave(COLOURS.header)).toEqual([false, true]);
+  await ui.screenshot("read-marks");
 });
 
 test("a run back shows how far it has come, and a cancel returns to where it began", async () => {

@@ -27,7 +27,7 @@ test("the tutorial's steps in the workbench lead to the instruction that checks 
   await ui.press(" ");
   expect(await instruction()).toMatch(/^05[34]/);
 
-  await ui.breakOn("pc $0503");
+  await ui.breakOn("pc 0503");
   await ui.press(" ", "Shift+I", "Shift+I");
   expect(await instruction()).toBe("0540 cmp $0600,y");
   const [, a, y] = /A (\w\w) X \w\w Y (\w\w)/.exec(await ui.text("#cpu"));

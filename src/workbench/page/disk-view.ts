@@ -8,6 +8,8 @@ import { call } from "./link.js";
 import { act, addView, isActing, type Scene, scene } from "./screen.js";
 
 const RIM_PIXELS = 4;
+/** The hub of a smaller disk has room only for the track's number. */
+const CAPTIONED_RADIUS = 105;
 
 export function addDiskView(): void {
   const canvas = byId<HTMLCanvasElement>("disk");
@@ -43,8 +45,10 @@ export function addDiskView(): void {
       context.restore();
       drawHead(context, platter, place.track, status.writing ? COLOURS.bad : COLOURS.sync);
       drawBadges(context, platter, own, 8, place.angle / 360);
-      text(context, String(place.track), 0, -3, { size: radius / 9, bold: true, align: "center" });
-      text(context, "track", 0, radius / 18 + 4, { size: 10, align: "center", colour: COLOURS.dimText });
+      const isSmall = radius < CAPTIONED_RADIUS;
+      const number = { size: Math.max(radius / 9, 10), bold: true, align: "center" } as const;
+      text(context, String(place.track), 0, isSmall ? 0 : -3, number);
+      if (!isSmall) text(context, "track", 0, radius / 18 + 4, { size: 10, align: "center", colour: COLOURS.dimText });
 
       setText("facts", setup.facts);
       byId("facts").title = setup.facts;

@@ -1,14 +1,20 @@
-import { byId, dim, fillWith, make, rowsIn } from "./dom.js";
+import type { LogLine } from "../protocol.js";
+import { byId, type Child, dim, fillWith, make, rowsIn } from "./dom.js";
 import { addView } from "./screen.js";
 
 export function addLogView(): void {
   addView({
     query: () => ({ logRows: rowsIn("log") }),
     show({ log }): void {
-      const rows = log.map(({ angle, text, isBytes }) =>
-        make("div", !isBytes && "label", dim(`${angle.toFixed(2).padStart(6)}°  `), text),
+      const rows = log.map(({ angle, words, isBytes }) =>
+        make("div", !isBytes && "label", dim(`${angle.toFixed(2).padStart(6)}° `), ...words.flatMap(wordOf)),
       );
       fillWith(byId("log"), rows);
     },
   });
+}
+
+function wordOf({ text, readBy }: LogLine["words"][number]): Child[] {
+  if (readBy === undefined) return [` ${text}`];
+  return [" ", Object.assign(make("mark", "read", text), { title: readBy ? `Read at ${readBy}` : "Read by the host" })];
 }

@@ -34,6 +34,12 @@ export function drawReading(strip: Strip, lanes: ReadingLanes, scene: Scene, cel
       colour: ink,
     });
   };
+  const byte = (end: number, { value, word, read, written }: HeadEvent<"byte">): void => {
+    const withWord = word === undefined ? "" : `${hex(value)} (${hex(word, 4)})`;
+    const label = withWord && withWord.length * CHARACTER_PIXELS < 0.9 * bytePixels ? withWord : hex(value);
+    const colour = written ? COLOURS.bad : read ? COLOURS.header : COLOURS.data;
+    box(end - 1.1 * bytePixels, end, colour, written || read ? COLOURS.background : COLOURS.text, label);
+  };
   /** A bar over the bytes, and a box too where none were framed. */
   const sync = (to: number): void => {
     fill(context, COLOURS.sync, syncX, lanes.bytes.y - 4, to - syncX - 1.5, 2);
@@ -57,7 +63,7 @@ export function drawReading(strip: Strip, lanes: ReadingLanes, scene: Scene, cel
       // A zero is decided late and a one at once, so the digits would touch.
       bitX = Math.min(Math.max(x, bitX + 0.9 * cellPixels), end);
       strip.bit(bitX, lanes.bits, cellPixels, event.bit, event.phantom ? COLOURS.weak : undefined);
-    } else if (event.kind === "byte") box(end - 1.1 * bytePixels, end, COLOURS.data, COLOURS.text, hex(event.value));
+    } else if (event.kind === "byte") byte(end, event);
     else if (event.kind === "slip") box(end - event.count * cellPixels, end, COLOURS.bad, COLOURS.background, "slip");
     else if (event.kind === "access") access(x, event);
     else if (event.kind === "sync") {

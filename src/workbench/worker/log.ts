@@ -4,22 +4,30 @@ import type { HeadEvent } from "../../inspect/events.js";
 import type { Session } from "../../inspect/session.js";
 import type { LogLine } from "../protocol.js";
 
+type Word = LogLine["words"][number];
+
 const BYTES_PER_LINE = 16;
 /** A line of GCR bytes takes about this long. */
 const CYCLES_PER_LINE = 600;
 
 export function logOf(session: Session, rows: number): LogLine[] {
   if (rows === 0) return [];
-  const lines: { angle: number; words: string[]; isBytes: boolean }[] = [];
+  const lines: (LogLine & { words: Word[] })[] = [];
   for (const event of session.recent(rows * CYCLES_PER_LINE)) {
-    const word = wordsFor(event);
+    const text = wordsFor(event);
     const last = lines.at(-1);
     const isBytes = event.kind === "byte" || isSlippedZeros(event);
-    if (!word) continue;
+    if (!text) continue;
+    const word = { text, readBy: readerOf(event) };
     if (isBytes && last?.isBytes && last.words.length < BYTES_PER_LINE) last.words.push(word);
     else lines.push({ angle: event.angle, words: [word], isBytes });
   }
-  return lines.slice(-rows).map(({ words, ...line }) => ({ ...line, text: words.join(" ") }));
+  return lines.slice(-rows);
+}
+
+function readerOf(event: HeadEvent): string | undefined {
+  if (event.kind !== "byte" || !event.read) return undefined;
+  return event.readPc === undefined ? "" : `$${hex(event.readPc, 4)}`;
 }
 
 /** Apple's controllers drop these between any two bytes, so they are only dots in the line. */
