@@ -123,7 +123,7 @@ function show(now: Scene): void {
     flux: "flux",
     cells: "cells",
     pulses: "pulses",
-    bits: "bits read",
+    bits: "bits",
     bytes: "bytes",
     accesses: "accesses",
   };
