@@ -16,7 +16,7 @@ import type { CpuId, DriveCode, HeadEvent, Place } from "../inspect/events.js";
 import type { Identified } from "../inspect/identify.js";
 import type { DriveStatus, Tracks } from "../inspect/session.js";
 import type { ListingTable } from "../listing/wording.js";
-import type { Named } from "../systems/system.js";
+import type { Named, SyncWord } from "../systems/system.js";
 
 /** What the `workbench` command was given. It serves each file that is named here. A static page has none. */
 export interface PageSettings {
@@ -69,6 +69,8 @@ export interface Setup {
   readonly controllers: readonly Named[];
   /** Whether the controller has a host that the user can switch away from: a whole computer, or a recording. */
   readonly hasHost: boolean;
+  /** Whether a program or a recording takes the bytes. A script takes them all, which is not worth marking. */
+  readonly hasReader: boolean;
   /** With its article: the computer that Boot would start, if there is one. */
   readonly bootsOn?: string;
   readonly hasScreen: boolean;
@@ -129,6 +131,8 @@ export interface MachineFrame {
   /** During a run back: how much of the history it has searched. */
   readonly backShare: number | undefined;
   readonly writeProtected: boolean;
+  /** Where the sync word can be chosen: the user's choice, and the words of the track under the head. */
+  readonly syncs: { readonly chosen: number | undefined; readonly own: readonly SyncWord[] } | undefined;
   readonly place: Place;
   readonly status: DriveStatus;
   readonly registers: readonly Register[];

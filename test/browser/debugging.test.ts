@@ -1,7 +1,10 @@
 import { afterAll, afterEach, beforeEach, expect, test } from "vitest";
 import { COLOURS } from "../../src/draw/palette.js";
+import { ClockedWriter } from "../../src/encodings/mfm/modulation.js";
 import { openDisk } from "../../src/formats/open.js";
 import { saveDisk } from "../../src/formats/save.js";
+import { diskOf } from "../support/mfm.js";
+import { randomBytes } from "../support/random.js";
 import { Driver, launch } from "./driver.js";
 import { WRITE_SECTOR } from "./programs.js";
 
@@ -112,6 +115,38 @@ test("the bytes that the CPU read are marked, in the lane and in the log", async
   expect([count > 3, marked.slice(0, count)]).toEqual([true, stored]);
   expect(await lanesHave(COLOURS.header)).toEqual([false, true]);
   await ui.screenshot("read-marks");
+});
+
+test("a Copylock track is framed from its own sync words, or from the one that is typed", async () => {
+  const words = [0x8a91, 0x8a44, 0x8a45, 0x8a51, 0x8912, 0x8911, 0x8914, 0x8915, 0x8944, 0x8945, 0x8951];
+  const writer = new ClockedWriter();
+  // Each gap has two cells over, so no sector is in step with the one before.
+  for (const [i, word] of words.entries())
+    writer
+      .put(2, 2)
+      .fill(0, 48)
+      .word(word)
+      .data([i, 0xc0, 0xde, ...randomBytes(i + 1, 510)]);
+  await ui.drop({ "copylock.hfe": saveDisk(diskOf(writer.fillTo(0, 100_000).finish()), "hfe", { lossy: true }) });
+  await ui.breakOn("bytes ?? C0 DE");
+  const nextSector = async () => {
+    await ui.press("t");
+    expect(await ui.text("#stop")).toBe("Stopped by: bytes ?? C0 DE");
+    return /(\w\w) (?:[\d.]+° )?C0 (?:[\d.]+° )?DE$/.exec(await ui.text("#log"))[1];
+  };
+  expect([await nextSector(), await nextSector(), await nextSector()]).toEqual(["00", "01", "02"]);
+  expect(await ui.text("#own-syncs")).toContain("8A91 8A44");
+  await ui.screenshot("copylock");
+
+  await ui.enter("#sync-word", "8914");
+  await ui.click("#breakpoints button");
+  await ui.reload();
+  await ui.breakOn("sync bytes ?? C0 DE");
+  await ui.press("t");
+  expect([await ui.page.inputValue("#sync-word"), await ui.text("#log")]).toEqual([
+    "8914",
+    expect.stringMatching(/ 06 C0 DE$/),
+  ]);
 });
 
 test("a run back shows how far it has come, and a cancel returns to where it began", async () => {

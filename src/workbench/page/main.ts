@@ -24,6 +24,7 @@ import { act, look, refresh, scene } from "./screen.js";
 import { addSectorsView } from "./sectors-view.js";
 import { addSongView } from "./song-view.js";
 import { addStripView } from "./strip-view.js";
+import { addSyncView } from "./sync-view.js";
 import { addTabs } from "./tabs.js";
 import { addTransport } from "./transport.js";
 
@@ -79,6 +80,7 @@ function addViews(): void {
   addIntervalsView();
   addLogView();
   addRegistersView();
+  addSyncView();
   addBreakpointsView();
   addTransport();
   addSongView();

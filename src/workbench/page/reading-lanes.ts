@@ -37,8 +37,9 @@ export function drawReading(strip: Strip, lanes: ReadingLanes, scene: Scene, cel
   const byte = (end: number, { value, word, read, written }: HeadEvent<"byte">): void => {
     const withWord = word === undefined ? "" : `${hex(value)} (${hex(word, 4)})`;
     const label = withWord && withWord.length * CHARACTER_PIXELS < 0.9 * bytePixels ? withWord : hex(value);
-    const colour = written ? COLOURS.bad : read ? COLOURS.header : COLOURS.data;
-    box(end - 1.1 * bytePixels, end, colour, written || read ? COLOURS.background : COLOURS.text, label);
+    const isRead = read && scene.setup.hasReader;
+    const colour = written ? COLOURS.bad : isRead ? COLOURS.header : COLOURS.data;
+    box(end - 1.1 * bytePixels, end, colour, written || isRead ? COLOURS.background : COLOURS.text, label);
   };
   /** A bar over the bytes, and a box too where none were framed. */
   const sync = (to: number): void => {

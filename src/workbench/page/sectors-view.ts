@@ -3,7 +3,7 @@ import { plain } from "../../base/text.js";
 import type { ListingRow } from "../../listing/wording.js";
 import { hexList } from "../../listing/words.js";
 import type { TrackSectors } from "../protocol.js";
-import { byId, dim, make, makeFold } from "./dom.js";
+import { byId, type Child, dim, make, makeFold } from "./dom.js";
 import { goTo } from "./go-to.js";
 import { columnsIn, hexRows } from "./hex-rows.js";
 import { addView, scene } from "./screen.js";
@@ -39,9 +39,9 @@ function nameOf({ sector, texts: [angle] }: ListingRow): string {
   return sector?.header ? `sector ${sector.sector}` : angle;
 }
 
-function summaryOf({ sector, texts: [angle], remark, tone }: ListingRow): HTMLElement[] {
-  const name = sector ? (sector.header ? `sector ${sector.sector}` : "data") : "";
-  return [dim(angle.padStart(7)), make("span", false, name.padEnd(9)), make("span", tone, remark)];
+function summaryOf({ sector, texts: [angle], remark, tone }: ListingRow): Child[] {
+  const name = sector && make("span", false, (sector.header ? `sector ${sector.sector}` : "data").padEnd(9));
+  return [dim(angle.padStart(7)), name, make("span", tone, remark)];
 }
 
 function partsOf({ sector, texts, fromTurn }: ListingRow, { columns, track, head }: TrackSectors): HTMLElement[] {

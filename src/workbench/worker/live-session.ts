@@ -2,7 +2,7 @@
 import { hex } from "../../base/bytes.js";
 import { BitslipError } from "../../base/error.js";
 import * as state from "../../base/state.js";
-import { describeBreakpoint, parseBreakpoint } from "../../inspect/breakpoint-text.js";
+import { describeBreakpoint, parseBreakpoint, parseSyncWord } from "../../inspect/breakpoint-text.js";
 import type { Breakpoint } from "../../inspect/breakpoints.js";
 import { busLines } from "../../inspect/bus/listing.js";
 import type { StepUnit, Stop } from "../../inspect/debugger.js";
@@ -174,8 +174,16 @@ export class LiveSession {
   seek({ track, head = 0, angle = this.session.place.angle }: Seek): void {
     const { min, max, step } = this.session.tracks;
     const nearest = Math.min(Math.max(Math.round(track / step) * step, min), max);
-    this.session.seek({ track: nearest, head, angle });
+    this.session.seek({ track: nearest, head, angle, sync: this.session.chosenSync });
     this.pause(`Holding the head on track ${nearest}`);
+  }
+
+  /** With no word, the track's own are used. The head comes round to where it was, so the lanes are framed anew. */
+  chooseSync(word: string): void {
+    const { track, head, angle } = this.session.place;
+    const sync = word === "" ? undefined : parseSyncWord(word);
+    this.session.seek({ track, head, angle, sync });
+    this.pause(sync === undefined ? "Framing from the track's own sync words" : `Framing from each ${hex(sync, 4)}`);
   }
 
   /** To the moment of an event in the bus's log. */
@@ -238,6 +246,7 @@ export class LiveSession {
       stop: this.stop,
       backShare: from === undefined ? undefined : (from - session.cycle) / Math.max(from - session.earliestCycle, 1),
       writeProtected: session.writeProtected,
+      syncs: session.choosesSync ? { chosen: session.chosenSync, own: session.syncWords() } : undefined,
       place: session.place,
       status: session.status(),
       registers: session.registers(),

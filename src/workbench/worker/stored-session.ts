@@ -41,7 +41,8 @@ const SESSION = state.record({
   sources: state.list(state.list(state.text, 2, 2)),
   cycle: state.count,
   place: state.record({ track: state.real(0, 256), head: state.int(0, 1), angle: state.real(0, 360) }),
-  /** Absent where a script only holds the head, which `place` then says all about. */
+  sync: state.optional(state.u16),
+  /** Absent where a script only holds the head, which `place` and `sync` then say all about. */
   device: state.optional<SavedState>(INNER_STATE),
   notes: NOTES,
 });
@@ -74,6 +75,7 @@ export function storeDesk(desk: Desk, stored: readonly string[]): StoredDesk {
     sources: [...desk.sources],
     cycle,
     place: { track, head, angle },
+    sync: session.chosenSync,
     device: session.hasCpu || fitting.replay ? device.save({ media: false }) : undefined,
     notes: desk.machine.notes,
   };
@@ -110,7 +112,7 @@ function bringBack({ session, device }: Fitted, stored: StoredSession): void {
   const saved = stored.device;
   if (!saved) {
     session.writeProtected = stored.disk.writeProtected;
-    session.seek(stored.place);
+    session.seek({ ...stored.place, sync: stored.sync });
     return;
   }
   // The place in a recording is found by playing it. The state then adds what the user had changed.

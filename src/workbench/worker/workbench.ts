@@ -252,7 +252,11 @@ export class Workbench {
   }
 
   seek(place: Seek): void {
-    this.machine.seek(place);
+    this.editable.seek(place);
+  }
+
+  chooseSync(word: string): void {
+    this.editable.chooseSync(word);
   }
 
   reset(): void {
