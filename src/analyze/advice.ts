@@ -26,6 +26,10 @@ const KINDS: Readonly<Record<FindingKind, readonly [Need, check: string]>> = {
 
 const SCHEME_CHECKS: Readonly<Record<string, string>> = {
   E7: "Find the E7s, touch Q6 in mid-nibble to lose some bits, and expect EE E7 FC EE E7 FC EE EE FC.",
+  "E7 Everywhere": "On any track, find the E7s in the gap, touch Q6 to lose some bits, and compare what follows.",
+  "Electronic Arts": "Step from track 5 to track 6 by parts of a track, and expect the sectors of track 5 all the way.",
+  "5-5-5": "Read five sectors, step half a track, and so on, and expect each five to be there.",
+  GEOS: "Read the gaps before the syncs, or the key on track 36, and compare their bytes.",
   "Nibble count": "Count or time the nibbles between two marks, and compare the count.",
   Copylock: "Time the reading of each sector, and expect the slow one to take about 5% longer than the rest.",
   Speedlock: "Wait from the index, count bytes for a fixed time in each zone, and compare the counts.",

@@ -1,5 +1,6 @@
 /** The protection finder. It goes by what is on the tracks, never by a title or a hash. */
 import { BitslipError } from "../base/error.js";
+import { groupBy } from "../base/group-by.js";
 import { Disk, type Medium } from "../disk/disk.js";
 import { adviceFor } from "./advice.js";
 import { examineApple2 } from "./apple2.js";
@@ -34,10 +35,5 @@ export function analyze(disk: Disk): Finding[] {
 
 /** Findings of one kind and scheme together, in the order in which each first appears: for showing to a person. */
 export function groupFindings(findings: readonly Finding[]): Finding[][] {
-  const groups = new Map<string, Finding[]>();
-  for (const finding of findings) {
-    const key = `${finding.kind} ${finding.scheme}`;
-    groups.set(key, [...(groups.get(key) ?? []), finding]);
-  }
-  return [...groups.values()];
+  return [...groupBy(findings, ({ kind, scheme }) => `${kind} ${scheme}`).values()];
 }

@@ -3,14 +3,24 @@ import { commonest } from "../base/commonest.js";
 import type { Disk } from "../disk/disk.js";
 import { asCells } from "../disk/recover.js";
 import type { CellTrack } from "../disk/track.js";
-import type { AddressField, DataField } from "../encodings/apple2/fields.js";
-import { FIVE_AND_THREE, SCHEMES, type Scheme } from "../encodings/apple2/schemes.js";
+import { type ChangedTrack, changedTracks, tallyOf } from "../encodings/apple2/changed/recover.js";
+import { type AddressField, type DataField, SYNC } from "../encodings/apple2/fields.js";
+import { FIVE_AND_THREE, type Scheme, SIX_AND_TWO } from "../encodings/apple2/schemes.js";
 import { STANDARD_TRACKS, TrackTally } from "../encodings/apple2/tally.js";
 import { CELL_NS, fieldsOf, type Nibbles, nibblesOf, TURN_CELLS } from "../encodings/apple2/track.js";
-import type { Field } from "../encodings/encoding.js";
+import type { Field, SectorStatus } from "../encodings/encoding.js";
+import { EA_DATA_PROLOGUE, markShortSpirals, nameElectronicArts } from "./apple2-schemes.js";
 import type { Sign, TrackSigns } from "./finding.js";
-import { changedPrologue, e7Signs, longSyncSigns, timingBitSigns } from "./nibbles.js";
-import { badSectorSigns, oddMarks, strayNumbers, UNFORMATTED } from "./sectors.js";
+import {
+  changedPrologue,
+  e7SeamSigns,
+  e7Signs,
+  epilogueBitSigns,
+  longSyncSigns,
+  timingBitSigns,
+  zerosAfter,
+} from "./nibbles.js";
+import { badSectorSigns, formatChanges, oddMarks, strayNumbers, UNFORMATTED } from "./sectors.js";
 import { densitySigns, slidingSigns, weakSigns } from "./signal.js";
 import { isBlank, MIN_WHOLE_DISK_TRACKS, type Stream, streamsOf, type TrackFacts } from "./streams.js";
 import { counted, figure, hexBytes, percentOff } from "./words.js";
@@ -19,6 +29,13 @@ import { counted, figure, hexBytes, percentOff } from "./words.js";
 const LENGTH_TOLERANCE = 0.06;
 /** How far off a file may put an ordinary disk's cell time. */
 const CELL_TOLERANCE = 0.07;
+/** Of what is written on a track. */
+const MIN_ERASED_SHARE = 0.9;
+const MAX_LOST_LAST_TRACKS = 1;
+const UNFORMATTED_END: Sign = {
+  kind: "bad-sector",
+  detail: `unformatted, though a disk has ${STANDARD_TRACKS} tracks`,
+};
 
 interface Decoded extends TrackFacts {
   readonly nibbles: Nibbles;
@@ -29,22 +46,72 @@ interface Decoded extends TrackFacts {
 }
 
 export function examineApple2(disk: Disk): TrackSigns[] {
-  const recorded = streamsOf(disk, 0, decode).filter((stream) => !isBlank(stream));
+  const recorded = streamsOf(disk, 0, decode).filter((stream) => !isBlank(stream) && !isErased(stream));
+  const spirals = markShortSpirals(disk, recorded);
+  const changed = changedFormats(recorded);
   const found = recorded.map((stream): TrackSigns => {
-    const own = stream.isPart ? [] : [...examine(stream), ...lengthSigns(stream.cells)];
+    const own = stream.isPart ? [] : [...examine(stream, changed.get(stream)), ...lengthSigns(stream.cells)];
     return { track: stream.track, head: 0, signs: [...stream.signs, ...own] };
   });
-  const last = recorded.length >= MIN_WHOLE_DISK_TRACKS ? recorded[recorded.length - 1].track : 0;
-  for (let track = 0; track < Math.min(last, STANDARD_TRACKS); track++) {
-    const isUsed = recorded.some(({ positions }) => positions.some((position) => Math.abs(position - track) <= 0.5));
-    if (!isUsed && !disk.fault(track)) found.push({ track, head: 0, signs: [UNFORMATTED] });
-  }
-  return found;
+  const unformatted = unformattedTracks(disk, recorded).filter(
+    (each) => !spirals.some(({ track }) => track === each.track),
+  );
+  const changes = [...changed.values()].flatMap((each) => each?.changes ?? []);
+  const hasEaPrologue = changes.some(({ detail }) => detail.endsWith(EA_DATA_PROLOGUE));
+  return nameElectronicArts(disk, [...spirals, ...found, ...unformatted], hasEaPrologue);
+}
+
+function unformattedTracks(disk: Disk, recorded: readonly Stream<Decoded>[]): TrackSigns[] {
+  if (recorded.length < MIN_WHOLE_DISK_TRACKS) return [];
+  const last = recorded[recorded.length - 1].track;
+  const isUsed = (at: number): boolean =>
+    recorded.some(({ track, positions, signs }) => {
+      // A fat track needs the room beside it.
+      const reach = signs.some(({ kind }) => kind === "fat-track") ? 0.75 : 0.25;
+      return Math.abs(track - at) <= 0.5 || positions.some((each) => Math.abs(each - at) <= reach);
+    });
+  // A disk that stops well short was mastered so, to save time.
+  const end = last >= STANDARD_TRACKS - 1 - MAX_LOST_LAST_TRACKS ? STANDARD_TRACKS : last;
+  return Array.from({ length: Math.ceil(end) }, (_, track) => track)
+    .filter((track) => !isUsed(track) && !disk.fault(track))
+    .map((track) => ({ track, head: 0, signs: [track < last ? UNFORMATTED : UNFORMATTED_END] }));
+}
+
+/** Duplicators wipe the track after the last with reversals in every cell. */
+function isErased({ track, share, cells, reading: { nibbles, fields } }: Stream<Decoded>): boolean {
+  if (track < STANDARD_TRACKS || fields.length > 0) return false;
+  let ones = 0;
+  for (let i = nibbles.first; i < nibbles.end; i++)
+    if (nibbles.values[i] === SYNC && zerosAfter(nibbles, i) === 0) ones += 8;
+  return ones >= MIN_ERASED_SHARE * share * cells.cellCount;
+}
+
+/** Every track is a witness to a changed nibble table, so all are looked at if any is not plainly standard. */
+function changedFormats(streams: readonly Stream<Decoded>[]): Map<Stream<Decoded>, ChangedTrack | undefined> {
+  const isStandard = ({
+    track,
+    isPart,
+    signs,
+    reading: { whole, number, scheme, headers },
+  }: Stream<Decoded>): boolean =>
+    isPart ||
+    (whole &&
+      (number === track || signs.length > 0) &&
+      headers.every(({ sector }) => sector < scheme.sectorOrder.length));
+  if (streams.every(isStandard)) return new Map();
+  const tracks = streams.map(({ track, source, reading }) => {
+    const turns = source.kind === "flux" && !reading.whole ? source.turns : [];
+    return {
+      track,
+      passes: [reading.nibbles.values, ...turns.map((_, turn) => nibblesOf(asCells(source, turn)).values)],
+    };
+  });
+  return new Map(changedTracks(tracks).map((each, i) => [streams[i], each]));
 }
 
 function decode(cells: CellTrack): Decoded {
   const nibbles = nibblesOf(cells);
-  const readings = SCHEMES.map((scheme): Decoded => {
+  const readAs = (scheme: Scheme): Decoded => {
     const fields = fieldsOf(scheme, nibbles);
     const headers = fields.filter((field): field is AddressField => field.kind === "header" && field.good);
     const goodFields = fields.filter(({ good }) => good).length;
@@ -59,13 +126,18 @@ function decode(cells: CellTrack): Decoded {
       whole: goodFields >= 2 * scheme.sectorOrder.length,
       ...number,
     };
-  });
-  return readings.reduce((best, each) => (each.goodFields > best.goodFields ? each : best));
+  };
+  const usual = readAs(SIX_AND_TWO);
+  const old = usual.whole ? usual : readAs(FIVE_AND_THREE);
+  return old.goodFields > usual.goodFields ? old : usual;
 }
 
-function examine(stream: Stream<Decoded>): Sign[] {
+function examine(stream: Stream<Decoded>, changed: ChangedTrack | undefined): Sign[] {
   const { cells, source, reading } = stream;
-  const { nibbles, fields, whole } = reading;
+  const { nibbles, whole } = reading;
+  const fields =
+    changed?.fields.filter(({ firstNibble }) => firstNibble >= nibbles.first && firstNibble < nibbles.end) ??
+    reading.fields;
   const placed = fields.map((field): Field => {
     const firstCell = nibbles.cells[field.firstNibble];
     const sector = field.kind === "header" ? field.sector : field.address?.sector;
@@ -82,8 +154,13 @@ function examine(stream: Stream<Decoded>): Sign[] {
     .filter(({ kind, good }) => kind === "data" && good)
     .flatMap(({ firstNibble, endNibble }) => timingBitSigns(cells, nibbles, firstNibble + 4, endNibble - 4));
   return [
-    ...layoutSigns(stream, placed),
-    ...[...e7Signs(cells, nibbles), ...hidden].slice(0, 1),
+    ...(changed ? changedSigns(stream, changed, fields, placed) : layoutSigns(stream, placed)),
+    ...[
+      ...e7Signs(cells, nibbles),
+      ...e7SeamSigns(cells, nibbles),
+      ...hidden,
+      ...epilogueBitSigns(nibbles, fields),
+    ].slice(0, 1),
     ...longSyncSigns(cells, nibbles),
     ...weakSigns(cells, placed, "gcr"),
     ...densitySigns(cells),
@@ -114,14 +191,8 @@ function layoutSigns({ track, cells, source, reading, signs }: Stream<Decoded>, 
     ),
   ];
   if (number !== track && signs.length === 0) phrases.push(`address fields of track ${number}`);
-  for (const kind of ["header", "data"]) {
-    const open = fields.filter((field) => field.kind === kind && field.good && !field.closed);
-    const { value, count } = commonest(
-      open.map(({ endNibble }) => (nibbles.values[endNibble - 2] << 8) | nibbles.values[endNibble - 1]),
-    );
-    if (2 * count < sectorCount) continue;
-    phrases.push(`the ${kind === "data" ? "data" : "address"} epilogue ${hexBytes(value, 2)}, ${count} times`);
-  }
+  const epilogues = epiloguePhrases(nibbles, fields, sectorCount);
+  const marks = phrases.length === 0 ? formatChanges(epilogues, ["marks"]) : oddMarks([...phrases, ...epilogues]);
 
   const tally = new TrackTally(scheme, number);
   for (const field of fields) tally.add(field);
@@ -132,7 +203,55 @@ function layoutSigns({ track, cells, source, reading, signs }: Stream<Decoded>, 
   const sectors = tally.sectors.filter(
     ({ status }) => status !== "no-data" || !(hasOwnDataMark || scheme === FIVE_AND_THREE),
   );
-  return [...oddMarks(phrases), ...badSectorSigns(sectors, cells, placed)];
+  return [...marks, ...badSectorSigns(sectors, cells, placed)];
+}
+
+/** For a track whose format has been worked out. What is still bad by that format is damage, or a key. */
+function changedSigns(
+  { track, cells, reading: { nibbles }, signs }: Stream<Decoded>,
+  changed: ChangedTrack,
+  fields: readonly (AddressField | DataField)[],
+  placed: readonly Field[],
+): Sign[] {
+  const { scheme, changes, isUnsolved } = changed;
+  const sectorCount = scheme.sectorOrder.length;
+  const headers = fields.filter((field): field is AddressField => field.kind === "header" && field.good);
+  const number = commonest(headers.map((header) => header.track)).value;
+  const epilogues = epiloguePhrases(nibbles, fields, sectorCount);
+  const phrases = [
+    ...changes.map(({ detail, count }) => (count ? `${detail}, ${counted(count, "time")}` : detail)),
+    ...epilogues,
+    ...strayNumbers(
+      headers.map(({ sector }) => sector),
+      sectorCount,
+    ),
+    ...(number !== track && signs.length === 0 ? [`address fields of track ${number}`] : []),
+  ];
+  const kinds = [...changes.map(({ kind }) => kind), ...epilogues.map(() => "marks" as const)];
+  const excused: SectorStatus[] = [
+    ...(scheme === FIVE_AND_THREE ? ["no-data" as const] : []),
+    ...(isUnsolved ? ["bad-data" as const] : []),
+  ];
+  const sectors = tallyOf({ ...changed, track: number }).sectors.filter(({ status }) => !excused.includes(status));
+  return [
+    ...(isUnsolved ? oddMarks(phrases) : formatChanges(phrases, kinds)),
+    ...badSectorSigns(sectors, cells, placed),
+  ];
+}
+
+function epiloguePhrases(
+  { values }: Nibbles,
+  fields: readonly (AddressField | DataField)[],
+  sectorCount: number,
+): string[] {
+  return ["header", "data"].flatMap((kind) => {
+    const open = fields.filter((field) => field.kind === kind && field.good && !field.closed);
+    const { value, count } = commonest(
+      open.map(({ endNibble }) => (values[endNibble - 2] << 8) | values[endNibble - 1]),
+    );
+    if (2 * count < sectorCount) return [];
+    return `the ${kind === "data" ? "data" : "address"} epilogue ${hexBytes(value, 2)}, ${count} times`;
+  });
 }
 
 function lengthSigns({ cellCount, cellNs = CELL_NS }: CellTrack): Sign[] {

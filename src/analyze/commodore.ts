@@ -6,6 +6,7 @@ import { median } from "../base/median.js";
 import { cellsAt } from "../disk/cells.js";
 import type { Disk } from "../disk/disk.js";
 import type { CellTrack } from "../disk/track.js";
+import { type ChangedTrack, changedTracks } from "../encodings/commodore/changed.js";
 import {
   commodoreSectors,
   fieldsOf,
@@ -24,9 +25,10 @@ import {
   zoneOf,
 } from "../encodings/commodore/layout.js";
 import type { Field, Sector } from "../encodings/encoding.js";
+import { geosGapSigns, geosKeySigns, unsyncedData } from "./commodore-keys.js";
 import { byteAfter, namedFormat, pirateSlayerSigns } from "./commodore-schemes.js";
 import { placeOf, type Sign, type TrackSigns } from "./finding.js";
-import { badSectorSigns, oddMarks, placeOfSectors, strayNumbers } from "./sectors.js";
+import { badSectorSigns, formatChanges, oddMarks, placeOfSectors, strayNumbers } from "./sectors.js";
 import { densitySigns, slidingSigns, weakSigns } from "./signal.js";
 import {
   isBlank,
@@ -61,20 +63,35 @@ interface Decoded extends TrackFacts {
 
 type Track = Stream<Decoded>;
 
+/** What the whole disk tells of a track. */
+interface Known {
+  /** A layout that is not the DOS's at all, or else the DOS's with changes. */
+  readonly format?: Sign;
+  readonly changed?: ChangedTrack;
+  /** Its sectors, as the DOS would read them. */
+  readonly listed: Sector[];
+  readonly hasRapidLok: boolean;
+}
+
 export function examineCommodore(disk: Disk): TrackSigns[] {
   const sectors = commodoreSectors(disk);
+  const unread = new Set(sectors.filter(({ status }) => status !== "good").map(({ track }) => track));
+  const changed = changedTracks(disk, [...unread]);
   return [0, 1].flatMap((head) => {
     const all = streamsOf(disk, head, (cells) => decode(cells, head));
     const recorded = all.filter((stream) => !isBlank(stream));
     const isWholeDisk = recorded.length >= MIN_WHOLE_DISK_TRACKS;
     const streams = isWholeDisk ? all : recorded;
-    const formats = new Map(streams.map((stream) => [stream, formatOf(stream)]));
+    const changedOn = ({ track }: Track): ChangedTrack | undefined =>
+      changed.find((each) => head === 0 && each.track === track);
+    const formats = new Map(streams.map((stream) => [stream, changedOn(stream) ? undefined : formatOf(stream)]));
     const hasRapidLok = [...formats.values()].some((format) => format?.scheme === "RapidLok");
     const listed = (track: number): Sector[] => (head === 0 ? sectors.filter((sector) => sector.track === track) : []);
 
     const found = streams.map((stream): TrackSigns => {
       const { track, signs, isPart } = stream;
-      const own = isPart ? [] : examine(stream, streams, formats.get(stream), listed(track), hasRapidLok);
+      const known = { format: formats.get(stream), changed: changedOn(stream), listed: listed(track), hasRapidLok };
+      const own = isPart ? [] : examine(stream, streams, known);
       return { track, head, signs: [...signs, ...own] };
     });
     for (let track = 1; head === 0 && isWholeDisk && track <= STANDARD_TRACKS; track++) {
@@ -111,14 +128,8 @@ function formatOf({ cells, share, reading: { syncs, headers } }: Track): Sign | 
   return namedFormat(cells, syncs) ?? (isOdd ? { kind: "odd-marks", detail } : undefined);
 }
 
-function examine(
-  stream: Track,
-  all: Track[],
-  format: Sign | undefined,
-  listed: Sector[],
-  hasRapidLok: boolean,
-): Sign[] {
-  const { track, cells, source, reading } = stream;
+function examine(stream: Track, all: Track[], { format, changed, listed, hasRapidLok }: Known): Sign[] {
+  const { track, cells, source, reading, share } = stream;
   const { syncs, fields, whole } = reading;
   const longest = syncs.reduce((best, sync) => (sync.cellCount > best.cellCount ? sync : best), {
     firstCell: 0,
@@ -129,13 +140,26 @@ function examine(
   }
   const slayer = pirateSlayerSigns(cells);
   const blank = isBlank(stream);
-  if (track > STANDARD_TRACKS + 0.5 && (blank || (syncs.length === 0 && !format))) return slayer;
+  const isExtra = track > STANDARD_TRACKS + 0.5;
+  const geosKey = isExtra && !whole ? geosKeySigns(cells) : [];
+  if (geosKey.length > 0) return geosKey;
+  if (isExtra && blank) return slayer;
+  if (isExtra && syncs.length === 0 && !format) return slayer.length > 0 ? slayer : unsyncedKeySigns(stream, all);
   if (blank) return [...slayer, ...badSectorSigns(listed), ...weakSigns(cells, [], "gcr")];
 
   const isKeyTrack = hasRapidLok && track === 36 && 2 * longest.cellCount > cells.cellCount;
+  const unsynced = syncs.length === 0 && !format && slayer.length === 0 && unsyncedData(cells, share);
   const scheme = isKeyTrack ? "RapidLok" : format?.scheme;
   return [
-    ...(format ? [format] : stream.signs.length > 0 ? [] : sectorSigns(stream, listed)),
+    ...(changed
+      ? changedSigns(changed)
+      : format
+        ? [format]
+        : stream.signs.length > 0
+          ? []
+          : sectorSigns(stream, listed)),
+    ...oddMarks(unsynced ? [unsynced] : []),
+    ...geosGapSigns(cells, syncs),
     ...(isKeyTrack ? [] : extraTrackSigns(stream, all)),
     ...slayer,
     ...(longest.cellCount >= LONG_SYNC_CELLS ? [longSync(stream, longest, scheme)] : []),
@@ -145,6 +169,20 @@ function examine(
     ...(format?.scheme ? [] : weakSigns(cells, fields, "gcr")),
     ...(whole ? [] : slidingSigns(source)),
   ];
+}
+
+function changedSigns({ changes, sectors }: ChangedTrack): Sign[] {
+  const [details, kinds] = [changes.map(({ detail }) => detail), changes.map(({ kind }) => kind)];
+  return [...formatChanges(details, kinds), ...badSectorSigns(sectors)];
+}
+
+/** A disk that was once formatted for another drive has such data on every track that the 1541 did not reach. */
+function unsyncedKeySigns(stream: Track, all: readonly Track[]): Sign[] {
+  const dataOn = ({ track, cells, share, reading }: Track): string | undefined =>
+    track > STANDARD_TRACKS + 0.5 && reading.syncs.length === 0 ? unsyncedData(cells, share) : undefined;
+  const detail = dataOn(stream);
+  const others = all.filter((each) => Math.abs(each.track - stream.track) >= 1 && dataOn(each));
+  return detail && others.length <= 1 ? [{ kind: "extra-track", detail }] : [];
 }
 
 function sectorSigns({ track, cells, source, reading }: Track, listed: readonly Sector[]): Sign[] {

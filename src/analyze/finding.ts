@@ -1,6 +1,7 @@
 import type { Position } from "../disk/disk.js";
 import { angleOfCell } from "../disk/flux.js";
 import { type CellRange, type CellTrack, TURN } from "../disk/track.js";
+import type { ChangeKind } from "../encodings/encoding.js";
 
 /** Later releases may add kinds. */
 export type FindingKind =
@@ -30,6 +31,8 @@ export interface Finding {
   readonly lastTrack?: number;
   /** The protection's name, if the signature has one. */
   readonly scheme?: string;
+  /** On `odd-marks`, where the format has been worked out and its sectors can be read: what is changed in it. */
+  readonly changes?: readonly ChangeKind[];
   /** What was measured. */
   readonly detail: string;
   /** How a loader would check it. */

@@ -1,7 +1,7 @@
 /** Signs in a stream of nibbles, which Apple's 5.25 and 3.5 disks share. */
 import { commonest } from "../base/commonest.js";
 import type { CellTrack } from "../disk/track.js";
-import { SYNC } from "../encodings/apple2/fields.js";
+import { type AddressField, type DataField, SYNC } from "../encodings/apple2/fields.js";
 import type { Nibbles } from "../encodings/apple2/track.js";
 import { placeOf, type Sign } from "./finding.js";
 import { counted, figure, hexBytes } from "./words.js";
@@ -11,6 +11,16 @@ const MIN_PROLOGUES = 4;
 const E7 = 0xe7;
 const MIN_E7_RUN = 12;
 const MIN_SLIPS = 4;
+/** As nibbles and the zeros after each. */
+const E7_SEAM = [
+  [E7, 2],
+  [E7, 0],
+  [E7, 1],
+  [0xe6, 1],
+  [0xcd, 1],
+];
+const E7_SEAM_MARK = 0xd5aabb;
+const E7_SEAM_REACH_NIBBLES = 32;
 /** More than a missing sector and its gaps leave. */
 const LONG_SYNC_NIBBLES = 900;
 
@@ -45,6 +55,47 @@ export function e7Signs(track: CellTrack, nibbles: Nibbles): Sign[] {
     const pattern = zeros.slice(0, Math.min(zeros.findLastIndex((count) => count > 0) + 1, 24)).join(" ");
     const detail = `${to - from} x E7, with ${pattern} zeros after successive nibbles`;
     return [{ kind: "bit-slip", scheme: "E7", detail, ...placeOfNibbles(track, nibbles, from, to) }];
+  }
+  return [];
+}
+
+/** The short form of the E7 key, which a duplicator put in a gap of every track. */
+export function e7SeamSigns(track: CellTrack, nibbles: Nibbles): Sign[] {
+  const { values, first, end } = nibbles;
+  const isMarked = (at: number): boolean => {
+    for (let i = Math.max(at - E7_SEAM_REACH_NIBBLES, 0); i < at; i++)
+      if (((values[i] << 16) | (values[i + 1] << 8) | values[i + 2]) === E7_SEAM_MARK) return true;
+    return false;
+  };
+  for (let at = values.indexOf(E7, first); at >= 0 && at < end; at = values.indexOf(E7, at + 1)) {
+    if (values[at + 1] !== E7 || values[at + 2] !== E7) continue;
+    const slips = [0, 1, 2].filter((i) => zerosAfter(nibbles, at + i) > 0).length;
+    const isSeam = E7_SEAM.every(
+      ([nibble, zeros], i) => values[at + i] === nibble && zerosAfter(nibbles, at + i) === zeros,
+    );
+    if (!isSeam && !(slips >= 2 && isMarked(at))) continue;
+    const shown = E7_SEAM.map((_, i) => {
+      const zeros = zerosAfter(nibbles, at + i);
+      return `${hexBytes(values[at + i], 1)}${zeros > 0 ? `(${zeros})` : ""}`;
+    });
+    const detail = `the key ${shown.join(" ")}, with its extra zeros in brackets`;
+    // The key goes on for two nibbles, and has one before it.
+    const place = placeOfNibbles(track, nibbles, Math.max(at - 1, 0), Math.min(at + E7_SEAM.length + 2, values.length));
+    return [{ kind: "bit-slip", scheme: "E7 Everywhere", detail, ...place }];
+  }
+  return [];
+}
+
+/** The same zeros in or just after the DE AA of nearly every field. A splice leaves some, but never so evenly. */
+export function epilogueBitSigns(nibbles: Nibbles, fields: readonly (AddressField | DataField)[]): Sign[] {
+  const closed = fields.filter(({ good, closed }) => good && closed);
+  for (const [back, name] of [
+    [2, "DE"],
+    [1, "AA"],
+  ] as const) {
+    const { value, count } = commonest(closed.map(({ endNibble }) => zerosAfter(nibbles, endNibble - back)));
+    if (value > 0 && count >= 2 * MIN_SLIPS && 4 * count >= 3 * closed.length)
+      return [{ kind: "bit-slip", detail: `${counted(value, "extra zero")} after the ${name} of ${count} epilogues` }];
   }
   return [];
 }

@@ -1,6 +1,6 @@
 /** Signs in a track's list of sectors, which all the families share. */
 import type { CellRange, CellTrack } from "../disk/track.js";
-import type { Field, Sector, SectorStatus } from "../encodings/encoding.js";
+import type { ChangeKind, Field, Sector, SectorStatus } from "../encodings/encoding.js";
 import { hullOf, placeOf, type Sign } from "./finding.js";
 import { nameSectors } from "./words.js";
 
@@ -54,4 +54,9 @@ export function strayNumbers(numbers: readonly number[], sectorCount = Infinity)
 /** One finding for all that is odd in a track's marks and headers. */
 export function oddMarks(phrases: readonly string[], scheme?: string): Sign[] {
   return phrases.length > 0 ? [{ kind: "odd-marks", ...(scheme && { scheme }), detail: phrases.join("; ") }] : [];
+}
+
+/** The same, for a format that has been worked out. */
+export function formatChanges(phrases: readonly string[], kinds: readonly ChangeKind[]): Sign[] {
+  return oddMarks(phrases).map((sign) => ({ ...sign, changes: [...new Set(kinds)] }));
 }

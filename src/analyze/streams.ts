@@ -161,7 +161,10 @@ function markTwins<R extends TrackFacts>(
   const midway = all.find((each) => each.positions.includes(track + 0.5));
   const joined = midway !== undefined && alike(cells, midway.cells) > 0.8;
   // Equal tracks with no headers may be mere filler, unless they are joined.
-  const named = reading.number !== undefined && Math.abs(reading.number - track - 0.5) <= 1.5;
+  // Nor does a number say anything if the disk gives it to many tracks.
+  const bearers = all.filter((each) => Number.isInteger(each.track) && each.reading.number === reading.number);
+  const isRare = bearers.every((each) => Math.abs(each.track - track - 0.5) <= 2.5);
+  const named = reading.number !== undefined && isRare && Math.abs(reading.number - track - 0.5) <= 1.5;
   const same = named || joined ? alike(cells, next.cells) : 0;
   if (same < 0.8 || (!named && isFiller(cells))) return;
   const headed = named ? `, both with the headers of track ${reading.number}` : "";

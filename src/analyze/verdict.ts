@@ -1,4 +1,6 @@
 /** What a disk's findings come to, in one sentence. */
+import { groupBy } from "../base/group-by.js";
+import type { ChangeKind } from "../encodings/encoding.js";
 import { nameTracks } from "../formats/format.js";
 import type { Finding, FindingKind } from "./finding.js";
 import { listed } from "./words.js";
@@ -14,6 +16,8 @@ export interface Verdict {
   readonly summary: string;
 }
 
+const MAX_LIST_CHARS = 32;
+
 const NOUNS: Readonly<Record<FindingKind, string>> = {
   "bad-sector": "bad sectors",
   "weak-bits": "weak bits",
@@ -28,9 +32,16 @@ const NOUNS: Readonly<Record<FindingKind, string>> = {
   "short-track": "too few cells",
   "odd-density": "an odd density",
   "variable-density": "a varying density",
-  "odd-marks": "a changed format",
+  "odd-marks": "a layout of its own",
   "overlapping-sectors": "overlapping sectors",
   "data-over-index": "data over the index",
+};
+
+const CHANGES: Readonly<Record<ChangeKind, string>> = {
+  marks: "other marks",
+  checksums: "other checksums",
+  "nibble-table": "another nibble table",
+  numbering: "other numbering",
 };
 
 /** The verdict on a disk, from all that `analyze` found on it. */
@@ -45,8 +56,15 @@ export function verdictOf(findings: readonly Finding[]): Verdict {
     const summary = `Copy protection${names}: ${phrases(keys)}.${also([...format, ...faults])}`;
     return { kind: "protected", schemes, summary };
   }
-  if (format.length > 0)
-    return { kind: "changed-format", schemes, summary: `A changed format on ${tracksOf(format)}.${also(faults)}` };
+  if (format.length > 0) {
+    const known = format.filter(({ changes }) => changes);
+    const isKnown = 2 * known.length >= format.length;
+    const lead = isKnown ? known : format;
+    const opening = isKnown ? "A changed format, not damage" : "Not the standard format";
+    const what = isKnown ? `${changesOf(known)} on ${tracksOf(known)}` : phrases(format);
+    const rest = also([...format.filter((each) => !lead.includes(each)), ...faults]);
+    return { kind: "changed-format", schemes, summary: `${opening}: ${what}.${rest}` };
+  }
   const summary = `Bad sectors on ${tracksOf(faults)}: damage, or errors that a loader checks for.`;
   return { kind: "bad-sectors", schemes, summary };
 }
@@ -62,10 +80,17 @@ function also(findings: readonly Finding[]): string {
 }
 
 function phrases(findings: readonly Finding[]): string {
-  const kinds = [...new Set(findings.map(({ kind }) => kind))];
-  return listed(kinds.map((kind) => `${NOUNS[kind]} on ${tracksOf(findings.filter((each) => each.kind === kind))}`));
+  const groups = groupBy(findings, ({ kind, changes }) => (changes ? "a changed format" : NOUNS[kind]));
+  // A list of tracks has its own commas.
+  return [...groups].map(([noun, group]) => `${noun} on ${tracksOf(group)}`).join("; ");
+}
+
+function changesOf(findings: readonly Finding[]): string {
+  return listed([...new Set(findings.flatMap(({ changes = [] }) => changes))].map((kind) => CHANGES[kind]));
 }
 
 function tracksOf(findings: readonly Finding[]): string {
-  return nameTracks(findings.map(({ track }) => track));
+  const tracks = new Set(findings.map(({ track }) => track));
+  const named = nameTracks(tracks);
+  return named.length <= MAX_LIST_CHARS ? named : `${tracks.size} tracks`;
 }

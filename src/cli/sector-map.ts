@@ -12,6 +12,7 @@ const MARKS: Readonly<Record<SectorStatus, readonly [string, string]>> = {
   "no-data": ["D", "data not found"],
   "bad-data": ["d", "bad data checksum"],
 };
+const RECOVERED = "r";
 const MAX_LISTED = 3;
 
 /** A column for each track and a row for each sector, with a key to what is bad. */
@@ -25,6 +26,7 @@ export function sectorMap(sectors: readonly Sector[]): string[] {
     ),
   ]);
   const key = faultKey(sectors, heads.length > 1);
+  if (sectors.some(({ recovered }) => recovered)) key.push(`${RECOVERED}  good, and recovered from a changed format`);
   return key.length > 0 ? [...grids, "", ...key] : grids;
 }
 
@@ -43,7 +45,7 @@ function grid(sectors: readonly Sector[], title: string): string[] {
     const numbers = new Set(shown.flatMap((column) => column[row]?.sector ?? []));
     const label = numbers.size === 1 ? `${[...numbers][0]}` : "";
     return `${paint("dim", label.padStart(6))}  ${shown
-      .map((column) => mark(column[row]?.status))
+      .map((column) => (column[row]?.recovered ? RECOVERED : mark(column[row]?.status)))
       .join("")
       .trimEnd()}`;
   });

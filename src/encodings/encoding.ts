@@ -31,6 +31,17 @@ export interface Sector {
   readonly tags?: Uint8Array;
   /** What a 1541 reports, 20 to 29. */
   readonly dosError?: number;
+  /** Set if it is good only by way of a changed format. */
+  readonly recovered?: boolean;
+}
+
+/** Later releases may add kinds. */
+export type ChangeKind = "marks" | "checksums" | "nibble-table" | "numbering";
+
+/** One way in which a track's sectors differ from the standard ones. */
+export interface FormatChange {
+  readonly kind: ChangeKind;
+  readonly detail: string;
 }
 
 /** What came of reading a whole disk through emulated hardware. */
@@ -38,6 +49,20 @@ export interface Reading {
   readonly sectors: readonly Sector[];
   readonly emulatedSeconds: number;
   readonly warnings?: readonly string[];
+  /** What had to be allowed for, to read the sectors that are `recovered`. */
+  readonly changes?: readonly (FormatChange & { readonly tracks: readonly number[] })[];
+}
+
+/** Each change once, with the tracks that have it. */
+export function gatherChanges(
+  tracks: Iterable<{ readonly track: number; readonly changes: readonly FormatChange[] }>,
+): NonNullable<Reading["changes"]> {
+  const gathered = new Map<string, FormatChange & { tracks: number[] }>();
+  for (const { track, changes } of tracks) {
+    for (const { kind, detail } of changes)
+      gathered.set(detail, { kind, detail, tracks: [...(gathered.get(detail)?.tracks ?? []), track] });
+  }
+  return [...gathered.values()];
 }
 
 /** A stretch of a track that an encoding recognizes. It may wrap. Cells in no field are gap. */

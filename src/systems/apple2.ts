@@ -36,7 +36,10 @@ export function wiringOf(computer: keyof typeof COMPUTERS, controller: keyof typ
     return { card: new Card({ hostHz, drives }), drive: drives[0] };
   };
   return {
-    read: (disk, { seed, onProgress }) => new Disk2Host(slot6(APPLE_II_HZ, { disk, seed }).card).readDisk(onProgress),
+    read: (
+      disk,
+      { seed, onProgress, recover }: PowerOptions & { onProgress?: (fraction: number) => void; recover?: boolean },
+    ) => new Disk2Host(slot6(APPLE_II_HZ, { disk, seed }).card).readDisk(onProgress, { recover }),
 
     powerOn(options) {
       const { card, drive } = slot6(APPLE_II_HZ, options);

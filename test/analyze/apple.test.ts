@@ -106,6 +106,7 @@ const wide = trackOf(10);
 test.each([
   [{ 2: timingBits }, ["2 bit-slip"]],
   [{ 2: weakGap }, ["2 weak-bits"]],
+  [{ 2: trackOf(2, (writer, nibbles) => writer.bytes(nibbles.slice(0, -1)).zeros(2).put(0x9b, 8)) }, ["2 bit-slip"]],
   [
     { 2: edited(2, (nibbles, sector) => (sector === 4 && isData(nibbles) ? nibbles.with(99, 0xaa) : undefined)) },
     ["2 bad-sector"],
@@ -138,6 +139,69 @@ test("a spiral is quarter tracks that each hold their own part of a turn", () =>
     { kind: "spiral", track: 10, lastTrack: 10.75 },
     { kind: "spiral", track: 11, lastTrack: 11.75 },
   ]);
+});
+
+test("E7 Everywhere is found in a gap, with its place", () => {
+  const seam = [
+    [0xe7, 0],
+    [0xe7, 2],
+    [0xe7, 0],
+    [0xe7, 1],
+    [0xe6, 1],
+    [0xcd, 1],
+    [0xe6, 0],
+    [0x9b, 2],
+  ];
+  const track = trackOf(3, (writer, nibbles, sector) => {
+    writer.bytes(nibbles);
+    if (sector === 7 && isData(nibbles)) for (const [nibble, zeros] of seam) writer.put(nibble, 8).zeros(zeros);
+  });
+  const [finding, ...others] = analyze(diskWith({ 3: track }));
+  expect([finding.kind, finding.scheme, others]).toEqual(["bit-slip", "E7 Everywhere", []]);
+  expect([finding.fromTurn, (finding.toTurn - finding.fromTurn) * track.cellCount]).toEqual([
+    expect.closeTo(0.49, 1),
+    expect.closeTo(69, 0),
+  ]);
+});
+
+test("Electronic Arts is one recording over tracks 5 and 6, and not just two equal tracks", () => {
+  const over = (...positions) => diskWith(Object.fromEntries(positions.map((position) => [position, ORDINARY[5]])));
+  expect(summary(over(5.5, 5.75, 6, 6.25))).toEqual(["5 fat-track (Electronic Arts)", "6 fat-track (Electronic Arts)"]);
+  expect(summary(diskWith({ 6: { ...ORDINARY[5] } }))).toEqual(["5 fat-track", "6 fat-track"]);
+});
+
+describe("the 5-5-5 spiral", () => {
+  const piece = (first, last, number = 0) =>
+    trackOf(number, (writer, nibbles, sector) =>
+      sector >= first && sector <= last ? writer.bytes(nibbles) : writer.zeros(8 * nibbles.length),
+    );
+
+  test.each([
+    ["alone", { 2: piece(1, 5), 2.5: piece(6, 10), 3: piece(11, 15) }],
+    ["with their neighbours' sectors", { 2: piece(1, 10), 2.5: piece(1, 10), 3: piece(6, 15) }],
+    ["with no half track in the image", { 2: piece(1, 10), 3: piece(6, 15) }],
+  ])("is named, and is no damage, where its pieces are %s", (_, pieces) => {
+    const findings = analyze(diskWith(pieces));
+    expect(findings).toMatchObject([
+      { kind: "spiral", scheme: "5-5-5", track: 2, lastTrack: 2.5 },
+      { kind: "spiral", scheme: "5-5-5", track: 3 },
+    ]);
+  });
+
+  test("is not seen in a track that has lost a third of its sectors", () =>
+    expect(summary(diskWith({ 2: piece(1, 10, 2), 2.5: piece(1, 10, 2) }))).not.toContain("2 spiral (5-5-5)"));
+});
+
+test("a missing track is seen, even the last or beside a wide one, and a wiped track 35 is not", () => {
+  const tracks = Array.from({ length: 35 }, (_, track) => trackOf(track));
+  const without = (track, changes) => {
+    const disk = diskWith(changes, tracks);
+    for (const step of [-0.25, 0, 0.25]) disk.setTrack(track + step, 0, undefined);
+    return summary(disk);
+  };
+  expect(without(34, {})).toEqual(["34 bad-sector"]);
+  expect(without(3, { 2.5: tracks[2] })).toEqual(["3 bad-sector"]);
+  expect(without(36, { 35: new CellWriter().repeat(0xff, 8, TURN_CELLS / 8).finish() })).toEqual([]);
 });
 
 describe("a Mac disk", () => {

@@ -6,6 +6,7 @@ import { encodeTrack } from "../../src/encodings/commodore/encode.js";
 import { checksum, putGcr } from "../../src/encodings/commodore/gcr.js";
 import { saveDisk } from "../../src/index.js";
 import { captured } from "../support/capture.js";
+import { commodoreDisk } from "../support/changed-disks.js";
 import { bitslip, scratch } from "../support/cli.js";
 import { SECTORS_ON } from "../support/commodore.js";
 import { summary } from "../support/findings.js";
@@ -116,6 +117,36 @@ test.each([
   ],
   [{ 38: filled(new CellWriter().repeat(0xff, 8, 5).repeat(0x69, 8, 9), 6250) }, ["38 extra-track (GMA)"]],
 ])("signature %#", (changes, findings) => expect(summary(diskWith(changes))).toEqual(findings));
+
+describe("a key outside any block", () => {
+  const unsynced = (seed) => {
+    const writer = new CellWriter();
+    putGcr(writer, randomBytes(seed, 4999));
+    return filled(writer, 6250);
+  };
+
+  // As in the templates of markusC64/g64conv, and on preservation64.de's page "GEOS Protection".
+  test.each([[[0x55, 0x55, 0x55, 0x55, 0x67, 0x55, 0x55, 0x67]], [[0x55, 0x55, 0x55, 0x67, 0x55, 0x55, 0x55, 0x67]]])(
+    "GEOS's gaps are named: %#",
+    (gap) => {
+      expect(summary(commodoreDisk((track) => (track === 21 ? { gap } : {})).disk)).toEqual(["21 odd-marks (GEOS)"]);
+    },
+  );
+
+  test("GEOS 1.2's key is named", () => {
+    const writer = new CellWriter().repeat(0x55, 8, 100);
+    for (let phase = 0; phase < 8; phase++) writer.put(0x2f5377, 24).put(1, 1);
+    expect(summary(diskWith({ 36: filled(writer, 7142) }))).toEqual(["36 extra-track (GEOS)"]);
+  });
+
+  test("any data on a track with no sync is seen", () => {
+    expect(summary(diskWith({ 36: unsynced(1) }))).toEqual(["36 extra-track"]);
+    expect(summary(diskWith({ 33: unsynced(1) }))).toEqual(["33 bad-sector", "33 odd-marks"]);
+  });
+
+  test("but not another drive's format on all the spare tracks", () =>
+    expect(summary(diskWith(Object.fromEntries([36, 37, 38, 39, 40].map((n) => [n, unsynced(n)]))))).toEqual([]));
+});
 
 test("a capture shows the same", () => {
   const disk = diskWith({ 2: twoSpeeds, 3: weakGap, 4: trackOf(4, { 7: "bad-data" }), 6: ORDINARY[4] }, 6);

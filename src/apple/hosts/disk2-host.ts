@@ -1,5 +1,6 @@
 /** Reads, writes and formats 5.25 disks through a controller's sixteen addresses alone, at a 6502's pace. */
 import { BitslipError, checkInteger } from "../../base/error.js";
+import { type ChangedTrack, changedTracks, tallyOf } from "../../encodings/apple2/changed/recover.js";
 import {
   type AddressField,
   addressField,
@@ -13,6 +14,7 @@ import { SCHEMES, type Scheme, SECTOR_BYTES } from "../../encodings/apple2/schem
 import { MAX_TRACKS, STANDARD_TRACKS, TrackTally } from "../../encodings/apple2/tally.js";
 import type { Reading, Sector } from "../../encodings/encoding.js";
 import { APPLE_II_HZ } from "../disk2/disk2.js";
+import { likeliest, withChanges } from "./disk2-sectors.js";
 
 /** A `Disk2`, or an `Iwm` in its reset mode, whose `hostHz` is an Apple II's. */
 export interface Disk2Registers {
@@ -68,16 +70,23 @@ export class Disk2Host {
     this.cycle = checkInteger("cycle", cycle, 0, Number.MAX_SAFE_INTEGER);
   }
 
-  /** Every sector of a 16-sector or a 13-sector disk, whichever it proves to be. */
-  readDisk(onProgress?: (fraction: number) => void): Reading {
+  /**
+   * Every sector of a 16-sector or a 13-sector disk, whichever it proves to be. With `recover`, also those that are in
+   * a changed format.
+   */
+  readDisk(onProgress?: (fraction: number) => void, { recover = false }: { recover?: boolean } = {}): Reading {
     const startCycle = this.cycle;
-    const tracks = this.withMotor(() =>
-      Array.from({ length: MAX_TRACKS }, (_, track) => {
+    const found = this.withMotor(() => {
+      const seen: number[][] = [];
+      const tracks = Array.from({ length: MAX_TRACKS }, (_, track) => {
         onProgress?.(track / MAX_TRACKS);
-        return this.tally(track);
-      }),
-    );
-    return { sectors: likeliest(tracks), emulatedSeconds: (this.cycle - startCycle) / APPLE_II_HZ };
+        if (recover) seen[track] = [];
+        return this.tally(track, seen[track]);
+      });
+      const sectors = likeliest(tracks);
+      return recover && sectors.some(({ status }) => status !== "good") ? this.recover(tracks, seen) : { sectors };
+    });
+    return { ...found, emulatedSeconds: (this.cycle - startCycle) / APPLE_II_HZ };
   }
 
   /** The sectors of one track, by the numbers in their headers. Past track 34, none if it has no headers. */
@@ -154,15 +163,20 @@ export class Disk2Host {
     }
   }
 
-  /** Shows `isLast` the fields of each scheme as they pass. Returns the scheme of the one that it accepts. */
+  /**
+   * Shows `isLast` the fields of each scheme as they pass. Returns the scheme of the one that it accepts. Every nibble
+   * is added to `seen`.
+   */
   private scan(
     cycles: number,
     isLast: (field: AddressField | DataField, schemeIndex: number) => boolean,
+    seen?: number[],
   ): Scheme | undefined {
     const scanners = SCHEMES.map((scheme) => new FieldScanner(scheme));
     for (const endCycle = this.cycle + cycles; this.cycle < endCycle; ) {
       const nibble = this.controller.read(this.cycle, Register.q6Off);
       this.cycle += nibble < 0x80 ? POLL_CYCLES : STORE_CYCLES;
+      if (nibble >= 0x80) seen?.push(nibble);
       for (let i = 0; nibble >= 0x80 && i < scanners.length; i++) {
         const field = scanners[i].push(nibble);
         if (field && isLast(field, i)) return SCHEMES[i];
@@ -172,16 +186,34 @@ export class Disk2Host {
   }
 
   /** A tally for each scheme. */
-  private tally(track: number): TrackTally[] {
+  private tally(track: number, seen?: number[]): TrackTally[] {
     const tallies = SCHEMES.map((scheme) => new TrackTally(scheme, track));
     const add = (field: AddressField | DataField, i: number): boolean => {
       tallies[i].add(field);
       return tallies[i].complete;
     };
     this.seek(track);
-    if (!this.scan(PASS_CYCLES, add) && tallies.some(({ headerCount }) => headerCount > 0))
-      this.scan((MAX_PASSES - 1) * PASS_CYCLES, add);
+    if (!this.scan(PASS_CYCLES, add, seen) && tallies.some(({ headerCount }) => headerCount > 0))
+      this.scan((MAX_PASSES - 1) * PASS_CYCLES, add, seen);
     return tallies;
+  }
+
+  /** Works out the format from the nibbles that were `seen`, and reads again where that leaves a track unfinished. */
+  private recover(tracks: readonly TrackTally[][], seen: readonly number[][]): Omit<Reading, "emulatedSeconds"> {
+    const nibbles = seen.map((pass, track) => ({ track, passes: [Uint8Array.from(pass)] }));
+    let changed = changedTracks(nibbles);
+    const unfinished = changed.filter(
+      (each): each is ChangedTrack =>
+        each !== undefined && !tallyOf(each).complete && tracks[each.track].every((tally) => tally.headerCount === 0),
+    );
+    for (const { track } of unfinished.reverse()) {
+      const pass: number[] = [];
+      this.seek(track);
+      this.scan((MAX_PASSES - 1) * PASS_CYCLES, () => false, pass);
+      nibbles[track].passes.push(Uint8Array.from(pass));
+    }
+    if (unfinished.length > 0) changed = changedTracks(nibbles);
+    return withChanges(tracks, changed);
   }
 
   private formatTrack(scheme: Scheme, volume: number, track: number, gap: number): boolean {
@@ -217,11 +249,4 @@ export class Disk2Host {
     this.cycle += CELL_CYCLES;
     this.access(Register.q7Off);
   }
-}
-
-/** The sectors of the scheme that found the most tracks' headers. */
-function likeliest(tracks: readonly TrackTally[][]): Sector[] {
-  const found = SCHEMES.map((_, i) => tracks.flatMap((tallies) => (tallies[i].counts ? tallies[i].sectors : [])));
-  const scores = found.map((sectors) => sectors.filter(({ status }) => status !== "no-header").length);
-  return found[scores.indexOf(Math.max(...scores))];
 }

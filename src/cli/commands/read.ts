@@ -20,6 +20,7 @@ import { plain, progress } from "../terminal.js";
 interface Options extends ImageOptions, RomOptions {
   output?: string;
   clobber: boolean;
+  recover: boolean;
   via?: string;
 }
 
@@ -28,6 +29,7 @@ export function define(command: Command): void {
     .argument("<IMAGE...>", "disk images")
     .option("-o, --output <OUT>", "the sector image to write, or a folder for one from each IMAGE")
     .option("--no-clobber", "leave a file that is there already as it is")
+    .option("--no-recover", "read as the standard DOS would, and leave the sectors of a changed format bad")
     .addOption(viaOption())
     .action((paths: string[], options: Options) => {
       if (paths.length > 1 && options.output !== undefined) checkFolder(options.output, paths);
@@ -43,7 +45,7 @@ export async function examine(path: string, options: Options): Promise<Examined>
   const format = out === undefined ? undefined : about(out, () => writerFor(disk, extensionOf(out), "writeSectors"));
   const wiring = await system.load();
   const onProgress = progress(`reading ${plain(basename(path))}`);
-  const settings = { ...readDriveRom(system, options), seed: options.seed, onProgress };
+  const settings = { ...readDriveRom(system, options), seed: options.seed, onProgress, recover: options.recover };
   // A drive adds its own warning to a disk that does not suit it, and the one below says more.
   const reading = about(options.rom ?? path, () => wiring.read(isSuited ? disk : copyDisk(disk), settings));
 
@@ -58,6 +60,8 @@ export async function examine(path: string, options: Options): Promise<Examined>
   }
   const written = about(out, () => format?.writeSectors?.(reading.sectors, disk) as Written);
   warnings.push(...[...written.losses, ...(written.warnings ?? [])].map((loss) => `${out} does not hold ${loss}`));
+  if (reading.changes?.length)
+    warnings.push(`${out} does not hold the changed format, which the disk's own loader may need`);
   return {
     ...report,
     lines: [...report.lines, `Wrote ${plain(out)}`],

@@ -1,7 +1,10 @@
 /** Reads a whole disk by giving jobs to the firmware, so every byte passes through head, circuit, VIA and CPU. */
+import * as rawRead from "../../../roms/read/1541.s?image";
 import { commonest } from "../../base/commonest.js";
 import { BitslipError } from "../../base/error.js";
+import { cellTrack } from "../../disk/cells.js";
 import type { Disk } from "../../disk/disk.js";
+import { type ChangedTrack, changedTracks } from "../../encodings/commodore/changed.js";
 import {
   DIRECTORY_TRACK,
   LAST_TRACK,
@@ -9,9 +12,15 @@ import {
   STANDARD_TRACKS,
   sectorCount,
 } from "../../encodings/commodore/layout.js";
-import { compareStatus, type Reading, type Sector, type SectorStatus } from "../../encodings/encoding.js";
+import {
+  compareStatus,
+  gatherChanges,
+  type Reading,
+  type Sector,
+  type SectorStatus,
+} from "../../encodings/encoding.js";
 import { Drive1541, type Drive1541Options } from "./drive1541.js";
-import { BUMP, CURRENT_TRACK, type HeaderRead, JobQueue, READ, SEEK } from "./job-queue.js";
+import { BUMP, CURRENT_TRACK, EXECUTE, type HeaderRead, JobQueue, READ, SEEK } from "./job-queue.js";
 
 const SLOTS = [0, 1, 2, 3];
 /** The first sector that firmware can catch after decoding one. */
@@ -25,10 +34,14 @@ const SURVEY_SECONDS = 4;
 const GLANCE_SECONDS = 0.25;
 /** Short of this, a job has not found its sector's header. */
 const LEAST_FOUND: SectorStatus = "no-data";
+/** Where in its buffer the job of roms/read/1541.s looks for the header. */
+const WANTED_HEADER = 0xf8;
 
 export interface ReadOptions extends Omit<Drive1541Options, "disk" | "hostHz" | "device"> {
   /** Called after each track with the share that is done. */
   onProgress?: (fraction: number) => void;
+  /** Also read the sectors of a changed format, which the DOS cannot. */
+  recover?: boolean;
 }
 
 /** Tracks 1-35, and those past them that hold standard headers with their own number. */
@@ -40,7 +53,15 @@ export function readDisk(disk: Disk, options: ReadOptions = {}): Reading {
     sectors.push(...reader.readTrack(track));
     options.onProgress?.(track / LAST_TRACK);
   }
-  return { sectors, emulatedSeconds: jobs.seconds };
+  if (!options.recover) return { sectors, emulatedSeconds: jobs.seconds };
+
+  const unread = new Set(sectors.filter(({ status }) => status !== "good").map(({ track }) => track));
+  const changed = changedTracks(disk, [...unread]);
+  const recovered = sectors.map((sector) => {
+    const format = changed.find(({ track }) => track === sector.track);
+    return format && sector.status !== "good" ? reader.readChanged(format, sector.sector) : sector;
+  });
+  return { sectors: recovered, changes: gatherChanges(changed), emulatedSeconds: jobs.seconds };
 }
 
 /** What a seek came to. The header means something only if the status is "good" or "bad-header". */
@@ -87,6 +108,21 @@ export class DiskReader {
       }
       return found.get(sector) ?? makeSector(track, sector, notFound(sightings));
     });
+  }
+
+  /** The firmware cannot read these, so a job of our own takes the raw block, and it is decoded here. */
+  readChanged({ track, headers, sectorAt }: ChangedTrack, sector: number): Sector {
+    const header = headers.get(sector);
+    let best = makeSector(track, sector, "no-header");
+    for (let tries = 0; header && best.status !== "good" && tries <= RETRIES; tries++) {
+      const code = this.jobs.buffer(0);
+      code.set(rawRead.bytes);
+      code.set(header, WANTED_HEADER);
+      if (this.run(EXECUTE, track) !== "good") continue;
+      const read = sectorAt(cellTrack(Uint8Array.of(...this.jobs.buffer(1), ...this.jobs.buffer(2))), 0, sector);
+      if (compareStatus(read.status, best.status) > 0) best = read;
+    }
+    return best.status === "good" ? { ...best, recovered: true } : best;
   }
 
   /**

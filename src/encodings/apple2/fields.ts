@@ -3,15 +3,15 @@ import { dataOfNibbles, nibblesOfData, type Scheme } from "./schemes.js";
 
 export const DEFAULT_VOLUME = 254;
 export const SYNC = 0xff;
-const PROLOGUE = [0xd5, 0xaa];
+export const PROLOGUE = [0xd5, 0xaa];
 export const DATA_MARK = 0xad;
-const EPILOGUE = [0xde, 0xaa, 0xeb];
+export const EPILOGUE = [0xde, 0xaa, 0xeb];
 /** Volume, track, sector and checksum, each as its odd bits and then its even bits. */
-const ADDRESS_NIBBLES = 8;
+export const ADDRESS_NIBBLES = 8;
 /** The last nibble of an epilogue is often cut short, so no system checks it. */
-const CHECKED_EPILOGUE = 2;
+export const CHECKED_EPILOGUE = 2;
 /** The widest gap after which a data field still belongs to an address field. */
-const MAX_GAP_NIBBLES = 64;
+export const MAX_GAP_NIBBLES = 64;
 
 export interface Address {
   readonly volume: number;
@@ -42,6 +42,18 @@ export interface DataField extends Extent {
 export function addressField(scheme: Scheme, { volume, track, sector }: Address): number[] {
   const halves = [volume, track, sector, volume ^ track ^ sector].flatMap((byte) => [(byte >> 1) | 0xaa, byte | 0xaa]);
   return [...PROLOGUE, scheme.addressMark, ...halves, ...EPILOGUE];
+}
+
+/** The address whose volume begins at `at`. `residue` is what its checksum is off by. */
+export function addressAt(nibbles: Uint8Array, at: number): Address & { readonly residue: number } {
+  const volume = byteAt(nibbles, at);
+  const track = byteAt(nibbles, at + 2);
+  const sector = byteAt(nibbles, at + 4);
+  return { volume, track, sector, residue: volume ^ track ^ sector ^ byteAt(nibbles, at + 6) };
+}
+
+function byteAt(nibbles: Uint8Array, at: number): number {
+  return ((nibbles[at] << 1) | 1) & nibbles[at + 1];
 }
 
 export function dataField(scheme: Scheme, data: Uint8Array): number[] {
@@ -85,9 +97,8 @@ export class FieldScanner {
       const address = before && firstNibble - before.endNibble <= MAX_GAP_NIBBLES ? before : undefined;
       return { kind: "data", firstNibble, endNibble, closed, address, ...dataOfNibbles(this.scheme, body) };
     }
-    const byteAt = (i: number): number => ((body[i] << 1) | 1) & body[i + 1];
-    const [volume, track, sector] = [byteAt(0), byteAt(2), byteAt(4)];
-    const good = held === wanted && (volume ^ track ^ sector) === byteAt(6);
+    const { volume, track, sector, residue } = addressAt(body, 0);
+    const good = held === wanted && residue === 0;
     this.address = { kind: "header", firstNibble, endNibble, closed, good, volume, track, sector };
     return this.address;
   }

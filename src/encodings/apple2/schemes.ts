@@ -103,11 +103,19 @@ export function nibblesOfData(scheme: Scheme, data: Uint8Array): Uint8Array {
   return values;
 }
 
-/** A nibble that stands for nothing is taken as 0, and makes the field bad. */
-export function dataOfNibbles(scheme: Scheme, nibbles: Uint8Array): { data: Uint8Array; good: boolean } {
+/**
+ * A nibble that stands for nothing is taken as 0, and makes the field bad. The running XOR begins with `seed`, and
+ * must come to `end`; the standard has 0 for both.
+ */
+export function dataOfNibbles(
+  scheme: Scheme,
+  nibbles: Uint8Array,
+  seed = 0,
+  end = 0,
+): { data: Uint8Array; good: boolean } {
   const { nibbleCount, lowBits, topPlaces, lowPlaces, valueOfNibble } = scheme;
   const values = new Uint8Array(nibbleCount);
-  let sum = 0;
+  let sum = seed;
   let valid = true;
   for (let i = 0; i < nibbleCount; i++) {
     const stored = valueOfNibble[nibbles[i]];
@@ -122,5 +130,5 @@ export function dataOfNibbles(scheme: Scheme, nibbles: Uint8Array): { data: Uint
       value |= ((values[lowPlaces[i] >> 3] >> (lowPlaces[i] & 7)) & 1) << bit;
     data[byte] = value;
   }
-  return { data, good: valid && sum === 0 };
+  return { data, good: valid && sum === end };
 }

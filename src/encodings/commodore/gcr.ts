@@ -27,3 +27,9 @@ export function checksum(bytes: ArrayLike<number>): number {
   for (let i = 0; i < bytes.length; i++) sum ^= bytes[i];
   return sum;
 }
+
+/** Whether each code of `count` bytes from `firstCell` on stands for something. */
+export function isGcr(track: CellTrack, firstCell: number, count: number): boolean {
+  for (let i = 0; i < 2 * count; i++) if (!CODES.includes(cellsAt(track, firstCell + 5 * i, 5))) return false;
+  return true;
+}
