@@ -1,7 +1,9 @@
 /** Protections of Apple's 5.25 disks that have a name, and that show across several tracks. */
+import { commonest } from "../base/commonest.js";
 import type { Disk } from "../disk/disk.js";
 import { timedCells } from "../disk/survey.js";
-import { type Header, headersIn } from "../encodings/apple2/changed/headers.js";
+import { headersIn, sectorsAmong } from "../encodings/apple2/changed/headers.js";
+import { ADDRESS_NIBBLES, SYNC } from "../encodings/apple2/fields.js";
 import { MAX_TRACKS } from "../encodings/apple2/tally.js";
 import { nibblesOf } from "../encodings/apple2/track.js";
 import type { Sign, TrackSigns } from "./finding.js";
@@ -13,6 +15,7 @@ export const EA_DATA_PROLOGUE = "D5 BB CF";
 const MIN_PIECE_SECTORS = 4;
 /** Of the 32 that a whole track has. */
 const MAX_PIECE_FIELDS = 26;
+const MIN_LOADER_SECTORS = 8;
 
 /**
  * Electronic Arts mastered one recording over tracks 5 and 6. Where an image has nothing between them, two equal tracks
@@ -31,12 +34,8 @@ export function nameElectronicArts(disk: Disk, found: TrackSigns[], hasPrologue:
  * wide, so each place also shows some of its neighbours' sectors. Marks its streams as parts, and gives its signs.
  */
 export function markShortSpirals(disk: Disk, streams: readonly Stream<TrackFacts>[]): TrackSigns[] {
-  const headersAt = (track: number): Header[] => {
-    const content = disk.track(track);
-    return content ? headersIn(nibblesOf(timedCells(content)).values) : [];
-  };
   const isSpiral = (track: number): boolean => {
-    const places = [0, 0.5, 1].map((step) => headersAt(track + step));
+    const places = [0, 0.5, 1].map((step) => headersIn(nibblesAt(disk, track + step)));
     const [first, middle, last] = places.map((headers, place) => {
       const sectors = new Set(headers.map(({ sector }) => sector));
       const count = (piece: number): number => [1, 2, 3, 4, 5].filter((i) => sectors.has(5 * piece + i)).length;
@@ -65,4 +64,38 @@ export function markShortSpirals(disk: Disk, streams: readonly Stream<TrackFacts
         { track: track + 1, head: 0, signs: [sign] },
       ];
     });
+}
+
+/**
+ * The spiral's loader lies on tracks with volume 0, track number 0 and the epilogue FF FF, before any that have a
+ * volume of their own. Some disks were mastered with that loader, but with no spiral.
+ */
+export function nameSpiralLoader(disk: Disk, found: TrackSigns[]): TrackSigns[] {
+  const [boot] = found.filter(({ track }) => track === 0);
+  if (!boot?.signs.some(({ kind }) => kind === "odd-marks")) return found;
+  const isLoaderTrack = (track: number): boolean => {
+    const nibbles = nibblesAt(disk, track);
+    const own = headersIn(nibbles).filter(
+      ({ at, ...address }) =>
+        address.volume === 0 &&
+        address.track === 0 &&
+        nibbles[at + ADDRESS_NIBBLES] === SYNC &&
+        nibbles[at + ADDRESS_NIBBLES + 1] === SYNC,
+    );
+    return sectorsAmong(own) >= MIN_LOADER_SECTORS;
+  };
+  const hasVolume = (track: number): boolean =>
+    commonest(headersIn(nibblesAt(disk, track)).map(({ volume }) => volume)).value > 0;
+  if (!isLoaderTrack(0) || !found.some(({ track }) => (isLoaderTrack(track) ? track >= 1 : hasVolume(track))))
+    return found;
+  const named = (sign: Sign): Sign =>
+    sign.kind === "odd-marks"
+      ? { ...sign, scheme: "5-5-5", detail: `${sign.detail}; volume 0, as the 5-5-5 loader has, but no spiral` }
+      : sign;
+  return found.map((each) => (each === boot ? { ...each, signs: each.signs.map(named) } : each));
+}
+
+function nibblesAt(disk: Disk, track: number): Uint8Array {
+  const content = disk.track(track);
+  return content ? nibblesOf(timedCells(content)).values : new Uint8Array(0);
 }

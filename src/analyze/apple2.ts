@@ -9,7 +9,7 @@ import { FIVE_AND_THREE, type Scheme, SIX_AND_TWO } from "../encodings/apple2/sc
 import { STANDARD_TRACKS, TrackTally } from "../encodings/apple2/tally.js";
 import { CELL_NS, fieldsOf, type Nibbles, nibblesOf, TURN_CELLS } from "../encodings/apple2/track.js";
 import type { Field, SectorStatus } from "../encodings/encoding.js";
-import { EA_DATA_PROLOGUE, markShortSpirals, nameElectronicArts } from "./apple2-schemes.js";
+import { EA_DATA_PROLOGUE, markShortSpirals, nameElectronicArts, nameSpiralLoader } from "./apple2-schemes.js";
 import type { Sign, TrackSigns } from "./finding.js";
 import {
   changedPrologue,
@@ -58,7 +58,8 @@ export function examineApple2(disk: Disk): TrackSigns[] {
   );
   const changes = [...changed.values()].flatMap((each) => each?.changes ?? []);
   const hasEaPrologue = changes.some(({ detail }) => detail.endsWith(EA_DATA_PROLOGUE));
-  return nameElectronicArts(disk, [...spirals, ...found, ...unformatted], hasEaPrologue);
+  const named = spirals.length > 0 ? [...spirals, ...found] : nameSpiralLoader(disk, found);
+  return nameElectronicArts(disk, [...named, ...unformatted], hasEaPrologue);
 }
 
 function unformattedTracks(disk: Disk, recorded: readonly Stream<Decoded>[]): TrackSigns[] {

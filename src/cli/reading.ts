@@ -19,7 +19,7 @@ export function readingReport(
   const headline = `Read through the ${controller.name} in ${emulatedSeconds.toFixed(1)} emulated seconds: ${counts}`;
   const recovered = sectors.filter((sector) => sector.recovered).length;
   return {
-    json: { via: controller.id, good, bad, recovered, changes, emulatedSeconds, errors },
+    json: { via: controller.id, good, bad, ...(recovered > 0 && { recovered, changes }), emulatedSeconds, errors },
     lines: [
       headline,
       ...(recovered > 0 ? recoveryLines(recovered, changes) : []),

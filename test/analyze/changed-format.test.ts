@@ -161,6 +161,14 @@ describe("an Apple disk", () => {
     expect(kindsOf(analyze(appleDisk(afterBoot({ swaps }))))).toEqual(["odd-marks"]);
   });
 
+  test("with the 5-5-5 loader's format is named so, but has no spiral", () => {
+    const epilogue = [0xff, 0xff, 0xeb];
+    const named = (volumeOf) =>
+      analyze(appleDisk((track) => ({ epilogue, volume: volumeOf(track) }))).filter(({ scheme }) => scheme);
+    expect(named((track) => (track === 0 ? 0 : 254))).toMatchObject([{ kind: "odd-marks", scheme: "5-5-5", track: 0 }]);
+    expect([named(() => 0), named(() => 254)]).toEqual([[], []]);
+  });
+
   test("is recovered by `read`, which says so, unless it is told not to", () => {
     const woz = file("changed.woz", saveDisk(appleDisk(afterBoot({ dataPrologue: [0xd5, 0xbb, 0xcf] })), "woz"));
     const { status, stdout, stderr } = bitslip(["read", woz, "-o", file("out.do")]);
@@ -179,7 +187,7 @@ describe("an Apple disk", () => {
       ),
     ).toBe(true);
     const plain = bitslip(["read", woz, "--no-recover", "--json"]);
-    expect([plain.status, plain.json()]).toMatchObject([1, { good: 48, recovered: 0, changes: [] }]);
+    expect([plain.status, plain.json().good, plain.json().recovered]).toEqual([1, 48, undefined]);
   });
 });
 

@@ -25,6 +25,7 @@ export interface AppleFormat {
   seed?: number;
   checksumXor?: number;
   swaps?: [number, number][];
+  volume?: number;
   track?: number;
   sector?: number;
   /** Changes the data field's nibbles last of all. */
@@ -44,7 +45,7 @@ export function appleDisk(
       const format = formatOf(track, sector);
       const { addressPrologue = [0xd5, 0xaa, addressMark], dataPrologue = [0xd5, 0xaa, 0xad] } = format;
       const { epilogue = [0xde, 0xaa, 0xeb], addressXor = 0, seed = 0, checksumXor = 0, swaps = [] } = format;
-      const address = [254, format.track ?? track, format.sector ?? sector];
+      const address = [format.volume ?? 254, format.track ?? track, format.sector ?? sector];
       const halves = [...address, checksum(address) ^ addressXor].flatMap((byte) => [(byte >> 1) | 0xaa, byte | 0xaa]);
       let body = [...nibblesOfData(scheme, contentOf(track, sector))];
       body[0] = nibbleOfValue[valueOfNibble[body[0]] ^ seed];
