@@ -1,17 +1,12 @@
 import { readFileSync } from "node:fs";
-import { afterAll, afterEach, beforeEach, expect, test } from "vitest";
-import { Driver, launch } from "./driver.js";
+import { expect, test } from "vitest";
+import type { Driver } from "./driver.js";
+import { withFreshPages } from "./fresh-page.js";
 
-const browser = await launch();
 let ui: Driver;
 
-afterAll(() => browser.close());
-beforeEach(async () => {
-  ui = await Driver.open(browser);
-});
-afterEach(async () => {
-  await ui.page.close();
-  expect(ui.faults).toEqual([]);
+await withFreshPages((fresh) => {
+  ui = fresh;
 });
 
 const source = () => ui.page.inputValue("#source");

@@ -1,24 +1,19 @@
-import { afterAll, afterEach, beforeEach, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { COLOURS } from "../../src/draw/palette.js";
 import { ClockedWriter } from "../../src/encodings/mfm/modulation.js";
 import { openDisk } from "../../src/formats/open.js";
 import { saveDisk } from "../../src/formats/save.js";
 import { diskOf } from "../support/mfm.js";
 import { randomBytes } from "../support/random.js";
-import { Driver, launch } from "./driver.js";
+import type { Driver } from "./driver.js";
+import { withFreshPages } from "./fresh-page.js";
 import { WRITE_SECTOR } from "./programs.js";
 
-const browser = await launch();
 const blankDo = new Uint8Array(143_360);
 let ui: Driver;
 
-afterAll(() => browser.close());
-beforeEach(async () => {
-  ui = await Driver.open(browser);
-});
-afterEach(async () => {
-  await ui.page.close();
-  expect(ui.faults).toEqual([]);
+await withFreshPages((fresh) => {
+  ui = fresh;
 });
 
 test("addresses are hex, a track must exist, and Reset shows where the CPU will start", async () => {
@@ -94,6 +89,7 @@ test("a write is stepped by the byte and the cell, and fills the lanes", async (
   await ui.drop({ "blank.d64": new Uint8Array(174_848), "write.s": WRITE_SECTOR });
   await ui.breakOn("write");
   await ui.press(" ", "b", "b", "b");
+  expect(await ui.page.getAttribute("#writing", "class")).toBe("on");
   const cyclesOf = async (key: string) => -(await ui.cycle()) + (await ui.press(key).then(() => ui.cycle()));
   // A cell of track 3 takes 3.25 us.
   expect([await cyclesOf("b"), await cyclesOf("Shift+B")]).toEqual([26, -26]);

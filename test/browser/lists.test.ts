@@ -1,21 +1,16 @@
 import { zipSync } from "fflate";
-import { afterAll, afterEach, beforeEach, expect, test } from "vitest";
-import { Driver, launch } from "./driver.js";
+import { expect, test } from "vitest";
+import type { Driver } from "./driver.js";
+import { withFreshPages } from "./fresh-page.js";
 import { WRITE_SECTOR } from "./programs.js";
 
-const browser = await launch();
 const blankD64 = new Uint8Array(174_848);
 /** Where a D64 has track 3, sector 4. */
 const OFFSET = (2 * 21 + 4) * 256;
 let ui: Driver;
 
-afterAll(() => browser.close());
-beforeEach(async () => {
-  ui = await Driver.open(browser);
-});
-afterEach(async () => {
-  await ui.page.close();
-  expect(ui.faults).toEqual([]);
+await withFreshPages((fresh) => {
+  ui = fresh;
 });
 
 test("the verdict stands above the findings, and Sectors follows the head and shows a sector's bytes", async () => {
