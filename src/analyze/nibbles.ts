@@ -120,8 +120,12 @@ export function longSyncSigns(track: CellTrack, nibbles: Nibbles): Sign[] {
 /** The longest first. The nibbles reach past both ends of the turn, so a run over the index is found whole. */
 function runsOf({ values }: Nibbles, fits: (index: number) => boolean, minCount: number): [number, number][] {
   const runs: [number, number][] = [];
-  for (let from = 0, to = 0; from < values.length; from = ++to) {
-    while (to < values.length && fits(to)) to++;
+  // A run that is long enough takes in one of these places.
+  for (let at = minCount - 1, to = 0; at < values.length; at += minCount) {
+    if (at < to || !fits(at)) continue;
+    let from = at;
+    while (from > 0 && fits(from - 1)) from--;
+    for (to = at; to < values.length && fits(to); ) to++;
     if (to - from >= minCount) runs.push([from, to]);
   }
   return runs.sort((a, b) => b[1] - b[0] - (a[1] - a[0]));

@@ -8,8 +8,8 @@ import { groupBy } from "../../../base/group-by.js";
 import type { FormatChange } from "../../encoding.js";
 import { NO_VALUE } from "../nibbles.js";
 import { dataOfNibbles, type Scheme } from "../schemes.js";
-import { type Code, failing, residueOf } from "./code.js";
-import { contentsAmong, type Frame, type Framed } from "./frames.js";
+import { type Code, failing } from "./code.js";
+import { contentsAmong, type Frame, type Framed, residueOf } from "./frames.js";
 import { MIN_ALIKE, sectorsAmong } from "./headers.js";
 import { swappedTable } from "./table.js";
 

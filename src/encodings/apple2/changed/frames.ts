@@ -8,7 +8,7 @@ import { crc32 } from "../../../base/crc32.js";
 import { groupBy } from "../../../base/group-by.js";
 import { ADDRESS_NIBBLES, CHECKED_EPILOGUE, DATA_MARK, MAX_GAP_NIBBLES, SYNC } from "../fields.js";
 import { NO_VALUE } from "../nibbles.js";
-import { dataOfNibbles, FIVE_AND_THREE, type Scheme, SIX_AND_TWO } from "../schemes.js";
+import { FIVE_AND_THREE, SCHEMES, type Scheme, SIX_AND_TWO } from "../schemes.js";
 import {
   type Header,
   headersIn,
@@ -48,9 +48,15 @@ export interface Framed {
 export function frameTracks(streams: readonly Uint8Array[]): Framed[] {
   const tracks = streams.map((nibbles) => {
     const headers = headersIn(nibbles);
-    const { scheme, windows } = likeliestScheme(nibbles, headers);
-    const usable = windows.filter((each) => !isUnwritten(each.body) && !mayRunOn(scheme, each));
-    return { nibbles, headers, scheme, framings: groupBy(usable, signatureOf) };
+    const marked = SCHEMES.find(({ addressMark }) =>
+      headers.every(({ prologue }) => (prologue & 0xff) === addressMark),
+    );
+    // Most tracks are settled by their marks, with no search.
+    const quick = marked && standardFrames(nibbles, marked, headers);
+    const { scheme, windows } = quick ? { scheme: marked, windows: [] } : likeliestScheme(nibbles, headers);
+    const standard = quick ?? standardFrames(nibbles, scheme, headers);
+    const usable = standard ? [] : windows.filter((each) => !isUnwritten(each.body) && !mayRunOn(scheme, each));
+    return { nibbles, headers, scheme, standard, framings: groupBy(usable, signatureOf) };
   });
   const everywhere = groupBy(
     tracks.flatMap(({ framings }) => [...framings.values()].flat()),
@@ -62,11 +68,8 @@ export function frameTracks(streams: readonly Uint8Array[]): Framed[] {
     return evidence.get(signature) as number;
   };
 
-  return tracks.map(({ nibbles, headers, scheme, framings }) => {
-    const standard = headers.flatMap((header) => frameBy(nibbles, scheme, header, []) ?? []);
-    // A track that the DOS can read is left as the DOS reads it.
-    const passing = standard.filter(({ body }) => dataOfNibbles(scheme, body).good);
-    if (4 * passing.length >= 3 * headers.length) return { nibbles, scheme, headers, frames: standard };
+  return tracks.map(({ nibbles, headers, scheme, standard, framings }) => {
+    if (standard) return { nibbles, scheme, headers, frames: standard };
     const chosen = choose(framings, evidenceFor);
     const prologues = prologuesOf({ nibbles, scheme, headers }, [...chosen.values()]);
     const frames = headers.flatMap((header) => chosen.get(header) ?? frameBy(nibbles, scheme, header, prologues) ?? []);
@@ -74,6 +77,20 @@ export function frameTracks(streams: readonly Uint8Array[]): Framed[] {
     const isFormat = sectorsOf(changed) >= MIN_ALIKE || changed.length === frames.length;
     return { nibbles, scheme, headers, frames: isFormat ? frames : frames.filter((each) => !changed.includes(each)) };
   });
+}
+
+/** Data fields that the DOS can read, for the most part, are left as it reads them. */
+function standardFrames(nibbles: Uint8Array, scheme: Scheme, headers: readonly Header[]): Frame[] | undefined {
+  const frames = headers.flatMap((header) => frameBy(nibbles, scheme, header, []) ?? []);
+  const passing = frames.filter((frame) => residueOf(scheme.valueOfNibble, frame) === 0);
+  return 4 * passing.length >= 3 * headers.length ? frames : undefined;
+}
+
+/** What the checksum is off by. A nibble that stands for nothing counts as `NO_VALUE`. */
+export function residueOf(table: Uint8Array, { body }: Pick<Frame, "body">): number {
+  let sum = 0;
+  for (let i = 0; i < body.length; i++) sum ^= table[body[i]];
+  return sum;
 }
 
 /** How many of them differ from each other. */
@@ -117,7 +134,7 @@ function windowsAfter(nibbles: Uint8Array, scheme: Scheme, header: Header): Fram
     windows.push(frame);
     if (valid === nibbleCount || nibbles[at - PROLOGUE_NIBBLES - 1] !== RESERVED) continue;
     const body = frame.body.with(0, nibbleOfValue[valueOfNibble[nibbles[at]] ^ valueOfNibble[nibbles[at - 1]]]);
-    if (body.reduce((sum, nibble) => sum ^ valueOfNibble[nibble], 0) !== 0) continue;
+    if (residueOf(valueOfNibble, { body }) !== 0) continue;
     windows.push({
       header,
       at,
@@ -190,23 +207,25 @@ function choose(
 
 /** The prologues of the track's data fields. If none has a window, as with new nibbles in the table, the commonest mark. */
 function prologuesOf({ nibbles, scheme, headers }: Omit<Framed, "frames">, chosen: readonly Frame[]): number[] {
-  if (chosen.length > 0) return chosen.flatMap(({ prologue, isSeeded }) => (isSeeded ? [] : prologue));
+  if (chosen.length > 0) return [...new Set(chosen.flatMap(({ prologue, isSeeded }) => (isSeeded ? [] : prologue)))];
   const marks = headers.flatMap((header) => startsOf(nibbles, scheme, header).map((at) => prologueBefore(nibbles, at)));
-  const { value, count } = commonest(marks.filter((prologue) => prologue >> 16 === RESERVED));
+  const { value, count } = commonest(marks);
   return 2 * count >= headers.length ? [value] : [];
 }
 
-function startsOf(nibbles: Uint8Array, scheme: Scheme, header: Header): number[] {
+/** Where a body would begin after each prologue in the gap that opens with `lead`. */
+function startsOf(nibbles: Uint8Array, scheme: Scheme, header: Header, lead = RESERVED): number[] {
   const [first, last] = reachOf(nibbles, scheme, header);
-  return Array.from({ length: Math.max(last + 1 - first, 0) }, (_, i) => first + i);
+  const starts: number[] = [];
+  for (let at = first; at <= last; at++) if (nibbles[at - PROLOGUE_NIBBLES] === lead) starts.push(at);
+  return starts;
 }
 
 /** A damaged field has no window, and is known by its prologue alone. */
 function frameBy(nibbles: Uint8Array, scheme: Scheme, header: Header, prologues: readonly number[]): Frame | undefined {
-  const starts = startsOf(nibbles, scheme, header);
-  const at =
-    starts.find((each) => prologues.includes(prologueBefore(nibbles, each))) ??
-    starts.find((each) => prologueBefore(nibbles, each) === DATA_PROLOGUE);
+  const [at] = [...prologues, DATA_PROLOGUE].flatMap((prologue) =>
+    startsOf(nibbles, scheme, header, prologue >> 16).filter((each) => prologueBefore(nibbles, each) === prologue),
+  );
   const frame = at === undefined ? undefined : frameAt(nibbles, scheme, header, at);
   return frame && !mayRunOn(scheme, frame) ? frame : undefined;
 }
