@@ -114,6 +114,17 @@ describe("the bench", () => {
       fail: jmp fail`;
     expect(verdict(source, undefined)).toBe("pass");
   });
+
+  test("a poke reaches the language card only while that is read", () => {
+    const { card, drive } = slot6();
+    const bench = new Apple2Bench(card, drive);
+    expect(bench.poke(0xd870, 0x5a)).toBe(false);
+    // BIT $C080, and a jump to itself.
+    for (const [i, byte] of [0x2c, 0x80, 0xc0, 0x4c, 0x03, 0x08].entries()) bench.poke(0x800 + i, byte);
+    bench.cpu.jump(0x800);
+    bench.runTo(10);
+    expect([bench.poke(0xd870, 0x5a), bench.peek(0xd870), bench.poke(0xc600, 0)]).toEqual([true, 0x5a, false]);
+  });
 });
 
 describe("from outside", () => {

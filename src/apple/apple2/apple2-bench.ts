@@ -44,6 +44,7 @@ export interface Apple2Roms {
 }
 
 const SLOT_6_REGISTERS = 0xc0e0;
+const CARD_ADDRESS = 0xd000;
 
 const isRegister = (address: number): boolean => (address & 0xfff0) === SLOT_6_REGISTERS;
 
@@ -144,11 +145,12 @@ export class Apple2Bench implements Device, Peripherals {
     return base === DEVICE ? this.io.peek(this.cpu.cycle, address & 0xffff) : bytes[base + (address & 0xff)];
   }
 
-  /** Stores a byte below $C000, in the RAM that `peek` sees. */
+  /** Stores a byte in the RAM that `peek` sees: below $C000, or on the language card while that is read. */
   poke(address: number, value: number): boolean {
-    const { bytes, readPages } = this.memory;
-    if (address < RAM_BYTES) bytes[readPages[address >> 8] + (address & 0xff)] = value;
-    return address < RAM_BYTES;
+    const { bytes, readPages, languageCard } = this.memory;
+    const isRam = address < RAM_BYTES || (address >= CARD_ADDRESS && address <= 0xffff && languageCard.readsRam);
+    if (isRam) bytes[readPages[address >> 8] + (address & 0xff)] = value;
+    return isRam;
   }
 
   type(text: string): void {
