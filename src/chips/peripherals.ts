@@ -11,6 +11,13 @@ export interface Picture {
   readonly palette: readonly number[];
 }
 
+/** A key or a switch of the joystick that is held down for a time, counted from power-on. */
+export interface Press {
+  readonly key: string;
+  readonly fromSeconds: number;
+  readonly toSeconds: number;
+}
+
 export interface Peripherals {
   /** The computer's own, as on any device. */
   readonly hostHz: number;

@@ -1,15 +1,15 @@
-/** The options with which `run` and `trace` choose a computer, work its keys, and keep what it showed and sent. */
+/** The options with which `run`, `trace` and `explain` choose a computer, work its keys, and keep what it showed and sent. */
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { hex } from "../base/bytes.js";
 import { BitslipError } from "../base/error.js";
-import type { Peripherals } from "../chips/peripherals.js";
+import type { Peripherals, Press } from "../chips/peripherals.js";
 import type { Disk } from "../disk/disk.js";
 import { indexedPng } from "../draw/indexed-png.js";
 import { prgOf } from "../inspect/bus/uploads.js";
 import type { DriveCode } from "../inspect/events.js";
-import type { Press } from "../inspect/start-up.js";
+import { PRESS_SECONDS } from "../inspect/start-up.js";
 import { bootSystemFor, COMPUTERS, neededRoms } from "../systems/choose.js";
 import { withFile, writeOutput } from "./files.js";
 import { decimal } from "./options.js";
@@ -29,20 +29,23 @@ export interface ComputerOptions extends RomOptions {
 /** How long a booted disk runs with nothing to wait for, and how long any computer is waited for. */
 export const BOOT_SECONDS = 60;
 export const WAITING_SECONDS = 300;
-/** Long enough for a game that looks only now and then. */
-const PRESS_SECONDS = 0.25;
 const MAX_SECONDS = 1e7;
 
 export function withComputerOptions(command: Command): Command {
+  return withMachineOptions(command)
+    .option("--screen <OUT.png>", "save the screen at the end")
+    .option("--drive-code <DIR>", "save each program that is sent to the drive");
+}
+
+/** Those of them that write no file. */
+export function withMachineOptions(command: Command): Command {
   const machine = new Option("--machine <NAME>", "the machine (default: by the program, the disk and the ROMs)");
   return withRomOptions(command.addOption(machine.choices(COMPUTERS.map(({ id }) => id))), "system")
     .option("--keys <TEXT>", "typed as the program asks for keys; \\n is Return", (text) =>
       text.replaceAll("\\n", "\n"),
     )
     .option("--press <WHEN:KEY>", "such as 25:Space or 30-32.5:Fire, in seconds; may be repeated", parsePresses)
-    .option("--seconds <N>", "stop after that much emulated time", decimal(0, MAX_SECONDS))
-    .option("--screen <OUT.png>", "save the screen at the end")
-    .option("--drive-code <DIR>", "save each program that is sent to the drive");
+    .option("--seconds <N>", "stop after that much emulated time", decimal(0, MAX_SECONDS));
 }
 
 function parsePresses(text: string, earlier: Press[] = []): Press[] {

@@ -5,28 +5,15 @@ import type { Drive } from "../drive/drive.js";
 import { saidIn } from "./bus/listing.js";
 import { BusMonitor } from "./bus/monitor.js";
 import type { DriveCode } from "./events.js";
-
-/** A head that is stepping stays for less. */
-const REST_SECONDS = 0.02;
+import { HeadRests, tracksOf } from "./head-rests.js";
 
 export class RunNotes {
   readonly commands: { seconds: number; channel: number | undefined; text: string }[] = [];
   readonly codes: DriveCode[] = [];
-  private readonly rests: number[] = [];
-  private readonly hostHz: number;
-  private track: number;
-  /** Since when the head has been there with the motor on; Infinity while that is off. */
-  private sinceCycle: number;
+  private readonly rests: HeadRests;
 
   constructor({ controller, serial, bench, cycleHz }: TestPoints, drive: Drive) {
-    this.hostHz = controller.hostHz;
-    this.track = drive.track;
-    this.sinceCycle = drive.motor ? controller.cycle : Infinity;
-    drive.on("motor", ({ cycle, on }) => this.change(cycle, this.track, on));
-    drive.on(
-      "step",
-      ({ cycle, track }) => track !== this.track && this.change(cycle, track, this.sinceCycle < Infinity),
-    );
+    this.rests = new HeadRests(controller, drive);
     const monitor = new BusMonitor((address) => bench?.peek(address) ?? 0);
     serial?.watch({
       job() {},
@@ -41,16 +28,6 @@ export class RunNotes {
 
   /** Each position at which the head has rested with the motor on, in order, up to the host's `cycle`. */
   tracks(cycle: number): number[] {
-    return this.hasRested(cycle) ? [...this.rests, this.track] : this.rests;
-  }
-
-  private hasRested(cycle: number): boolean {
-    return cycle - this.sinceCycle >= REST_SECONDS * this.hostHz && this.rests.at(-1) !== this.track;
-  }
-
-  private change(cycle: number, track: number, isOn: boolean): void {
-    if (this.hasRested(cycle)) this.rests.push(this.track);
-    this.track = track;
-    this.sinceCycle = isOn ? cycle : Infinity;
+    return tracksOf(this.rests.upTo(cycle));
   }
 }

@@ -6,17 +6,15 @@ import { copyDisk } from "../disk/disk-state.js";
 import { type Track, TURN } from "../disk/track.js";
 import type { Register } from "../drive/registers.js";
 import type { Program } from "../mos6502/assembler.js";
-import { finishInstruction } from "../mos6502/bench.js";
 import { disassemble, type Instruction } from "../mos6502/disassembler.js";
 import { systemFor } from "../systems/choose.js";
 import type { Programs, Rig, Roms, SyncWord, System } from "../systems/system.js";
 import type { Breakpoint } from "./breakpoints.js";
 import { Debugger, type Stop } from "./debugger.js";
 import type { CpuId } from "./events.js";
-import { checkRam, storeInRam } from "./ram.js";
 import type { Recording } from "./recording/recording.js";
 import { Replay } from "./recording/replay.js";
-import { type StartUp, startUp } from "./start-up.js";
+import { type StartUp, startProgram, startUp } from "./start-up.js";
 
 export interface SessionOptions extends Roms {
   /** A controller's id. By default it is what would really read the disk. */
@@ -215,16 +213,11 @@ export class Session extends Debugger {
   }
 
   /** Powers on afresh, lets the firmware boot, and stands at the program's `start`. The history starts over. */
-  start({ origin, bytes, symbols }: Pick<Program, "origin" | "bytes" | "symbols">, start: StartUp = {}): void {
+  start(program: Pick<Program, "origin" | "bytes" | "symbols">, start: StartUp = {}): void {
     const rig = this.powerOn(this.currentDisk());
     const { host, bench: own = this.bench } = rig.device.testPoints;
-    const bench = host ?? own;
     startUp(rig, start);
-    bench.runCpuTo(this.programs?.bootCycles ?? 0);
-    finishInstruction(bench);
-    checkRam(bench, origin, bytes);
-    storeInRam(bench, origin, bytes);
-    bench.cpu.jump(symbols.get("start") ?? origin);
+    startProgram(host ?? own, this.programs?.bootCycles ?? 0, program);
     this.adopt(rig);
     if (host) this.focus = "host";
   }

@@ -1,12 +1,13 @@
 /** What a user does at a computer that has just been switched on. */
 import { BitslipError } from "../base/error.js";
+import type { Press } from "../chips/peripherals.js";
+import type { Program } from "../mos6502/assembler.js";
+import { type Bench, finishInstruction } from "../mos6502/bench.js";
 import type { Rig } from "../systems/system.js";
+import { checkRam, storeInRam } from "./ram.js";
 
-export interface Press {
-  readonly key: string;
-  readonly fromSeconds: number;
-  readonly toSeconds: number;
-}
+/** Long enough for a game that looks only now and then. */
+export const PRESS_SECONDS = 0.25;
 
 export interface StartUp {
   /** A PRG file to run. */
@@ -29,4 +30,17 @@ export function startUp({ device, autostart }: Rig, { program, keys, presses = [
     peripherals.setKey(key, true, Math.round(fromSeconds * peripherals.hostHz));
     peripherals.setKey(key, false, Math.round(toSeconds * peripherals.hostHz));
   }
+}
+
+/** Lets the firmware boot, puts a program in RAM, and stands at its `start`. */
+export function startProgram(
+  bench: Bench,
+  bootCycles: number,
+  { origin, bytes, symbols }: Pick<Program, "origin" | "bytes"> & { readonly symbols?: ReadonlyMap<string, number> },
+): void {
+  bench.runCpuTo(bootCycles);
+  finishInstruction(bench);
+  checkRam(bench, origin, bytes);
+  storeInRam(bench, origin, bytes);
+  bench.cpu.jump(symbols?.get("start") ?? origin);
 }

@@ -38,3 +38,17 @@ export function disassemble(peek: (address: number) => number, address: number):
   }
   return { address, length, text: mnemonic + FORMS[mode].replace("_", () => operand) };
 }
+
+/**
+ * Where to begin so as to come to `pc` in `rows` at most, and not before `first`. From further back, a wrong start has
+ * time to fall in step.
+ */
+export function leadUpTo(peek: (address: number) => number, pc: number, rows: number, first = 0): number {
+  for (let from = Math.max(pc - 3 * rows - 8, first); from < pc; from++) {
+    const addresses: number[] = [];
+    let address = from;
+    for (; address < pc; address += disassemble(peek, address).length) addresses.push(address);
+    if (address === pc) return addresses[Math.max(addresses.length - rows, 0)] ?? pc;
+  }
+  return pc;
+}

@@ -2,6 +2,7 @@
 import { hex } from "../../base/bytes.js";
 import type { Session } from "../../inspect/session.js";
 import type { Program } from "../../mos6502/assembler.js";
+import { leadUpTo } from "../../mos6502/disassembler.js";
 import type { CodeLine } from "../protocol.js";
 
 const FIRST_ROM_ADDRESS = 0xc000;
@@ -58,14 +59,8 @@ export class CodeListing {
     }));
   }
 
-  /** Where to begin so as to come to `pc` in `rows` at most. From further back, a wrong start has time to fall in step. */
   private leadUpTo(pc: number, rows: number): number {
     const first = this.labels?.addresses.includes(pc) ? this.labels.origin : 0;
-    for (let from = Math.max(pc - 3 * rows - 8, first); from < pc; from++) {
-      const addresses = this.session.disassemble(from, pc - from + 1).map(({ address }) => address);
-      const row = addresses.indexOf(pc);
-      if (row >= 0) return addresses[Math.max(row - rows, 0)];
-    }
-    return pc;
+    return leadUpTo((address) => this.session.memory(address, 1)[0], pc, rows, first);
   }
 }
