@@ -7,7 +7,7 @@ import { bundleOptions } from "./bundle.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const { version, dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
-const parts = ["commodore", "apple", "mfm", "sound", "inspect", "draw"];
+const parts = ["commodore", "apple", "mfm", "sound", "inspect", "explain", "draw"];
 const common = { ...bundleOptions, outdir: "dist", logLevel: "warning" };
 
 // Start-up is most of a short command's time. CommonJS loads faster than modules do, one file faster than many, and

@@ -3,7 +3,7 @@ import { dirname, join, normalize } from "node:path/posix";
 import { expect, test } from "vitest";
 
 const LAYERS =
-  "base time disk encodings formats device drive mos6502 chips commodore apple mfm sound systems analyze listing compare inspect draw cli workbench".split(
+  "base time disk encodings formats device drive mos6502 chips commodore apple mfm sound systems analyze listing compare inspect explain draw cli workbench".split(
     " ",
   );
 const FAMILIES = ["commodore", "apple", "mfm", "sound"];
@@ -48,7 +48,7 @@ test("the commands, the debugger and the workbench reach no hardware but through
   const isHardware = (other) =>
     /^(commodore|apple|mfm)\/|^systems\/(?!catalogue|choose|system|find-roms|host-verbs)/.test(other);
   const direct = files
-    .filter((file) => ["cli", "inspect", "workbench"].includes(layerOf(file)))
+    .filter((file) => ["cli", "inspect", "explain", "workbench"].includes(layerOf(file)))
     .flatMap((file) =>
       importsOf(file, true).flatMap((other) =>
         isHardware(other) && !isFree(file, other) ? `${file} -> ${other}` : [],
@@ -57,7 +57,7 @@ test("the commands, the debugger and the workbench reach no hardware but through
   expect(direct).toEqual([]);
 });
 
-test.each(["index.ts", ...[...FAMILIES, "inspect", "draw"].map((entry) => `${entry}/index.ts`)])(
+test.each(["index.ts", ...[...FAMILIES, "inspect", "explain", "draw"].map((entry) => `${entry}/index.ts`)])(
   "%s pulls in no other family's chips",
   (entry) => {
     const reached = new Set([entry]);

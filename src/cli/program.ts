@@ -15,6 +15,7 @@ const SUMMARIES = {
   diff: "show where two images differ, by sector and by cell",
   dos: "talk to an emulated 1541 over its serial bus",
   analyze: "find copy protection",
+  explain: "boot a disk, and find the instructions that check it",
   trace: "list what the controller sees, pulse by pulse",
   render: "draw the disk's surface, or one track",
   workbench: "serve the browser debugger on 127.0.0.1",

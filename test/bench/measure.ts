@@ -21,7 +21,7 @@ export function secondsOf(work: () => void) {
 }
 
 /** A browser has only wall time. */
-function nowSeconds() {
+export function nowSeconds() {
   const usage = globalThis.process?.cpuUsage();
   return usage ? (usage.user + usage.system) / 1e6 : performance.now() / 1000;
 }

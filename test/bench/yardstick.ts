@@ -1,5 +1,6 @@
 import cpuModule from "6502.ts/lib/machine/cpu/StateMachineCpu.js";
-import { cpuSeconds, secondsOf } from "./measure.js";
+import { median } from "../../src/base/median.js";
+import { cpuSeconds, nowSeconds, secondsOf } from "./measure.js";
 
 const StateMachineCpu = cpuModule.default;
 const CYCLES = 20_000_000;
@@ -14,6 +15,19 @@ export function mediansBesideYardstick(work: () => void, rounds = 7) {
   const times = Array.from({ length: 1 + rounds }, () => works.map(secondsOf)).slice(1);
   const medianOf = (index: number) => times.map((pair) => pair[index]).sort((a, b) => a - b)[rounds >> 1];
   return { seconds: medianOf(0), yardstickHz: CYCLES / medianOf(1) };
+}
+
+/** The same for work that is awaited. */
+export async function awaitedBesideYardstick(work: () => Promise<unknown>, rounds = 3) {
+  sharedWork();
+  const [works, yardsticks] = [[], []];
+  for (let round = 0; round < rounds; round++) {
+    const start = nowSeconds();
+    await work();
+    works.push(nowSeconds() - start);
+    yardsticks.push(secondsOf(sharedWork));
+  }
+  return { seconds: median(works), yardstickHz: CYCLES / median(yardsticks) };
 }
 
 function yardstickWork() {

@@ -10,6 +10,7 @@ const LOADERS: Readonly<Record<CommandName, () => Promise<CommandModule>>> = {
   diff: () => import("../commands/diff.js"),
   dos: () => import("../commands/dos.js"),
   analyze: () => import("../commands/analyze.js"),
+  explain: () => import("../commands/explain.js"),
   trace: () => import("../commands/trace.js"),
   render: () => import("../commands/render.js"),
   workbench: () => import("../commands/workbench.js"),

@@ -1,0 +1,105 @@
+/** How copies of a 1541 track fall short. */
+import { commonest } from "../../base/commonest.js";
+import type { Disk } from "../../disk/disk.js";
+import type { CellTrack } from "../../disk/track.js";
+import { findHeaders, findSyncs, type Header, masterId, trackSectors } from "../../encodings/commodore/decode.js";
+import { encodeTrack } from "../../encodings/commodore/encode.js";
+import { HEADER_MARK, SECTOR_BYTES, STANDARD_TRACKS, sectorCount } from "../../encodings/commodore/layout.js";
+import { type Alteration, type Family, FREEZE, TURN_ROUND } from "./alteration.js";
+
+const MIN_SECTORS = 10;
+const SYNC_CELLS = 40;
+/** What writing a sector again can add to a sync. */
+const SYNC_TOLERANCE_CELLS = 8;
+
+const headersOf = (cells: CellTrack): Header[] => findHeaders(cells).filter(({ mark }) => mark === HEADER_MARK);
+const hasSectors = (cells: CellTrack): boolean => headersOf(cells).length >= MIN_SECTORS;
+
+function numberOf(cells: CellTrack): number | undefined {
+  return hasSectors(cells) ? commonest(headersOf(cells).map(({ track }) => track)).value : undefined;
+}
+
+const CUT_SYNCS: Alteration = {
+  words: "whose syncs are no longer than the DOS writes them",
+  kinds: ["long-sync", "killer-track"],
+  need: "cells",
+  apply(cells) {
+    const long = findSyncs(cells).filter(({ cellCount }) => cellCount > SYNC_CELLS + SYNC_TOLERANCE_CELLS);
+    if (long.length === 0) return cells;
+    const bits = cells.bits.slice();
+    for (const { firstCell, cellCount } of long) {
+      // The start of the sync becomes gap. Its first cells may be the end of a block.
+      for (let i = cellCount - SYNC_CELLS - 1; i >= SYNC_TOLERANCE_CELLS; i -= 2) {
+        const cell = (firstCell + i) % cells.cellCount;
+        bits[cell >> 3] &= ~(0x80 >> (cell & 7));
+      }
+    }
+    return { ...cells, bits };
+  },
+};
+
+export function commodoreFamily(disk: Disk): Family {
+  const id = masterId(disk) ?? 0;
+  const laid = (cells: CellTrack | undefined, track: number, mends: boolean): CellTrack => {
+    const sectors = trackSectors(cells, track, id);
+    const contents = Array.from({ length: sectorCount(track) }, (_, sector) => ({
+      data: sectors[sector]?.data ?? new Uint8Array(SECTOR_BYTES),
+      status: mends ? undefined : sectors[sector]?.status,
+    }));
+    const first = cells && headersOf(cells).find(({ sector }) => sector < contents.length)?.sector;
+    return encodeTrack(track, id, contents, first);
+  };
+
+  const clearGaps: Alteration = {
+    words: "with the same sectors, laid out as the DOS does",
+    kinds: ["odd-marks", "long-sync", "long-track", "short-track", "odd-density", "variable-density", "bit-slip"],
+    need: "bytes",
+    isCoarse: true,
+    apply: (cells, { track }) => (numberOf(cells) === track ? laid(cells, track, false) : cells),
+  };
+  const mend: Alteration = {
+    words: "with its bad sectors mended",
+    kind: "bad-sector",
+    kinds: [],
+    need: "errors",
+    showsToDos: true,
+    isCoarse: true,
+    apply(cells, { track, amongSectors }) {
+      if (!Number.isInteger(track) || !(amongSectors || hasSectors(cells))) return cells;
+      return trackSectors(cells, track, id).every(({ status }) => status === "good") ? cells : laid(cells, track, true);
+    },
+  };
+  const makeOrdinary: Alteration = {
+    words: "on which that is an ordinary track",
+    kinds: ["killer-track", "odd-marks", "odd-density", "long-sync", "weak-bits", "bad-sector"],
+    need: "errors",
+    showsToDos: true,
+    isCoarse: true,
+    apply(cells, { track, amongSectors }) {
+      const isOdd = amongSectors && Number.isInteger(track) && track <= STANDARD_TRACKS && numberOf(cells) !== track;
+      return isOdd ? laid(cells, track, true) : cells;
+    },
+  };
+  const erase: Alteration = {
+    words: "that ends at track 35",
+    kinds: ["extra-track", "long-sync", "killer-track", "odd-marks", "bit-slip", "weak-bits"],
+    need: "errors",
+    showsToDos: true,
+    isCoarse: true,
+    apply: (cells, { track, findings }) =>
+      track >= STANDARD_TRACKS + 1 && (findings.length > 0 || !hasSectors(cells)) && cells.bits.some(Boolean)
+        ? undefined
+        : cells,
+  };
+
+  return {
+    alterations: [FREEZE, CUT_SYNCS, clearGaps, mend, makeOrdinary, TURN_ROUND, erase],
+    hasSectors,
+    numberOf,
+    formatted: (track) => laid(undefined, track, true),
+    images: [
+      { name: "D64", extension: "d64", holds: ["errors"] },
+      { name: "G64", extension: "g64", holds: ["errors", "bytes", "cells"] },
+    ],
+  };
+}
