@@ -10,6 +10,7 @@ import type { Medium, Position } from "../disk/disk.js";
 import type { SurfaceMap } from "../draw/surface-map.js";
 import type { TrackDetail } from "../draw/track-detail.js";
 import type { Register } from "../drive/registers.js";
+import type { Story } from "../explain/story.js";
 import type { OpenOptions } from "../formats/open.js";
 import type { CpuRegisters } from "../inspect/debugger.js";
 import type { CpuId, DriveCode, HeadEvent, Place } from "../inspect/events.js";
@@ -165,7 +166,19 @@ export interface DiskFrame {
 
 export type TrackSectors = Position & ListingTable;
 
+/** How far `explain` has come, or else what it found, or why it failed. */
+export interface InquiryFrame {
+  readonly fraction?: number;
+  readonly story?: Story;
+  /** With its article. */
+  readonly computer?: string;
+  /** Whether the disk has been written on since. */
+  readonly isDiskChanged?: boolean;
+  readonly failure?: string;
+}
+
 export interface DeskFrame {
+  readonly inquiry: InquiryFrame | undefined;
   /** Only when it has changed. */
   readonly setup?: Setup;
   readonly roms: readonly ShelvedRom[];

@@ -100,16 +100,25 @@ function sourceName(): string {
   return given.isDropped ? `${given.name} (edited)` : "your code";
 }
 
-async function loadSource(andRun: boolean): Promise<void> {
-  const name = sourceName();
+export function currentSource(): Source {
+  return { name: sourceName(), text: source.value };
+}
+
+/** If the work fails at a line of the source, that line is selected. */
+export async function showingErrors(work: () => Promise<void>): Promise<void> {
+  const place = `${sourceName()}, line `;
   showNumbers();
   try {
-    await call("assemble", { name, text: source.value });
+    await work();
   } catch (error) {
     const { message } = error as Error;
-    if (message.startsWith(`${name}, line `)) selectLine(Number.parseInt(message.slice(`${name}, line `.length), 10));
+    if (message.startsWith(place)) selectLine(Number.parseInt(message.slice(place.length), 10));
     throw error;
   }
+}
+
+async function loadSource(andRun: boolean): Promise<void> {
+  await showingErrors(() => call("assemble", currentSource()));
   source.blur();
   if (andRun) await call("run");
 }

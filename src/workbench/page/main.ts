@@ -9,6 +9,7 @@ import { addCpuView } from "./cpu-view.js";
 import { addDiffView } from "./diff-view.js";
 import { addDiskView } from "./disk-view.js";
 import { addEditor } from "./editor.js";
+import { addExplainView } from "./explain-view.js";
 import { addFiles, openFiles } from "./files.js";
 import { addFindingsView } from "./findings-view.js";
 import { addIntervalsView } from "./intervals-view.js";
@@ -76,6 +77,7 @@ function addViews(): void {
   addSectorsView();
   addCopyBar();
   addDiffView();
+  addExplainView();
   addStripView();
   addIntervalsView();
   addLogView();

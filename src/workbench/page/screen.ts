@@ -54,7 +54,7 @@ export async function look(): Promise<void> {
   latest = { ...latest, ...frame, marks } as Scene;
   for (const view of views) view.show(latest);
   // Another machine has other panels, of other sizes.
-  isWanted ||= frame.running || frame.setup !== undefined;
+  isWanted ||= frame.running || frame.inquiry?.fraction !== undefined || frame.setup !== undefined;
 }
 
 export async function refresh(): Promise<void> {

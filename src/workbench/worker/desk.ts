@@ -2,10 +2,11 @@
 import { BitslipError } from "../../base/error.js";
 import { sourceOf } from "../../inspect/recording/pieces.js";
 import { openRecording } from "../../inspect/recording/recording.js";
-import type { Program } from "../../mos6502/assembler.js";
+import { assemble, type Program } from "../../mos6502/assembler.js";
 import { bootSystemFor, computerOfPrg, neededRoms, systemFor } from "../../systems/choose.js";
 import { describeMissing } from "../../systems/find-roms.js";
 import type { System } from "../../systems/system.js";
+import type { Source } from "../protocol.js";
 import type { Copy } from "./copy.js";
 import { type Fitted, powerOnWith } from "./fitting.js";
 import { LiveSession } from "./live-session.js";
@@ -52,23 +53,31 @@ export class Desk {
     this.machine.seek(place);
   }
 
-  /** Switches on the fullest computer that there are ROMs for, and has it start the disk, or a PRG file. */
-  async boot(program?: Uint8Array): Promise<string[]> {
-    const opened = this.currentDisk();
+  /** The fullest computer that there are ROMs for, and a note if that is not the fullest of all. */
+  bootSystem(): { system: System; notes: string[] } {
+    const { disk } = this.opened;
     const { id } = this.system.controller;
-    const whole = bootSystemFor(opened.disk, id);
+    const whole = bootSystemFor(disk, id);
     if (!whole) throw new BitslipError("unsupported", "bitslip has no computer for this disk: drop a recording of one");
     const lacking = this.shelf.lacking(neededRoms(whole));
+    if (lacking.length === 0) return { system: whole, notes: [] };
     const missing = describeMissing(lacking, []);
-    const plain = systemFor(opened.disk, id);
+    const plain = systemFor(disk, id);
     // A drive alone boots nothing, but an Apple II does, even with our ROMs.
-    if (lacking.length > 0 && plain.roms?.some(({ inDrive }) => inDrive))
+    if (plain.roms?.some(({ inDrive }) => inDrive))
       throw new BitslipError("bad-rom", `Booting needs ${missing}. Drop ROMs on the page.`);
-    this.adopt(opened, await this.powerOn(opened, lacking.length > 0 ? plain : whole));
+    return { system: plain, notes: [`This is ${plain.computer?.name}, since the page lacks ${missing}.`] };
+  }
+
+  /** Switches that computer on, and has it start the disk, or a PRG file. */
+  async boot(program?: Uint8Array): Promise<string[]> {
+    const opened = this.currentDisk();
+    const { system, notes } = this.bootSystem();
+    this.adopt(opened, await this.powerOn(opened, system));
     this.machine.reset({ program, startsDisk: true });
     this.machine.session.focus = "host";
     this.machine.run();
-    return lacking.length > 0 ? [`This is ${plain.computer?.name}, since the page lacks ${missing}.`] : [];
+    return notes;
   }
 
   /** Powers on afresh, if the machine has any of these sockets. A recording keeps the ROM that it began with. */
@@ -99,6 +108,17 @@ export class Desk {
       await powerOnWith({ system, disk: opened.disk, roms, seed: this.seed, replay: { bytes, recording } }),
     );
     this.machine.pause("At the start of the recording. Space plays it.");
+  }
+
+  assembled({ name, text }: Source): Program {
+    const { includes, defaultOrigin } = this.machine.programs;
+    const known = new Map([...Object.entries(includes), ...this.sources]);
+    const include = (path: string): string => {
+      const source = known.get(path.replace(/.*[/\\]/, ""));
+      if (source !== undefined) return source;
+      throw new BitslipError("io", `cannot read ${path}: drop it on the page first`);
+    };
+    return assemble(text, { name, include, origin: defaultOrigin });
   }
 
   adopt(opened: OpenDisk, fitted: Fitted): void {

@@ -23,12 +23,14 @@ export interface Fitted {
   readonly device: Pick<Rig["device"], "save" | "restore">;
 }
 
+export function romsOf({ system, roms }: Fitting): Roms {
+  return Object.fromEntries(system.roms?.map(({ id, option }) => [option, roms.get(id)?.bytes]) ?? []);
+}
+
 /** The session stands at power-on. */
 export async function powerOnWith(fitting: Fitting): Promise<Fitted> {
   const { system, disk, seed, replay } = fitting;
-  const roms: Roms = Object.fromEntries(
-    system.roms?.map(({ id, option }) => [option, fitting.roms.get(id)?.bytes]) ?? [],
-  );
+  const roms = romsOf(fitting);
   // A session does not give out its device. It keeps the first that it makes, and makes others only to copy from.
   let device: Fitted["device"] | undefined;
   const noted = <Made extends Pick<Fitted, "device">>(made: Made): Made => {

@@ -142,6 +142,19 @@ export class LiveSession {
     this.session.clear(id);
   }
 
+  /** As fast as it can, and past any breakpoint. That CPU then comes into focus. */
+  hurryTo(cycle: number, cpu: CpuId, arrival: string): void {
+    const { session } = this;
+    this.pause(`Running to ${(cycle / session.cycleHz).toFixed(2)} s. Space pauses.`);
+    session.focus = cpu;
+    const runOn = (cycles: number): boolean => {
+      session.goTo(Math.min(session.cycle + cycles, cycle));
+      if (session.cycle >= cycle) this.pause(arrival);
+      return session.cycle < cycle;
+    };
+    this.pacer.start(session.cycleHz, runOn, true);
+  }
+
   runBack(): void {
     if (this.breakpoints.size === 0) throw new BitslipError("bad-argument", "Set a breakpoint to run back to.");
     if (this.backFromCycle !== undefined) return;
@@ -200,8 +213,8 @@ export class LiveSession {
   }
 
   /** It stops at the labels `pass` and `fail`, as `bitslip run` does. */
-  start(program: Program): void {
-    this.session.start(program);
+  start(program: Program, start?: StartUp): void {
+    this.session.start(program, start);
     this.setProgram(program);
     this.pause(`Loaded ${program.bytes.length} bytes at $${hex(program.origin, 4)}. Space runs them.`);
   }

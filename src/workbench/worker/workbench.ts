@@ -7,7 +7,6 @@ import { demoDisk } from "../../commodore/1541/demo-disk.js";
 import type { StepUnit } from "../../inspect/debugger.js";
 import type { CpuId } from "../../inspect/events.js";
 import type { Seek } from "../../inspect/session.js";
-import { assemble } from "../../mos6502/assembler.js";
 import type { TestRom } from "../../mos6502/bench.js";
 import type {
   Choices,
@@ -23,6 +22,7 @@ import type {
 } from "../protocol.js";
 import { Copy } from "./copy.js";
 import { Desk } from "./desk.js";
+import { Inquiry } from "./inquiry.js";
 import { type Item, nameOf, notesOn, sortFiles } from "./intake.js";
 import { type Cue, Jukebox } from "./jukebox.js";
 import type { LiveSession } from "./live-session.js";
@@ -40,6 +40,7 @@ export class Workbench {
   private jukebox!: Jukebox;
   /** The one whose setup the page has. */
   private sentMachine: LiveSession | undefined;
+  private inquiry: Inquiry | undefined;
   private redrawnMs = 0;
 
   /** `roms` are by their ids in the catalogue. */
@@ -183,15 +184,24 @@ export class Workbench {
     await this.desk.insert(new OpenDisk(name, this.example(name).disk(), true), this.desk.system);
   }
 
-  assemble({ name, text }: Source): void {
-    const { includes, defaultOrigin } = this.machine.programs;
-    const known = new Map([...Object.entries(includes), ...this.desk.sources]);
-    const include = (path: string): string => {
-      const source = known.get(path.replace(/.*[/\\]/, ""));
-      if (source !== undefined) return source;
-      throw new BitslipError("io", `cannot read ${path}: drop it on the page first`);
-    };
-    this.machine.start(assemble(text, { name, include, origin: defaultOrigin }));
+  assemble(source: Source): void {
+    this.machine.start(this.desk.assembled(source));
+  }
+
+  /** With `source`, that runs in place of a boot. */
+  explain(source?: Source): void {
+    const inquiry = new Inquiry(this.desk, source && this.desk.assembled(source));
+    this.forgetInquiry();
+    this.inquiry = inquiry;
+  }
+
+  forgetInquiry(): void {
+    this.inquiry?.cancel();
+    this.inquiry = undefined;
+  }
+
+  goToCheck(index: number, part: "decision" | "reading"): Promise<void> | undefined {
+    return this.inquiry?.goTo(index, part);
   }
 
   save(extension: string, lossy: boolean): ReturnType<OpenDisk["save"]> {
@@ -209,6 +219,7 @@ export class Workbench {
       desk.currentDisk();
       this.redrawnMs = performance.now();
     }
+    if (this.inquiry?.opened !== desk.opened) this.forgetInquiry();
     const isNew = machine !== this.sentMachine;
     this.sentMachine = machine;
     return {
@@ -216,6 +227,7 @@ export class Workbench {
       ...desk.opened.look(frame.place, query.wantsSectors),
       copy: desk.copy && { name: desk.copy.name, isCompared: desk.copy.comparedWith === desk.opened.disk },
       ...(isNew && { setup: setupOf(desk) }),
+      inquiry: this.inquiry?.frame,
       roms: desk.shelf.listed,
       warnings: machine.session.replay?.warnings ?? [],
     };
