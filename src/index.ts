@@ -13,7 +13,7 @@ export type { Drive } from "./drive/drive.js";
 export type { DriveEvents } from "./drive/drive-events.js";
 export type { DriveUnit } from "./drive/drive-unit.js";
 export type { SpindleOptions } from "./drive/spindle.js";
-export type { Reading, Sector, SectorStatus } from "./encodings/encoding.js";
+export type { ChangeKind, FormatChange, Reading, Sector, SectorStatus } from "./encodings/encoding.js";
 export { cellsOf, sectorsOf } from "./encodings/one-track.js";
 export { type OpenOptions, openDisk } from "./formats/open.js";
 export { type FormatName, type SaveOptions, saveDisk } from "./formats/save.js";

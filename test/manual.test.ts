@@ -28,7 +28,7 @@ for (const name of ["disk.g64", "game.g64"]) file(name, saveDisk(blank(174_848, 
 file("mac.img", new Uint8Array(819_200));
 file("apple2plus.rom", new Uint8Array(12_288).fill(0xea));
 file("game.prg", Uint8Array.of(1, 8, 0, 0));
-cpSync("examples", file("examples"), { recursive: true });
+for (const folder of ["examples", "roms"]) cpSync(folder, file(folder), { recursive: true });
 
 /** These serve, play aloud, install or need ROMs, and have tests of their own. */
 const ELSEWHERE = /^npm (?!start)|(bitslip|--) workbench|serve-sound|# aloud|# with ROMs/;
@@ -54,6 +54,7 @@ describe.skipIf(process.platform === "win32")("the commands", () => {
 /** What each page's code takes to be at hand in the reader's program. */
 const IMAGES = {
   disk2: "disk.woz",
+  explain: "disk.woz",
   ipf: "game.ipf",
   mfm: "game.ipf",
   "iwm-swim": "mac.img",

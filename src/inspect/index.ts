@@ -1,5 +1,6 @@
 export { analyze } from "../analyze/analyze.js";
 export type { Finding, FindingKind } from "../analyze/finding.js";
+export { type Verdict, type VerdictKind, verdictOf } from "../analyze/verdict.js";
 export { type DiskDiff, diffDisks } from "../compare/diff-disks.js";
 export type { SectorDiff } from "../compare/sectors.js";
 export type { Stretch, StretchPlace } from "../compare/stretches.js";

@@ -71,7 +71,7 @@ export interface PowerOptions extends Roms {
 /** The part of an entry that builds the hardware. */
 export interface Wiring {
   /** Reads every sector through the registers. A disk that does not suit gives bad sectors. */
-  read(disk: Disk, options: PowerOptions & { onProgress?: (fraction: number) => void }): Reading;
+  read(disk: Disk, options: PowerOptions & { recover?: boolean; onProgress?: (fraction: number) => void }): Reading;
   /** The whole system, to run or to watch. */
   powerOn(options: PowerOptions): Rig;
   /** For a system with hosts. `host` and `hostHz` are those of the bridge's first line. */
