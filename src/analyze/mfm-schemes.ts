@@ -2,20 +2,12 @@
 import { hex } from "../base/bytes.js";
 import { cellsAt } from "../disk/cells.js";
 import type { CellTrack } from "../disk/track.js";
-import { dataOf, mfmCells, SYNC_A1 } from "../encodings/mfm/modulation.js";
+import { dataOf, SYNC_A1 } from "../encodings/mfm/modulation.js";
 import { CellPattern } from "../encodings/mfm/pattern.js";
+import { copylockMarks, LONG_TRACK_SYNCS } from "../encodings/mfm/sync-words.js";
 import type { Sign } from "./finding.js";
 import type { Zone } from "./signal.js";
 
-/** Each is followed by its own place in this list. */
-const COPYLOCK_SYNCS = [0x8a91, 0x8a44, 0x8a45, 0x8a51, 0x8912, 0x8911, 0x8914, 0x8915, 0x8944, 0x8945, 0x8951];
-const COPYLOCK_SECTOR_CELLS = { min: 8200, max: 10_000 };
-const MIN_COPYLOCK_SECTORS = 8;
-const LONG_TRACK_SYNCS = new Map([
-  [0x4454, "PROTEC"],
-  [0x4124, "Protoscan"],
-  [0xa144, "Silmarils or Infogrames"],
-]);
 const A1_SYNCS = new CellPattern((SYNC_A1 << 8) | (SYNC_A1 >> 8));
 
 /** The places of repeated A1 syncs. */
@@ -24,20 +16,8 @@ export function a1Syncs(cells: CellTrack): number[] {
 }
 
 export function copylockSigns(cells: CellTrack, hasZones: boolean): Sign[] {
-  const places = COPYLOCK_SYNCS.map((sync, index) =>
-    new CellPattern((sync << 8) | (mfmCells(index, sync & 1) >> 8))
-      .findIn(cells)
-      .filter((cell) => dataOf(cellsAt(cells, cell + 16, 16)) === index)
-      .slice(0, 16),
-  );
-  // The syncs are legal MFM, so data has them too; but not one sector apart and in order.
-  const follows = (from: number, to: number): boolean => {
-    const distance = (to - from + cells.cellCount) % cells.cellCount;
-    return distance >= COPYLOCK_SECTOR_CELLS.min && distance <= COPYLOCK_SECTOR_CELLS.max;
-  };
-  const count =
-    1 + places.slice(1).filter((own, i) => own.some((to) => places[i].some((from) => follows(from, to)))).length;
-  if (count < MIN_COPYLOCK_SECTORS) return [];
+  const count = copylockMarks(cells).length;
+  if (count === 0) return [];
   const lost = hasZones ? "" : "; their changes of density are not in this image, so the check would fail";
   return [
     {

@@ -35,12 +35,8 @@ const MAX_STRAYS = 256;
 export function mfmFields(cells: CellTrack, position: Position): FoundTrack {
   const ibm = scanIbm(cells);
   const sighted = scanAmiga(cells);
-  // The last two of IBM's three A1s pass for the Amiga's pair, if the right bits follow.
-  const isAmigaTrack = sighted.some(({ headerGood }) => headerGood);
-  const amiga = sighted.filter(
-    ({ headerGood, firstCell }) =>
-      headerGood || ((isAmigaTrack || ibm.length === 0) && cellsAt(cells, firstCell - 16, 16) !== SYNC_A1),
-  );
+  // On an IBM track, what follows two syncs is a block of its own unless some Amiga header is good.
+  const amiga = ibm.length === 0 || sighted.some(({ headerGood }) => headerGood) ? sighted : [];
   const known = [
     ...ibm.flatMap((sector) => ibmFields(cells, sector)),
     ...amiga.flatMap((sector) => amigaFields(cells, sector, position)),
@@ -84,7 +80,7 @@ function zeroCellsBefore(cells: CellTrack, cell: number, recording: Recording): 
   return count;
 }
 
-/** From the first A1, or in FM from the mark. */
+/** `syncCell` is where the first A1 begins, or in FM the mark. */
 function markedAt(
   cells: CellTrack,
   recording: Recording,

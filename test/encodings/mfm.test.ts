@@ -152,6 +152,15 @@ describe("AmigaDOS", () => {
     expect(Buffer.concat(found.map((s) => s.data)).equals(data)).toBe(true);
   });
 
+  test("the last two of IBM's three syncs are no header", () => {
+    // After the mark FB, these bytes give the odd and even bits of FF.
+    const track = ibmTrack(
+      [{ cylinder: 0, head: 0, sector: 1, sizeCode: 2, data: new Uint8Array(512).fill(0xff) }],
+      100_000,
+    );
+    expect([scanIbm(track).length, scanAmiga(track)]).toEqual([1, []]);
+  });
+
   test("a bad sum, and a header of another track, are each reported", () => {
     const track = amigaTrack(0, 0, data);
     const [first, second] = scanAmiga(track);

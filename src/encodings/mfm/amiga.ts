@@ -3,6 +3,7 @@ import { cellsAt } from "../../disk/cells.js";
 import type { Position } from "../../disk/disk.js";
 import type { CellTrack } from "../../disk/track.js";
 import type { Encoding, Field } from "../encoding.js";
+import { DELETED_MARK } from "./ibm-scan.js";
 import { bytesAt, ClockedWriter, dataOf, SYNC_A1, spread } from "./modulation.js";
 import { CellPattern } from "./pattern.js";
 import { cellReader, type Layout, type SeenTrack, type Sighting, sectorsSighted, survey } from "./survey.js";
@@ -103,7 +104,14 @@ export function scanAmiga(track: CellTrack): AmigaSector[] {
         headerGood,
         dataGood,
       };
-    });
+    })
+    .filter(({ headerGood, firstCell }) => headerGood || !endsIbmSyncs(track, firstCell));
+}
+
+/** The last two of IBM's three syncs pass for the Amiga's pair, when a mark and the right bits follow. */
+function endsIbmSyncs(track: CellTrack, firstCell: number): boolean {
+  const mark = dataOf(cellsAt(track, firstCell + SYNC_CELLS, 16));
+  return cellsAt(track, firstCell - 16, 16) === SYNC_A1 && mark >= DELETED_MARK;
 }
 
 export function sightAmiga(track: CellTrack, position: Position): Sighting[] {
