@@ -22,7 +22,7 @@ const NOUNS: Readonly<Record<FindingKind, string>> = {
   "bad-sector": "bad sectors",
   "weak-bits": "weak bits",
   "bit-slip": "hidden bits",
-  "half-track": "data",
+  "half-track": "hidden data",
   "fat-track": "a fat track",
   spiral: "a spiral",
   "extra-track": "extra data",
@@ -53,7 +53,10 @@ export function verdictOf(findings: readonly Finding[]): Verdict {
   const keys = findings.filter((finding) => !faults.includes(finding) && !format.includes(finding));
   if (keys.length > 0) {
     const names = schemes.length > 0 ? ` (${schemes.join(", ")})` : "";
-    const summary = `Copy protection${names}: ${phrases(keys)}.${also([...format, ...faults])}`;
+    // Beside a protection, weak bits are more likely a part of it than wear.
+    const weak = faults.filter(({ kind }) => kind === "weak-bits");
+    const rest = [...format, ...faults.filter((fault) => !weak.includes(fault))];
+    const summary = `Copy protection${names}: ${phrases([...keys, ...weak])}.${also(rest)}`;
     return { kind: "protected", schemes, summary };
   }
   if (format.length > 0) {
@@ -81,8 +84,18 @@ function also(findings: readonly Finding[]): string {
 
 function phrases(findings: readonly Finding[]): string {
   const groups = groupBy(findings, ({ kind, changes }) => (changes ? "a changed format" : NOUNS[kind]));
-  // A list of tracks has its own commas.
-  return [...groups].map(([noun, group]) => `${noun} on ${tracksOf(group)}`).join("; ");
+  const placed = [...groups].map(([noun, group]) => ({
+    noun,
+    group,
+    key: nameTracks(group.map(({ track }) => track)),
+  }));
+  const parts = [...groupBy(placed, ({ key }) => key).values()].map(
+    (together) => `${listed(together.map(({ noun }) => noun))} on ${tracksOf(together[0].group)}`,
+  );
+  if (!parts.some((part) => /,| and /.test(part))) return listed(parts);
+  // A part that has a list of its own needs a stronger stop after it.
+  const stop = parts.some((part) => part.includes(",")) && parts.length > 2 ? ";" : ",";
+  return parts.map((part, i) => (i > 0 && i === parts.length - 1 ? `and ${part}` : part)).join(`${stop} `);
 }
 
 function changesOf(findings: readonly Finding[]): string {

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { analyze } from "../../src/analyze/analyze.js";
+import { verdictOf } from "../../src/analyze/verdict.js";
 import { CellWriter, cellTrack } from "../../src/disk/cells.js";
 import { Disk } from "../../src/disk/disk.js";
 import { encodeTrack } from "../../src/encodings/commodore/encode.js";
@@ -157,6 +158,25 @@ test("a capture shows the same", () => {
     "5 fat-track",
     "6 fat-track",
   ]);
+});
+
+test("weak bits in a bad sector are wear, unless the disk is protected", () => {
+  const worn = [
+    { kind: "bad-sector", track: 5, head: 0 },
+    { kind: "bad-sector", track: 24, head: 0 },
+    { kind: "weak-bits", track: 24, head: 0 },
+  ];
+  expect(verdictOf(worn).kind).toBe("bad-sectors");
+  expect(verdictOf([...worn, { kind: "half-track", track: 35.5, head: 0 }]).summary).toBe(
+    "Copy protection: hidden data on track 35.5 and weak bits on track 24. It also has bad sectors on tracks 5 and 24.",
+  );
+});
+
+test("a verdict names a place once, and keeps its lists apart", () => {
+  const on = (kind, ...tracks) => tracks.map((track) => ({ kind, track, head: 0 }));
+  expect(verdictOf([...on("extra-track", 36), ...on("long-sync", 36), ...on("weak-bits", 2, 9)]).summary).toBe(
+    "Copy protection: extra data and a long sync on track 36, and weak bits on tracks 2 and 9.",
+  );
 });
 
 describe("the command", () => {
