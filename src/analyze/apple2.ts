@@ -2,8 +2,9 @@
 import { commonest } from "../base/commonest.js";
 import type { Disk } from "../disk/disk.js";
 import { asCells } from "../disk/recover.js";
-import type { CellTrack } from "../disk/track.js";
-import { type ChangedTrack, changedTracks, tallyOf } from "../encodings/apple2/changed/recover.js";
+import type { CellTrack, Track } from "../disk/track.js";
+import { changedTracks } from "../encodings/apple2/changed/recover.js";
+import { type ChangedTrack, tallyOf } from "../encodings/apple2/changed/track.js";
 import { type AddressField, type DataField, SYNC } from "../encodings/apple2/fields.js";
 import { FIVE_AND_THREE, type Scheme, SIX_AND_TWO } from "../encodings/apple2/schemes.js";
 import { STANDARD_TRACKS, TrackTally } from "../encodings/apple2/tally.js";
@@ -46,7 +47,7 @@ interface Decoded extends TrackFacts {
 }
 
 export function examineApple2(disk: Disk): TrackSigns[] {
-  const recorded = streamsOf(disk, 0, decode).filter((stream) => !isBlank(stream) && !isErased(stream));
+  const recorded = recordedStreams(disk);
   const spirals = markShortSpirals(disk, recorded);
   const changed = changedFormats(recorded);
   const found = recorded.map((stream): TrackSigns => {
@@ -60,6 +61,17 @@ export function examineApple2(disk: Disk): TrackSigns[] {
   const hasEaPrologue = changes.some(({ detail }) => detail.endsWith(EA_DATA_PROLOGUE));
   const named = spirals.length > 0 ? [...spirals, ...found] : nameSpiralLoader(disk, found);
   return nameElectronicArts(disk, [...named, ...unformatted], hasEaPrologue);
+}
+
+/** The recordings from which a changed format is worked out. There are none if the disk is plainly standard. */
+export function formatWitnesses(disk: Disk): { readonly track: number; readonly source: Track }[] {
+  const recorded = recordedStreams(disk);
+  markShortSpirals(disk, recorded);
+  return recorded.every(isStandard) ? [] : recorded;
+}
+
+function recordedStreams(disk: Disk): Stream<Decoded>[] {
+  return streamsOf(disk, 0, decode).filter((stream) => !isBlank(stream) && !isErased(stream));
 }
 
 function unformattedTracks(disk: Disk, recorded: readonly Stream<Decoded>[]): TrackSigns[] {
@@ -87,18 +99,14 @@ function isErased({ track, share, cells, reading: { nibbles, fields } }: Stream<
   return ones >= MIN_ERASED_SHARE * share * cells.cellCount;
 }
 
+function isStandard({ track, isPart, signs, reading: { whole, number, scheme, headers } }: Stream<Decoded>): boolean {
+  if (isPart) return true;
+  const isInPlace = number === track || signs.length > 0;
+  return whole && isInPlace && headers.every(({ sector }) => sector < scheme.sectorOrder.length);
+}
+
 /** Every track is a witness to a changed nibble table, so all are looked at if any is not plainly standard. */
 function changedFormats(streams: readonly Stream<Decoded>[]): Map<Stream<Decoded>, ChangedTrack | undefined> {
-  const isStandard = ({
-    track,
-    isPart,
-    signs,
-    reading: { whole, number, scheme, headers },
-  }: Stream<Decoded>): boolean =>
-    isPart ||
-    (whole &&
-      (number === track || signs.length > 0) &&
-      headers.every(({ sector }) => sector < scheme.sectorOrder.length));
   if (streams.every(isStandard)) return new Map();
   const tracks = streams.map(({ track, source, reading }) => {
     const turns = source.kind === "flux" && !reading.whole ? source.turns : [];

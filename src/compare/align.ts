@@ -150,7 +150,7 @@ function inSequence(pins: readonly Pin[]): Pin[] {
   return chain.reverse();
 }
 
-/** For lines of one length. Differences less than `width` apart are one run. */
+/** The lines have one length. Differences less than `width` apart are one run. */
 function unequalRuns(a: Uint8Array, b: Uint8Array, width: number): [from: number, to: number][] {
   const runs: [number, number][] = [];
   for (let i = 0; i < a.length; i++) {

@@ -1,11 +1,12 @@
 /** Where two tracks differ cell by cell, or nibble by nibble, leaving out what differs only by chance. */
 import { type CellRange, type CellTrack, lowerBound } from "../disk/track.js";
 import { nibblesOf } from "../encodings/apple2/track.js";
+import { sectorOf } from "../listing/field.js";
 import { countIn, fillRange } from "../listing/surface.js";
 import { alignRings, type Mismatch, type Pin } from "./align.js";
-import type { Side } from "./side.js";
+import { isSameFormat, type Side } from "./side.js";
 
-/** So many in a row do not agree by chance. */
+/** This many cells, or nibbles, in a row do not agree by chance. */
 const MATCH_CELLS = 64;
 const MATCH_NIBBLES = 8;
 /** Stands for a weak cell, which is neither 0 nor 1. */
@@ -18,7 +19,7 @@ export function cellMismatches(a: Side, b: Side): Mismatch[] {
   return found.filter((mismatch) => !isChance(a, b, mismatch));
 }
 
-/** As a shift register frames them, which drops the zeros between nibbles. The ranges are still in cells. */
+/** Compares nibbles as a shift register frames them, which drops the zeros between nibbles. The ranges are still in cells. */
 export function nibbleMismatches(a: Side, b: Side): Mismatch[] {
   const [ringA, ringB] = [a, b].map(({ cells: track }) => {
     const { values, cells, first, end } = nibblesOf(track);
@@ -43,10 +44,12 @@ function symbolsOf({ bits, cellCount, weak = [] }: CellTrack): Uint8Array {
 
 /** The good headers that each track has once. They line up sectors whose contents are alike, or have been moved. */
 function headerPins(a: Side, b: Side): Pin[] {
+  const isAlike = isSameFormat(a, b);
   const [placesA, placesB] = [a, b].map(({ fields }) => {
     const places = new Map<string, number>();
-    for (const { values, good, mark, firstCell } of fields) {
-      const key = `${mark} ${values?.sector}`;
+    for (const field of fields) {
+      const { values, good, firstCell } = field;
+      const key = `${isAlike ? field.mark : ""} ${sectorOf(field)}`;
       if (values && good) places.set(key, places.has(key) ? -1 : firstCell);
     }
     return places;

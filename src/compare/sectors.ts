@@ -1,15 +1,15 @@
 /** Pairs the sectors of two tracks by number, and says how each pair differs. */
 import { sameBytes } from "../base/bytes.js";
 import type { SectorStatus } from "../encodings/encoding.js";
-import type { FoundField } from "../listing/field.js";
+import { type FoundField, overlap, rangeOf } from "../listing/field.js";
 import { countIn } from "../listing/surface.js";
-import { type FoundSector, overlap, rangeOf } from "../listing/turn.js";
+import type { FoundSector } from "../listing/turn.js";
 import { counted, headerValue } from "../listing/words.js";
 import type { Mismatch } from "./align.js";
-import { isWhole, numberOf, type Side } from "./side.js";
+import { isSameFormat, isWhole, numberOf, type Side } from "./side.js";
 
 export interface SectorDiff {
-  /** The number in its header; null for data that follows no header. */
+  /** The number in its header, or the standard one that this stands for in a changed format. */
   readonly sector: number | null;
   /** Null on the disk that lacks it. */
   readonly a: SectorStatus | null;
@@ -19,11 +19,11 @@ export interface SectorDiff {
   readonly detail: string;
 }
 
-export interface ComparedSectors {
+interface ComparedSectors {
   readonly differences: SectorDiff[];
   /** How many were found the same. */
   readonly sameCount: number;
-  /** How those differ in what an image of sectors may not keep. */
+  /** Where equal sectors differ in what an image of sectors may not keep, such as a volume number. */
   readonly notes: string[];
 }
 
@@ -75,7 +75,7 @@ export function compareSectors(
   return { differences, sameCount, notes: [...notes.values()] };
 }
 
-/** Without a header, only its place says which sector a data field is, so it is compared with the track's unread parts. */
+/** Only its place says which sector a data field with no header is, so it is compared with the unread parts. */
 function isComparable({ header }: FoundSector): boolean {
   return header !== undefined;
 }
@@ -86,18 +86,24 @@ function faults(a: Side, b: Side, x: FoundSector, y: FoundSector, mismatches: re
   if (weakA !== weakB) found.push(`weak in ${weakA ? "A" : "B"} only`);
   // Whether a weak sector's checksum holds is chance.
   if (x.status !== y.status && !(weakA && weakB && x.data && y.data)) found.push(`${x.status} in A, ${y.status} in B`);
-  const [valuesA = {}, valuesB = {}] = [x, y].map(({ header }) => header?.values);
+  const [valuesA, valuesB] = [x, y].map(
+    ({ header }): Record<string, number> => ({ ...header?.values, ...header?.standsFor }),
+  );
   for (const [name, value] of Object.entries(valuesA)) {
     if (ADDRESS.includes(name) && name in valuesB && valuesB[name] !== value)
       found.push(`its header's ${name} is ${value} in A and ${valuesB[name]} in B`);
   }
+  // Between two formats, other marks are no fault of a sector. Within one they are.
+  const hasOtherMark = (p?: FoundField, q?: FoundField): boolean =>
+    p?.mark !== q?.mark && !p?.oddMark && !q?.oddMark && isSameFormat(a, b);
+  if (a.changes && hasOtherMark(x.header, y.header))
+    found.push(`its header's mark is ${x.header?.mark} in A and ${y.header?.mark} in B`);
   if (!x.data || !y.data) {
     if (x.data !== y.data && x.status === y.status) found.push(`only ${x.data ? "A" : "B"} has its data`);
     return found;
   }
   if (Boolean(x.data.deleted) !== Boolean(y.data.deleted)) found.push(`deleted in ${x.data.deleted ? "A" : "B"} only`);
-  else if (x.data.mark !== y.data.mark && !x.data.oddMark && !y.data.oddMark)
-    found.push(`its data mark is ${x.data.mark} in A and ${y.data.mark} in B`);
+  else if (hasOtherMark(x.data, y.data)) found.push(`its data mark is ${x.data.mark} in A and ${y.data.mark} in B`);
 
   if ((weakA && weakB) || (!x.data.exact && !y.data.exact)) {
     const [rangeA, rangeB] = [rangeOf(x.data), rangeOf(y.data)];

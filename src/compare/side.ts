@@ -2,6 +2,7 @@
 import { CellWriter, cellsAt } from "../disk/cells.js";
 import type { Medium, Position } from "../disk/disk.js";
 import { type CellRange, type CellTrack, type Track, turnCount } from "../disk/track.js";
+import { sectorOf } from "../listing/field.js";
 import { type Mask, noiseMask } from "../listing/surface.js";
 import type { FoundSector, Turn, TurnReader } from "../listing/turn.js";
 
@@ -38,7 +39,12 @@ export function isWhole({ header, data }: FoundSector): boolean {
 }
 
 export function numberOf({ header }: FoundSector): number | null {
-  return header?.values?.sector ?? null;
+  return sectorOf(header) ?? null;
+}
+
+export function isSameFormat(a: Side, b: Side): boolean {
+  const [inA, inB] = [a, b].map(({ changes = [] }) => changes.map(({ detail }) => detail).join());
+  return inA === inB;
 }
 
 /** FM that is held in cells of half its size, as an HFE file has it, in cells of its own size. */

@@ -2,8 +2,7 @@
 import { placeOf } from "../analyze/finding.js";
 import { covers } from "../disk/cells.js";
 import type { CellRange } from "../disk/track.js";
-import { type FoundField, isStandard, onRing } from "../listing/field.js";
-import { overlap, rangeOf } from "../listing/turn.js";
+import { type FoundField, isStandard, onRing, overlap, rangeOf, sectorOf } from "../listing/field.js";
 import { nameSectors } from "../listing/words.js";
 import type { Mismatch } from "./align.js";
 import { noiseIn } from "./cells.js";
@@ -21,9 +20,9 @@ export interface StretchPlace {
 export interface Stretch {
   readonly a: StretchPlace;
   readonly b: StretchPlace;
-  /** "unread" is what no standard decoder gives. A "gap" is anything else outside the fields, syncs included. */
+  /** "unread" is what cannot be decoded. A "gap" is anything else outside the fields, syncs included. */
   readonly kind: "data" | "header" | "unread" | "gap";
-  /** Those whose fields it touches. */
+  /** The sectors whose fields it touches. */
   readonly sectors: readonly number[];
   readonly detail: string;
 }
@@ -37,7 +36,7 @@ export function stretchesOf(a: Side, b: Side, mismatches: readonly Mismatch[], u
     .map((each): Stretch => {
       const fields = [...touched(a, each.a), ...touched(b, each.b)];
       const isUnread = unread.some((other) => overlap(a.cells, each.a, other.a) || overlap(b.cells, each.b, other.b));
-      const sectors = [...new Set(fields.flatMap((field) => (field.header ?? field).values?.sector ?? []))];
+      const sectors = [...new Set(fields.flatMap((field) => sectorOf(field) ?? []))];
       const hasData = fields.some(({ kind }) => kind === "data");
       const kind = sectors.length > 0 ? (hasData ? "data" : "header") : isUnread ? "unread" : "gap";
       const where = {
@@ -95,7 +94,7 @@ function joined(a: Side, b: Side, mismatches: readonly Mismatch[]): Mismatch[] {
 function gapName({ cells, fields }: Side, cell: number): string {
   const standard = fields.filter(isStandard);
   const before = standard.findLast(({ firstCell }) => firstCell < onRing(cells, cell)) ?? standard.at(-1);
-  const sector = (before?.header ?? before)?.values?.sector;
+  const sector = sectorOf(before);
   return sector === undefined ? "a gap or sync" : `the gap after the ${before?.kind} of sector ${sector}`;
 }
 

@@ -1,9 +1,10 @@
 /** How the tracks of two disks differ at one position. */
 import type { Position } from "../disk/disk.js";
+import type { FormatChange } from "../encodings/encoding.js";
 import { countIn } from "../listing/surface.js";
 import { cellMismatches, nibbleMismatches } from "./cells.js";
 import { compareSectors, type SectorDiff } from "./sectors.js";
-import { numberOf, type Side } from "./side.js";
+import { isSameFormat, numberOf, type Side } from "./side.js";
 import { type Stretch, stretchesOf } from "./stretches.js";
 import { timingNotes } from "./timing.js";
 import { unreadMask } from "./unread.js";
@@ -16,12 +17,14 @@ export interface TrackDiff extends Position {
   readonly sameCells: boolean;
   /** The disk that has a recording here, if the other is blank. */
   readonly onlyIn?: "a" | "b";
-  /** Those that differ. */
+  /** The sectors that differ. */
   readonly sectors: readonly SectorDiff[];
   /** Where the cells differ, in A's order. Empty if one disk is blank here. */
   readonly stretches: readonly Stretch[];
-  /** How that compares which is recorded here and is no standard sector. Absent if neither disk has any. */
+  /** Whether what cannot be decoded here is the same. It is absent if all can be decoded on both disks. */
   readonly unread?: "same" | "different";
+  /** How each disk's format is changed from the standard, if they differ in that. The sectors were read by these. */
+  readonly formats?: Readonly<Record<"a" | "b", readonly FormatChange[]>>;
   /** What else differs, in phrases. */
   readonly notes: readonly string[];
   /** Why a file's track could not be read. */
@@ -49,19 +52,25 @@ export function compareTracks(a: Side | undefined, b: Side | undefined): Compare
   }
 
   const byCell = cellMismatches(a, b);
+  const timing = timingNotes(a.cells, b.cells, byCell.length === 0);
+  if (byCell.length === 0 && !isSameFormat(a, b)) {
+    // The cells are the same, so the formats differ only in what the rest of each disk gave away.
+    const known = a.changes ? a : b;
+    return { ...compareTracks(known, known), sameCells: timing.length === 0, notes: timing };
+  }
   const isFramed = a.medium === "apple-5.25" || a.medium === "apple-3.5";
   const byContent = isFramed && byCell.length > 0 && (unreadA || unreadB) ? nibbleMismatches(a, b) : byCell;
   const unread = byContent.filter(
     (each) => (unreadA && countIn(unreadA, each.a) > 0) || (unreadB && countIn(unreadB, each.b) > 0),
   );
   const { differences, sameCount, notes } = compareSectors(a, b, byContent);
-  const timing = timingNotes(a.cells, b.cells, byCell.length === 0);
   return {
     sameSectors: differences.length === 0 && unread.length === 0,
     sameCells: byCell.length === 0 && timing.length === 0,
     sectors: differences,
     stretches: stretchesOf(a, b, byCell, unread),
     ...((unreadA || unreadB) && { unread: unread.length > 0 ? "different" : "same" }),
+    ...(!isSameFormat(a, b) && { formats: { a: a.changes ?? [], b: b.changes ?? [] } }),
     notes: [...notes, ...(isReordered(a, b) ? ["the sectors lie in another order"] : []), ...timing],
     sameCount,
   };

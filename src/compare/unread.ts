@@ -1,9 +1,8 @@
-/** The parts of a track that may hold data, and that no standard decoder gives: changed formats, keys, lost fields. */
+/** The parts of a track that may hold data, and that no decoder gives: formats of their own, keys, lost fields. */
 import { covers } from "../disk/cells.js";
 import type { CellRange } from "../disk/track.js";
-import { type FoundField, isStandard } from "../listing/field.js";
+import { type FoundField, isStandard, overlap, rangeOf } from "../listing/field.js";
 import { countIn, fillerMask, fillRange, type Mask, runsIn } from "../listing/surface.js";
-import { overlap, rangeOf } from "../listing/turn.js";
 import { isWhole, numberOf, type Side } from "./side.js";
 
 /**

@@ -1,5 +1,6 @@
 /** A comparison as a person reads it, in plain text that a terminal or a page lays out. */
 import type { Position } from "../disk/disk.js";
+import { gatherChanges } from "../encodings/encoding.js";
 import { nameTracks } from "../formats/format.js";
 import { counted, degrees, figure, nameSectors } from "../listing/words.js";
 import type { DiskDiff } from "./diff-disks.js";
@@ -36,9 +37,12 @@ export function diffVerdict(diff: DiskDiff): string[] {
     lines.push(
       `The disks cannot be called the same. No difference is in the ${counted(sameSectorCount, "standard sector")} that could be compared.`,
     );
+  else if (sameSectorCount > 0 && where(({ formats }) => formats))
+    lines.push(`The sectors hold the same bytes, all ${figure(sameSectorCount)}, but in different formats.`);
   else if (sameSectorCount > 0) lines.push(`The sectors are the same: all ${figure(sameSectorCount)}.`);
   else lines.push("Neither disk has a standard sector.");
 
+  lines.push(...formatSentences(tracks));
   for (const side of ["a", "b"])
     add(
       where(({ onlyIn, sameSectors }) => onlyIn === side && !sameSectors),
@@ -62,11 +66,15 @@ export function diffVerdict(diff: DiskDiff): string[] {
   if (diff.noisy.length > 0) lines.push(`Noise was taken for blank surface on ${namePositions(diff.noisy)}.`);
 
   if (sameCells) lines.push("The cells are the same.");
-  const isGapsOnly = ({ sameSectors, stretches, notes }: TrackDiff): boolean =>
-    sameSectors && notes.length === 0 && stretches.length > 0 && stretches.every(({ kind }) => kind === "gap");
+  const isGapsOnly = ({ sameSectors, stretches, formats, notes }: TrackDiff): boolean =>
+    sameSectors &&
+    !formats &&
+    notes.length === 0 &&
+    stretches.length > 0 &&
+    stretches.every(({ kind }) => kind === "gap");
   add(where(isGapsOnly), (place) => `Only gaps and syncs differ on ${place}.`);
   add(
-    where((each) => each.sameSectors && !each.onlyIn && !isGapsOnly(each)),
+    where((each) => each.sameSectors && !each.onlyIn && !each.formats && !isGapsOnly(each)),
     (place) => `The cells differ, but not the sectors, on ${place}.`,
   );
   for (const side of ["a", "b"]) {
@@ -82,6 +90,27 @@ export function diffVerdict(diff: DiskDiff): string[] {
       (place) => `On ${place}, ${note}.`,
     );
   return [...lines, ...diff.notes.map((note) => `${note[0].toUpperCase()}${note.slice(1)}.`)];
+}
+
+const SHOWN_CHANGES = 4;
+
+/** Says which changes each disk has where the other's format is another. */
+function formatSentences(tracks: readonly TrackDiff[]): string[] {
+  const unlike = tracks.filter(({ formats }) => formats);
+  if (unlike.length === 0) return [];
+  const sentences = (["a", "b"] as const).flatMap((side) => {
+    const changes = gatherChanges(unlike.map(({ track, formats }) => ({ track, changes: formats?.[side] ?? [] })));
+    const name = side.toUpperCase();
+    const shown = changes.length > SHOWN_CHANGES + 1 ? changes.slice(0, SHOWN_CHANGES) : changes;
+    const rest = changes.slice(shown.length);
+    const restTracks = [...new Set(rest.flatMap((change) => change.tracks))].sort((x, y) => x - y);
+    return [
+      ...shown.map((change) => `  On ${nameMany(change.tracks)}, ${name} has ${change.detail}.`),
+      ...(rest.length > 0 ? [`  On ${nameMany(restTracks)}, ${name} has ${rest.length} more changes.`] : []),
+    ];
+  });
+  const warning = "Sectors were compared by their bytes, but a loader for one format may not read the other.";
+  return [`The formats differ on ${namePositions(unlike)}. ${warning}`, ...sentences];
 }
 
 function namePositions(positions: readonly Position[]): string {
@@ -106,8 +135,8 @@ export function diffTitle({ track, head }: TrackDiff, twoSided: boolean): string
   return `track ${track}${twoSided ? ` head ${head}` : ""}`;
 }
 
-/** A track's differences: its sectors, and then its stretches, with those in gaps last. */
-export function diffRows({ error, onlyIn, sectors, stretches, unread, notes }: TrackDiff): DiffRow[] {
+/** A track's differences: its sectors, and then its stretches, with those of these sectors first and those in gaps last. */
+export function diffRows({ error, onlyIn, sectors, stretches, unread, formats, notes }: TrackDiff): DiffRow[] {
   if (error) return [{ label: "faulty", text: error }];
   if (onlyIn) {
     const numbers = sectors.flatMap(({ sector }) => sector ?? []);
@@ -118,8 +147,14 @@ export function diffRows({ error, onlyIn, sectors, stretches, unread, notes }: T
     ];
     return [{ label: `only in ${onlyIn.toUpperCase()}`, text: held.join(", and ") || "only gap or sync" }];
   }
+  const rank = (stretch: Stretch): number =>
+    sectors.some(({ sector }) => sector !== null && stretch.sectors.includes(sector))
+      ? 0
+      : stretch.kind === "gap"
+        ? 2
+        : 1;
   const cellRows = stretches
-    .toSorted((x, y) => Number(x.kind === "gap") - Number(y.kind === "gap"))
+    .toSorted((x, y) => rank(x) - rank(y))
     .map((stretch) => ({
       label: "cells",
       text: `${placeText("A", stretch.a)}, ${placeText("B", stretch.b)}: ${stretch.detail}`,
@@ -127,6 +162,9 @@ export function diffRows({ error, onlyIn, sectors, stretches, unread, notes }: T
     }));
   return [
     ...sectors.map(({ sector, detail }) => ({ label: `sector ${sector}`, text: detail })),
+    ...Object.entries(formats ?? {}).flatMap(([side, changes]) =>
+      changes.map(({ detail }) => ({ label: "format", text: `${side.toUpperCase()} has ${detail}` })),
+    ),
     ...notes.map((text) => ({ label: "note", text })),
     ...cellRows,
   ];

@@ -3,6 +3,7 @@
 import { hex } from "../base/bytes.js";
 import { CellWriter, cellsAt } from "../disk/cells.js";
 import type { CellTrack } from "../disk/track.js";
+import type { BlockFormat, ChangedTrack } from "../encodings/commodore/changed.js";
 import { findSyncs } from "../encodings/commodore/decode.js";
 import { CELLS_PER_BYTE, checksum, gcrAt, putGcr } from "../encodings/commodore/gcr.js";
 import { DATA_MARK, HEADER_MARK, SECTOR_BYTES, sectorCount } from "../encodings/commodore/layout.js";
@@ -22,52 +23,78 @@ interface Block {
   readonly room: number;
 }
 
-/** `diskId` is the one that most of the disk's headers have. */
-export function commodoreFields(cells: CellTrack, track: number, diskId: number | undefined): FoundTrack {
+/** `diskId` is the one that most of the disk's headers have. `changed` is the track's format, if not the standard. */
+export function commodoreFields(
+  cells: CellTrack,
+  track: number,
+  diskId: number | undefined,
+  changed?: ChangedTrack,
+): FoundTrack {
+  const format = changed ?? {
+    headerMark: HEADER_MARK,
+    dataMark: DATA_MARK,
+    headerResidue: 0,
+    dataResidue: 0,
+    number: track,
+  };
   const syncs = findSyncs(cells).filter(({ cellCount }) => cellCount < cells.cellCount);
   const blocks = syncs.map(({ firstCell, cellCount }, i): Block => {
     const end = onRing(cells, firstCell + cellCount);
     return { firstCell: end, syncCells: cellCount, room: onRing(cells, syncs[(i + 1) % syncs.length].firstCell - end) };
   });
-  const headers = blocks.map((block) => headerOf(cells, block, track, diskId));
+  const headers = blocks.map((block) => headerOf(cells, block, format, changed?.track, diskId));
   const fields = blocks.map((block, i) => {
     const raw = numbersBelow(SHOWN_BYTES).map((byte) => cellsAt(cells, block.firstCell + 8 * byte, 8));
     return (
       headers[i] ??
-      dataOf(cells, block, headers.at(i - 1)) ??
+      dataOf(cells, block, format, headers.at(i - 1)) ??
       otherField(block.firstCell, block.syncCells, hexList(raw))
     );
   });
   const encoding = fields.some(isStandard) ? "Commodore GCR" : undefined;
-  return { encoding, fields, usualSectors: numbersBelow(sectorCount(Math.floor(track))) };
+  return { encoding, fields, usualSectors: numbersBelow(sectorCount(Math.floor(track))), changes: changed?.changes };
 }
 
-function headerOf(cells: CellTrack, block: Block, own: number, diskId: number | undefined): FoundField | undefined {
+/** `home` is the track that a changed format belongs to. */
+function headerOf(
+  cells: CellTrack,
+  block: Block,
+  format: BlockFormat,
+  home: number | undefined,
+  diskId: number | undefined,
+): FoundField | undefined {
+  const { headerMark, dataMark, headerResidue, number } = format;
   const bytes = gcrAt(cells, block.firstCell, HEADER_BYTES);
   const [mark, stored, sector, track, idHigh, idLow] = bytes;
   const id = (idHigh << 8) | idLow;
-  const computed = checksum(bytes.subarray(2));
+  const computed = checksum(bytes.subarray(2)) ^ headerResidue;
   // A header with only its mark spoiled is how a disk is given error 20.
-  const isSpoiled = mark !== DATA_MARK && stored === computed && id === diskId && isOwnTrack(track, own);
-  if (mark !== HEADER_MARK && !isSpoiled) return undefined;
-  const field = fieldOf(cells, block, bytes, stored, computed, HEADER_MARK);
+  const isSpoiled = mark !== dataMark && stored === computed && id === diskId && isOwnTrack(track, number);
+  if (mark !== headerMark && !isSpoiled) return undefined;
+  const field = fieldOf(cells, block, bytes, stored, computed, headerMark);
   const isOtherDisk = diskId !== undefined && id !== diskId;
   return {
     ...field,
     kind: "header",
     values: { sector, track, id },
-    foreign: isOtherDisk || !isOwnTrack(track, own),
+    foreign: isOtherDisk || !isOwnTrack(track, number),
+    ...(home !== undefined && home !== number && track === number && { standsFor: { track: home, sector } }),
     notes: [...field.notes, ...(isOtherDisk ? [`the disk's ID is ${hex(diskId, 4)}`] : [])],
   };
 }
 
-function dataOf(cells: CellTrack, block: Block, header: FoundField | undefined): FoundField | undefined {
-  const isMarked = gcrAt(cells, block.firstCell, 1)[0] === DATA_MARK;
+function dataOf(
+  cells: CellTrack,
+  block: Block,
+  { dataMark, dataResidue }: BlockFormat,
+  header: FoundField | undefined,
+): FoundField | undefined {
+  const isMarked = gcrAt(cells, block.firstCell, 1)[0] === dataMark;
   if (!isMarked && !(header && block.room >= DATA_BYTES * CELLS_PER_BYTE)) return undefined;
   const all = gcrAt(cells, block.firstCell, DATA_BYTES);
   const bytes = all.subarray(1, -1);
   return {
-    ...fieldOf(cells, block, all, all[DATA_BYTES - 1], checksum(bytes), DATA_MARK),
+    ...fieldOf(cells, block, all, all[DATA_BYTES - 1], checksum(bytes) ^ dataResidue, dataMark),
     kind: "data",
     bytes,
     header,

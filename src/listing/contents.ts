@@ -55,7 +55,7 @@ export function describeZones(cells: CellTrack): string[] {
   return zones.length > 0 ? [zones.join(", ")] : [];
 }
 
-/** For a track with no sync at all. `firstCell` is where its longest recording begins. */
+/** Describes a track with no sync at all. `firstCell` is where its longest recording begins. */
 function describeStream(medium: Medium, cells: CellTrack, firstCell: number): string {
   const isApple = medium === "apple-5.25" || medium === "apple-3.5";
   const [noun, width] = isApple ? ["nibble", 8] : medium === "mfm" ? ["word", 16] : ["raw byte", 8];

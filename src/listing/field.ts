@@ -1,5 +1,7 @@
 /** What each family finds on one turn of a track, before its fields are put together as sectors. */
-import type { CellTrack } from "../disk/track.js";
+import { covers } from "../disk/cells.js";
+import type { CellRange, CellTrack } from "../disk/track.js";
+import type { FormatChange } from "../encodings/encoding.js";
 
 export interface Checksum {
   readonly stored: number;
@@ -18,10 +20,12 @@ export interface FoundField {
   readonly syncCells: number;
   /** In hexadecimal. For an "other", its first few raw bytes or words. */
   readonly mark: string;
-  /** Whether a standard reader would pass it by for its mark. */
+  /** Whether a reader of the track's format would pass it by for its mark. */
   readonly oddMark?: boolean;
   /** What a header says, in the order in which it is recorded. All have `track` and `sector`. */
   readonly values?: Readonly<Record<string, number>>;
+  /** In a format with a numbering of its own, the numbers that a standard disk would have in this header. */
+  readonly standsFor?: Readonly<Record<"track" | "sector", number>>;
   /** Whether a header is that of another track or disk, so that a standard reader refuses it. */
   readonly foreign?: boolean;
   readonly checksum?: Checksum;
@@ -47,11 +51,28 @@ export interface FoundTrack {
   readonly usualSectors: readonly number[];
   /** Where syncs and gaps are counted in bytes by custom, the cells of one. */
   readonly cellsPerByte?: number;
+  /** If the track is in a changed format, how. Its fields are then judged by that format. */
+  readonly changes?: readonly FormatChange[];
 }
 
 /** A cell's number within the turn. */
 export function onRing({ cellCount }: CellTrack, cell: number): number {
   return ((cell % cellCount) + cellCount) % cellCount;
+}
+
+export function rangeOf({ firstCell, cellCount }: FoundField): CellRange {
+  return [firstCell, cellCount];
+}
+
+/** Whether two ranges, which may wrap, share a cell. An empty one counts if it lies inside the other. */
+export function overlap(cells: CellTrack, a: CellRange, b: CellRange): boolean {
+  return covers(cells, a, b[0]) || covers(cells, b, a[0]);
+}
+
+/** The number that a standard disk would have in a header, or in the header of a data field. */
+export function sectorOf(field: FoundField | undefined): number | undefined {
+  const header = field?.header ?? field;
+  return (header?.standsFor ?? header?.values)?.sector;
 }
 
 /** Whether a header that names track `named` belongs under a head at `track`, which may be between two. */

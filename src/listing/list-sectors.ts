@@ -3,11 +3,11 @@ import { placeOf } from "../analyze/finding.js";
 import { BitslipError, checkInteger } from "../base/error.js";
 import { checkDisk, type Disk, isTrackNumber, type Position } from "../disk/disk.js";
 import { type Track, turnCount } from "../disk/track.js";
-import type { SectorStatus } from "../encodings/encoding.js";
+import type { FormatChange, SectorStatus } from "../encodings/encoding.js";
 import { describeContents } from "./contents.js";
-import { type Checksum, type FoundField, isOwnTrack } from "./field.js";
+import { type Checksum, type FoundField, isOwnTrack, rangeOf, sectorOf } from "./field.js";
 import { countIn, fillRange, type Mask } from "./surface.js";
-import { type FoundSector, rangeOf, roomAfter, syncBefore, type Turn, turnReader } from "./turn.js";
+import { type FoundSector, roomAfter, syncBefore, type Turn, turnReader } from "./turn.js";
 import { counted } from "./words.js";
 
 export interface ListedField {
@@ -41,6 +41,8 @@ export interface ListedSector {
 export interface TrackListing extends Position {
   /** Null if the track has no standard field. */
   readonly encoding: string | null;
+  /** How the track's format differs from the standard. The statuses and computed checksums allow for these changes. */
+  readonly changes: readonly FormatChange[];
   /** 0 on blank surface. */
   readonly cellCount: number;
   /** On an FM or MFM track. */
@@ -68,7 +70,13 @@ export function listSectors(disk: Disk, track: number, head = 0, turn?: number):
   const turns = content ? turnCount(content) : 1;
   if (turn !== undefined) checkInteger("turn", turn, 0, turns - 1);
   if (!content) {
-    const nothing = { sectors: [], others: [], missing: [], notes: ["unformatted: the image has nothing here"] };
+    const nothing = {
+      changes: [],
+      sectors: [],
+      others: [],
+      missing: [],
+      notes: ["unformatted: the image has nothing here"],
+    };
     return { ...position, encoding: null, cellCount: 0, turn: 0, turnCount: 1, ...nothing };
   }
 
@@ -97,13 +105,14 @@ export function listSectors(disk: Disk, track: number, head = 0, turn?: number):
   return {
     ...position,
     encoding: encoding ?? null,
+    changes: shown.changes ?? [],
     cellCount: cells.cellCount,
     ...(cellsPerByte && { cellsPerByte }),
     turn: shown.turn,
     turnCount: turns,
     sectors,
     others: fields.flatMap(({ kind }, i) => (kind === "index" || kind === "other" ? { kind, ...list(fields[i]) } : [])),
-    missing: encoding ? shown.usualSectors.filter((number) => !sectors.some(({ sector }) => sector === number)) : [],
+    missing: encoding ? shown.usualSectors.filter((number) => !fields.some((field) => sectorOf(field) === number)) : [],
     notes: describeContents(disk.medium, content, shown),
   };
 }
@@ -139,7 +148,9 @@ function notesOn(found: FoundSector, turn: Turn, track: number, list: (field: Fo
     const { sector, track: named } = header.values;
     const twins = turn.sectors.filter((other) => other.header?.good && other.header.values?.sector === sector);
     if (twins.length > 1) notes.push(`duplicate, ${twins.indexOf(found) + 1} of ${twins.length}`);
-    if (!isOwnTrack(named, track)) notes.push(`names track ${named}`);
+    const { standsFor = header.values } = header;
+    if (!isOwnTrack(standsFor.track, track)) notes.push(`names track ${named}`);
+    if (standsFor.sector !== sector) notes.push(`stands for sector ${standsFor.sector}`);
   }
   if (!header) notes.push("orphan");
   for (const field of [header, data]) {

@@ -13,7 +13,7 @@ export type Mask = Uint8Array;
 
 /** No encoding leaves this many cells without a reversal. */
 const SILENCE_CELLS = { gcr: 4, mfm: 8 };
-/** Noise obeys the encoding by chance for a few cells, so its edges are not sharp. A capture's are the less so. */
+/** Noise obeys the encoding by chance for a few cells, so its edges are blurred, and more so in a capture. */
 const SILENCE_EDGE_CELLS = 12;
 const DISPUTE_EDGE_CELLS = 48;
 /** With less of a turn than this written, the rest is taken for the noise of blank surface. */
@@ -90,7 +90,7 @@ function silences(cells: CellTrack, minCells: number): CellRange[] {
   return before + after >= minCells ? [...runs, [-before, before + after]] : runs;
 }
 
-/** At any phase: 4E and 00 in MFM; FF in FM; 00 in FM whose cells are halved. Their other fillers look the same. */
+/** These are MFM's 4E and 00, FM's FF, and FM's 00 in halved cells, at any phase. Other fillers look the same. */
 const MFM_FILLERS = new Set(
   [0x9254, 0xaaaa, 0xffff, 0x4444].flatMap((word) => numbersBelow(16).map((i) => ((word * 0x10001) << i) >>> 16)),
 );

@@ -1,13 +1,14 @@
 /** One turn of a track: its cells, and its fields put together as sectors. Listing and comparing both start here. */
-import { covers } from "../disk/cells.js";
 import type { Disk, Position } from "../disk/disk.js";
 import { compareTurns, timedCells } from "../disk/survey.js";
-import type { CellRange, CellTrack, Track } from "../disk/track.js";
-import { masterId } from "../encodings/commodore/decode.js";
+import type { CellTrack, Track } from "../disk/track.js";
+import { masterId, trackSectors } from "../encodings/commodore/decode.js";
 import type { SectorStatus } from "../encodings/encoding.js";
-import { apple2Fields, macFields } from "./apple.js";
+import { apple2Fields } from "./apple2.js";
 import { commodoreFields } from "./commodore.js";
 import { type FoundField, type FoundTrack, onRing } from "./field.js";
+import { apple2Formats, commodoreFormats } from "./formats.js";
+import { macFields } from "./mac.js";
 import { mfmFields } from "./mfm.js";
 
 /** A header with its data, or either of them alone. */
@@ -31,15 +32,20 @@ export type TurnReader = (content: Track, position: Position, turn?: number) => 
 
 export function turnReader(disk: Disk): TurnReader {
   const diskId = disk.medium === "commodore" ? masterId(disk) : undefined;
-  const find = (cells: CellTrack, position: Position): FoundTrack => {
-    if (disk.medium === "commodore") return commodoreFields(cells, position.track, diskId);
+  const find = (content: Track, position: Position, cells: CellTrack, turn: number): FoundTrack => {
+    const { track } = position;
     if (disk.medium === "mfm") return mfmFields(cells, position);
-    return (disk.medium === "apple-3.5" ? macFields : apple2Fields)(cells, position.track);
+    if (disk.medium === "apple-3.5") return macFields(cells, track);
+    // Under a changed nibble table, a track may pass by the standard one too, with the wrong bytes.
+    if (disk.medium === "apple-5.25") return apple2Fields(cells, track, apple2Formats(disk).get(content), turn);
+    const isWhole =
+      Number.isInteger(track) && trackSectors(cells, track, diskId).every(({ status }) => status === "good");
+    return commodoreFields(cells, track, diskId, isWhole ? undefined : commodoreFormats(disk).get(content));
   };
   return (content, position, wanted) => {
     const { turn, cells } =
       wanted === undefined ? typicalTurn(content) : { turn: wanted, cells: timedCells(content, wanted) };
-    const found = find(cells, position);
+    const found = find(content, position, cells, turn);
     const fields = inOrder(cells, found.fields);
     return { ...found, turn, cells, fields, sectors: sectorsIn(fields) };
   };
@@ -92,13 +98,4 @@ function statusOf(header: FoundField, data: FoundField | undefined): SectorStatu
   if (header.foreign) return "wrong-id";
   if (!data || data.oddMark) return "no-data";
   return data.good ? "good" : "bad-data";
-}
-
-export function rangeOf({ firstCell, cellCount }: FoundField): CellRange {
-  return [firstCell, cellCount];
-}
-
-/** Whether two ranges, which may wrap, share a cell. An empty one counts if it lies inside the other. */
-export function overlap(cells: CellTrack, a: CellRange, b: CellRange): boolean {
-  return covers(cells, a, b[0]) || covers(cells, b, a[0]);
 }

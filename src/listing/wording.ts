@@ -59,7 +59,11 @@ export function listingTable(listing: TrackListing): ListingTable {
     columns,
     rows,
     legend: rows.length > 0 ? `Syncs and gaps are in ${unit}.${sums}` : "",
-    notes: [...(missing.length > 0 ? [`no header for ${nameSectors(missing)}`] : []), ...listing.notes],
+    notes: [
+      ...listing.changes.map(({ detail }) => `changed format: ${detail}`),
+      ...(missing.length > 0 ? [`no header for ${nameSectors(missing)}`] : []),
+      ...listing.notes,
+    ],
   };
 }
 

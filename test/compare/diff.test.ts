@@ -10,6 +10,7 @@ import { ibmTrack } from "../../src/encodings/mfm/ibm-track.js";
 import { ClockedWriter } from "../../src/encodings/mfm/modulation.js";
 import { openDisk } from "../../src/index.js";
 import { diffDisks, listSectors } from "../../src/inspect/index.js";
+import { Copy } from "../../src/workbench/worker/copy.js";
 import { capturedTrack } from "../support/capture.js";
 import { diskOf, pcTrack, sectorPlans, turned } from "../support/mfm.js";
 import { randomBytes, randomSource } from "../support/random.js";
@@ -283,6 +284,15 @@ test("a disk that was captured at every second step is the same", () => {
   const tracks = [0, 1, 2].map((cylinder) => pcTrack(cylinder));
   const result = diffDisks(diskOf(...tracks), diskOf(...tracks.flatMap((track) => [track, undefined])));
   expect(result).toMatchObject({ ...SAME, sameSectorCount: 27, notes: [expect.stringMatching(/^B has a cylinder/)] });
+});
+
+test("the workbench is told where a track lies on the disk in its drive", () => {
+  const tracks = [0, 1, 2].map((cylinder) => pcTrack(cylinder));
+  const wide = diskOf(...tracks.flatMap((track) => [track, undefined]));
+  const narrow = diskOf(tracks[0], tracks[1], flipped(tracks[2], 5001));
+  expect(diffDisks(wide, narrow).stepsPerTrack).toEqual({ a: 2, b: 1 });
+  expect(new Copy("b", narrow).compare(wide).tracks).toMatchObject([{ track: 4, title: "track 2" }]);
+  expect(new Copy("b", wide).compare(narrow).tracks).toMatchObject([{ track: 2, title: "track 2" }]);
 });
 
 test("a faulty track is never the same, even as itself", () => {

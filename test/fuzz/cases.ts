@@ -5,6 +5,7 @@ import { Mechanism } from "../../src/drive/mechanism.js";
 import { encodingOf } from "../../src/encodings/registry.js";
 import { FORMATS } from "../../src/formats/registry.js";
 import { BitslipError, openDisk, saveDisk } from "../../src/index.js";
+import { listSectors } from "../../src/inspect/index.js";
 import { fixture, fixtureFiles } from "../support/fixtures.js";
 import { randomSource } from "../support/random.js";
 import { resultsOf, SCENES } from "../support/scenes.js";
@@ -13,8 +14,9 @@ import { mutateBytes, mutateValue, pick } from "./mutate.js";
 /** Opens an image, and does with it one of the things that users do. */
 function useImage(bytes, extension, random) {
   const disk = openDisk(bytes, { name: `fuzz.${extension}` });
-  const use = random(8);
+  const use = random(9);
   if (use === 0) analyze(disk);
+  else if (use === 8) listSectors(disk, disk.positions()[random(3)]?.track ?? 1);
   else if (use < 3) encodingOf(disk).sectors(disk);
   else if (use < 6) {
     const writers = FORMATS.filter(({ write, media }) => write && media.includes(disk.medium));

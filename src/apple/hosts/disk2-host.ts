@@ -1,6 +1,7 @@
 /** Reads, writes and formats 5.25 disks through a controller's sixteen addresses alone, at a 6502's pace. */
 import { BitslipError, checkInteger } from "../../base/error.js";
-import { type ChangedTrack, changedTracks, tallyOf } from "../../encodings/apple2/changed/recover.js";
+import { changedTracks } from "../../encodings/apple2/changed/recover.js";
+import { type ChangedTrack, tallyOf } from "../../encodings/apple2/changed/track.js";
 import {
   type AddressField,
   addressField,

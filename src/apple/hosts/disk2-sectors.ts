@@ -1,6 +1,6 @@
 /** A 5.25 disk's list of sectors, from a tally of each track in each scheme. */
 import { sameBytes } from "../../base/bytes.js";
-import { type ChangedTrack, tallyOf } from "../../encodings/apple2/changed/recover.js";
+import { type ChangedTrack, tallyOf } from "../../encodings/apple2/changed/track.js";
 import { SCHEMES } from "../../encodings/apple2/schemes.js";
 import { STANDARD_TRACKS, type TrackTally } from "../../encodings/apple2/tally.js";
 import { gatherChanges, type Reading, type Sector } from "../../encodings/encoding.js";

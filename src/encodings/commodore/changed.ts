@@ -28,7 +28,18 @@ const HEADER_GCR_BYTES = 7;
 /** In a file of sectors, each error is stated as one. */
 const SECTOR_IMAGE = "d64";
 
-export interface ChangedTrack {
+/** What the blocks of a track must have, to be good. */
+export interface BlockFormat {
+  readonly headerMark: number;
+  readonly dataMark: number;
+  /** What the checksums are off by. */
+  readonly headerResidue: number;
+  readonly dataResidue: number;
+  /** The track number that its headers bear. */
+  readonly number: number;
+}
+
+export interface ChangedTrack extends BlockFormat {
   readonly track: number;
   readonly changes: FormatChange[];
   /** By sector: the first GCR bytes of its header, if it has one in this format. */
@@ -40,11 +51,10 @@ export interface ChangedTrack {
 }
 
 interface Reading extends ChangedTrack {
-  readonly number: number;
   readonly id: number;
 }
 
-/** Of tracks 1-35. `tracks` are those that did not read whole. */
+/** Finds those among tracks 1-35 that are in a changed format. `tracks` are those that did not read whole. */
 export function changedTracks(disk: Disk, tracks: readonly number[]): ChangedTrack[] {
   if (tracks.length < MIN_TRACKS || disk.format === SECTOR_IMAGE) return [];
   const readings = tracks.flatMap((track) => {
@@ -118,5 +128,6 @@ function readingOf(cells: CellTrack, track: number): Reading | undefined {
   const gcrOf = (firstCell: number): Uint8Array =>
     Uint8Array.from({ length: HEADER_GCR_BYTES }, (_, i) => cellsAt(cells, firstCell + 8 * i, 8));
   const starts = new Map(headers.map(({ sector, firstCell }) => [sector, gcrOf(firstCell)]));
-  return { track, number, id, changes, headers: starts, sectors, sectorAt };
+  const format = { headerMark: mark, dataMark, headerResidue: residue, dataResidue, number };
+  return { ...format, track, id, changes, headers: starts, sectors, sectorAt };
 }

@@ -33,7 +33,9 @@ export class Copy {
       sameSectors: diff.sameSectors,
       verdict: diffVerdict(diff),
       tracks: diff.tracks.map((each) => {
-        const { track, head, sameSectors } = each;
+        const { head, sameSectors } = each;
+        // The page takes the head there, so this is the place on the disk in the drive.
+        const track = each.track * diff.stepsPerTrack.a;
         return { track, head, sameSectors, title: diffTitle(each, twoSided), rows: diffRows(each) };
       }),
     };

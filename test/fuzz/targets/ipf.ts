@@ -1,12 +1,5 @@
 import { analyze } from "../../../src/analyze/analyze.js";
 import { crc32 } from "../../../src/base/crc32.js";
-import { cellTrack } from "../../../src/disk/cells.js";
-import { Disk } from "../../../src/disk/disk.js";
-import { SIX_AND_TWO } from "../../../src/encodings/apple2/schemes.js";
-import { layTrack } from "../../../src/encodings/apple2/track.js";
-import { encodeTrack } from "../../../src/encodings/commodore/encode.js";
-import { macTrack } from "../../../src/encodings/mac/layout.js";
-import { ibmTrack } from "../../../src/encodings/mfm/ibm-track.js";
 import { openDisk, saveDisk } from "../../../src/index.js";
 import { ipfFile } from "../../support/ipf.js";
 
@@ -46,26 +39,6 @@ function resealed(bytes: Uint8Array) {
   return copy;
 }
 
-/** The first byte picks the medium, and the rest are the cells of three neighbouring tracks. */
-function analyzeCells(bytes: Uint8Array) {
-  const disk = new Disk({ medium: (["commodore", "apple-5.25", "apple-3.5", "mfm"] as const)[bytes[0] & 3] });
-  for (const [i, track] of [1, 1.5, 2].entries()) {
-    if (bytes.length > i + 1) disk.setTrack(track, 0, cellTrack(bytes.subarray(i + 1)));
-  }
-  analyze(disk);
-}
-
-function trackSamples() {
-  const data = new Uint8Array(256);
-  const tracks = [
-    encodeTrack(1, 0, [{ data }, { data }]),
-    layTrack(SIX_AND_TWO, 254, 1, [data]),
-    macTrack(1, 0, 2, () => ({ tags: new Uint8Array(12), data: new Uint8Array(512) })),
-    ibmTrack([{ cylinder: 1, head: 0, sector: 1, sizeCode: 1, data }], 10_000),
-  ];
-  return tracks.map(({ bits }, medium) => Uint8Array.of(medium, ...bits.subarray(0, 1500)));
-}
-
 export const targets = [
   { name: "IPF", extension: "ipf", samples },
   {
@@ -77,5 +50,4 @@ export const targets = [
       saveDisk(disk, "ipf", { lossy: true });
     },
   },
-  { name: "analyze", samples: trackSamples, run: analyzeCells },
 ];

@@ -7,8 +7,8 @@ import { commonest } from "../../../base/commonest.js";
 import { groupBy } from "../../../base/group-by.js";
 import type { FormatChange } from "../../encoding.js";
 import { NO_VALUE } from "../nibbles.js";
-import { dataOfNibbles, type Scheme } from "../schemes.js";
-import { type Code, failing } from "./code.js";
+import type { Scheme } from "../schemes.js";
+import { type Code, type Decoded, decodeFrame, failing } from "./code.js";
 import { contentsAmong, type Frame, type Framed, residueOf } from "./frames.js";
 import { MIN_ALIKE, sectorsAmong } from "./headers.js";
 import { swappedTable } from "./table.js";
@@ -20,9 +20,9 @@ const MIN_ZERO_SHARE = 0.06;
 /** Wear does not spoil a quarter of the sectors on this many tracks, and leave every nibble whole. */
 const MIN_GARBLED_TRACKS = 10;
 
-/** One for each track, in order. They all have `scheme`. */
+/** Gives a code for each of the tracks, which all have `scheme`. */
 export function codesOf(scheme: Scheme, tracks: readonly Framed[]): Code[] {
-  const standard: Code = { decode: ({ body }) => dataOfNibbles(scheme, body) };
+  const standard: Code = { decode: (frame) => decodeFrame(scheme, frame) };
   const seeded = changedChecksums(scheme, tracks);
   const rest = tracks.filter((track) => !seeded.has(track));
   const swapped = swappedTable(scheme, rest);
@@ -77,10 +77,10 @@ function changedChecksums(scheme: Scheme, tracks: readonly Framed[]): Map<Framed
     const [seed, end] = isUnsolved ? [0, 0] : seeded > plain ? [residue, 0] : [0, residue];
     const doubt = isUnsolved ? ", where the bytes do not tell a seed from a changed end" : "";
     const detail = `data checksums that are ${seed > 0 ? "seeded with" : "off by"} ${hex(residue)}${doubt}`;
-    const decode = (frame: Frame): ReturnType<Code["decode"]> =>
+    const decode = (frame: Frame): Decoded =>
       residueOf(table, frame) === 0 && frame.header.track === 0
-        ? dataOfNibbles(scheme, frame.body)
-        : dataOfNibbles(scheme, frame.body, seed, end);
+        ? decodeFrame(scheme, frame)
+        : decodeFrame(scheme, frame, seed, end);
     for (const { track } of own) codes.set(track, { decode, change: { kind: "checksums", detail }, isUnsolved });
   }
   return codes;

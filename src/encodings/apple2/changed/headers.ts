@@ -36,7 +36,7 @@ export function sectorsAmong(headers: readonly Pick<Address, "sector">[]): numbe
   return new Set(headers.map(({ sector }) => sector)).size;
 }
 
-/** In the order of the stream. All of them name the same track. */
+/** The headers come in the order of the stream, and all name the same track. */
 export function headersIn(nibbles: Uint8Array): Header[] {
   const shapes = shapesIn(nibbles);
   // With a volume and track of 0, an address field has the right shape a nibble or two out of place as well.
@@ -66,8 +66,16 @@ export function headersIn(nibbles: Uint8Array): Header[] {
   return (sectorsAmong(changed) >= MIN_ALIKE ? found : found.filter(isStandard)).sort((a, b) => a.at - b.at);
 }
 
-/** Whether each header's checksum holds, or else how the track's checksums are changed. */
-export function checksumRule(headers: readonly Header[]): { holds(header: Header): boolean; detail?: string } {
+/** How a track's address checksums are judged. */
+interface ChecksumRule {
+  holds(header: Header): boolean;
+  /** What they should be off by, if that is one amount. */
+  readonly wantedResidue?: number;
+  /** Says how they are changed, if they are. */
+  readonly detail?: string;
+}
+
+export function checksumRule(headers: readonly Header[]): ChecksumRule {
   const failing = headers.filter(({ residue }) => residue !== 0);
   if (sectorsAmong(failing) < MIN_ALIKE || 2 * failing.length < headers.length)
     return { holds: ({ residue }) => residue === 0 };
@@ -75,6 +83,7 @@ export function checksumRule(headers: readonly Header[]): { holds(header: Header
   if (4 * count < 3 * failing.length) return { holds: () => true, detail: "address fields with no true checksum" };
   return {
     holds: ({ residue }) => residue === 0 || residue === value,
+    wantedResidue: value,
     detail: `address checksums that are off by ${hex(value)}`,
   };
 }

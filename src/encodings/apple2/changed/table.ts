@@ -4,7 +4,7 @@ import { groupBy } from "../../../base/group-by.js";
 import type { FormatChange } from "../../encoding.js";
 import { NO_VALUE } from "../nibbles.js";
 import { dataOfNibbles, type Scheme } from "../schemes.js";
-import { type Code, failing } from "./code.js";
+import { type Code, type Decoded, decodeFrame, failing } from "./code.js";
 import { contentsAmong, type Frame, type Framed, residueOf } from "./frames.js";
 import { MIN_ALIKE } from "./headers.js";
 
@@ -27,7 +27,7 @@ interface Verdict {
   readonly now: boolean;
 }
 
-/** For the tracks that use the changed table, if one is found. */
+/** Gives a code for each track that uses the changed table, if one is found. */
 export function swappedTable(scheme: Scheme, tracks: readonly Framed[]): Map<Framed, Code> {
   const table = scheme.valueOfNibble.slice();
   const names: string[] = [];
@@ -59,13 +59,13 @@ export function swappedTable(scheme: Scheme, tracks: readonly Framed[]): Map<Fra
     const isBootTrack = i === 0 && track.headers[0]?.track === 0;
     if (!uses.now && !isBootTrack) continue;
     const mayUse = isBootTrack ? bootTrackTables(track, changed) : () => uses;
-    const decode = ({ body, header }: Frame): ReturnType<Code["decode"]> => {
-      const [old, now] = [scheme, changed].map((each) => dataOfNibbles(each, body));
-      const tables = mayUse(header.sector);
+    const decode = (frame: Frame): Decoded => {
+      const [old, now] = [scheme, changed].map((each) => decodeFrame(each, frame));
+      const tables = mayUse(frame.header.sector);
       if (!tables.old || !tables.now) return tables.old ? old : now;
       if (!old.good || !now.good) return old.good ? old : now;
       // Nothing says which of two readings that both pass is the right one.
-      return { data: old.data, good: sameBytes(old.data, now.data) };
+      return { ...old, good: sameBytes(old.data, now.data) };
     };
     if (isBootTrack && track.frames.every(({ header }) => !mayUse(header.sector).now)) continue;
     codes.set(track, { decode, change });
