@@ -1,8 +1,9 @@
 /** Experiments on a failure: whether it is certain, which instruction decides it, and whether it is a check at all. */
-import { GRACE_SECONDS, reaches, TRIAL_GRACE_SECONDS } from "./follow.js";
+import { delayed, GRACE_SECONDS, reaches, TRIAL_GRACE_SECONDS } from "./follow.js";
+import type { Fork } from "./forks.js";
 import { type Machine, type Moment, ORIGINAL } from "./machine.js";
 import type { Culprit } from "./narrow.js";
-import type { Fork } from "./parting.js";
+import { isOverdue, type Original } from "./original.js";
 
 /** Runs of each disk. A choice that comes long after the reading, or that the original too can fail, gets more. */
 const TRIALS = { few: 3, many: 5 };
@@ -12,19 +13,31 @@ const LOADED_BYTES = { sector: 200, part: 1024 };
 const TWO_TURNS_SECONDS = 0.4;
 
 /** Whether the original passes, and the copy fails, under other noise and at other speeds too. */
-export async function isCertain(machine: Machine, { from, copy, rest, parting }: Culprit): Promise<boolean> {
+export async function isCertain(
+  machine: Machine,
+  original: Original,
+  { from, copy, rest, parting }: Culprit,
+): Promise<boolean> {
   const isLate = parting.forks[0].seconds > rest.toSeconds + LATE_SECONDS;
-  const goal = { ...parting.goal, seconds: parting.goal.seconds + GRACE_SECONDS - TRIAL_GRACE_SECONDS };
-  // A check may need tracks to stay in line, but then it decides at once.
+  const goal = delayed(parting.goal, GRACE_SECONDS - TRIAL_GRACE_SECONDS);
+  // A late choice may go by the clock. A check may need tracks to stay in line, so the disk is turned after it if
+  // there is any reading left.
+  const later = original.rests.find(({ fromSeconds }) => fromSeconds > rest.toSeconds + LATE_SECONDS / 2);
+  const turnSeconds = !isLate
+    ? Infinity
+    : later && later.toSeconds < parting.forks[0].seconds
+      ? later.fromSeconds - 0.1
+      : 0;
   let count = isLate ? TRIALS.many : TRIALS.few;
   for (let variation = 1, passes = 0; passes < count; variation++) {
-    if (await reaches(machine, from, ORIGINAL, goal, { variation, turns: isLate })) passes++;
+    if (isOverdue(machine, original)) return false;
+    if (await reaches(machine, from, ORIGINAL, goal, { variation, turnSeconds })) passes++;
     // A real original fails now and then, where its check rests on noise.
     else if (variation - passes > (isLate ? 1 : 2)) return false;
     else count = TRIALS.many;
   }
   for (let variation = 1; variation <= count; variation++)
-    if (await reaches(machine, from, copy, goal, { variation, turns: isLate })) return false;
+    if (await reaches(machine, from, copy, goal, { variation, turnSeconds })) return false;
   return true;
 }
 

@@ -63,8 +63,11 @@ const NMI_VECTOR = 0xfffa;
 const IRQ_VECTOR = 0xfffe;
 /** An interpreter goes to a byte's routine within this time of fetching it. */
 const DISPATCH_CYCLES = 100;
-/** Then the place is forgotten, since what looked like an interpreter may have been any jump through a table. */
-const STATEMENT_CYCLES = 100_000;
+/**
+ * After this many calls and jumps of its own, a routine is taken for no part of an interpreter: any jump through a table
+ * looks like one. It is a count and not a time, since a copy's waits last longer.
+ */
+const STATEMENT_JUMPS = 24;
 const NO_PAGES = new Int32Array(256).fill(-1);
 
 export interface Frame {
@@ -74,7 +77,7 @@ export interface Frame {
   /** For an interrupt: the instruction that it followed, whose edge is not known until it returns. */
   readonly held?: { readonly pc: number; readonly opcode: number; readonly cycle: number; readonly counts: boolean };
   interpreted: number | undefined;
-  expiryCycle: number;
+  jumpsLeft: number;
   context: number;
   inInterrupt: boolean;
 }
@@ -98,7 +101,6 @@ export class Course implements Bus {
   private readonly ownReadPages: Int32Array;
   private readonly frames: Frame[];
   private context = 0;
-  private expiryCycle = Infinity;
   /** The instruction in progress. */
   private pc = 0;
   private opcode = 0xea;
@@ -130,7 +132,7 @@ export class Course implements Bus {
     this.overlay = detour ? [JMP, detour.to & 0xff, detour.to >> 8] : [];
     this.frames = calls.map((frame) => ({ ...frame }));
     if (calls.length === 0) this.push(0x100, -1);
-    this.forget(cpu.cycle);
+    this.rehash(0);
     cpu.bus = this;
     cpu.takesShortcuts = false;
   }
@@ -219,7 +221,9 @@ export class Course implements Bus {
     else if (role === Role.Jump || role === Role.Call)
       isComputed = cycle - Math.max(writeCycles[(pc + 1) & 0xffff], writeCycles[(pc + 2) & 0xffff]) < DISPATCH_CYCLES;
     const dispatches = isComputed && cycle - this.fetchCycle < DISPATCH_CYCLES;
-    if (dispatches) this.dispatch(cycle);
+    if (dispatches) this.interpret(this.fetched);
+    else if (interpreted !== undefined && (role === Role.Jump || role === Role.Call) && --frame.jumpsLeft === 0)
+      this.interpret(undefined);
     if (role === Role.Call) this.call(this.stackSlot + 1, (pc + 3) & 0xffff);
 
     // The opcode that it finds there tells code from what a wrong key has made of it.
@@ -234,7 +238,6 @@ export class Course implements Bus {
     }
     edge.lastCycle = this.startCycle;
     this.latest = edge;
-    if (cycle > this.expiryCycle) this.forget(cycle);
   }
 
   private interrupt(): void {
@@ -273,7 +276,7 @@ export class Course implements Bus {
       returnAddress,
       held,
       interpreted: undefined,
-      expiryCycle: Infinity,
+      jumpsLeft: 0,
       context: 0,
       inInterrupt: false,
     });
@@ -289,22 +292,12 @@ export class Course implements Bus {
     return dropped;
   }
 
-  private dispatch(cycle: number): void {
+  private interpret(address: number | undefined): void {
     const { frames } = this;
     const frame = frames[frames.length - 1];
-    frame.interpreted = this.fetched;
-    frame.expiryCycle = cycle + STATEMENT_CYCLES;
-    this.expiryCycle = Math.min(this.expiryCycle, frame.expiryCycle);
+    frame.interpreted = address;
+    frame.jumpsLeft = STATEMENT_JUMPS;
     this.rehash(frames.length - 1);
-  }
-
-  private forget(cycle: number): void {
-    this.expiryCycle = Infinity;
-    for (const frame of this.frames) {
-      if (cycle > frame.expiryCycle) frame.interpreted = undefined;
-      else this.expiryCycle = Math.min(this.expiryCycle, frame.expiryCycle);
-    }
-    this.rehash(0);
   }
 
   /** An interrupt's context does not depend on what it interrupted. */

@@ -14,9 +14,8 @@ export interface Loss {
   /** The very first that is lost, and a sample of all that is. */
   readonly first: Goal;
   readonly goal: Goal;
-  /** When the original began on that, and by when it is well on its own way. */
+  /** When the original began on that. */
   readonly fromSeconds: number;
-  readonly toSeconds: number;
   /** How far behind the original the copy was by then. */
   readonly lagSeconds: number;
 }
@@ -61,12 +60,12 @@ export function trackMilestones(rests: readonly Rest[]): Milestone[] {
 }
 
 /** A sample of what a copy has lost, from the start until a while after that is beyond doubt. */
-export function goalOf(lost: readonly Milestone[], lagSeconds: number): Goal {
+export function goalOf(lost: readonly Milestone[]): Goal {
   const { seconds } = lost[Math.min(ENOUGH_LOST, lost.length) - 1];
   const near = lost.filter((each, i) => each.seconds <= seconds + (i < GOAL_COUNT ? SLOW_GOAL_SECONDS : GOAL_SECONDS));
   const stride = Math.ceil(near.length / GOAL_COUNT);
   const ids = near.filter((_, i) => i % stride === 0).map(({ id }) => id);
-  return { ids, seconds: near[near.length - 1].seconds + lagSeconds };
+  return { ids, seconds: near[near.length - 1].seconds };
 }
 
 /** New code comes in a rush. What is lost before that, a little at a time, is only how the waits fell out. */
@@ -110,12 +109,16 @@ export async function follow(
     const dueSeconds = machine.seconds - lagSeconds - GRACE_SECONDS;
     if (dueSeconds < ahead[Math.min(index + ENOUGH_LOST, ahead.length) - 1].seconds) continue;
     const lost = fromFirstBurst(ahead.filter((_, i) => i >= index && !isKept(i)));
-    const toSeconds = goalOf(lost, 0).seconds;
+    const goal = goalOf(lost);
     // All of it must be overdue, or the copy may yet get there.
-    if (dueSeconds < toSeconds) continue;
-    const first = goalOf(lost.slice(0, 3 * ENOUGH_LOST), lagSeconds);
-    return { first, goal: goalOf(lost, lagSeconds), fromSeconds: lost[0].seconds, toSeconds, lagSeconds };
+    if (dueSeconds < goal.seconds) continue;
+    return { first: goalOf(lost.slice(0, 3 * ENOUGH_LOST)), goal, fromSeconds: lost[0].seconds, lagSeconds };
   }
+}
+
+/** The same goal, for a run that may be slower. */
+export function delayed(goal: Goal, seconds: number): Goal {
+  return { ...goal, seconds: goal.seconds + seconds };
 }
 
 /** Whether a run does most of a goal in time. */

@@ -33,8 +33,8 @@ export const ORIGINAL: Copy = new Map();
 export interface Conditions {
   /** From 1: other noise, and a spindle that is a little faster or slower. */
   readonly variation?: number;
-  /** Whether the variation also turns the whole disk a little, which shifts the time of all that follows. */
-  readonly turns?: boolean;
+  /** From when on the whole disk is to be turned a little, which shifts the time of all that follows. */
+  readonly turnSeconds?: number;
   readonly detour?: Detour & { readonly cpu: CpuId };
 }
 
@@ -63,7 +63,7 @@ export class Machine {
   private waiting: Copy = ORIGINAL;
 
   /** A turn of the disk, which waits for the head's next step for the same reason. */
-  private dueAngle = 0;
+  private turn = { seconds: Infinity, angle: 0 };
 
   /** `onStep` is awaited after each step. */
   constructor(
@@ -136,7 +136,7 @@ export class Machine {
     return { step: this.step, seconds: this.seconds, state: this.runner.save(), prompter: this.prompter, calls };
   }
 
-  restore(moment: Moment, copy = ORIGINAL, { variation = 0, turns, detour }: Conditions = {}): void {
+  restore(moment: Moment, copy = ORIGINAL, { variation = 0, turnSeconds = Infinity, detour }: Conditions = {}): void {
     for (const course of this.courses.values()) course.detach();
     this.courses.clear();
     this.headRests.detach();
@@ -148,7 +148,7 @@ export class Machine {
     this.waiting = copy;
     this.swapTracks();
     if (variation > 0) this.vary(variation);
-    this.dueAngle = turns ? Math.floor(noiseFraction(variation, 0) * TURN) : 0;
+    this.turn = { seconds: turnSeconds, angle: Math.floor(noiseFraction(variation, 0) * TURN) };
     if (!this.drive.motor) this.turnDisk();
     if (detour) this.watch(detour.cpu, detour);
     this.headRests = new HeadRests(this.points.controller, this.drive);
@@ -202,13 +202,13 @@ export class Machine {
   }
 
   private turnDisk(): void {
-    const { dueAngle } = this;
-    if (dueAngle === 0) return;
-    this.dueAngle = 0;
+    const { turn } = this;
+    if (turn.seconds === Infinity || this.seconds < turn.seconds) return;
+    turn.seconds = Infinity;
     const { spindle } = this.drive.mechanism;
     this.points.controller.change((tick) => {
       spindle.runTo(tick);
-      spindle.startAngle = (spindle.startAngle + dueAngle) % TURN;
+      spindle.startAngle = (spindle.startAngle + turn.angle) % TURN;
     });
   }
 

@@ -1,7 +1,7 @@
 /** From a copy that lacks everything and falls behind, to one visit of the head and one oddity. */
 import type { Rest } from "../inspect/head-rests.js";
 import type { Oddity } from "./copies/oddities.js";
-import { type Loss, reaches } from "./follow.js";
+import { delayed, type Loss, reaches } from "./follow.js";
 import { type Copy, type Machine, type Moment, ORIGINAL } from "./machine.js";
 import { isOverdue, momentBefore, type Original } from "./original.js";
 import { findParting, type Parting } from "./parting.js";
@@ -21,7 +21,7 @@ export interface Suspects {
   readonly copy: Copy;
   readonly isUsers: boolean;
   readonly rests: readonly Rest[];
-  /** The slightest first. */
+  /** In the order in which to try them. */
   odditiesAt(track: number): Oddity[];
 }
 
@@ -62,7 +62,7 @@ async function lastStart(
   machine: Machine,
   original: Original,
   { copy, rests }: Suspects,
-  { first, fromSeconds }: Loss,
+  { first, fromSeconds, lagSeconds }: Loss,
 ): Promise<Moment | undefined> {
   const starts = [...new Set(rests.map((rest) => momentBefore(original, rest.fromSeconds)))];
   let [failing, passing] = [0, starts.length];
@@ -72,11 +72,11 @@ async function lastStart(
     if (isNear && failing === 0 && passing < starts.length && starts[tried].seconds < fromSeconds - NEAR_SECONDS) {
       // From here on the runs are long, and two of the original may show that the loss is chance.
       for (const variation of [1, 2])
-        if (!(await reaches(machine, starts[0], ORIGINAL, first, { variation, turns: true }))) return undefined;
+        if (!(await reaches(machine, starts[0], ORIGINAL, first, { variation, turnSeconds: 0 }))) return undefined;
       isNear = false;
     }
     if (isOverdue(machine, original)) return undefined;
-    if (await reaches(machine, starts[tried], copy, first)) passing = tried;
+    if (await reaches(machine, starts[tried], copy, delayed(first, lagSeconds))) passing = tried;
     else failing = tried;
   }
   return starts[failing];

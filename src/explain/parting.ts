@@ -1,4 +1,4 @@
-/** Finds the instruction at which the courses of the original and of a copy part for good. */
+/** Runs the original and a copy side by side, and finds whether and where their courses part for good. */
 import type { CpuId } from "../inspect/events.js";
 import type { Edge } from "./course.js";
 import {
@@ -11,23 +11,9 @@ import {
   SKIPPED_COUNT,
   trackMilestones,
 } from "./follow.js";
+import { earlierForks, type Fork, forksOf, type Pair } from "./forks.js";
 import { type Copy, type Machine, type Moment, ORIGINAL } from "./machine.js";
 import type { Milestone, Original } from "./original.js";
-
-/** One instruction, which led the two runs different ways. */
-export interface Fork {
-  readonly cpu: CpuId;
-  /** The original's way, and the cycle of its CPU at which that decided. */
-  readonly original: Edge;
-  readonly cycle: number;
-  readonly seconds: number;
-  /** The copy's way. Absent if it never came to that instruction as it is in the original. */
-  readonly copy: Edge | undefined;
-  /** For how long the original had been going through that instruction by then, as in a row of comparisons. */
-  readonly leadCycles: number;
-  /** Where the original went at each of its next few branches. */
-  readonly onward: readonly number[];
-}
 
 export interface Parting {
   /** The likeliest first. */
@@ -35,29 +21,11 @@ export interface Parting {
   readonly goal: Goal;
 }
 
-/** One CPU's edges in the two runs. */
-interface Pair {
-  readonly cpu: CpuId;
-  readonly hz: number;
-  readonly original: readonly Edge[];
-  readonly copy: readonly Edge[];
-  readonly isShared: (edge: Edge) => boolean;
-  /** Of the original's first edge after the parting. */
-  readonly index: number;
-}
-
 /** How long the original is watched after the goal, and the last part of that, which shows where it ends up. */
 const AFTER_SECONDS = 1;
 const END_SECONDS = 0.5;
 /** So many edges are more than a retry or an error that is ignored would add. */
 const MANY_EDGES = 24;
-const COMMON_CYCLES = 100;
-const MAX_EXITS = 12;
-const MAX_FORKS = 4;
-const MAX_EARLIER = 2;
-const MAX_ONWARD = 3;
-/** A check's own branches come within a turn of the disk of each other. */
-const NEAR_SECONDS = 0.25;
 
 /** Undefined if the copy only takes another way to the same place. */
 export async function findParting(
@@ -67,7 +35,7 @@ export async function findParting(
   copy: Copy,
   loss: Loss,
 ): Promise<Parting | undefined> {
-  const endSeconds = Math.min(loss.toSeconds + AFTER_SECONDS, original.seconds);
+  const endSeconds = Math.min(loss.goal.seconds + AFTER_SECONDS, original.seconds);
   const run = async (disk: Copy, seconds: number): Promise<(readonly Edge[])[]> => {
     machine.restore(from, disk);
     const courses = machine.cpuIds.map((id) => machine.watch(id));
@@ -110,10 +78,7 @@ export async function findParting(
     id,
     seconds: firstCycle / main.hz,
   }));
-  const goal = goalOf(
-    [...lost, ...lostTracks].sort((a, b) => a.seconds - b.seconds),
-    loss.lagSeconds,
-  );
+  const goal = goalOf([...lost, ...lostTracks].sort((a, b) => a.seconds - b.seconds));
   return { forks: [...driveForks, ...hostForks], goal };
 }
 
@@ -133,88 +98,10 @@ function codeOnlyBetween({ course }: Original, fromCycle: number, toCycle: numbe
   return (pc) => !addresses.has(pc);
 }
 
-/** The branches of such code at which one run alone goes a certain way, the last first. */
-function earlierForks({ cpu, hz, original, copy, isShared }: Pair, isOwn: (pc: number) => boolean): Fork[] {
-  const branches = original.filter(({ isBranch, counts, from }) => isBranch && !counts && isOwn(from));
-  return branches
-    .flatMap((edge): Fork[] => {
-      const other = copy.find(({ site, to }) => site === edge.site && to !== edge.to);
-      const isLast = !branches.some(({ site, lastCycle }) => site === edge.site && lastCycle > edge.lastCycle);
-      if (!other || !isLast || (isShared(edge) && isShared(other))) return [];
-      return [
-        {
-          cpu,
-          original: edge,
-          cycle: edge.lastCycle,
-          seconds: edge.lastCycle / hz,
-          copy: other,
-          leadCycles: 0,
-          onward: [],
-        },
-      ];
-    })
-    .sort((a, b) => b.cycle - a.cycle)
-    .slice(0, MAX_EARLIER);
-}
-
 /** Whether the original ends up in code that the copy never runs. */
 function endsApart({ original, hz, isShared }: Pair, endSeconds: number): boolean {
   const last = original.filter(({ lastCycle }) => lastCycle / hz > endSeconds - END_SECONDS);
   const foreground = last.filter(({ inInterrupt }) => !inInterrupt);
   const telling = foreground.length > 0 ? foreground : last;
   return 2 * telling.filter(isShared).length < telling.length;
-}
-
-/**
- * Either run may be the one that leaves their common code: the original, where it alone finds what it looks for, or
- * the copy, where it alone fails one of a row of comparisons.
- */
-function forksOf({ cpu, hz, original, copy, isShared, index }: Pair): Fork[] {
-  if (index === original.length) return [];
-  // The two ways may have a few instructions in common, such as an interpreter's fetch.
-  const fromCycle = original[index].firstCycle - COMMON_CYCLES;
-  const lost = original.filter((edge) => edge.firstCycle >= fromCycle && !isShared(edge));
-  if (lost.length === 0) return [];
-  const onwardFrom = (cycle: number): number[] =>
-    lost
-      .filter(({ isBranch, firstCycle, from, to }) => isBranch && firstCycle > cycle && to > from)
-      .slice(0, MAX_ONWARD)
-      .map(({ to }) => to);
-  const forkAt = (edge: Edge, cycle: number, other: Edge | undefined): Fork => ({
-    cpu,
-    original: edge,
-    cycle,
-    seconds: cycle / hz,
-    copy: other,
-    leadCycles:
-      other && isShared(other) ? cycle - (original.find(({ site }) => site === edge.site) ?? edge).firstCycle : 0,
-    onward: onwardFrom(cycle),
-  });
-
-  // A wait that goes round once more leaves no trace: the original then takes the copy's way after all.
-  const sharedUntil = new Map(original.filter(isShared).map(({ site, lastCycle }) => [site, lastCycle]));
-  const isWait = ({ site, lastCycle }: Edge): boolean => (sharedUntil.get(site) ?? 0) > lastCycle;
-  const copyBySite = new Map(copy.map((edge) => [edge.site, edge]));
-  const exits = lost
-    .filter((edge) => copyBySite.has(edge.site) && !isWait(edge))
-    .slice(0, MAX_EXITS)
-    .map((edge) => forkAt(edge, edge.firstCycle, copyBySite.get(edge.site)));
-  const partCycle = exits[0]?.cycle ?? lost[0].firstCycle;
-  const strays = new Map(copy.filter((edge) => !isShared(edge)).map((edge) => [edge.site, edge]));
-  const lastBefore = ({ firstCycle, lastCycle }: Edge): number => (lastCycle <= partCycle ? lastCycle : firstCycle);
-  const failures = original
-    .filter((edge) => edge.isBranch && isShared(edge) && strays.has(edge.site))
-    .filter((edge) => lastBefore(edge) <= partCycle && lastBefore(edge) > partCycle - NEAR_SECONDS * hz)
-    .sort((a, b) => lastBefore(b) - lastBefore(a))
-    .slice(0, MAX_EXITS)
-    .map((edge) => forkAt(edge, lastBefore(edge), strays.get(edge.site)));
-
-  // Once a computed jump has led the runs apart, a branch in a routine that both still call decides nothing.
-  const jumpCycle = exits[0] && !exits[0].original.isBranch ? exits[0].cycle + COMMON_CYCLES : Infinity;
-  const rank = ({ original: { isBranch, counts, inInterrupt }, cycle }: Fork): number =>
-    (isBranch ? Number(counts) : 2) + (inInterrupt === lost[0].inInterrupt && cycle <= jumpCycle ? 0 : 3);
-  const forks = [...exits, ...failures].sort((a, b) => rank(a) - rank(b)).slice(0, MAX_FORKS);
-  // With no fork, the code itself differs, and the last jump that both make is the one into it.
-  const last = original[Math.max(index - 1, 0)];
-  return forks.length > 0 ? forks : [forkAt(last, last.firstCycle, undefined)];
 }

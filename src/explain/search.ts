@@ -5,12 +5,12 @@
 import type { Rest } from "../inspect/head-rests.js";
 import { failsToLoad, findDecider, isCertain, loads } from "./confirm.js";
 import type { Lack } from "./copies/alteration.js";
-import type { Oddities, Wanted } from "./copies/oddities.js";
+import type { Oddities, Oddity, Wanted } from "./copies/oddities.js";
 import { follow } from "./follow.js";
+import type { Fork } from "./forks.js";
 import type { Copy, Machine } from "./machine.js";
 import { type Culprit, narrow } from "./narrow.js";
 import { budgetSeconds, isOverdue, momentBefore, type Original } from "./original.js";
-import type { Fork } from "./parting.js";
 
 /** A place where a copy fails. */
 export interface Failure extends Culprit {
@@ -70,7 +70,8 @@ export class Search {
     const isInDoubt = (rest: Rest): boolean =>
       failures.some((each) => each.rest === rest || (each.rest.track === rest.track && each.oddity?.lack.isCoarse));
     this.triesCoarse = false;
-    await this.pass(this.original.rests.findLast(isInDoubt)?.toSeconds ?? Infinity);
+    const { rests } = this.original;
+    await this.pass((rests.findLast(isInDoubt) ?? rests.at(-1))?.toSeconds ?? 0);
   }
 
   /** Goes through the boot, with the oddities that the head meets before a time. Gives the time at which it gave up. */
@@ -105,14 +106,21 @@ export class Search {
         copy,
         rests,
         isUsers: given !== undefined,
-        odditiesAt: (track: number) => oddities.at(track, wanted),
+        odditiesAt: (track: number) => this.likeliestFirst(oddities.at(track, wanted)),
       };
       const culprit = rests.length > 0 ? await narrow(machine, original, suspects, loss) : undefined;
-      if (!culprit && isOverdue(machine, original)) return fromSeconds;
       const failure = culprit && (await this.record(culprit));
+      if (!failure && isOverdue(machine, original)) return fromSeconds;
       if (given && failure?.isFormat) return undefined;
       afterSeconds = Math.max(failure && culprit ? culprit.parting.forks[0].seconds : loss.fromSeconds, fromSeconds);
     }
+  }
+
+  /** A slight change that has failed a copy once is likely to do so again. Otherwise the slightest stays first. */
+  private likeliestFirst(all: readonly Oddity[]): Oddity[] {
+    const isKnown = ({ lack }: Oddity): boolean =>
+      !lack.isCoarse && this.failures.some(({ oddity }) => oddity?.lack === lack);
+    return [...all.filter(isKnown), ...all.filter((each) => !isKnown(each))];
   }
 
   private readonly wanted: Wanted = (lack, track) => {
@@ -150,7 +158,7 @@ export class Search {
 
   private async confirm(culprit: Culprit, track: number): Promise<Failure | undefined> {
     const { machine } = this;
-    if (!(await isCertain(machine, culprit))) return undefined;
+    if (!(await isCertain(machine, this.original, culprit))) return undefined;
     const { fork, bypass } = await findDecider(machine, culprit);
     const isLoading = await loads(machine, culprit);
     // Only the user's copy can fail for no oddity, and where the marks are the program's own, those are what it lacks.
@@ -163,7 +171,7 @@ export class Search {
   private lookForFormat(lack: Lack): void {
     const peers = this.failures.filter(({ oddity, isLoading }) => oddity?.lack === lack && isLoading);
     const { size } = new Set(peers.flatMap(({ tracks }) => tracks));
-    if (size < (peers.some(({ bypass }) => bypass !== undefined) ? MANY_TRACKS : 2)) return;
+    if (size < (!lack.isCoarse && peers.some(({ bypass }) => bypass !== undefined) ? MANY_TRACKS : 2)) return;
     for (const peer of peers) peer.isFormat = true;
     this.settledLacks.add(lack);
   }

@@ -1,7 +1,7 @@
 // Each check that `explain` names is confirmed apart from it: a whole copy fails, and passes once that branch is changed.
 import { expect } from "vitest";
 import { demoDisk } from "../../src/commodore/1541/demo-disk.js";
-import { FREEZE } from "../../src/explain/copies/alteration.js";
+import { FREEZE } from "../../src/explain/copies/apple2.js";
 import { explain } from "../../src/explain/index.js";
 import { cellsOf, openDisk, saveDisk } from "../../src/index.js";
 import { powerOnSession } from "../../src/inspect/session.js";

@@ -133,7 +133,7 @@ wrong:  jmp refuse`;
       .finish();
     const { disk, at } = bootDisk(code, { 3: { ...only, cellNs: track.cellNs } });
     const { checks } = await boot(disk);
-    expect(checks).toMatchObject([{ pc: at("decide"), track: 3, copy: expect.stringContaining("slower drive") }]);
+    expect(checks).toMatchObject([{ pc: at("decide"), track: 3, copy: expect.stringContaining("more nibbles") }]);
   });
 
   test("a fat track", async () => {
@@ -310,6 +310,32 @@ other:  jmp refuse`;
     expect((await boot(bootDisk(code).disk)).checks).toEqual([]);
   });
 
+  test("a routine that an interpreter calls, and that only takes longer on a copy", async () => {
+    const steps = Array.from({ length: 180 }, (_, i) => `bne step${i}\nstep${i}:`).join("\n");
+    // Sector 4 comes soon after the step on the original, and most of a turn later on a copy that is out of line.
+    const code = `
+        lda #6
+        jsr seek
+        lda #0
+        jsr find
+        lda #<op
+        sta $22
+        lda #>op
+        sta $23
+        ldy #0
+        lda ($22),y
+        jmp ($22)
+op:     lda #8
+        jsr seek
+        lda #4
+        jsr find
+        jsr long
+        jmp game
+long:   ${steps}
+        rts`;
+    expect((await boot(bootDisk(code).disk)).checks).toEqual([]);
+  });
+
   const changed = () => {
     const tracks = Array.from({ length: 34 }, (_, i) => [i + 1, sectorTrack(i + 1, { addressMark: 0x97 })]);
     const code = "inc address_mark\n lda #6\n jsr seek\n lda #1\n jsr find\n bcs lost\n jmp game\nlost: jmp refuse";
@@ -400,6 +426,42 @@ read:   .byte 10, "U1 2 0 5 7"
       },
     ]);
   });
+});
+
+test("code that the C64 has sent decides in the drive", async () => {
+  const inDrive = assemble(
+    `.org $0500
+        lda #5
+        sta $06
+        lda #7
+        sta $07
+        lda #$80
+        sta $00
+busy:   lda $00
+        bmi busy
+        cmp #1
+decide: beq hang
+        rts
+hang:   jmp hang`,
+    { name: "drive.s" },
+  );
+  const commands = ["init", "write", "execute"].map(
+    (name) =>
+      `lda #<${name}\n ldx #>${name}\n ldy #$6F\n jsr send_text\n ldy #$6F\n jsr talk\n jsr receive\n lda #$5F\n jsr release`,
+  );
+  const program = await programFor(
+    "c64",
+    `start: jsr take_over
+        ${commands.join("\n")}
+play:   jmp play
+init:   .byte 1, "I"
+write:  .byte ${6 + inDrive.bytes.length}, "M-W", 0, 5, ${inDrive.bytes.length}, ${inDrive.bytes.join(", ")}
+execute: .byte 5, "M-E", 0, 5
+        .include "test.inc"
+        .include "serial.inc"`,
+  );
+  const { checks } = await explain(demoDisk(), { machine: "c64", program, seconds: 8 });
+  expect(checks).toMatchObject([{ cpu: "drive", pc: inDrive.symbols.get("decide"), track: 5, kind: "bad-sector" }]);
 });
 
 describe("bad input", () => {

@@ -2,8 +2,7 @@
 import type { Finding, FindingKind } from "../../analyze/finding.js";
 import { CellWriter, tidyTiming, zeroRuns } from "../../disk/cells.js";
 import type { Disk } from "../../disk/disk.js";
-import type { CellTrack, TimingRun } from "../../disk/track.js";
-import { noise } from "../../time/noise.js";
+import type { CellRange, CellTrack, TimingRun } from "../../disk/track.js";
 
 /** What is known of the track that is copied. */
 export interface Place {
@@ -59,28 +58,16 @@ export interface Family {
 }
 
 /** Both drives read three zeros true, and may invent a reversal in the fourth. */
-const SILENT_CELLS = 4;
+export const SILENT_CELLS = 4;
 
-export const FREEZE: Alteration = {
-  words: "with its weak bits frozen",
-  kind: "weak-bits",
-  kinds: [],
-  need: "cells",
-  apply(cells) {
-    const runs = [...zeroRuns(cells, SILENT_CELLS), ...(cells.weak ?? [])];
-    if (runs.length === 0 || runs[0][1] === cells.cellCount) return cells;
-    const { weak: _, ...steady } = cells;
-    const bits = cells.bits.slice();
-    for (const [first, count] of runs) {
-      // One reading of the noise, with no gap in it that is long enough for more, and no sync.
-      for (let i = Math.min(2, count - 1); i < count; i += 2 + (noise(first, i) & 1)) {
-        const cell = (first + i) % cells.cellCount;
-        bits[cell >> 3] |= 0x80 >> (cell & 7);
-      }
-    }
-    return { ...steady, bits };
-  },
-};
+/** Each family has its own way to freeze them. */
+export const WEAK_BITS: Lack = { words: "with its weak bits frozen", kind: "weak-bits", kinds: [], need: "cells" };
+
+/** The cells that read differently from turn to turn. None on blank surface, which is no weak zone. */
+export function weakRanges(cells: CellTrack): CellRange[] {
+  const runs = [...zeroRuns(cells, SILENT_CELLS), ...(cells.weak ?? [])];
+  return runs[0]?.[1] === cells.cellCount ? [] : runs;
+}
 
 /** Multiples of the golden ratio lie far apart on a circle, so no two tracks near each other keep their angle. */
 const GOLDEN = 0.618_034;

@@ -2,12 +2,13 @@
 import { zerosAfter } from "../../analyze/nibbles.js";
 import { CellWriter } from "../../disk/cells.js";
 import type { CellTrack } from "../../disk/track.js";
-import { DEFAULT_VOLUME } from "../../encodings/apple2/fields.js";
+import { ADDRESS_NIBBLES, DEFAULT_VOLUME } from "../../encodings/apple2/fields.js";
 import { FIVE_AND_THREE, SECTOR_BYTES, SIX_AND_TWO } from "../../encodings/apple2/schemes.js";
 import { STANDARD_TRACKS } from "../../encodings/apple2/tally.js";
 import { CELL_NS, layTrack, type Nibbles, nibblesOf } from "../../encodings/apple2/track.js";
 import { sectorsOf } from "../../encodings/one-track.js";
-import { type Alteration, type Family, FREEZE, TURN_ROUND } from "./alteration.js";
+import { noise } from "../../time/noise.js";
+import { type Alteration, type Family, SILENT_CELLS, TURN_ROUND, WEAK_BITS, weakRanges } from "./alteration.js";
 import {
   framedOf,
   hasSectors,
@@ -20,9 +21,10 @@ import {
 /** Disk IIs were often this far off their speed. */
 const SLOW_SHARE = 0.025;
 const MIN_SYNC_NIBBLES = 3;
-/** Fewer than any data field has, and the most that a splice leaves at the start of a gap. */
-const DATA_NIBBLES = 200;
-const SPLICE_NIBBLES = 3;
+/** With these set, no nibble has three zeros in a row. */
+const NOISE_BITS = 0x24;
+/** More than lies between a sector's two fields. */
+const LONG_GAP_NIBBLES = 40;
 
 function formatted(track: number): CellTrack {
   const sectors = SIX_AND_TWO.sectorOrder.map(() => new Uint8Array(SECTOR_BYTES));
@@ -43,18 +45,49 @@ function syncRuns(nibbles: Nibbles): Int32Array {
   return runs;
 }
 
+/** Under any marks, an address is eight nibbles with every other bit set. Its data field has to follow closely. */
+function followsAddress(values: Uint8Array, index: number): boolean {
+  const before = values.subarray(Math.max(index - LONG_GAP_NIBBLES, 0), index);
+  const isAddress = (nibbles: Uint8Array): boolean =>
+    nibbles.every((each) => (each & 0xaa) === 0xaa) && new Set(nibbles).size > 1;
+  return before.some(
+    (_, i) => i + ADDRESS_NIBBLES <= before.length && isAddress(before.subarray(i, i + ADDRESS_NIBBLES)),
+  );
+}
+
+/** It keeps the framing, since a 1 in the wrong place of a splice could cost the next sector its mark for good. */
+export const FREEZE: Alteration = {
+  ...WEAK_BITS,
+  apply(cells) {
+    if (weakRanges(cells).length === 0) return cells;
+    const nibbles = nibblesOf(cells);
+    const writer = new CellWriter();
+    for (let i = nibbles.first; i < nibbles.end; i++) {
+      const isSilent = /0000/.test(nibbles.values[i].toString(2));
+      let value = nibbles.values[i] | (isSilent ? NOISE_BITS : 0);
+      let zeros = zerosAfter(nibbles, i);
+      for (; zeros >= 8; zeros -= 8) {
+        writer.put(value, 8);
+        value = 0x81 | NOISE_BITS | (noise(i, zeros) & 0xff);
+      }
+      const ownZeros = 31 - Math.clz32(value & -value);
+      writer.put(value, 8).zeros(Math.min(zeros, SILENT_CELLS - 1 - ownZeros));
+    }
+    return timedLike(cells, writer.finish());
+  },
+};
+
 const LENGTHEN: Alteration = {
-  words: "that a slower drive has written, so that it holds more nibbles",
+  words: "whose track holds a few more nibbles",
   kinds: ["long-sync", "long-track", "short-track"],
   need: "cells",
   apply(cells, { track }) {
-    const { cells: starts, first, end } = nibblesOf(cells);
+    const { values, cells: starts, first, end } = nibblesOf(cells);
     const runs = syncRuns(nibblesOf(cells));
-    // The gap between a sector's two fields has to stay short, and only a few nibbles lie between it and the one before.
-    const followsData = (i: number): boolean =>
-      runs.subarray(Math.max(i - DATA_NIBBLES, 0), i - SPLICE_NIBBLES).every((count) => count === 0);
     const gaps = [...runs.keys()].filter((i) => i >= first && i < end && runs[i] > 0 && runs[i - 1] !== runs[i]);
-    const [at] = gaps.filter((i) => runs[i] > DATA_NIBBLES / 4 || followsData(i)).sort((a, b) => runs[b] - runs[a]);
+    const [at] = gaps
+      .filter((i) => runs[i] > LONG_GAP_NIBBLES || !followsAddress(values, i))
+      .sort((a, b) => runs[b] - runs[a]);
     if (at === undefined) return cells;
     const size = starts[at + 1] - starts[at];
     const writer = new CellWriter().copy(cells, 0, starts[at]);
@@ -119,7 +152,7 @@ const MAKE_ORDINARY: Alteration = {
   apply(cells, { track, amongSectors, findings }) {
     const isOdd =
       !hasSectors(cells) || (findings.some(({ kind }) => kind === "bad-sector") && !isPlainlyFormatted(cells));
-    if (!amongSectors || isBlank(cells) || !isOdd) return cells;
+    if (!amongSectors || isBlank(cells) || !isOdd || findings.some(({ kind }) => kind === "spiral")) return cells;
     return framedOf(cells).frames.length > 0 ? withAllSectors(cells, Math.round(track)) : formatted(track);
   },
 };

@@ -5,7 +5,8 @@ import type { CellTrack } from "../../disk/track.js";
 import { findHeaders, findSyncs, type Header, masterId, trackSectors } from "../../encodings/commodore/decode.js";
 import { encodeTrack } from "../../encodings/commodore/encode.js";
 import { HEADER_MARK, SECTOR_BYTES, STANDARD_TRACKS, sectorCount } from "../../encodings/commodore/layout.js";
-import { type Alteration, type Family, FREEZE, TURN_ROUND } from "./alteration.js";
+import { noise } from "../../time/noise.js";
+import { type Alteration, type Family, TURN_ROUND, WEAK_BITS, weakRanges } from "./alteration.js";
 
 const MIN_SECTORS = 10;
 const SYNC_CELLS = 40;
@@ -18,6 +19,24 @@ const hasSectors = (cells: CellTrack): boolean => headersOf(cells).length >= MIN
 function numberOf(cells: CellTrack): number | undefined {
   return hasSectors(cells) ? commonest(headersOf(cells).map(({ track }) => track)).value : undefined;
 }
+
+const FREEZE: Alteration = {
+  ...WEAK_BITS,
+  apply(cells) {
+    const runs = weakRanges(cells);
+    if (runs.length === 0) return cells;
+    const { weak: _, ...steady } = cells;
+    const bits = cells.bits.slice();
+    for (const [first, count] of runs) {
+      // One reading of the noise, with no gap in it that is long enough for more, and no sync.
+      for (let i = Math.min(2, count - 1); i < count; i += 2 + (noise(first, i) & 1)) {
+        const cell = (first + i) % cells.cellCount;
+        bits[cell >> 3] |= 0x80 >> (cell & 7);
+      }
+    }
+    return { ...steady, bits };
+  },
+};
 
 const CUT_SYNCS: Alteration = {
   words: "whose syncs are no longer than the DOS writes them",
