@@ -5,6 +5,7 @@ import type { Rest } from "../inspect/head-rests.js";
 import type { Course, Edge } from "./course.js";
 import type { Boot } from "./explanation.js";
 import type { Machine, Moment } from "./machine.js";
+import { OwnCodeWatch } from "./own-code.js";
 
 /** Something that a run does for the first time: an edge of its course, or a rest on a track. */
 export interface Milestone {
@@ -39,7 +40,8 @@ const FIRST_LINE = { from: 0x805, to: 0x900 };
 /** Runs for `seconds`, or until the program has finished with the drive if it `stopsWhenIdle`. */
 export async function bootOriginal(machine: Machine, seconds: number, stopsWhenIdle: boolean): Promise<Original> {
   const { main, reader, points, drive } = machine;
-  const [course, readerCourse] = [machine.watch(main), machine.watch(reader)];
+  const course = machine.watch(main);
+  const watch = reader === main ? undefined : new OwnCodeWatch(machine.bench(reader).cpu);
   const isJammed = (): boolean => machine.cpuIds.some((id) => machine.bench(id).cpu.jammed);
   const moments: Moment[] = [];
   let screen: string | undefined;
@@ -60,7 +62,7 @@ export async function bootOriginal(machine: Machine, seconds: number, stopsWhenI
   }
 
   const [mainHz, readerHz] = [machine.hzOf(main), machine.hzOf(reader)];
-  const own = readerCourse.edges.filter(({ from }) => machine.isInRam(reader, from));
+  watch?.detach();
   return {
     seconds: machine.seconds,
     moments,
@@ -69,8 +71,8 @@ export async function bootOriginal(machine: Machine, seconds: number, stopsWhenI
     milestones: course.edges.map(({ id, firstCycle }) => ({ id, seconds: firstCycle / mainHz })),
     presses: machine.presses,
     ownCode: {
-      fromSeconds: (own[0]?.firstCycle ?? Infinity) / readerHz,
-      toSeconds: own.reduce((last, { lastCycle }) => Math.max(last, lastCycle), 0) / readerHz,
+      fromSeconds: (watch?.firstCycle ?? 0) / readerHz,
+      toSeconds: (watch?.lastCycle ?? Infinity) / readerHz,
     },
     screen,
     end: isJammed() ? "jam" : stopsWhenIdle && machine.isIdle ? "idle" : "limit",

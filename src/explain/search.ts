@@ -133,7 +133,7 @@ export class Search {
   /** Whether the program may have code of its own at the controller during a visit, and so see more than a DOS does. */
   private seesCells(rest: Rest): boolean {
     const { fromSeconds, toSeconds } = this.original.ownCode;
-    return this.machine.main === this.machine.reader || (rest.toSeconds > fromSeconds && rest.fromSeconds < toSeconds);
+    return rest.toSeconds > fromSeconds && rest.fromSeconds < toSeconds;
   }
 
   /** Undefined if it proves to be chance. */
