@@ -83,7 +83,7 @@ UNUSED = $02
 
         entries $FA00, $FF00
 
-; The drive stops if code in RAM goes to any address in this ROM but these. src/commodore/1541/gates.ts reads the list.
+; The drive stops if code in RAM goes to any address in this ROM but these. src/commodore/drive/gates.ts reads the list.
 ; After the table's come the three addresses that our own calls of such code return to.
         .res $FF10 - *, UNUSED
         .byte "GATES:"

@@ -8,7 +8,7 @@ import type { Peripherals } from "./peripherals.js";
 export interface TestPoints {
   /** Gives the probe, the registers and the mechanisms. */
   readonly controller: Controller;
-  /** The rate of the cycles that the debugger counts: those of our CPU if there is one, and else the host's. */
+  /** The rate of the cycles that the debugger counts: those of our CPU at its fastest if there is one, and else the host's. */
   readonly cycleHz: number;
   /** Our CPU that works the controller. */
   readonly bench?: Bench;
@@ -45,7 +45,7 @@ export interface SerialLines {
   watch(probe: SerialProbe | undefined): void;
 }
 
-/** What a Commodore drive tells of its orders, in its own cycles. It costs the drive none of its shortcuts. */
+/** What a Commodore drive tells of its orders, in the debugger's cycles. It costs the drive none of its shortcuts. */
 export interface SerialProbe {
   /** The lines that each side now holds low. */
   lines(cycle: number, hostLow: number, driveLow: number): void;
@@ -70,7 +70,7 @@ export interface Inspectable {
 export function testPointsOf(device: object): TestPoints {
   const points = (device as Partial<Inspectable> | undefined)?.testPoints;
   if (points) return points;
-  throw new BitslipError("bad-argument", "expected a Drive1541, a disk controller, a C64 or an Apple II");
+  throw new BitslipError("bad-argument", "expected a Commodore drive, a disk controller, a C64 or an Apple II");
 }
 
 /** Runs a device by its CPU. It is a class, since an object literal with a getter is slow to read on every cycle. */
@@ -78,7 +78,6 @@ export class CpuRunner implements Runner {
   constructor(
     private readonly bench: Bench,
     private readonly device: Pick<Runner, "save" | "restore">,
-    readonly settle?: () => void,
   ) {}
 
   get cycle(): number {

@@ -12,7 +12,11 @@ import {
   type SaveStateOptions,
 } from "../device/saved-state.js";
 import type { Drive1541 } from "./1541/drive1541.js";
-import { ATN, CLK, DATA, type SerialPort } from "./serial/lines.js";
+import type { SerialDrive } from "./drive/serial-drive.js";
+import { ALL_LINES, type SerialPort } from "./serial/lines.js";
+
+/** Every drive's cycles end on a tick of this clock. */
+const SHARED_HZ = 2_000_000;
 
 const FORMAT = {
   device: "serial bus",
@@ -24,12 +28,12 @@ const FORMAT = {
  * Several drives on one serial bus, each seeing the others' lines at the exact cycle. Use it in their place. One drive
  * may be ahead of another in the midst of a call, so their handlers run when the call has reached its cycle.
  */
-export class SerialBus implements Device, SerialPort {
+export class SerialBus<Drive extends SerialDrive = Drive1541> implements Device, SerialPort {
   readonly hostHz: number;
-  readonly drives: readonly Drive1541[];
+  readonly drives: readonly Drive[];
   private readonly events = new EventQueue(this);
 
-  constructor(drives: readonly Drive1541[]) {
+  constructor(drives: readonly Drive[]) {
     const refuse = (problem: string): never => {
       throw new BitslipError("bad-argument", `a serial bus needs ${problem}`);
     };
@@ -44,7 +48,7 @@ export class SerialBus implements Device, SerialPort {
     const rebasedCycles = Math.min(...drives.map(({ hostClock }) => hostClock.rebasedCycles));
     for (const [index, { board, hostClock }] of drives.entries()) {
       hostClock.alignTo(rebasedCycles);
-      board.neighbours = { linesAt: (cycle) => this.othersAt(index, cycle) };
+      board.neighbours = { linesBefore: (beat) => this.othersBefore(index, beat) };
     }
   }
 
@@ -63,7 +67,7 @@ export class SerialBus implements Device, SerialPort {
   }
 
   pull(cycle: number, lines: number): void {
-    checkInteger("lines", lines, 0, ATN | CLK | DATA);
+    checkInteger("lines", lines, 0, ALL_LINES);
     this.at(cycle, (drive) => drive.pull(cycle, lines));
   }
 
@@ -118,7 +122,7 @@ export class SerialBus implements Device, SerialPort {
   }
 
   /** Brings all the drives to `cycle`, and then does something to each. */
-  private at(cycle: number, action: (drive: Drive1541) => void): void {
+  private at(cycle: number, action: (drive: Drive) => void): void {
     const { drives } = this;
     if (drives.length === 1) {
       action(drives[0]);
@@ -146,12 +150,14 @@ export class SerialBus implements Device, SerialPort {
    * Earlier drives run first, and bring the later ones up to each of their own accesses to the bus. So a drive
    * that is ahead has not changed its lines since the others' time.
    */
-  private othersAt(index: number, cycle: number): number {
-    const sharedCycle = cycle - this.drives[index].hostClock.leadTicks;
+  private othersBefore(index: number, beat: number): number {
+    const { hostClock, beatHz } = this.drives[index];
+    const sharedTick = (beat - hostClock.leadTicks) * (SHARED_HZ / beatHz) - 1;
     let low = 0;
     for (let other = 0; other < this.drives.length; other++) {
       const drive = this.drives[other];
-      if (other > index) drive.runCpuTo(sharedCycle + drive.hostClock.leadTicks);
+      if (other > index)
+        drive.runBoardTo(Math.floor(sharedTick * (drive.beatHz / SHARED_HZ)) + drive.hostClock.leadTicks);
       if (other !== index) low |= drive.board.lines;
     }
     return low;

@@ -11,10 +11,11 @@ export interface RomState {
   readonly hash: number | undefined;
 }
 
-export function romShape(length: number): state.Shape<RomState> {
+/** With no `length`, the socket checks that. */
+export function romShape(length?: number): state.Shape<RomState> {
   return state.record({
     ours: state.bool,
-    bytes: state.optional(state.bytes(length)),
+    bytes: state.optional(length ? state.bytes(length) : state.sharedBytes),
     hash: state.optional(state.u32),
   });
 }
@@ -52,6 +53,7 @@ export class RomSocket {
   prepare({ ours, bytes, hash }: RomState): () => void {
     const rom = bytes ?? [this.memory, this.given].find((each) => each && crc32(each) === hash);
     if (!rom) throw state.badState(`it was saved without its media, and this device differs in ${this.name}`);
+    if (rom.length !== this.memory.length) throw state.badState(`this device differs in the size of ${this.name}`);
     return () => {
       this.memory.set(rom);
       this.ours = ours;

@@ -29,7 +29,6 @@ export interface ShugartDriveOptions extends SpindleOptions {
 
 /** @internal */
 export const USUAL_CYLINDERS = 84;
-const INDEX_ANGLE = TURN / 100;
 /** Guesses. An Atari ST notices a swap only if it finds the drive empty, and it looks about three times a second. */
 const SLIDE_MS = 150;
 const RUN_DOWN_MS = 2000;
@@ -67,29 +66,6 @@ export class ShugartDrive extends Drive {
     this.options = { ...options };
     this.heads = checkInteger("heads", heads, 1, 2);
     this.stride = doubleStep ? 2 : 1;
-  }
-
-  /** @internal The index hole passes for 1% of each turn. */
-  indexAt(tick: number): boolean {
-    const { spindle, disk } = this.mechanism;
-    return spindle.angleAt(tick) < INDEX_ANGLE && disk !== undefined && spindle.spanAngle > 0;
-  }
-
-  /** @internal When the index line next rises, after `tick` and by the end of its slice; or else Infinity. */
-  nextIndexTick(tick: number): number {
-    const { spindle, disk } = this.mechanism;
-    spindle.runTo(tick);
-    const { startAngle, spanAngle, sliceTicks } = spindle;
-    if (!disk || startAngle + spanAngle < TURN) return Infinity;
-    const indexTick = spindle.startTick + Math.ceil(((TURN - startAngle) * sliceTicks) / spanAngle);
-    return indexTick > tick ? indexTick : Infinity;
-  }
-
-  /** @internal Whether that may be by the end of the next slice. */
-  nearsIndex(tick: number): boolean {
-    const { spindle } = this.mechanism;
-    spindle.runTo(tick);
-    return spindle.startAngle + 3 * spindle.spanAngle >= TURN;
   }
 
   /** @internal A disk is in, and the motor has it up to speed. */

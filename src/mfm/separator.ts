@@ -16,6 +16,7 @@ import type { Parts } from "../device/clocked-device.js";
 import { addClockFields, CLOCK_FIELDS, HostClock } from "../device/host-clock.js";
 import type { Migration, StateFormat } from "../device/saved-state.js";
 import { DriveUnit } from "../drive/drive-unit.js";
+import { indexAt } from "../drive/index-hole.js";
 import type { Probe } from "../drive/probe.js";
 import { byteRegister, type Register } from "../drive/registers.js";
 import { SHUGART_DRIVE_STATE, ShugartDrive } from "../drive/shugart-drive.js";
@@ -200,7 +201,7 @@ export class DataSeparator extends DriveUnit {
     this.runTo(cycle);
     const { drive, reader, tick } = this;
     return (
-      (drive.indexAt(tick) ? Status.INDEX : 0) |
+      (indexAt(drive.mechanism, tick) ? Status.INDEX : 0) |
       (drive.track === 0 ? Status.TRACK_0 : 0) |
       (drive.writable ? 0 : Status.WRITE_PROTECTED) |
       (drive.readyAt(tick) && drive.mechanism.spindle.atSpeed ? Status.READY : 0) |

@@ -80,10 +80,10 @@ export class Core {
     this.bus = this.machine = bus;
   }
 
-  /** For code that is not trusted: whether it may go on at `pc`. It may also return from a hardware interrupt. */
+  /** For code that is not trusted: whether it may go on at `pc`. It may also stay in RAM, or return from an interrupt. */
   mayEnter(pc: number, s: number): boolean {
-    if (this.cause === Cause.Reset || this.gates?.has(pc)) return true;
-    const { memory, readPages } = this.machine;
+    const { memory, readPages, writePages } = this.machine;
+    if (this.cause === Cause.Reset || this.gates?.has(pc) || writePages[pc >> 8] !== DEVICE) return true;
     const opcode = memory[readPages[this.instructionAddress >> 8] + (this.instructionAddress & 0xff)];
     return opcode === RTI && (memory[readPages[1] + ((s - 2) & 0xff)] & (ONE | BREAK | I)) === ONE;
   }

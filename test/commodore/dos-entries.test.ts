@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { bytes as OUR_ROM } from "../../roms/1541/firmware.s?image";
 import LABELS from "../../roms/1541/firmware.s?symbols";
 import { hex } from "../../src/base/bytes.js";
-import { gatesOf } from "../../src/commodore/1541/gates.js";
+import { gatesOf } from "../../src/commodore/drive/gates.js";
 import { Drive1541, SerialHost } from "../../src/commodore/index.js";
 import { Inspector } from "../../src/inspect/index.js";
 import { connect, diskOf, upload } from "../support/dos.js";

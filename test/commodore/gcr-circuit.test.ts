@@ -56,7 +56,7 @@ class PlainCircuit {
 }
 
 function turning(track, options = {}) {
-  const drive = newDrive({ spinUpMs: 0, ...options });
+  const drive = newDrive("a 1541", { spinUpMs: 0, ...options });
   const timers = plugIn([drive], 16e6, () => 0);
   const side = new DiskSide(drive, timers);
   const disk = new Disk({ medium: "commodore", writeProtected: true });

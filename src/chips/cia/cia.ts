@@ -21,7 +21,7 @@ const CRB_INMODE = R.CRB_COUNTS_CNT | R.CRB_COUNTS_A;
 const READ_NOW = 4;
 const READ_TWO_AGO = 1;
 
-export const CIA_STATE = state.record({
+export const CIA_FIELDS = {
   cycle: state.count,
   pra: state.u8,
   prb: state.u8,
@@ -39,7 +39,9 @@ export const CIA_STATE = state.record({
   losesTb: state.bool,
   pcCycle: state.count,
   cntIn: state.bool,
-});
+};
+
+export const CIA_STATE = state.record(CIA_FIELDS);
 
 export type CiaState = state.StateOf<typeof CIA_STATE>;
 
@@ -82,6 +84,11 @@ export class Cia {
     return pins;
   }
 
+  /** Whether the ports show their pins alone, at whatever time. */
+  get portsArePlain(): boolean {
+    return ((this.timerA.control | this.timerB.control) & PBON) === 0;
+  }
+
   get pc(): boolean {
     return this.pcCycle === 0 || this.cycle !== this.pcCycle;
   }
@@ -98,12 +105,21 @@ export class Cia {
   /** The first cycle that could find IRQ, CNT or SP changed, with no access or input meanwhile. */
   get nextEventCycle(): number {
     const mayInterrupt = !this.irq && this.mask !== 0;
-    if (!(mayInterrupt || this.isIrqDue || (this.isOutput && this.serial.isSending))) return Infinity;
+    if (!(mayInterrupt || this.isIrqDue || this.isSending)) return Infinity;
     const { timerA, timerB, mask } = this;
     if (this.isIrqDue || !this.serial.isSettled || (mayInterrupt && this.flags & mask)) return this.cycle + 1;
-    const needsA = (mask & R.ICR_TA) !== 0 || this.isOutput || (mask & R.ICR_TB && timerB.control & R.CRB_COUNTS_A);
+    const needsA = (mask & R.ICR_TA) !== 0 || this.isSending || (mask & R.ICR_TB && timerB.control & R.CRB_COUNTS_A);
     const quietA = needsA ? timerA.quietCycles : Infinity;
     return this.cycle + 1 + Math.min(quietA, mask & R.ICR_TB ? timerB.quietCycles : Infinity);
+  }
+
+  interruptsOn(source: number): boolean {
+    return (this.mask & source) !== 0;
+  }
+
+  /** Whether a register is a port's, and holds that value already. */
+  holds(register: number, value: number): boolean {
+    return register <= R.PRB && value === (register === R.PRA ? this.pra : this.prb);
   }
 
   runTo(cycle: number): void {
@@ -117,7 +133,7 @@ export class Cia {
         (this.irq || (this.flags & this.mask) === 0);
       const cycles = isQuiet ? Math.min(cycle - this.cycle, timerA.quietCycles, timerB.quietCycles) : 0;
       if (cycles === 0) this.tick();
-      else {
+      else if (!this.skipPeriods(Math.min(cycle - this.cycle, timerB.quietCycles))) {
         timerA.skip(cycles);
         timerB.skip(cycles);
         this.cycle += cycles;
@@ -236,6 +252,25 @@ export class Cia {
 
   private get isOutput(): boolean {
     return (this.timerA.control & R.CRA_SP_OUTPUT) !== 0;
+  }
+
+  private get isSending(): boolean {
+    return this.isOutput && this.serial.isSending;
+  }
+
+  /**
+   * Passes over whole periods of a quiet timer A whose underflows change nothing. A drive leaves it running as its bit
+   * clock, which underflows every few cycles.
+   */
+  private skipPeriods(mostCycles: number): boolean {
+    const { timerB } = this;
+    const { repeatCycles } = this.timerA;
+    const isHeard = (this.flags & R.ICR_TA) === 0 || this.isSending || (timerB.control & R.CRB_COUNTS_A) !== 0;
+    if (mostCycles < repeatCycles || isHeard) return false;
+    const cycles = mostCycles - (mostCycles % repeatCycles);
+    timerB.skip(cycles);
+    this.cycle += cycles;
+    return true;
   }
 
   private writeMask(value: number): void {

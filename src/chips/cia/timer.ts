@@ -8,8 +8,8 @@ import * as state from "../../base/state.js";
 export const START = 0x01;
 export const PBON = 0x02;
 const OUTMODE_TOGGLE = 0x04;
-const RUNMODE_ONE_SHOT = 0x08;
-const LOAD = 0x10;
+export const RUNMODE_ONE_SHOT = 0x08;
+export const LOAD = 0x10;
 
 export const TIMER_STATE = state.record({
   counter: state.u16,
@@ -60,6 +60,12 @@ export class IntervalTimer {
       this.loads === 0 &&
       !this.isStepped;
     return !isSettled ? 0 : countsClock ? Math.max(this.counter - 1, 0) : Infinity;
+  }
+
+  /** For a quiet timer that runs for ever: after how many cycles it and its toggle are as they are now. Else Infinity. */
+  get repeatCycles(): number {
+    const repeats = this.isCounting && !this.wasOneShot && this.counter <= this.latch;
+    return repeats ? 2 * (this.latch + 1) : Infinity;
   }
 
   /** Passes over cycles that are known to be quiet. */

@@ -18,7 +18,7 @@ import { crcByte } from "../../encodings/mfm/crc.js";
 import { BYTE_CELLS, ID_BYTES, INDEX_MARK, MIN_PART_BYTE_CELLS, STANDARD } from "../../encodings/mfm/ibm-standard.js";
 import { dataOf, fmCells, type Modulation, mfmCells, SYNC_A1, SYNC_C2 } from "../../encodings/mfm/modulation.js";
 import { NO_SYNC, PLAIN_SYNC, READ_CHANNEL_STATE, ReadChannel, SYNCED, type SyncRule } from "../mfm/read-channel.js";
-import { CLOCK_HZ, TICK_STEPS } from "../mfm/timing.js";
+import { TICK_STEPS } from "../mfm/timing.js";
 import { WRITE_CHANNEL_STATE, WriteChannel } from "../mfm/write-channel.js";
 import { crcBeforeMark, FM_ANY_MARK, FM_INDEX_MARK_CELLS, fmClocksOf } from "./marks.js";
 import { ReadAhead } from "./read-ahead.js";
@@ -49,7 +49,6 @@ export const DATA_PATH_STATE = state.record({
 
 type DataPathState = state.StateOf<typeof DATA_PATH_STATE>;
 
-export const SLICE_TICKS = CLOCK_HZ / 1000;
 const MFM_SYNCS = 3;
 
 const MFM_TRACK_RULE: SyncRule = { ...PLAIN_SYNC, otherSync: SYNC_C2 };

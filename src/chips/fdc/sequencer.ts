@@ -3,12 +3,13 @@
  * runs from each of those to the next, and a subclass says what its chip then does.
  */
 import * as state from "../../base/state.js";
+import { nearsIndex, nextIndexTick } from "../../drive/index-hole.js";
 import type { Probe } from "../../drive/probe.js";
 import type { Register } from "../../drive/registers.js";
 import type { ShugartDrive } from "../../drive/shugart-drive.js";
 import type { Scheduler, Timer } from "../../time/scheduler.js";
 import { CLOCK_HZ, MAX_CELL_NS, MIN_CELL_NS, stepsOfNs } from "../mfm/timing.js";
-import { DATA_PATH_STATE, DataPath, type PathClient, SLICE_TICKS } from "./data-path.js";
+import { DATA_PATH_STATE, DataPath, type PathClient } from "./data-path.js";
 
 /** The MFM cell of a WD177x at 8 MHz, and of a µPD765 at 4 MHz. Each chip's times are given for that clock. */
 export const USUAL_CELL_NS = 2000;
@@ -25,28 +26,36 @@ export const SEQUENCER_FIELDS = {
 
 export type SequencerState = state.RecordOf<typeof SEQUENCER_FIELDS>;
 
+/** What a chip needs of a drive. A board may keep the motor and the stepper to itself. */
+export type ChipDrive = Pick<ShugartDrive, "mechanism" | "track" | "writable" | "step" | "setMotor">;
+
 /** What the chip is wired to. */
-export interface Board {
+export interface Board<Drive extends ChipDrive = ShugartDrive> {
+  /** The rate of its drives' ticks. */
+  readonly clockHz: number;
   /** By unit. One drive may answer to several. */
-  readonly drives: readonly (ShugartDrive | undefined)[];
+  readonly drives: readonly (Drive | undefined)[];
   readonly timers: Scheduler;
   readonly events: { readonly raised: boolean };
 }
 
-export abstract class Sequencer<State extends SequencerState = SequencerState> implements PathClient {
+export abstract class Sequencer<State extends SequencerState = SequencerState, Drive extends ChipDrive = ShugartDrive>
+  implements PathClient
+{
   tick = 0;
   /** Nothing happens before this, unless the host does something. */
   dueTick = Infinity;
   /** Counts what the host has done, so that a forecast knows when it is out of date. */
   changeCount = 0;
-  drive: ShugartDrive | undefined = undefined;
+  drive: Drive | undefined = undefined;
   probe: Probe | undefined = undefined;
-  readonly path: DataPath = new DataPath(this, stepsOfNs(USUAL_CELL_NS));
-  readonly drives: Board["drives"];
+  readonly path: DataPath;
+  readonly drives: Board<Drive>["drives"];
   protected readonly timers: Scheduler;
   /** By when the host must have moved a byte. It is no Timer, since setting one for each byte costs a tenth of the speed. */
   protected deadlineTick = Infinity;
   private readonly events: Board["events"];
+  private readonly clockHz: number;
   private cellNs = USUAL_CELL_NS;
   /** A run that ends before this has nothing to do. */
   private quietTick = 0;
@@ -56,7 +65,9 @@ export abstract class Sequencer<State extends SequencerState = SequencerState> i
   /** The earlier of those two. */
   private wakeTick = Infinity;
 
-  constructor({ drives, timers, events }: Board) {
+  constructor({ clockHz, drives, timers, events }: Board<Drive>) {
+    this.clockHz = clockHz;
+    this.path = new DataPath(this, this.cellSteps);
     this.drives = drives;
     this.timers = timers;
     this.events = events;
@@ -88,6 +99,11 @@ export abstract class Sequencer<State extends SequencerState = SequencerState> i
     return this.isStatusSteady ? this.quietTick : 0;
   }
 
+  /** For a board that follows the chip closely: when it next does something, or may lay down a turn of a write. */
+  get nextEventTick(): number {
+    return Math.min(this.dueTick, this.path.lapTick);
+  }
+
   /** Returns the tick reached, which is earlier once an event is raised. */
   run(toTick: number): number {
     if (toTick >= this.quietTick) return this.work(toTick);
@@ -106,7 +122,8 @@ export abstract class Sequencer<State extends SequencerState = SequencerState> i
 
   /** When one of the `wanted` requests rises, if the very next byte raises it; and else Infinity. */
   byteRequestTick(wanted: number): number {
-    if ((this.nextByteRequests & wanted) === 0 || this.drive?.nearsIndex(this.tick)) return Infinity;
+    if ((this.nextByteRequests & wanted) === 0 || (this.drive && nearsIndex(this.drive.mechanism, this.tick)))
+      return Infinity;
     const byteTick = this.path.nextByteTick(this.sliceEndTick);
     return byteTick < this.alarmTick ? byteTick : Infinity;
   }
@@ -140,17 +157,17 @@ export abstract class Sequencer<State extends SequencerState = SequencerState> i
   }
 
   setFm(isFm: boolean): void {
-    this.path.setRecording(isFm, stepsOfNs(this.cellNs));
+    this.path.setRecording(isFm, this.cellSteps);
   }
 
-  select(drive: ShugartDrive | undefined): void {
+  select(drive: Drive | undefined): void {
     this.drive = drive;
     this.path.select(drive?.mechanism);
   }
 
   /** A time of the data sheet's, at the chip's present clock. */
   ticksOf(us: number): number {
-    return Math.round(us * this.cellNs * (CLOCK_HZ / 1e6 / USUAL_CELL_NS));
+    return Math.round(us * this.cellNs * (this.clockHz / 1e6 / USUAL_CELL_NS));
   }
 
   protected onDeadline(): void {}
@@ -168,7 +185,7 @@ export abstract class Sequencer<State extends SequencerState = SequencerState> i
     return { cellNs: this.cellNs, deadlineTick: this.deadlineTick, path: this.path.save() };
   }
 
-  protected prepareShared(saved: SequencerState, tick: number, drive: ShugartDrive | undefined): () => void {
+  protected prepareShared(saved: SequencerState, tick: number, drive: Drive | undefined): () => void {
     if (saved.deadlineTick < tick) throw state.badState("its parts disagree about the time");
     const restorePath = this.path.prepare(saved.path, tick, drive?.mechanism);
     return () => {
@@ -195,6 +212,10 @@ export abstract class Sequencer<State extends SequencerState = SequencerState> i
     } while (toTick >= this.quietTick && this.tick < toTick);
     this.tick = toTick;
     return toTick;
+  }
+
+  private get cellSteps(): number {
+    return stepsOfNs(this.cellNs * (this.clockHz / CLOCK_HZ));
   }
 
   private get alarmTick(): number {
@@ -224,12 +245,13 @@ export abstract class Sequencer<State extends SequencerState = SequencerState> i
   /** The disk's speed is known for one slice at a time, so the sequencer wakes at the end of each while it listens. */
   private planSlice(): void {
     const { drive, path, tick } = this;
-    const indexTick = drive?.nextIndexTick(tick) ?? Infinity;
     const mechanism = drive?.mechanism;
+    const indexTick = mechanism ? nextIndexTick(mechanism, tick) : Infinity;
+    const sliceTicks = this.clockHz / 1000;
     path.source = mechanism?.disk && !mechanism.spindle.atRest ? mechanism : undefined;
     const listens = path.isRunning || (path.source !== undefined && this.countsIndexPulses);
     this.indexTick = listens ? indexTick : Infinity;
-    this.sliceEndTick = listens ? (Math.floor(tick / SLICE_TICKS) + 1) * SLICE_TICKS : Infinity;
+    this.sliceEndTick = listens ? (Math.floor(tick / sliceTicks) + 1) * sliceTicks : Infinity;
     this.wakeTick = Math.min(this.indexTick, this.sliceEndTick);
   }
 
@@ -240,7 +262,7 @@ export abstract class Sequencer<State extends SequencerState = SequencerState> i
 
   private retime(): void {
     this.dueTick = Math.min(this.pathDueTick, this.alarmTick);
-    this.quietTick = this.probe ? 0 : Math.min(this.dueTick, this.path.lapTick);
+    this.quietTick = this.probe ? 0 : this.nextEventTick;
   }
 }
 

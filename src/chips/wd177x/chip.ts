@@ -10,10 +10,12 @@
  */
 
 import * as state from "../../base/state.js";
+import { indexAt } from "../../drive/index-hole.js";
 import { byteRegister, type Register } from "../../drive/registers.js";
+import type { ShugartDrive } from "../../drive/shugart-drive.js";
 import { CRC_BYTES } from "../../encodings/mfm/ibm-standard.js";
 import { Timer } from "../../time/scheduler.js";
-import { type Board, prepareTimers, Request, SEQUENCER_FIELDS, Sequencer } from "../fdc/sequencer.js";
+import { type Board, type ChipDrive, prepareTimers, Request, SEQUENCER_FIELDS, Sequencer } from "../fdc/sequencer.js";
 import {
   isTypeI,
   kindOf,
@@ -62,14 +64,14 @@ const POWER_ON: Readonly<WdRegisters> = {
   drq: false, intrq: false, conditions: 0,
 };
 
-export class WdChip extends Sequencer<WdChipState> implements WdCore {
+export class WdChip<Drive extends ChipDrive = ShugartDrive> extends Sequencer<WdChipState, Drive> implements WdCore {
   readonly regs: WdRegisters = { ...POWER_ON };
   /** The select lines are the board's, and not the chip's. */
   private unit = 0;
   private readonly delay = new Timer(() => this.afterDelay());
 
   constructor(
-    board: Board,
+    board: Board<Drive>,
     readonly model: WdModel,
   ) {
     super(board);
@@ -79,6 +81,15 @@ export class WdChip extends Sequencer<WdChipState> implements WdCore {
 
   get requests(): number {
     return (this.regs.intrq ? Request.interrupt : 0) | (this.regs.drq ? Request.drq : 0);
+  }
+
+  get isBusy(): boolean {
+    return this.regs.step !== "idle";
+  }
+
+  /** Whether nothing that the drive does can matter to it, until its next command. */
+  get isAsleep(): boolean {
+    return !(this.isBusy || this.countsIndexPulses);
   }
 
   protected get nextByteRequests(): number {
@@ -180,6 +191,11 @@ export class WdChip extends Sequencer<WdChipState> implements WdCore {
   }
 
   registers(): Register[] {
+    return [...this.ownRegisters(), ...this.path.registers()];
+  }
+
+  /** Without the data path's. */
+  ownRegisters(): Register[] {
     const { regs } = this;
     const status = this.status();
     return [
@@ -190,7 +206,6 @@ export class WdChip extends Sequencer<WdChipState> implements WdCore {
       byteRegister("data", regs.data),
       { name: "DRQ", value: Number(regs.drq), bits: 1 },
       { name: "INTRQ", value: Number(regs.intrq), bits: 1 },
-      ...this.path.registers(),
     ];
   }
 
@@ -226,10 +241,10 @@ export class WdChip extends Sequencer<WdChipState> implements WdCore {
 
   private status(): number {
     const { regs, drive } = this;
-    const shared = regs.status | (regs.motorOn ? WdStatus.motorOn : 0) | (regs.step === "idle" ? 0 : WdStatus.busy);
+    const shared = regs.status | (regs.motorOn ? WdStatus.motorOn : 0) | (this.isBusy ? WdStatus.busy : 0);
     if (!regs.showsTypeI) return shared | (regs.drq ? WdStatus.drq : 0);
     if (!drive) return shared;
-    const pins = (drive.track === 0 ? WdStatus.track0 : 0) | (drive.indexAt(this.tick) ? WdStatus.index : 0);
+    const pins = (drive.track === 0 ? WdStatus.track0 : 0) | (indexAt(drive.mechanism, this.tick) ? WdStatus.index : 0);
     return shared | (drive.writable ? 0 : WdStatus.writeProtect) | (regs.motorOn ? pins : 0);
   }
 
@@ -237,7 +252,7 @@ export class WdChip extends Sequencer<WdChipState> implements WdCore {
     const { regs } = this;
     const forces = kindOf(command) === WdCommand.forceInterrupt;
     const replaces = regs.step === "start" && isTypeI(command) && isTypeI(regs.command);
-    if (regs.step !== "idle" && !forces && !replaces) return;
+    if (this.isBusy && !forces && !replaces) return;
     // The command that ends an immediate interrupt's condition does not yet take the line down.
     if ((regs.conditions & WdFlag.immediate) === 0) regs.intrq = false;
     regs.conditions = 0;
@@ -252,7 +267,7 @@ export class WdChip extends Sequencer<WdChipState> implements WdCore {
   /** By the data sheet and beebjit's notes, a command that is stopped loses only its busy bit. So DRQ stays. */
   private forceInterrupt(command: number): void {
     const { regs } = this;
-    const wasBusy = regs.step !== "idle";
+    const wasBusy = this.isBusy;
     this.halt();
     if (wasBusy) this.probe?.command?.(this.tick, resultMessage(regs, this.status(), true));
     else {

@@ -1,7 +1,7 @@
 /** The WD177x's registers and command bits, and what its commands may do with the rest of the chip. */
 import * as state from "../../base/state.js";
-import type { ShugartDrive } from "../../drive/shugart-drive.js";
 import type { DataPath } from "../fdc/data-path.js";
+import type { ChipDrive } from "../fdc/sequencer.js";
 
 export type WdModel = "1770" | "1772";
 
@@ -94,7 +94,7 @@ export interface WdCore {
   readonly model: WdModel;
   readonly regs: WdRegisters;
   readonly path: DataPath;
-  readonly drive: ShugartDrive | undefined;
+  readonly drive: ChipDrive | undefined;
   readonly tick: number;
   /** Goes on at `step` after a time of the data sheet's. */
   wait(step: WdRegisters["step"], us: number): void;

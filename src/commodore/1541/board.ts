@@ -7,109 +7,94 @@
  *   VIA 1:  PB0 DATA in, PB1 DATA out, PB2 CLK in, PB3 CLK out, PB4 ATNA, PB5-6 address, PB7 and CA1 ATN in
  */
 import { bytes as OUR_ROM } from "../../../roms/1541/firmware.s?image";
-import { BitslipError, checkInteger } from "../../base/error.js";
 import * as state from "../../base/state.js";
-import type { SerialProbe } from "../../chips/test-points.js";
 import { Via } from "../../chips/via.js";
 import { DDRB, FOR_GOOD, IRQ_CA1, ORA, ORB, SR } from "../../chips/via-registers.js";
 import { VIA_STATE } from "../../chips/via-state.js";
-import type { EventQueue } from "../../device/event-queue.js";
-import { RomSocket, romShape } from "../../device/rom-socket.js";
-import type { Controller } from "../../drive/controller.js";
 import type { Drive } from "../../drive/drive.js";
-import { type Bus, CPU_STATE, Cpu, DEVICE } from "../../mos6502/cpu.js";
+import type { Probe } from "../../drive/probe.js";
+import type { Register } from "../../drive/registers.js";
+import { LAST_TRACK } from "../../encodings/commodore/layout.js";
+import { DEVICE } from "../../mos6502/cpu.js";
 import { I } from "../../mos6502/flags.js";
-import { IdleSkipper } from "../../mos6502/idle.js";
+import {
+  ATNA,
+  BOARD_FIELDS,
+  type BoardDesign,
+  type BoardOptions,
+  CLK_OUT,
+  DATA_OUT,
+  type Owner,
+  SerialBoard,
+} from "../drive/board.js";
 import { ATN, CLK, DATA } from "../serial/lines.js";
 import { DISK_SIDE_STATE, DiskSide } from "./disk-side.js";
-import { gatesOf, missingRom, ROM_ADDRESS } from "./gates.js";
-import { JOB_SLOTS, jobAt } from "./jobs.js";
+import { TICKS_PER_CYCLE } from "./gcr-circuit.js";
+import { CABLE_STATE, type ParallelCable } from "./parallel-cable.js";
+import { registersOf } from "./registers.js";
 
 export const CPU_HZ = 1_000_000;
-const RAM_BYTES = 0x800;
+export const RAM_BYTES = 0x800;
 export const ROM_BYTES = 0x4000;
-const VIA1 = 0x1800;
-const VIA2 = 0x1c00;
+const EXTRA_RAM_BYTES = 0x2000;
+export const VIA1 = 0x1800;
+export const VIA2 = 0x1c00;
 /** The address bits that tell the two VIAs and open bus apart. */
-const SELECT = 0x9c00;
+export const SELECT = 0x9c00;
 
-const DATA_OUT = 0x02;
-const CLK_OUT = 0x08;
-const ATNA = 0x10;
+const EXTRA_RAM = state.list(state.oneOf<number>(0x2000, 0x4000, 0x6000, 0x8000, 0xa000));
 
-const READ_PAGES = Int32Array.from({ length: 256 }, (_, page) =>
-  page >= 0x80 ? RAM_BYTES + ((page & 0x3f) << 8) : (page & 0x1f) < 8 ? (page & 7) << 8 : DEVICE,
-);
-const WRITE_PAGES = READ_PAGES.map((base) => (base < RAM_BYTES ? base : DEVICE));
-
-export interface BoardOptions {
-  rom?: Uint8Array;
-  device?: number;
+/** An expansion answers in place of whatever repeats at its addresses. */
+export function design1541(extraRam: readonly number[] = []): BoardDesign {
+  const starts = [...new Set(state.checkArgument("extraRam", extraRam, EXTRA_RAM))].sort((a, b) => a - b);
+  return {
+    model: "1541",
+    ourRom: OUR_ROM,
+    romSizes: [ROM_BYTES, 0x6000, 0x8000],
+    ramBytes: RAM_BYTES + starts.length * EXTRA_RAM_BYTES,
+    ramAt(page) {
+      const [index, offset] = [starts.indexOf((page & 0xe0) << 8), (page & 0x1f) << 8];
+      if (index >= 0) return RAM_BYTES + index * EXTRA_RAM_BYTES + offset;
+      return page < 0x80 && offset < RAM_BYTES ? offset : DEVICE;
+    },
+    jobs: { address: 0, slots: 6, lastTrack: LAST_TRACK },
+  };
 }
 
-export const BOARD_STATE = state.record({
-  cpu: CPU_STATE,
-  ram: state.bytes(RAM_BYTES),
-  rom: romShape(ROM_BYTES),
-  deviceNumber: state.int(8, 11),
-  hostLines: state.int(0, 7),
+export const BOARD_1541_FIELDS = {
+  ...BOARD_FIELDS,
   via1: VIA_STATE,
   diskSide: DISK_SIDE_STATE,
-});
+};
 
-export type BoardState = state.StateOf<typeof BOARD_STATE>;
+/** A drive with neither stores neither key. */
+export const EXTRA_FIELDS = { extraRam: state.optional(EXTRA_RAM), cable: state.optional(CABLE_STATE) };
 
-/** The other drives on the bus. */
-export interface Neighbours {
-  /** Runs them up to this board's `cycle`, and gives the lines that they hold low. */
-  linesAt(cycle: number): number;
-}
+type Board1541State = state.RecordOf<typeof BOARD_1541_FIELDS> & Partial<state.RecordOf<typeof EXTRA_FIELDS>>;
 
-export class Board implements Bus {
-  readonly memory = new Uint8Array(RAM_BYTES + ROM_BYTES);
-  readonly ram = this.memory.subarray(0, RAM_BYTES);
-  readonly readPages = READ_PAGES;
-  readonly writePages = WRITE_PAGES;
-  readonly cpu: Cpu;
+export class Board1541 extends SerialBoard {
   readonly via1 = new Via();
   readonly diskSide: DiskSide;
-  deviceNumber: number;
-  neighbours: Neighbours | undefined;
-  /** The lines that this drive holds low. */
-  lines = 0;
-  hostLines = 0;
-  serialProbe: SerialProbe | undefined = undefined;
-  /** When a VIA, the circuit or the mechanism next needs attention. */
-  eventCycle = 0;
-  private readonly idle: IdleSkipper;
-  private readonly rom: RomSocket;
-  private readonly events: EventQueue;
-  private readonly drive: Drive;
+  cable: ParallelCable | undefined = undefined;
+  /** Where the expansions are, if there are any. */
+  private readonly extraRam: number[] | undefined;
 
-  constructor(options: BoardOptions, drive: Drive, { events, timers }: Pick<Controller, "events" | "timers">) {
-    const rom = options.rom ?? undefined;
-    this.rom = new RomSocket(
-      "its ROM",
-      this.memory.subarray(RAM_BYTES),
-      OUR_ROM,
-      rom === undefined ? rom : checkRom(rom),
-    );
-    this.events = events;
-    this.drive = drive;
-    this.deviceNumber = checkInteger("device", options.device ?? 8, 8, 11);
-    this.diskSide = new DiskSide(drive, timers);
-    this.cpu = new Cpu(this);
-    this.idle = new IdleSkipper(this.cpu, this.ram);
+  constructor(design: BoardDesign, options: BoardOptions, drive: Drive, owner: Owner) {
+    super(design, options, drive, owner);
+    const starts = [1, 2, 3, 4, 5].map((i) => i * EXTRA_RAM_BYTES).filter((at) => design.ramAt(at >> 8) >= RAM_BYTES);
+    this.extraRam = starts.length > 0 ? starts : undefined;
+    this.diskSide = new DiskSide(drive, owner.timers);
     this.via1.setCa1(false);
-    this.guardRom();
-    this.reset();
   }
 
-  /** Whether the firmware would take up ATN, or has done so and keeps its interrupts off meanwhile. */
   get answersAtn(): boolean {
     const { cpu, via1 } = this;
     const acknowledges = (this.hostLines & ATN) !== 0 && (via1.orb & via1.ddrb & ATNA) !== 0;
     return (via1.ier & IRQ_CA1) !== 0 && ((cpu.p & I) === 0 || acknowledges);
+  }
+
+  protected get mayIdle(): boolean {
+    return this.diskSide.mechanism.spindle.atRest;
   }
 
   reset(): void {
@@ -119,56 +104,17 @@ export class Board implements Bus {
     this.update();
   }
 
-  /** Returns early if the CPU stops, or if an event is raised. */
-  runCpuTo(cycle: number): void {
-    const { cpu } = this;
-    while (cpu.cycle < cycle) {
-      const limit = Math.min(cycle, this.eventCycle);
-      if (limit - cpu.cycle > IdleSkipper.MIN_CYCLES && this.diskSide.mechanism.spindle.atRest) this.idle.run(limit);
-      else cpu.run(limit);
-      if (cpu.cycle >= this.eventCycle) this.serve();
-      if (cpu.stopped || this.events.raised) break;
-    }
-    if (this.diskSide.circuit.probe) this.diskSide.settle(cpu.cycle);
-  }
-
-  /** The host holds these lines low from the next cycle on. */
-  setHostLines(lines: number): void {
-    const changed = lines ^ this.hostLines;
-    this.hostLines = lines;
-    if (changed & ATN) {
-      this.via1.setCa1((lines & ATN) !== 0);
-      this.update();
-    }
-    this.serialProbe?.lines(this.cpu.cycle, lines, this.lines);
-  }
-
-  watchOrders(probe: SerialProbe | undefined): void {
-    this.serialProbe = probe;
-    this.cpu.trappedBytes = probe ? JOB_SLOTS : 0;
-  }
-
-  /** Does something to the drive, before the next cycle. */
   change(action: (tick: number) => void): void {
     this.diskSide.change(this.cpu.cycle, action);
     this.update();
   }
 
-  peek(address: number): number {
-    const { cycle } = this.cpu;
-    const base = READ_PAGES[(address >> 8) & 0xff];
-    if (base !== DEVICE) return this.memory[base + (address & 0xff)];
-    if ((address & SELECT) === VIA2) return this.diskSide.peek(cycle, address & 0xf);
-    if ((address & SELECT) !== VIA1) return this.cpu.dataBus;
-    this.via1.runTo(cycle);
-    this.sampleBus(cycle);
-    return this.via1.peek(address & 0xf);
+  watch(probe: Probe | undefined): void {
+    this.diskSide.circuit.probe = probe;
   }
 
-  poke(address: number, value: number): boolean {
-    const base = WRITE_PAGES[(address >> 8) & 0xff];
-    if (base !== DEVICE) this.memory[base + (address & 0xff)] = value;
-    return base !== DEVICE;
+  registers(): Register[] {
+    return registersOf(this, this.diskSide.circuit);
   }
 
   read(address: number): number {
@@ -197,7 +143,6 @@ export class Board implements Bus {
     return value;
   }
 
-  /** Whether an access would change no more than a VIA's own registers and the serial lines. */
   isUndoable(address: number, writes: boolean): boolean {
     const register = address & 0xf;
     if (writes) return (address & SELECT) === VIA1 && register === ORB && this.via1.portsArePlain;
@@ -205,12 +150,25 @@ export class Board implements Bus {
     return this.diskSide.via.portsArePlain && register !== SR && !this.diskSide.showsShifter(register);
   }
 
+  markChips(): () => void {
+    const { via1, diskSide } = this;
+    const { byteIndex, syncIndex, byteReady } = diskSide;
+    const [first, second] = [via1.snapshot(), diskSide.via.snapshot()];
+    return () => {
+      via1.restore(first);
+      diskSide.via.restore(second);
+      diskSide.byteIndex = byteIndex;
+      diskSide.syncIndex = syncIndex;
+      diskSide.byteReady = byteReady;
+    };
+  }
+
   write(address: number, value: number): void {
     const { cycle } = this.cpu;
     const register = address & 0xf;
     const onDiskSide = (address & SELECT) === VIA2;
     if (!onDiskSide && (address & SELECT) !== VIA1) {
-      if (address < JOB_SLOTS) this.writeJob(address, value);
+      this.writeElsewhere(address, value);
       return;
     }
     const via = onDiskSide ? this.diskSide.via : this.via1;
@@ -222,7 +180,7 @@ export class Board implements Bus {
       via.write(cycle, register, value);
     }
     this.update();
-    if (!onDiskSide) this.serialProbe?.lines(cycle, this.hostLines, this.lines);
+    if (!onDiskSide) this.tellLines();
   }
 
   nextOverflowCycle(cycle: number): number {
@@ -230,83 +188,67 @@ export class Board implements Bus {
     return this.diskSide.nextOverflowCycle;
   }
 
-  jam(): void {
-    const { cpu } = this;
-    const message = missingRom(cpu);
-    if (message === undefined) return;
-    this.drive.post("needsRom", { address: cpu.instructionAddress, message });
-    this.update();
+  override save(media: boolean): Board1541State {
+    const { cpu, extraRam, cable } = this;
+    const chips = { via1: this.via1.save(cpu.cycle), diskSide: this.diskSide.save(cpu.cycle, media) };
+    const extras = { ...(extraRam && { extraRam: [...extraRam] }), ...(cable && { cable: cable.save() }) };
+    return { ...super.save(media), ...chips, ...extras };
   }
 
-  save(media: boolean): BoardState {
-    const { cpu, deviceNumber, hostLines } = this;
-    const parts = { cpu: cpu.save(), via1: this.via1.save(cpu.cycle), diskSide: this.diskSide.save(cpu.cycle, media) };
-    return { ...parts, ram: this.ram.slice(), rom: this.rom.save(media), deviceNumber, hostLines };
-  }
-
-  prepare(saved: BoardState): () => void {
+  /** `tick` is where the saved CPU was, by the crystal. */
+  override prepare(saved: Board1541State, tick = saved.cpu.cycle * TICKS_PER_CYCLE): () => void {
     if (saved.via1.cycle !== saved.cpu.cycle) throw state.badState("its parts disagree about the time");
-    const restoreRom = this.rom.prepare(saved.rom);
-    const restoreDiskSide = this.diskSide.prepare(saved.diskSide, saved.cpu.cycle);
+    if (String(saved.extraRam) !== String(this.extraRam) || !saved.cable !== !this.cable)
+      throw state.badState("it is of a drive with another extraRam or parallelCable");
+    const restoreShared = super.prepare(saved);
+    const restoreDiskSide = this.diskSide.prepare(saved.diskSide, saved.cpu.cycle, tick);
     return () => {
-      this.cpu.restore(saved.cpu);
-      this.cpu.overflowCycle = Infinity;
-      this.ram.set(saved.ram);
-      this.deviceNumber = saved.deviceNumber;
-      this.hostLines = saved.hostLines;
+      restoreShared();
       this.via1.restore(saved.via1);
-      restoreRom();
-      this.guardRom();
+      if (saved.cable) this.cable?.restore(saved.cable);
       restoreDiskSide();
       this.update();
     };
   }
 
-  private guardRom(): void {
-    const { cpu } = this;
-    cpu.gates = gatesOf(this.memory.subarray(RAM_BYTES));
-    cpu.trustedAddress = cpu.gates ? ROM_ADDRESS : 0;
-  }
-
-  private writeJob(slot: number, code: number): void {
-    const { cpu, memory } = this;
-    const isNew = memory[slot] !== code;
-    memory[slot] = code;
-    const job = isNew && jobAt(memory, slot, this.peek(cpu.instructionAddress));
-    if (!job) return;
-    this.idle.disturbed = true;
-    this.serialProbe?.job(cpu.cycle, job);
-  }
-
-  private serve(): void {
-    this.via1.runTo(this.cpu.cycle);
-    this.diskSide.serve(this.cpu.cycle);
-    this.update();
-  }
-
-  private sampleBus(cycle: number): void {
-    const low = this.hostLines | this.lines | (this.neighbours?.linesAt(cycle) ?? 0);
-    const inputs = (low & DATA ? 0x01 : 0) | (low & CLK ? 0x04 : 0) | (low & ATN ? 0x80 : 0);
-    this.via1.inputB = inputs | DATA_OUT | CLK_OUT | ATNA | ((this.deviceNumber - 8) << 5);
-  }
-
-  /** Works out all that follows from the VIAs' state. */
   update(): void {
     const { cpu, via1, diskSide } = this;
     const port = via1.outputB;
     // The gate that answers ATN before any code has run.
     const unanswered = ((this.hostLines & ATN) !== 0) !== ((port & ATNA) !== 0);
     this.lines = (port & CLK_OUT ? CLK : 0) | (port & DATA_OUT || unanswered ? DATA : 0);
+    this.cable?.follow();
     cpu.irq = via1.irq || diskSide.via.irq;
     if (cpu.overflowCycle > cpu.cycle) cpu.overflowCycle = diskSide.nextOverflowCycle;
-    this.eventCycle = Math.min(via1.nextEventCycle, diskSide.nextEventCycle);
-    cpu.endRunAt(this.events.raised ? cpu.cycle + 1 : this.eventCycle);
+    this.setEventCycle(Math.min(via1.nextEventCycle, diskSide.nextEventCycle));
   }
-}
 
-function checkRom(rom: Uint8Array): Uint8Array {
-  if (ArrayBuffer.isView(rom) && rom.length === ROM_BYTES) return rom;
-  const found = ArrayBuffer.isView(rom) ? `this has ${rom.length}` : "this is not a Uint8Array";
-  const hint = rom?.length === ROM_BYTES / 2 ? ": join the $C000 and $E000 halves, in that order" : "";
-  throw new BitslipError("bad-rom", `a 1541 ROM has ${ROM_BYTES} bytes, and ${found}${hint}`);
+  protected serve(): void {
+    this.via1.runTo(this.cpu.cycle);
+    this.diskSide.serve(this.cpu.cycle);
+    this.update();
+  }
+
+  protected tellProbe(): void {
+    if (this.diskSide.circuit.probe) this.diskSide.settle(this.cpu.cycle);
+  }
+
+  protected hearHost(changedLines: number): void {
+    if ((changedLines & ATN) === 0) return;
+    this.via1.setCa1((this.hostLines & ATN) !== 0);
+    this.update();
+  }
+
+  protected peekChip(address: number): number {
+    const { cycle } = this.cpu;
+    if ((address & SELECT) === VIA2) return this.diskSide.peek(cycle, address & 0xf);
+    if ((address & SELECT) !== VIA1) return this.cpu.dataBus;
+    this.via1.runTo(cycle);
+    this.sampleBus();
+    return this.via1.peek(address & 0xf);
+  }
+
+  private sampleBus(cycle?: number): void {
+    this.via1.inputB = this.busInputs(cycle) | ((this.deviceNumber - 8) << 5);
+  }
 }

@@ -1,5 +1,5 @@
 /**
- * The half of the 1541 that faces the disk: VIA 2, and all that it is wired to.
+ * The half of the 1541, and of the 1571, that faces the disk: VIA 2, and all that it is wired to.
  *
  *   PA      the GCR byte          CA1  BYTE READY     CA2  SOE, which gates BYTE READY
  *   PB0-1   stepper coil          PB2  motor          CB2  low to write
@@ -26,21 +26,21 @@ const LED = 0x08;
 const LIGHT = 0x10;
 const NO_SYNC = 0x80;
 
-/** How far into its cycle a read samples the ports, and a write reaches them. */
-const SAMPLE_TICKS = 14;
-const OUTPUT_TICKS = 15;
+/** How long before the end of its cycle a read samples the ports, and a write reaches them. */
+const SAMPLE_TICKS = 2;
+const OUTPUT_TICKS = 1;
 /** A guess, short enough for the quickest loaders, at how long the rotor takes to follow its coils. */
-const ROTOR_CYCLES = 500;
+const ROTOR_TICKS = 500 * TICKS_PER_CYCLE;
 
 /** The drive that the board works. */
-export function newDrive(options: SpindleOptions): Drive {
+export function newDrive(name: string, options: SpindleOptions): Drive {
   // Guesses: the stock ROM allows 0.9 s to spin up.
   const { spinUpMs = 200, runDownMs = 400 } = options;
   // What other emulators use; no measurement is known.
   const noise = { quietUs: [18, 20], intervalUs: [2, 25] } as const;
   const mechanism = { ...options, spinUpMs, runDownMs, noise, minTrack: 1, maxTrack: 42.5, startTrack: 18 };
   // By hand, a disk takes over 0.13 s to pass the light.
-  return new Drive({ name: "a 1541", media: ["commodore"], mechanism, slideMs: 250 });
+  return new Drive({ name, media: ["commodore"], mechanism, slideMs: 250 });
 }
 
 export const DISK_SIDE_STATE = state.record({
@@ -70,6 +70,12 @@ export class DiskSide {
   private baseCycle = 0;
   byteIndex = 0;
   syncIndex = 0;
+  /** Set by each BYTE READY. A 1571 shows it on a port, and clears it. */
+  byteReady = false;
+  /** The CPU's clock, which a 1571 can change. */
+  ticksPerCycle = TICKS_PER_CYCLE;
+  private cycleBits = 4;
+  private offsetTicks = 0;
 
   /** `drive` has been connected to the device whose `timers` these are. */
   constructor(drive: Drive, timers: Scheduler) {
@@ -82,6 +88,23 @@ export class DiskSide {
     this.foresee(0);
   }
 
+  /** The tick at which a cycle begins, at the present clock. */
+  tickOf(cycle: number): number {
+    return cycle * this.ticksPerCycle + this.offsetTicks;
+  }
+
+  /** The reverse, which need not be whole. */
+  cyclesAt(tick: number): number {
+    return (tick - this.offsetTicks) / this.ticksPerCycle;
+  }
+
+  /** From `cycle`, which begins at `tick`, the clock is another. A new forecast must follow. */
+  setClock(cycle: number, tick: number, ticksPerCycle: number): void {
+    this.ticksPerCycle = ticksPerCycle;
+    this.cycleBits = 31 - Math.clz32(ticksPerCycle);
+    this.offsetTicks = tick - cycle * ticksPerCycle;
+  }
+
   /** When `serve` is next needed. */
   get nextEventCycle(): number {
     const { via, circuit } = this;
@@ -89,7 +112,7 @@ export class DiskSide {
     // A write that laps itself is followed cycle by cycle, so that its event comes on time.
     const lapTick = circuit.writing ? Math.max(this.mechanism.lapTick, circuit.tick + 1) : Infinity;
     const tick = Math.min(this.timers.dueTick, this.forecast.endTick, lapTick);
-    return Math.min(via.nextEventCycle, Math.ceil(tick / TICKS_PER_CYCLE), byteCycle);
+    return Math.min(via.nextEventCycle, Math.ceil(this.cyclesAt(tick)), byteCycle);
   }
 
   /** The next BYTE READY that SOE lets through, as far as the forecast goes. */
@@ -101,7 +124,7 @@ export class DiskSide {
   /** Does what is due before `cycle` begins. */
   serve(cycle: number): void {
     const { circuit, forecast, timers } = this;
-    const tick = cycle * TICKS_PER_CYCLE;
+    const tick = this.tickOf(cycle);
     this.takeBytes(cycle);
     if (tick >= forecast.endTick) {
       const untouched = circuit.tick === forecast.startTick && !circuit.writing && !circuit.probe;
@@ -123,6 +146,7 @@ export class DiskSide {
     while (readyCycles[index] <= offset) index++;
     this.byteIndex = index;
     if (!this.soe) return;
+    this.byteReady = true;
     this.via.inputA = this.circuit.writing ? 0xff : bytes[index - 1];
     this.via.pulseCa1();
   }
@@ -130,10 +154,10 @@ export class DiskSide {
   read(cycle: number, register: number): number {
     const { via } = this;
     this.takeBytes(cycle);
-    this.sample(cycle, register, SAMPLE_TICKS);
+    this.sample(cycle, register, this.ticksPerCycle - SAMPLE_TICKS);
     const value = via.read(cycle, register);
     if (this.circuit.probe) this.report(cycle, register, value, false);
-    if (!via.portsArePlain) this.followVia(cycle, cycle * TICKS_PER_CYCLE + OUTPUT_TICKS);
+    if (!via.portsArePlain) this.followVia(cycle, this.tickOf(cycle + 1) - OUTPUT_TICKS);
     return value;
   }
 
@@ -141,7 +165,9 @@ export class DiskSide {
   steadyCycles(cycle: number, register: number): number {
     if (register !== ORB) return 0;
     const edge = this.forecast.syncEdges[this.syncIndex];
-    return edge === NO_PULSE ? FOR_GOOD : (((edge - SAMPLE_TICKS) >> 4) - (cycle - this.baseCycle)) | 0;
+    return edge === NO_PULSE
+      ? FOR_GOOD
+      : (((edge + SAMPLE_TICKS) >> this.cycleBits) - 1 - (cycle - this.baseCycle)) | 0;
   }
 
   /** Port A, unless it is latched, shows the read shifter as it moves. */
@@ -161,19 +187,19 @@ export class DiskSide {
     this.takeBytes(cycle);
     if (this.circuit.probe) this.report(cycle, register, value, true);
     this.via.write(cycle, register, value);
-    this.followVia(cycle, cycle * TICKS_PER_CYCLE + OUTPUT_TICKS);
+    this.followVia(cycle, this.tickOf(cycle + 1) - OUTPUT_TICKS);
   }
 
   reset(cycle: number): void {
     this.takeBytes(cycle);
     this.via.reset(cycle);
-    this.followVia(cycle, cycle * TICKS_PER_CYCLE);
+    this.followVia(cycle, this.tickOf(cycle));
   }
 
   /** Brings the circuit itself up to the start of `cycle`. */
   settle(cycle: number): void {
     this.takeBytes(cycle);
-    this.circuit.runTo(cycle * TICKS_PER_CYCLE);
+    this.circuit.runTo(this.tickOf(cycle));
   }
 
   /** Does something to the drive as `cycle` begins. */
@@ -196,9 +222,8 @@ export class DiskSide {
     };
   }
 
-  prepare(saved: DiskSideState, cycle: number): () => void {
+  prepare(saved: DiskSideState, cycle: number, tick: number): () => void {
     const { drive } = this;
-    const tick = cycle * TICKS_PER_CYCLE;
     if (saved.circuit.tick !== tick || saved.via.cycle !== cycle || saved.rotorTick < tick)
       throw state.badState("its parts disagree about the time");
     const restoreSlot = drive.slot.prepare(saved.slot, tick, drive.disk);
@@ -221,18 +246,18 @@ export class DiskSide {
     const { via, circuit } = this;
     if (register === ORB) {
       const { syncEdges } = this.forecast;
-      const offset = Math.min((cycle - this.baseCycle) * TICKS_PER_CYCLE + ticksIn, NO_PULSE) | 0;
+      const offset = Math.min((cycle - this.baseCycle) * this.ticksPerCycle + ticksIn, NO_PULSE) | 0;
       while (syncEdges[this.syncIndex] < offset) this.syncIndex++;
       const dark = this.drive.slot.blocksLight(this.mechanism.disk);
       via.inputB = 0xff ^ (this.syncIndex & 1 ? NO_SYNC : 0) ^ (dark ? LIGHT : 0);
     } else if (this.showsShifter(register)) {
-      circuit.runTo(cycle * TICKS_PER_CYCLE + ticksIn);
+      circuit.runTo(this.tickOf(cycle) + ticksIn);
       via.inputA = circuit.writing ? 0xff : circuit.readShifter & 0xff;
     }
   }
 
   private report(cycle: number, register: number, value: number, isWrite: boolean): void {
-    const tick = cycle * TICKS_PER_CYCLE + SAMPLE_TICKS;
+    const tick = this.tickOf(cycle + 1) - SAMPLE_TICKS;
     const { circuit } = this;
     circuit.runTo(tick);
     circuit.probe?.access(tick, register, value, isWrite);
@@ -257,7 +282,7 @@ export class DiskSide {
     circuit.portA = via.outputA;
     circuit.control(density, writing);
     mechanism.setMotor(tick, (port & MOTOR) !== 0);
-    if (changed & (COIL | MOTOR) && !this.rotor.isSet) this.rotor.set((cycle + ROTOR_CYCLES) * TICKS_PER_CYCLE);
+    if (changed & (COIL | MOTOR) && !this.rotor.isSet) this.rotor.set(this.tickOf(cycle) + ROTOR_TICKS);
     if (outdated) this.foresee(cycle);
     if (changed & LED) this.drive.setLed((port & LED) !== 0);
   }
@@ -272,8 +297,8 @@ export class DiskSide {
   /** Forecasts from where the circuit is. Bytes that were ready by `cycle` have been taken. */
   private foresee(cycle: number): void {
     const { forecast } = this;
-    forecast.make();
-    this.baseCycle = forecast.startTick / TICKS_PER_CYCLE;
+    forecast.make(this.cycleBits);
+    this.baseCycle = this.cyclesAt(forecast.startTick);
     this.byteIndex = this.baseCycle + forecast.readyCycles[0] > cycle ? 0 : 1;
     this.syncIndex = 0;
   }

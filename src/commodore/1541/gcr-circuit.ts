@@ -13,7 +13,7 @@ import * as state from "../../base/state.js";
 import type { Mechanism } from "../../drive/mechanism.js";
 import type { Probe } from "../../drive/probe.js";
 
-export const CLOCK_HZ = 16_000_000;
+/** At 1 MHz. */
 export const TICKS_PER_CYCLE = 16;
 /** A pulse this soon after the last one is ignored. */
 export const FILTER_TICKS = 40;

@@ -48,8 +48,11 @@ export class GcrForecast {
     this.mechanism = mechanism;
   }
 
-  /** Forecasts from where the circuit is to the end of the spindle's slice; for a disk at rest, for good. */
-  make(): void {
+  /**
+   * Forecasts from where the circuit is to the end of the spindle's slice; for a disk at rest, for good. The CPU's cycle
+   * has 2^`cycleBits` ticks.
+   */
+  make(cycleBits: number): void {
     const { circuit, mechanism } = this;
     const { spindle } = mechanism;
     const { tick } = circuit;
@@ -68,7 +71,8 @@ export class GcrForecast {
       this.passCarries(spindle.sliceTicks);
     }
     const { readyCycles, byteOffsets, byteCount } = this;
-    for (let i = 0; i < byteCount; i++) readyCycles[i] = (byteOffsets[i] + BYTE_READY_TICKS + 15) >> 4;
+    const delay = BYTE_READY_TICKS + (1 << cycleBits) - 1;
+    for (let i = 0; i < byteCount; i++) readyCycles[i] = (byteOffsets[i] + delay) >> cycleBits;
     readyCycles[byteCount] = this.syncEdges[this.edgeCount] = NO_PULSE;
   }
 

@@ -7,12 +7,13 @@ import {
   statusOfResult,
 } from "../../encodings/commodore/layout.js";
 import type { SectorStatus } from "../../encodings/encoding.js";
+import { READ } from "../drive/jobs.js";
 import { CPU_HZ } from "./board.js";
 import type { Drive1541 } from "./drive1541.js";
-import { JOB_SLOTS, READ } from "./jobs.js";
 
-export { BUMP, EXECUTE, READ, SEEK, VERIFY, WRITE } from "./jobs.js";
+export { BUMP, EXECUTE, READ, SEEK, VERIFY, WRITE } from "../drive/jobs.js";
 
+const JOB_SLOTS = 6;
 export const MASTER_ID = 0x12;
 const LAST_HEADER = 0x16;
 /** The track that the firmware believes the head to be on. */

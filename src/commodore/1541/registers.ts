@@ -1,8 +1,9 @@
 import { flags, type Register } from "../../drive/registers.js";
-import type { Board } from "./board.js";
+import type { SerialBoard } from "../drive/board.js";
+import type { GcrCircuit } from "./gcr-circuit.js";
 
 /** What a debugger shows of a 1541. */
-export function registersOf(board: Board): Register[] {
+export function registersOf(board: SerialBoard, { readShifter, bitCount, writeShifter }: GcrCircuit): Register[] {
   const at = (name: string, address: number, note?: (value: number) => string): Register => {
     const value = board.peek(address);
     return { name, value, bits: 8, ...(note && { note: note(value) }) };
@@ -12,7 +13,6 @@ export function registersOf(board: Board): Register[] {
   const control = (value: number): string =>
     `${value >> 5 === 6 ? "write" : "read"}${(value & 0x0e) === 0x0c ? "" : ", BYTE READY on"}`;
   const interrupts = (value: number): string => flags(value, "- T1 T2 CB1 CB2 SR CA1 CA2");
-  const { readShifter, bitCount, writeShifter } = board.diskSide.circuit;
   return [
     at("$1C00 drive", 0x1c00, portB),
     at("$1C01 data", 0x1c01),

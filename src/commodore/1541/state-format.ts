@@ -3,12 +3,12 @@ import * as state from "../../base/state.js";
 import { addClockFields, CLOCK_FIELDS } from "../../device/host-clock.js";
 import { romStateOf } from "../../device/rom-socket.js";
 import type { Migration, StateFormat } from "../../device/saved-state.js";
-import { BOARD_STATE, ROM_BYTES } from "./board.js";
+import { BOARD_1541_FIELDS, EXTRA_FIELDS, ROM_BYTES } from "./board.js";
 import { TICKS_PER_CYCLE } from "./gcr-circuit.js";
 
-const STATE = state.record({ ...CLOCK_FIELDS, board: BOARD_STATE });
+const STATE = state.record({ ...CLOCK_FIELDS, board: state.record({ ...BOARD_1541_FIELDS, ...EXTRA_FIELDS }) });
 
-export type Drive1541State = state.StateOf<typeof STATE>;
+type Drive1541State = state.StateOf<typeof STATE>;
 
 /** The CRC-32 of our DOS as it was released with version 1. */
 const VERSION_1_DOS = 0xae36eb04;

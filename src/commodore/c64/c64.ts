@@ -20,6 +20,7 @@ import type { Bench } from "../../mos6502/bench.js";
 import { programOfPrg } from "../../mos6502/prg.js";
 import { checkCycle } from "../../time/clock.js";
 import type { Drive1541 } from "../1541/drive1541.js";
+import type { SerialDrive } from "../drive/serial-drive.js";
 import { BOARD_STATE, Board } from "./board.js";
 import { DriveCable } from "./drive-cable.js";
 import { BASIC_BYTES, CHARGEN_BYTES, KERNAL_BYTES } from "./memory.js";
@@ -50,9 +51,9 @@ const FORMAT = {
 const RUN = "RUN\r";
 
 /** Its cycles are its CPU's. The handlers of its drive run at the end of the frame, or else of the call. */
-export class C64 implements Device, Peripherals {
+export class C64<Drive extends SerialDrive = Drive1541> implements Device, Peripherals {
   readonly hostHz: number;
-  readonly drive: Drive1541;
+  readonly drive: Drive;
   /** @internal */
   readonly board: Board;
   private readonly cable: DriveCable;
@@ -60,9 +61,9 @@ export class C64 implements Device, Peripherals {
   private readonly roms: Readonly<Record<keyof C64Roms, RomSocket>>;
 
   /** The computer runs the drive from now on. */
-  constructor(drive: Drive1541, { kernal, basic, chargen }: C64Roms = {}) {
+  constructor(drive: Drive, { kernal, basic, chargen }: C64Roms = {}) {
     if (typeof drive?.lines !== "function" || drive.cycle + drive.hostClock.rebasedCycles !== 0)
-      throw new BitslipError("bad-argument", "a C64 takes a Drive1541 that is still at cycle 0");
+      throw new BitslipError("bad-argument", "a C64 takes a Commodore drive that is still at cycle 0");
     this.hostHz = drive.hostHz;
     this.drive = drive;
     this.cable = new DriveCable(drive);
@@ -96,7 +97,7 @@ export class C64 implements Device, Peripherals {
     return this.board.verdict;
   }
 
-  /** @internal The debugger counts the drive's cycles. They are the shorter, so it can stop between any two of either. */
+  /** @internal The debugger counts the drive's beats. They are the shorter, so it can stop between any two of either. */
   get testPoints(): TestPoints {
     const { board, drive, cable } = this;
     const host: Bench = {
@@ -208,7 +209,7 @@ export class C64 implements Device, Peripherals {
     this.events.finish();
   }
 
-  /** @internal Runs until the drive has run so many of its own cycles. */
+  /** @internal Runs until the drive has run so many of its own beats. */
   runToDriveCycle(driveCycle: number): void {
     const { board, cable, drive } = this;
     const { hostClock } = drive;
@@ -217,7 +218,7 @@ export class C64 implements Device, Peripherals {
     this.together(() => {
       while (board.cpu.cycle < cycle) board.runCpuTo(cycle);
       cable.catchUp(isPast ? cycle - 1 : cycle);
-      drive.runCpuTo(driveCycle);
+      drive.runBoardTo(driveCycle);
     });
     this.events.finish();
   }
@@ -254,10 +255,10 @@ export class C64 implements Device, Peripherals {
 
 /** It is a class for the same reason as `CpuRunner`. */
 class DriveTimeRunner implements Runner {
-  constructor(private readonly c64: C64) {}
+  constructor(private readonly c64: C64<SerialDrive>) {}
 
   get cycle(): number {
-    return this.c64.drive.board.cpu.cycle;
+    return this.c64.drive.board.beat;
   }
 
   runTo(cycle: number): void {

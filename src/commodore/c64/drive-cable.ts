@@ -2,7 +2,7 @@
  * The cable from a C64's board to its drive. The drive runs only when the computer looks at the bus, or changes it.
  * Cycles are the board's, from power-on.
  */
-import type { Drive1541 } from "../1541/drive1541.js";
+import type { SerialDrive } from "../drive/serial-drive.js";
 import type { Cable } from "./board.js";
 
 export class DriveCable implements Cable {
@@ -11,7 +11,7 @@ export class DriveCable implements Cable {
   private pulled = 0;
   private isStill = false;
 
-  constructor(private readonly drive: Drive1541) {}
+  constructor(private readonly drive: SerialDrive) {}
 
   get device(): number {
     return this.drive.device;

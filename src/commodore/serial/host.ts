@@ -43,8 +43,8 @@ const SAVE_CHANNEL = 1;
 const FILE_CHANNEL = 14;
 const TYPE_MISMATCH = 64;
 
-/** Every block of a 42-track disk. A longer file must pass through some block twice. */
-const MAX_FILE_BYTES = 802 * 254;
+/** Every block of a 1581's disk. A longer file must pass through some block twice. */
+const MAX_FILE_BYTES = 3200 * 254;
 /** Commodore's ROM hears nothing while it tests itself after a reset. */
 const RESET_US = 1_500_000;
 
@@ -57,7 +57,7 @@ function bytesOf(text: Petscii): Uint8Array {
 const checkChannel = (channel: number): number => checkInteger("channel", channel, 0, 15);
 
 /**
- * Works the three lines of a `Drive1541` or a `SerialBus`, and runs it until each call is done.
+ * Works the three lines of a Commodore drive or a `SerialBus`, and runs it until each call is done.
  * A DOS error is a result, in `status`; a drive that is absent or never answers is a "timeout" error.
  */
 export class SerialHost {

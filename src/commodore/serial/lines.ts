@@ -2,6 +2,10 @@
 export const ATN = 1;
 export const CLK = 2;
 export const DATA = 4;
+/** The clock of a C128's fast transfers. A 1541 is not wired to it. */
+export const SRQ = 8;
+/** @internal */
+export const ALL_LINES = 15;
 
 /** What a host is wired to: one drive, or a bus of several. */
 export interface SerialPort {

@@ -2,15 +2,15 @@
 import { hex, latin1Text } from "../../base/bytes.js";
 import { type Core, GUARDED_ADDRESS } from "../../mos6502/core.js";
 
-export const ROM_ADDRESS = 0xc000;
 /** See the end of roms/1541/firmware.s. */
-const LIST_OFFSET = 0xff10 - ROM_ADDRESS;
+const LIST_ADDRESS = 0xff10;
 const LIST_MARK = "GATES:";
 
 /** Undefined for a ROM with no list, which may be entered anywhere. A saved state can bring any release's ROM. */
 export function gatesOf(rom: Uint8Array): Set<number> | undefined {
-  let at = LIST_OFFSET + LIST_MARK.length;
-  if (latin1Text(rom.subarray(LIST_OFFSET, at)) !== LIST_MARK) return undefined;
+  const start = rom.length + LIST_ADDRESS - 0x10000;
+  let at = start + LIST_MARK.length;
+  if (latin1Text(rom.subarray(start, at)) !== LIST_MARK) return undefined;
   const gates = new Set<number>();
   for (; rom[at + 1] > 0; at += 2) gates.add(rom[at] | (rom[at + 1] << 8));
   return gates;

@@ -4,14 +4,13 @@
  * does anything but poll meanwhile, that run is undone.
  */
 import type { SerialProbe } from "../../chips/test-points.js";
-import type { ViaState } from "../../chips/via-state.js";
 import type { HostClock } from "../../device/host-clock.js";
 import type { CpuState } from "../../mos6502/cpu.js";
-import type { Board } from "./board.js";
+import type { SerialBoard } from "./board.js";
 
 const MAX_CYCLES = 2000;
 /** A host that comes less often is served as fast without. */
-const POLLING_CYCLES = 40;
+const POLLING_BEATS = 40;
 /** After each run too short to pay for its checkpoint, as when the drive is talking, more calls go by without one. */
 const MAX_REST_CALLS = 63;
 const WORTHWHILE_CYCLES = 30;
@@ -28,42 +27,43 @@ export class LookAhead {
   private readonly changeLines = new Uint8Array(MAX_CYCLES);
   private changeCount = 0;
   private nextChange = 0;
-  private readonly board: Board;
+  private readonly board: SerialBoard;
   private readonly hostClock: HostClock;
   private readonly pollingHostCycles: number;
   private readonly checkpoint: Checkpoint;
   private readonly allows = (address: number, writes: boolean): boolean => this.board.isUndoable(address, writes);
   /** Stands in for the board's own probe, which must hear nothing that may be undone. */
-  private readonly noter: SerialProbe = { lines: (cycle, _, lines) => this.note(cycle, lines), job() {} };
+  private readonly noter: SerialProbe = { lines: (_beat, _, lines) => this.note(lines), job() {} };
 
-  constructor(board: Board, hostClock: HostClock) {
+  constructor(board: SerialBoard, hostClock: HostClock) {
     this.board = board;
     this.hostClock = hostClock;
-    this.pollingHostCycles = hostClock.cycleOf(POLLING_CYCLES);
+    this.pollingHostCycles = hostClock.cycleOf(POLLING_BEATS);
     this.checkpoint = new Checkpoint(board);
   }
 
   /**
-   * Makes `lines` those of `cycle`. The board may be ahead until `settle`. `sinceHostCycles` is how long ago the host
+   * Makes `lines` those of `beat`. The board may be ahead until `settle`. `sinceHostCycles` is how long ago the host
    * last came.
    */
-  pollAt(cycle: number, sinceHostCycles: number): void {
+  pollAt(beat: number, sinceHostCycles: number): void {
     const { board } = this;
     const { cpu } = board;
-    if (this.untilHostCycle > 0 && cycle < cpu.cycle) {
-      this.followChanges(cycle);
+    if (this.untilHostCycle > 0 && board.cycleAt(beat) < cpu.cycle) {
+      this.followChanges(board.cycleAt(beat));
       return;
     }
-    this.runTo(cycle);
+    this.runTo(beat);
+    const cycle = board.cycleAt(beat);
     this.lines = board.lines;
     if (this.restCalls > 0) this.restCalls--;
     else if (sinceHostCycles < this.pollingHostCycles && cpu.cycle === cycle && !board.neighbours) this.runAhead(cycle);
   }
 
-  /** Puts the whole board at `cycle`, keeping the run ahead if it has not passed that. */
-  runTo(cycle: number): void {
-    if (this.untilHostCycle > 0) this.endRunAhead(cycle);
-    this.board.runCpuTo(cycle);
+  /** Puts the whole board at `beat`, keeping the run ahead if it has not passed that. */
+  runTo(beat: number): void {
+    if (this.untilHostCycle > 0) this.endRunAhead(this.board.cycleAt(beat));
+    this.board.runTo(beat);
   }
 
   /** Puts the whole board at the host's cycle. */
@@ -85,11 +85,11 @@ export class LookAhead {
     else this.account(cycle);
   }
 
-  private note(cycle: number, lines: number): void {
+  private note(lines: number): void {
     const { changeLines, changeCount } = this;
     if (lines === (changeCount > 0 ? changeLines[changeCount - 1] : this.lines)) return;
     changeLines[changeCount] = lines;
-    this.changeCycles[this.changeCount++] = cycle - this.checkpoint.cycle;
+    this.changeCycles[this.changeCount++] = this.board.cpu.cycle - this.checkpoint.cycle;
   }
 
   private followChanges(cycle: number): void {
@@ -98,9 +98,8 @@ export class LookAhead {
     let next = this.nextChange;
     while (next < changeCount && fromCycle + changeCycles[next] < cycle) this.lines = this.changeLines[next++];
     this.nextChange = next;
-    this.untilHostCycle = this.hostClock.cycleOf(
-      next < changeCount ? fromCycle + changeCycles[next] + 1 : this.board.cpu.cycle,
-    );
+    const untilCycle = next < changeCount ? fromCycle + changeCycles[next] + 1 : this.board.cpu.cycle;
+    this.untilHostCycle = this.hostClock.cycleOf(this.board.beatOf(untilCycle));
   }
 
   private endRunAhead(cycle: number): void {
@@ -110,7 +109,11 @@ export class LookAhead {
     if (cycle < board.cpu.cycle) checkpoint.goBack();
     else if (board.serialProbe) {
       for (let i = 0; i < this.changeCount; i++)
-        board.serialProbe.lines(checkpoint.cycle + this.changeCycles[i], board.hostLines, this.changeLines[i]);
+        board.serialProbe.lines(
+          board.beatOf(checkpoint.cycle + this.changeCycles[i]),
+          board.hostLines,
+          this.changeLines[i],
+        );
     }
   }
 
@@ -124,16 +127,13 @@ export class LookAhead {
 
 /** What a run ahead can change. The chips are held as they are in a saved state, so that nothing lists them twice. */
 class Checkpoint {
-  private readonly board: Board;
+  private readonly board: SerialBoard;
   private readonly ram: Uint8Array;
   private cpu!: CpuState;
-  private via1!: ViaState;
-  private via2!: ViaState;
+  private restoreChips!: () => void;
   private overflowCycle = Infinity;
-  private byteIndex = 0;
-  private syncIndex = 0;
 
-  constructor(board: Board) {
+  constructor(board: SerialBoard) {
     this.board = board;
     this.ram = board.ram.slice();
   }
@@ -143,25 +143,19 @@ class Checkpoint {
   }
 
   take(): void {
-    const { cpu, via1, diskSide, ram } = this.board;
+    const { cpu, ram } = this.board;
     this.cpu = cpu.save();
-    this.via1 = via1.snapshot();
-    this.via2 = diskSide.via.snapshot();
+    this.restoreChips = this.board.markChips();
     this.ram.set(ram);
     this.overflowCycle = cpu.overflowCycle;
-    this.byteIndex = diskSide.byteIndex;
-    this.syncIndex = diskSide.syncIndex;
   }
 
   goBack(): void {
-    const { cpu, via1, diskSide, ram } = this.board;
+    const { cpu, ram } = this.board;
     cpu.restore(this.cpu);
-    via1.restore(this.via1);
-    diskSide.via.restore(this.via2);
+    this.restoreChips();
     ram.set(this.ram);
     cpu.overflowCycle = this.overflowCycle;
-    diskSide.byteIndex = this.byteIndex;
-    diskSide.syncIndex = this.syncIndex;
     this.board.update();
   }
 }
