@@ -33,9 +33,12 @@ export function compareDisks(disk: Disk, reopened: Disk, { wholeTracks }: Format
     changes.add("the disk's density or speed");
   const encoding = encodingOf(disk);
   const [before, after] = [disk, reopened].map((each) => goodSectors(encoding.sectors(each)));
-  for (const [key, sector] of before)
-    if (!isSame(sector, after.get(key)) && !isWeak(sector, disk, encoding))
-      damage.add("some readable sectors", sector.track);
+  const isOneSided = disk.medium === "commodore" && !hasUpperSide(reopened);
+  for (const [key, sector] of before) {
+    if (isSame(sector, after.get(key)) || isWeak(sector, disk, encoding)) continue;
+    if (sector.head === 1 && isOneSided) damage.add("the second side");
+    else damage.add("some readable sectors", sector.track);
+  }
   // Most formats cannot tell such an area from blank surface, which a drive fills with noise.
   for (const { track, head } of disk.positions())
     if (hasNoFlux(disk.track(track, head)) && !hasNoFlux(reopened.track(track, head)))

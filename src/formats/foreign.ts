@@ -1,7 +1,7 @@
 /** Files that bitslip does not read, known well enough to be refused by name and never taken for something else. */
 import { hasText, latin1Text } from "../base/bytes.js";
 import { BitslipError } from "../base/error.js";
-import { appleVolumeBytes, hasCbmDirectory, MAX_1541_BYTES } from "./file-systems.js";
+import { appleVolumeBytes } from "./file-systems.js";
 import { Certainty, type FileKind } from "./format.js";
 
 export interface Foreign extends FileKind {
@@ -80,12 +80,7 @@ function isGettext(bytes: Uint8Array): boolean {
   return /^(#.*\r?\n|\r?\n)*msgid "/.test(latin1Text(bytes.subarray(0, 4096)));
 }
 
-const D71_SIZES = [349_696, 351_062];
 const D80_BYTES = 533_248;
-const isD71 = (bytes: Uint8Array): boolean =>
-  hasCbmDirectory(bytes) &&
-  bytes.length > MAX_1541_BYTES &&
-  (D71_SIZES.includes(bytes.length) || bytes[0x16503] > 0x7f);
 /** The header block, at track 39, links to the BAM at track 38. */
 const has8050Header = (bytes: Uint8Array): boolean => hasText(bytes, 0x44e00, "\x26\x00C\0");
 const isHardDisk = (bytes: Uint8Array): boolean =>
@@ -112,8 +107,6 @@ export const FOREIGN: readonly Foreign[] = [
   signed("disk", "an Oric disk image", "", "MFM_DISK", "ORICDISK"),
   signed("disk", "a DART archive", "dart"),
   signed("disk", "a Mac OS X disk image (DMG)", "dmg", (bytes) => hasText(bytes, bytes.length - 512, "koly")),
-  bare("a D71 image, of a 1571's disk", "d71", D71_SIZES, isD71),
-  bare("a D81 image, of a 1581's disk", "d81", [819_200, 822_400], at(0x61800, "\x28\x03D\0"), near),
   bare("a D80 image, of an 8050's disk", "d80", [D80_BYTES], (bytes) => has8050Header(bytes) && bytes.length < 1e6),
   bare("a D82 image, of an 8250's disk", "d82", [2 * D80_BYTES], has8050Header),
   bare("a D67 image, of a 2040's disk", "d67", [176_640]),

@@ -1,4 +1,5 @@
 import { APPLE2_FORMATS } from "./apple2/index.js";
+import { D81 } from "./commodore/d81.js";
 import { COMMODORE_FORMATS } from "./commodore/index.js";
 import { FLUX_FORMATS } from "./flux/index.js";
 import type { Format } from "./format.js";
@@ -14,6 +15,8 @@ export const FORMATS: readonly Format[] = [
   ...IPF_FORMATS,
   ...SECTOR_FORMATS,
   ...FLUX_FORMATS,
+  // Its sizes are those of Mac and ST disks too, which come first.
+  D81,
 ];
 
 type FileSet = NonNullable<Format["set"]>;

@@ -13,6 +13,8 @@ export type FormatName =
   | "g64"
   | "d64"
   | "g71"
+  | "d71"
+  | "d81"
   | "woz"
   | "moof"
   | "do"
@@ -107,7 +109,7 @@ function written(format: Format, disk: Disk, options: WriteOptions, extension: s
   const { damage, changes, slight } = differences(disk, format, { name: `disk.${extension}`, bytes });
   // A writer names a loss by its cause, which says more than its effect does.
   const found = losses.length + faults.length > 0 ? damage : [...damage, ...changes];
-  return { bytes, losses: [...losses, ...faults, ...found], warnings: [...warnings, ...slight] };
+  return { bytes, losses: [...new Set([...losses, ...faults, ...found])], warnings: [...warnings, ...slight] };
 }
 
 function differences(disk: Disk, format: Format, file: NamedFile): Differences {

@@ -41,8 +41,6 @@ describe("a file that we do not read is refused by name, whatever its size and n
   });
 
   test.each([
-    [819_200, { 399360: "\x28\x03D\0" }, /D81/],
-    [349_696, CBM_DIRECTORY, /D71/],
     [533_248, { 282112: "\x26\0C\0" }, /D80/],
     [819_200, { 1025: "Hugo" }, /Acorn ADFS/],
   ])("%i bytes, by the file system inside", (size, texts, cause) => {
@@ -50,7 +48,6 @@ describe("a file that we do not read is refused by name, whatever its size and n
   });
 
   test.each([
-    [819_200, "a.d81", /D81/],
     [143_360, "a.mp3", /MP3/],
   ])("%i bytes named %s, since the name counts for more than the size", (size, name, cause) => {
     expect(() => openDisk(randomBytes(1, size), { name })).toThrow(cause);

@@ -120,19 +120,24 @@ export function commodoreSectors(disk: Disk): Sector[] {
   return Array.from({ length: LAST_TRACK }, (_, i) => trackSectors(disk.track(i + 1), i + 1, id)).flat();
 }
 
-/** The best reading of each from any of the track's turns. `id` is the disk's. */
-export function trackSectors(content: Track | undefined, track: number, id: number | undefined): Sector[] {
-  let best = turnSectors(content && asCells(content), track, id);
+/** The best reading of each from any of the track's turns. `id` is the disk's, and `number` the headers' track. */
+export function trackSectors(
+  content: Track | undefined,
+  track: number,
+  id: number | undefined,
+  number = track,
+): Sector[] {
+  let best = turnSectors(content && asCells(content), track, id, number);
   for (let turn = 1; content && turn < turnCount(content) && best.some(({ status }) => status !== "good"); turn++) {
-    const others = turnSectors(asCells(content, turn), track, id);
+    const others = turnSectors(asCells(content, turn), track, id, number);
     best = best.map((each, i) => (others[i] && compareStatus(others[i].status, each.status) > 0 ? others[i] : each));
   }
   return best;
 }
 
-function turnSectors(cells: CellTrack | undefined, track: number, id: number | undefined): Sector[] {
+function turnSectors(cells: CellTrack | undefined, track: number, id: number | undefined, number: number): Sector[] {
   const syncs = cells ? findSyncs(cells).filter(({ cellCount }) => cellCount < cells.cellCount) : [];
-  const headers = cells ? findHeaders(cells, syncs).filter((header) => header.track === track) : [];
+  const headers = cells ? findHeaders(cells, syncs).filter((header) => header.track === number) : [];
   if (track > STANDARD_TRACKS && !headers.some(({ mark, good }) => mark === HEADER_MARK && good)) return [];
   return Array.from({ length: sectorCount(track) }, (_, sector) => {
     const own = headers.filter((header) => header.sector === sector);

@@ -29,8 +29,17 @@ export function firstSectorWithSkew(track: number): number {
   return Math.round(turns * sectorCount(track)) % sectorCount(track);
 }
 
-/** A track as a 1541 formats it. `id` is the disk's two ID characters, the first in the low byte. */
-export function encodeTrack(track: number, id: number, sectors: readonly SectorContent[], firstSector = 0): CellTrack {
+/**
+ * A track as a 1541 formats it. `id` is the disk's two ID characters, the first in the low byte, and `number`
+ * is the track that the headers name.
+ */
+export function encodeTrack(
+  track: number,
+  id: number,
+  sectors: readonly SectorContent[],
+  firstSector = 0,
+  number = track,
+): CellTrack {
   const turnBytes = bytesPerTurn(zoneOf(track));
   const gapBytes = Math.floor(turnBytes / sectorCount(track)) - SECTOR_SPAN_BYTES;
   const writer = new CellWriter();
@@ -39,7 +48,7 @@ export function encodeTrack(track: number, id: number, sectors: readonly SectorC
     const { data, status } = sectors[sector];
     const sync = status === "no-sync" ? GAP : 0xff;
     const headerId = status === "wrong-id" ? id ^ 0xffff : id;
-    const address = [sector, track, headerId >> 8, headerId & 0xff];
+    const address = [sector, number, headerId >> 8, headerId & 0xff];
     const headerMark = status === "no-header" ? NOT_A_HEADER_MARK : HEADER_MARK;
     writer.repeat(sync, 8, SYNC_BYTES);
     putGcr(writer, [headerMark, checksum(address) ^ (status === "bad-header" ? 0xff : 0), ...address, 0x0f, 0x0f]);

@@ -1,5 +1,6 @@
 import type { Encoding } from "../encoding.js";
-import { commodoreSectors, fieldsOf, masterId, trackSectors } from "./decode.js";
+import { fieldsOf, masterId } from "./decode.js";
+import { sectorsAt, sectorsOfBothSides } from "./sides.js";
 
 export const COMMODORE_ENCODINGS: readonly Encoding[] = [
   {
@@ -7,7 +8,7 @@ export const COMMODORE_ENCODINGS: readonly Encoding[] = [
     media: ["commodore"],
     imageExtension: "d64",
     fields: fieldsOf,
-    sectors: commodoreSectors,
-    sectorsOn: (content, { track }, disk) => trackSectors(content, track, masterId(disk)),
+    sectors: sectorsOfBothSides,
+    sectorsOn: (content, position, disk) => sectorsAt(content, position, masterId(disk)),
   },
 ];

@@ -18,6 +18,8 @@ interface Recording {
   readonly modulation: Modulation;
   /** Whether IDs that say head 0 are usual on both sides. */
   readonly ignoresHead?: boolean;
+  /** Whether the IDs under each head say the other, as on a 1581's disk. */
+  readonly swapsHeads?: boolean;
 }
 
 /** The refusal for a disk that has no IBM sector. */
@@ -33,13 +35,13 @@ export function ibmSectorsOf(disk: Disk, formatName: string): Sector[] {
 }
 
 export function addIbmLosses(disk: Disk, sectors: readonly Sector[], recording: Recording, losses: Losses): void {
-  const { cylinders, cellCount, modulation, ignoresHead } = recording;
+  const { cylinders, cellCount, modulation, ignoresHead, swapsHeads } = recording;
   const halved = 2 * cylinders <= (disk.positions().at(-1)?.track ?? 0) + 2;
   addTrackLosses(disk, sectors, cellCount, losses, (cells, { track, head }) => {
     const found = scanIbm(cells).filter(({ id }) => id.good);
     const inPlace = (cylinder: number): boolean => cylinder === track || (halved && Math.abs(2 * cylinder - track) < 2);
     for (const each of found) {
-      const isOwnHead = each.head === head || (ignoresHead && each.head === 0);
+      const isOwnHead = each.head === (swapsHeads ? 1 - head : head) || (ignoresHead && each.head === 0);
       if (!inPlace(each.cylinder) || !isOwnHead) losses.add("IDs of another cylinder or head", track);
       if (each.data && each.data.mark !== DATA_MARK) losses.add("deleted-data marks", track);
       if (each.modulation !== modulation) losses.add(`${each.modulation.toUpperCase()} recording`, track);

@@ -1,0 +1,50 @@
+/** What an image of a 1541's or 1571's sectors cannot hold of a track. */
+import { cellsAt, covers, zeroRuns } from "../../disk/cells.js";
+import type { Position } from "../../disk/disk.js";
+import type { CellTrack } from "../../disk/track.js";
+import { fieldsOf, findSyncs } from "../../encodings/commodore/decode.js";
+import { MIN_SILENT_CELLS } from "../../encodings/commodore/layout.js";
+import type { Sector } from "../../encodings/encoding.js";
+import type { Losses } from "../format.js";
+
+/** Noise on an unformatted track seldom has a sync this long. */
+const DELIBERATE_SYNC_CELLS = 32;
+/** The two bytes after a data block's checksum, which nothing reads. */
+const TAIL_CELLS = 20;
+
+/** `sectors` are those of the track that the image holds. */
+export function addGcrLosses(
+  losses: Losses,
+  cells: CellTrack,
+  { track, head }: Position,
+  sectors: readonly Sector[],
+): void {
+  const add = (what: string): void => losses.add(head === 1 ? `${what}, on the second side,` : what, track);
+  const allHeld = sectors.length > 0 && sectors.every(({ data }) => data);
+  if (allHeld && cells.timing) add("the changes of density");
+  if (cells.weak || hasSilentData(cells)) add("the weak bits");
+  if (allHeld || !holdsRecording(cells)) return;
+  add(Number.isInteger(track) ? "what is not in standard sectors" : "the recording between tracks");
+}
+
+/** A G64 holds weak bits as a stretch with no flux. Splices leave such stretches in gaps, but never in a data block. */
+function hasSilentData(cells: CellTrack): boolean {
+  const bad = fieldsOf(cells).filter(({ kind, good }) => kind === "data" && !good);
+  if (bad.length === 0) return false;
+  const isInside = (cell: number): boolean =>
+    bad.some(({ firstCell, cellCount }) => covers(cells, [firstCell, cellCount - TAIL_CELLS], cell));
+  return zeroRuns(cells, MIN_SILENT_CELLS).some(([first]) => isInside(first));
+}
+
+/** False for blank surface, noise and plain filler. */
+export function holdsRecording(cells: CellTrack): boolean {
+  if (findSyncs(cells).some(({ cellCount }) => cellCount >= DELIBERATE_SYNC_CELLS)) return true;
+  let invalid = 0;
+  let changes = 0;
+  for (let i = 1; i < cells.bits.length; i++) {
+    const zeros = ~cellsAt(cells, i * 8 - 2, 10) & 0x3ff;
+    if (zeros & (zeros >> 1) & (zeros >> 2)) invalid++;
+    if (cells.bits[i] !== cells.bits[i - 1]) changes++;
+  }
+  return changes > cells.bits.length / 50 && invalid < changes / 10;
+}
