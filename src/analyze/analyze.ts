@@ -1,7 +1,8 @@
 /** The protection finder. It goes by what is on the tracks, never by a title or a hash. */
 import { BitslipError } from "../base/error.js";
 import { groupBy } from "../base/group-by.js";
-import { Disk, type Medium } from "../disk/disk.js";
+import { Disk, type Medium, type Position } from "../disk/disk.js";
+import { inCylinders, isAmong, mfmPositions, partOf } from "../encodings/commodore/mfm-1571.js";
 import { adviceFor } from "./advice.js";
 import { examineApple2 } from "./apple2.js";
 import { examineCommodore } from "./commodore.js";
@@ -12,7 +13,7 @@ import { examineMfm } from "./mfm.js";
 export type { Finding } from "./finding.js";
 
 const EXAMINERS: Readonly<Record<Medium, (disk: Disk) => TrackSigns[]>> = {
-  commodore: examineCommodore,
+  commodore: examineGcrAndMfm,
   "apple-5.25": examineApple2,
   "apple-3.5": examineMac,
   mfm: examineMfm,
@@ -31,6 +32,17 @@ export function analyze(disk: Disk): Finding[] {
       mayBeHabit && isHabit(kind) ? [] : [{ kind, track, head, ...rest, ...adviceFor(disk.medium, { kind, ...rest }) }],
     ),
   );
+}
+
+/** A 1571's MFM tracks are judged as those of any MFM disk. */
+function examineGcrAndMfm(disk: Disk): TrackSigns[] {
+  const inMfm = mfmPositions(disk);
+  if (inMfm.length === 0) return examineCommodore(disk);
+  const isGcr = (position: Position): boolean => !isAmong(inMfm, position);
+  return [
+    ...examineCommodore(partOf(disk, disk.positions().filter(isGcr), "commodore")).filter(isGcr),
+    ...examineMfm(inCylinders(disk, inMfm)).map((each) => ({ ...each, track: each.track + 1 })),
+  ];
 }
 
 /** Findings of one kind and scheme together, in the order in which each first appears: for showing to a person. */

@@ -24,6 +24,7 @@ import {
   sectorCount,
   zoneOf,
 } from "../encodings/commodore/layout.js";
+import { isDoubleSided, secondSideSectors } from "../encodings/commodore/sides.js";
 import type { Field, Sector } from "../encodings/encoding.js";
 import { geosGapSigns, geosKeySigns, unsyncedData } from "./commodore-keys.js";
 import { byteAfter, namedFormat, pirateSlayerSigns } from "./commodore-schemes.js";
@@ -86,7 +87,8 @@ export function examineCommodore(disk: Disk): TrackSigns[] {
       changed.find((each) => head === 0 && each.track === track);
     const formats = new Map(streams.map((stream) => [stream, changedOn(stream) ? undefined : formatOf(stream)]));
     const hasRapidLok = [...formats.values()].some((format) => format?.scheme === "RapidLok");
-    const listed = (track: number): Sector[] => (head === 0 ? sectors.filter((sector) => sector.track === track) : []);
+    const due = head === 0 ? sectors : isDoubleSided(disk) ? secondSideSectors(disk) : [];
+    const listed = (track: number): Sector[] => due.filter((sector) => sector.track === track);
 
     const found = streams.map((stream): TrackSigns => {
       const { track, signs, isPart } = stream;
@@ -94,8 +96,9 @@ export function examineCommodore(disk: Disk): TrackSigns[] {
       const own = isPart ? [] : examine(stream, streams, known);
       return { track, head, signs: [...signs, ...own] };
     });
-    for (let track = 1; head === 0 && isWholeDisk && track <= STANDARD_TRACKS; track++) {
-      if (!disk.track(track) && !disk.fault(track)) found.push({ track, head, signs: badSectorSigns(listed(track)) });
+    for (let track = 1; due.length > 0 && isWholeDisk && track <= STANDARD_TRACKS; track++) {
+      if (!disk.track(track, head) && !disk.fault(track, head))
+        found.push({ track, head, signs: badSectorSigns(listed(track)) });
     }
     return found;
   });

@@ -33,7 +33,7 @@ export class ComparedDisk {
   }
 
   side(position: Position, content = this.content(position)): Side | undefined {
-    return content && sideOf(this.disk.medium, content, position, this.read);
+    return content && sideOf(content, position, this.read);
   }
 
   /** Whether it is a disk of 40 cylinders as an 80-cylinder drive sees it. */

@@ -3,6 +3,7 @@ import { BitslipError } from "../base/error.js";
 import { type Disk, MEDIUM_NAMES, type Position } from "../disk/disk.js";
 import { asCells } from "../disk/recover.js";
 import type { Track } from "../disk/track.js";
+import { inOtherDrive } from "../encodings/commodore/mfm-1571.js";
 import { isCapture } from "../listing/surface.js";
 import { ComparedDisk } from "./compared-disk.js";
 import { inWholeCells } from "./side.js";
@@ -31,6 +32,9 @@ export interface DiskDiff {
 export function diffDisks(a: Disk, b: Disk, options: { onProgress?: (fraction: number) => void } = {}): DiskDiff {
   const disks = [new ComparedDisk(a), new ComparedDisk(b)];
   if (a.medium !== b.medium) {
+    // A 1571's disk with nothing but MFM tracks is compared by its cylinders.
+    const [x, y] = [a, b].map((disk) => (disk.medium === "commodore" && inOtherDrive(disk)) || disk);
+    if (x.medium === y.medium) return diffDisks(x, y, options);
     const media = `A is ${MEDIUM_NAMES[a.medium]} and B is ${MEDIUM_NAMES[b.medium]}`;
     throw new BitslipError("bad-argument", `${media}, so they have no track in common to compare`);
   }

@@ -1,13 +1,12 @@
 /** One disk's track at one position, made ready for comparing. */
 import { CellWriter, cellsAt } from "../disk/cells.js";
-import type { Medium, Position } from "../disk/disk.js";
+import type { Position } from "../disk/disk.js";
 import { type CellRange, type CellTrack, type Track, turnCount } from "../disk/track.js";
 import { sectorOf } from "../listing/field.js";
 import { type Mask, noiseMask } from "../listing/surface.js";
 import type { FoundSector, Turn, TurnReader } from "../listing/turn.js";
 
 export interface Side extends Turn {
-  readonly medium: Medium;
   readonly content: Track;
   readonly noise: Mask;
   /** `sectors`, each from whichever turn of a capture gives it whole, and then those that only other turns give. */
@@ -15,9 +14,9 @@ export interface Side extends Turn {
 }
 
 /** Undefined if the surface is blank, or holds only noise. */
-export function sideOf(medium: Medium, content: Track, position: Position, read: TurnReader): Side | undefined {
+export function sideOf(content: Track, position: Position, read: TurnReader): Side | undefined {
   const turn = read(content, position);
-  const noise = noiseMask(medium, content, turn);
+  const noise = noiseMask(turn.medium, content, turn);
   if (!noise.includes(0) && !turn.fields.some(({ good }) => good)) return undefined;
   const best = [...turn.sectors];
   const isDone = (): boolean =>
@@ -30,7 +29,7 @@ export function sideOf(medium: Medium, content: Track, position: Position, read:
       else if (twins.length === 1 && !isWhole(twins[0])) best[best.indexOf(twins[0])] = sector;
     }
   }
-  return { ...turn, medium, content, noise, best };
+  return { ...turn, content, noise, best };
 }
 
 /** Whether both of its checksums hold. */

@@ -32,7 +32,7 @@ const LABEL = { size: 13, align: "right", colour: COLOURS.dimText } as const;
 /** Fills the canvas with one track: its fields, its flux intervals and their histogram, and a close-up. */
 export function drawTrack(context: Canvas2D, disk: Disk, options: TrackPictureOptions): void {
   const { track, head = 0 } = options;
-  const encoding = encodingOf(disk);
+  const encoding = encodingOf(disk, disk.medium === "commodore" ? [{ track, head }] : undefined);
   const detail = trackDetail(disk, { track, head }, encoding);
   const marks = marksOn(numbered(options.findings ?? []), track, head);
   const { cells, reversals, turnMicroseconds } = detail;

@@ -48,9 +48,6 @@ function isTeledisk(bytes: Uint8Array): boolean {
   );
 }
 
-/** nibtools packs a whole NIB with LZ77. That begins with a marker byte, and then has the NIB's signature as it is. */
-const isNbz = at(1, "MNIB-1541-RAW");
-
 /** Two MPEG-1 layer III frames in a row, for a file with no tag. */
 function isMp3(bytes: Uint8Array): boolean {
   const kilobits = [0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320][bytes[2] >> 4];
@@ -97,7 +94,6 @@ export const FOREIGN: readonly Foreign[] = [
   signed("disk", "a Teledisk (TD0) image", "td0", isTeledisk),
   signed("disk", "a CopyQM image", "cqm", "CQ\x14"),
   signed("disk", "an Applesauce A2R capture", "a2r", "A2R1\xff", "A2R2\xff", "A2R3\xff"),
-  signed("disk", "an NBZ (a packed Commodore NIB)", "nbz", isNbz),
   signed("disk", "a MAME floppy image (MFI)", "mfi", "MAMEFLOPPYIMAGE", "MESSFLOPPYIMAGE"),
   signed("disk", "an HxC MFM image", "mfm", "HXCMFM\0"),
   signed("disk", "an 86Box 86F image", "86f", "86BF"),

@@ -3,6 +3,8 @@ import { type Bytes, plainBytes, sameBytes } from "../base/bytes.js";
 import { BitslipError } from "../base/error.js";
 import { checkArgument, oneOf, optional } from "../base/state.js";
 import type { Disk } from "../disk/disk.js";
+import { inOtherDrive } from "../encodings/commodore/mfm-1571.js";
+import { takingBlocks } from "./commodore/d81.js";
 import { compareDisks, type Differences } from "./compare.js";
 import { type Format, nameTracks, type WriteOptions, type Written, writtenPositions } from "./format.js";
 import { openFiles } from "./open.js";
@@ -52,17 +54,27 @@ export interface SaveOptions {
 /** The disk as a file. `format` is an extension, such as "g64". Throws rather than lose anything unasked. */
 export function saveDisk(disk: Disk | undefined, format: FormatName, options: SaveOptions = {}): Bytes {
   if (!disk) throw new BitslipError("bad-argument", "there is no disk to save");
-  const chosen = writerFor(disk, format);
+  const saved = diskFor(disk, normalized(format));
+  const chosen = writerFor(saved, format);
   const flux = Boolean(options.flux);
   const hfeVersion = checkArgument("hfeVersion", options.hfeVersion, optional(oneOf(1, 3)));
-  const { bytes, losses, warnings = [] } = written(chosen, disk, { flux, hfeVersion }, extensionFor(chosen, format));
+  const { bytes, losses, warnings = [] } = written(chosen, saved, { flux, hfeVersion }, extensionFor(chosen, format));
   if (losses.length > 0 && !options.lossy)
     throw new BitslipError(
       "lossy",
-      `${chosen.name} would lose ${losses.join("; ")}. ${adviceFor(disk, chosen, hfeVersion)}`,
+      `${chosen.name} would lose ${losses.join("; ")}. ${adviceFor(saved, chosen, hfeVersion)}`,
     );
   for (const loss of [...losses, ...warnings]) options.onLoss?.(loss);
   return plainBytes(bytes);
+}
+
+/** An MFM disk that a 1571 can take is a Commodore disk in a G64 or G71, and an ordinary MFM disk in other formats. */
+function diskFor(disk: Disk, extension: string): Disk {
+  const isForMfm = FORMATS.some(
+    ({ write, media, id, extensions }) => write && media.includes("mfm") && [id, ...extensions].includes(extension),
+  );
+  const isMoved = disk.medium === "commodore" ? isForMfm : ["g64", "g71"].includes(extension);
+  return (isMoved && inOtherDrive(disk)) || disk;
 }
 
 /** The format that writes this disk under an extension or id. `method` narrows it to sector images. */
@@ -73,7 +85,7 @@ export function writerFor(disk: Disk, extension: string, method: "write" | "writ
   // An extension may serve several formats, as .dsk does: stay with the one that the disk came in.
   const format =
     named.find(({ id }) => id === disk.format) ?? named.find(({ extensions }) => extensions[0] === wanted) ?? named[0];
-  if (format) return format;
+  if (format) return method === "writeSectors" && disk.medium === "mfm" ? takingBlocks(format) : format;
   const choices = [...new Set(writers.map(({ extensions }) => `.${extensions[0]}`))].join(", ");
   const what = method === "write" ? "this disk" : "this disk's sectors";
   throw new BitslipError(

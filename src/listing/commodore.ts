@@ -23,10 +23,14 @@ interface Block {
   readonly room: number;
 }
 
-/** `diskId` is the one that most of the disk's headers have. `changed` is the track's format, if not the standard. */
+/**
+ * `number` is the track that its headers should name, and `diskId` the ID that most of the disk's have. `changed` is the
+ * track's format, if not the standard.
+ */
 export function commodoreFields(
   cells: CellTrack,
   track: number,
+  number: number,
   diskId: number | undefined,
   changed?: ChangedTrack,
 ): FoundTrack {
@@ -35,14 +39,16 @@ export function commodoreFields(
     dataMark: DATA_MARK,
     headerResidue: 0,
     dataResidue: 0,
-    number: track,
+    number,
   };
   const syncs = findSyncs(cells).filter(({ cellCount }) => cellCount < cells.cellCount);
   const blocks = syncs.map(({ firstCell, cellCount }, i): Block => {
     const end = onRing(cells, firstCell + cellCount);
     return { firstCell: end, syncCells: cellCount, room: onRing(cells, syncs[(i + 1) % syncs.length].firstCell - end) };
   });
-  const headers = blocks.map((block) => headerOf(cells, block, format, changed?.track, diskId));
+  const headers = blocks.map((block) =>
+    headerOf(cells, block, format, changed?.track ?? (number === track ? undefined : Math.round(track)), diskId),
+  );
   const fields = blocks.map((block, i) => {
     const raw = numbersBelow(SHOWN_BYTES).map((byte) => cellsAt(cells, block.firstCell + 8 * byte, 8));
     return (
@@ -55,7 +61,7 @@ export function commodoreFields(
   return { encoding, fields, usualSectors: numbersBelow(sectorCount(Math.floor(track))), changes: changed?.changes };
 }
 
-/** `home` is the track that a changed format belongs to. */
+/** `home` is the track that a changed format belongs to, or where one of the second side lies. */
 function headerOf(
   cells: CellTrack,
   block: Block,
@@ -78,7 +84,7 @@ function headerOf(
     kind: "header",
     values: { sector, track, id },
     foreign: isOtherDisk || !isOwnTrack(track, number),
-    ...(home !== undefined && home !== number && track === number && { standsFor: { track: home, sector } }),
+    ...(home !== undefined && home !== number && isOwnTrack(track, number) && { standsFor: { track: home, sector } }),
     notes: [...field.notes, ...(isOtherDisk ? [`the disk's ID is ${hex(diskId, 4)}`] : [])],
   };
 }

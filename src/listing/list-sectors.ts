@@ -3,6 +3,7 @@ import { placeOf } from "../analyze/finding.js";
 import { BitslipError, checkInteger } from "../base/error.js";
 import { checkDisk, type Disk, isTrackNumber, type Position } from "../disk/disk.js";
 import { type Track, turnCount } from "../disk/track.js";
+import { checkCommodoreTrack } from "../encodings/commodore/sides.js";
 import type { FormatChange, SectorStatus } from "../encodings/encoding.js";
 import { describeContents } from "./contents.js";
 import { type Checksum, type FoundField, isOwnTrack, rangeOf, sectorOf } from "./field.js";
@@ -89,10 +90,13 @@ export function listSectors(disk: Disk, track: number, head = 0, turn?: number):
   const list = (field: FoundField): ListedField => listed.get(field) as ListedField;
   const betterTurns = goodOnOtherTurns(content, shown, (other) => read(content, position, other));
 
+  // A 1571's track 1 is the cylinder 0 of its MFM.
+  const ownTrack = shown.medium === disk.medium ? track : track - 1;
+
   const sectors = shown.sectors.map((found): ListedSector => {
     const { header, data, status } = found;
     const sector = header?.values?.sector ?? null;
-    const notes = notesOn(found, shown, track, list);
+    const notes = notesOn(found, shown, ownTrack, list);
     if (status !== "good" && betterTurns.has(sector)) notes.push(`good on turn ${betterTurns.get(sector)}`);
     return {
       sector,
@@ -113,7 +117,7 @@ export function listSectors(disk: Disk, track: number, head = 0, turn?: number):
     sectors,
     others: fields.flatMap(({ kind }, i) => (kind === "index" || kind === "other" ? { kind, ...list(fields[i]) } : [])),
     missing: encoding ? shown.usualSectors.filter((number) => !fields.some((field) => sectorOf(field) === number)) : [],
-    notes: describeContents(disk.medium, content, shown),
+    notes: [...dosNotes(disk, position), ...describeContents(shown.medium, content, shown)],
   };
 }
 
@@ -121,8 +125,14 @@ function checkPosition({ medium }: Disk, track: number, head: number): void {
   checkInteger("head", head, 0, 1);
   if (!(typeof track === "number" && isTrackNumber(track)))
     throw new BitslipError("bad-argument", `a disk has no track ${String(track)}`);
-  if (medium === "commodore" && (track < 1 || track > 42.5))
-    throw new BitslipError("bad-argument", `a 1541 has no track ${track}: they run from 1 to 42.5`);
+  if (medium === "commodore") checkCommodoreTrack(track);
+}
+
+/** The DOS of a 1581 counts in another way than its IDs do. */
+function dosNotes({ format }: Disk, { track, head }: Position): string[] {
+  return format === "d81"
+    ? [`the DOS's track ${track + 1}, blocks ${head === 1 ? "0-19" : "20-39"}, two to a sector`]
+    : [];
 }
 
 function listedField({ cells, fields }: Turn, index: number, weak: Mask): ListedField {

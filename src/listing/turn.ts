@@ -1,8 +1,10 @@
 /** One turn of a track: its cells, and its fields put together as sectors. Listing and comparing both start here. */
-import type { Disk, Position } from "../disk/disk.js";
+import type { Disk, Medium, Position } from "../disk/disk.js";
 import { compareTurns, timedCells } from "../disk/survey.js";
 import type { CellTrack, Track } from "../disk/track.js";
 import { masterId, trackSectors } from "../encodings/commodore/decode.js";
+import { isMfmTrack } from "../encodings/commodore/mfm-1571.js";
+import { numberDueAt } from "../encodings/commodore/sides.js";
 import type { SectorStatus } from "../encodings/encoding.js";
 import { apple2Fields } from "./apple2.js";
 import { commodoreFields } from "./commodore.js";
@@ -19,6 +21,8 @@ export interface FoundSector {
 }
 
 export interface Turn extends FoundTrack {
+  /** The disk's; but "mfm" for a 1571's MFM track. */
+  readonly medium: Medium;
   /** Which of a capture's turns this is. */
   readonly turn: number;
   /** As they were recorded. In a capture's typical turn, `weak` has those that its other turns dispute. */
@@ -32,22 +36,24 @@ export type TurnReader = (content: Track, position: Position, turn?: number) => 
 
 export function turnReader(disk: Disk): TurnReader {
   const diskId = disk.medium === "commodore" ? masterId(disk) : undefined;
-  const find = (content: Track, position: Position, cells: CellTrack, turn: number): FoundTrack => {
+  const find = (medium: Medium, content: Track, position: Position, cells: CellTrack, turn: number): FoundTrack => {
     const { track } = position;
-    if (disk.medium === "mfm") return mfmFields(cells, position);
-    if (disk.medium === "apple-3.5") return macFields(cells, track);
+    if (medium === "mfm") return mfmFields(cells, position);
+    if (medium === "apple-3.5") return macFields(cells, track);
     // Under a changed nibble table, a track may pass by the standard one too, with the wrong bytes.
-    if (disk.medium === "apple-5.25") return apple2Fields(cells, track, apple2Formats(disk).get(content), turn);
+    if (medium === "apple-5.25") return apple2Fields(cells, track, apple2Formats(disk).get(content), turn);
+    const number = numberDueAt(cells, position);
     const isWhole =
-      Number.isInteger(track) && trackSectors(cells, track, diskId).every(({ status }) => status === "good");
-    return commodoreFields(cells, track, diskId, isWhole ? undefined : commodoreFormats(disk).get(content));
+      Number.isInteger(track) && trackSectors(cells, track, diskId, number).every(({ status }) => status === "good");
+    return commodoreFields(cells, track, number, diskId, isWhole ? undefined : commodoreFormats(disk).get(content));
   };
   return (content, position, wanted) => {
     const { turn, cells } =
       wanted === undefined ? typicalTurn(content) : { turn: wanted, cells: timedCells(content, wanted) };
-    const found = find(content, position, cells, turn);
+    const medium = disk.medium === "commodore" && isMfmTrack(cells) ? "mfm" : disk.medium;
+    const found = find(medium, content, position, cells, turn);
     const fields = inOrder(cells, found.fields);
-    return { ...found, turn, cells, fields, sectors: sectorsIn(fields) };
+    return { ...found, medium, turn, cells, fields, sectors: sectorsIn(fields) };
   };
 }
 

@@ -26,7 +26,6 @@ describe("a file that we do not read is refused by name, whatever its size and n
     ["DMS!", /DMS/],
     ["TD\0\x55\x15\0\x02\0\0\x02", /TD0/],
     ["A2R2\xff\n\r\n", /A2R/],
-    ["\x05MNIB-1541-RAW", /NBZ/],
     ["7z\xbc\xaf\x27\x1c", /7z/],
     ["Rar!\x1a\x07\0", /RAR/],
     ['# German\nmsgid ""\n', /gettext/],

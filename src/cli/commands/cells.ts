@@ -1,9 +1,9 @@
 import type { Command } from "commander";
-import { BitslipError } from "../../base/error.js";
 import { totalCells } from "../../disk/cells.js";
 import type { Disk, Position } from "../../disk/disk.js";
 import { asCells } from "../../disk/recover.js";
 import type { CellRange, TimingRun } from "../../disk/track.js";
+import { checkCommodoreTrack } from "../../encodings/commodore/sides.js";
 import { openImage } from "../images.js";
 import { headOption, type ImageOptions, trackOption, withImageOptions } from "../options.js";
 import { paint, plain, show } from "../terminal.js";
@@ -45,9 +45,7 @@ function chosen(disk: Disk, { track, head }: Options): Position[] {
     .positions()
     .filter((each) => each.track === (track ?? each.track) && each.head === (head ?? each.head));
   if (found.length > 0 || track === undefined) return found;
-  if (disk.medium === "commodore" && (track < 1 || track > 42.5)) {
-    throw new BitslipError("bad-argument", `a 1541 has no track ${track}: they run from 1 to 42.5`);
-  }
+  if (disk.medium === "commodore") checkCommodoreTrack(track);
   return [{ track, head: head ?? 0 }];
 }
 

@@ -1,7 +1,13 @@
 import type { Command } from "commander";
 import { BitslipError } from "../../base/error.js";
 import type { Disk, Medium } from "../../disk/disk.js";
+import { mfmPositions } from "../../encodings/commodore/mfm-1571.js";
+import { blocksOfSectors } from "../../encodings/commodore/mfm-1581.js";
+import { inDosTracks, isDoubleSided } from "../../encodings/commodore/sides.js";
+import type { Sector } from "../../encodings/encoding.js";
 import { encodingOf } from "../../encodings/registry.js";
+import { isD81 } from "../../formats/commodore/d81.js";
+import { nameTracks } from "../../formats/format.js";
 import { openFiles } from "../../formats/open.js";
 import { FORMATS } from "../../formats/registry.js";
 import { examineAll } from "../batch.js";
@@ -48,16 +54,18 @@ function describeDisk(disk: Disk): Report {
     .map(({ track }) => track);
   const heads = positions.some(({ head }) => head === 1) ? 2 : 1;
   const encoding = encodingOf(disk);
-  const sectors = encoding.sectors(disk);
+  const inMfm = disk.medium === "commodore" ? mfmPositions(disk) : [];
+  const { drive, sectors } = asItsDriveHasIt(disk, encoding.sectors(disk), inMfm.length > 0);
   const counts = tally(sectors);
   const format = FORMATS.find(({ id }) => id === disk.format)?.name ?? "";
   const { medium, highDensity, writeProtected } = disk;
 
   const phrase = (...parts: (string | false)[]): string => parts.filter(Boolean).join(", ");
+  const isMixed = inMfm.length > 0 && inMfm.length < positions.length;
   const span = tracks.length > 0 ? ` (${tracks[0]} to ${tracks.at(-1)})` : "";
   const rows: [string, string][] = [
     ["format", format],
-    ["medium", phrase(MEDIA[medium], highDensity && "high density", writeProtected && "write-protected")],
+    ["medium", phrase(drive, highDensity && "high density", writeProtected && "write-protected")],
     [
       "geometry",
       phrase(
@@ -66,7 +74,10 @@ function describeDisk(disk: Disk): Report {
         betweenTracks.length > 0 && `${betweenTracks.length} more between tracks`,
       ),
     ],
-    ["encoding", encoding.name],
+    [
+      "encoding",
+      phrase(encoding.name, isMixed && `mixed: there is MFM on ${nameTracks(inMfm.map(({ track }) => track))}`),
+    ],
     ["sectors", `${counts.good} good, ${counts.bad} bad`],
     ...[...disk.metadata].map(([key, value]): [string, string] => [plain(key), plain(value)]),
   ];
@@ -76,4 +87,12 @@ function describeDisk(disk: Disk): Report {
     lines: [...table(rows), ...sectorMap(sectors)],
     warnings: [...new Set([...disk.warnings, ...faultsOf(disk)])],
   };
+}
+
+/** The drive that a disk is for, and its sectors as `read` counts them there. */
+function asItsDriveHasIt(disk: Disk, sectors: Sector[], hasMfm: boolean): { drive: string; sectors: Sector[] } {
+  if (isD81(disk)) return { drive: "3.5-inch, for a 1581", sectors: blocksOfSectors(sectors) };
+  const isFor1571 = hasMfm || (disk.medium === "commodore" && isDoubleSided(disk));
+  if (!isFor1571) return { drive: MEDIA[disk.medium], sectors };
+  return { drive: "5.25-inch, for a 1571", sectors: hasMfm ? sectors : inDosTracks(sectors) };
 }

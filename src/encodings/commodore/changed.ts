@@ -26,7 +26,7 @@ const MAX_HEADER_CELLS = 64 * 8;
 /** These hold a header's mark, checksum, sector, track and all but the end of its ID. */
 const HEADER_GCR_BYTES = 7;
 /** In a file of sectors, each error is stated as one. */
-const SECTOR_IMAGE = "d64";
+const SECTOR_IMAGE = /^d(64|71)$/;
 
 /** What the blocks of a track must have, to be good. */
 export interface BlockFormat {
@@ -56,7 +56,7 @@ interface Reading extends ChangedTrack {
 
 /** Finds those among tracks 1-35 that are in a changed format. `tracks` are those that did not read whole. */
 export function changedTracks(disk: Disk, tracks: readonly number[]): ChangedTrack[] {
-  if (tracks.length < MIN_TRACKS || disk.format === SECTOR_IMAGE) return [];
+  if (tracks.length < MIN_TRACKS || SECTOR_IMAGE.test(disk.format ?? "")) return [];
   const readings = tracks.flatMap((track) => {
     const content = track <= STANDARD_TRACKS && disk.track(track);
     return (content && readingOf(asCells(content), track)) || [];

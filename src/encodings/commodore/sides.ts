@@ -1,10 +1,11 @@
 /** A 1571's second side. Its tracks lie under head 1 at 1-35, and their headers and the DOS count them from 36. */
+import { BitslipError } from "../../base/error.js";
 import type { Disk, Position } from "../../disk/disk.js";
 import { asCells } from "../../disk/recover.js";
 import type { CellTrack, Track } from "../../disk/track.js";
 import type { Sector } from "../encoding.js";
 import { commodoreSectors, findHeaders, masterId, trackSectors } from "./decode.js";
-import { HEADER_MARK, STANDARD_TRACKS } from "./layout.js";
+import { HEADER_MARK, LAST_TRACK, STANDARD_TRACKS } from "./layout.js";
 
 /** The number that a 1571 gives the track at a position. */
 export function dosTrackOf({ track, head }: Position): number {
@@ -13,6 +14,14 @@ export function dosTrackOf({ track, head }: Position): number {
 
 export function positionOfDosTrack(track: number): Position {
   return track > STANDARD_TRACKS ? { track: track - STANDARD_TRACKS, head: 1 } : { track, head: 0 };
+}
+
+/** Refuses a track that the head cannot reach, and says where a 1571 has the track that its DOS calls that. */
+export function checkCommodoreTrack(track: number): void {
+  if (track >= 1 && track <= LAST_TRACK + 0.5) return;
+  const isOf1571 = track > LAST_TRACK && track <= 2 * STANDARD_TRACKS;
+  const hint = isOf1571 ? `. A 1571's track ${track} is track ${track - STANDARD_TRACKS} under head 1` : "";
+  throw new BitslipError("bad-argument", `a 1541 has no track ${track}: they run from 1 to 42.5${hint}`);
 }
 
 /**

@@ -10,12 +10,13 @@ import {
   sectorCount,
   statusOfResult,
 } from "../../encodings/commodore/layout.js";
+import { isMfmTrack, mfmPositions } from "../../encodings/commodore/mfm-1571.js";
 import { dosTrackOf, inDosTracks, positionOfDosTrack, secondSideSectors } from "../../encodings/commodore/sides.js";
 import type { Sector } from "../../encodings/encoding.js";
 import { hasCbmDirectory, MAX_1541_BYTES } from "../file-systems.js";
 import { Certainty, type Format, Losses, nameTracks, type Written } from "../format.js";
 import { BlockLayout, fileOf, type Image } from "./block-image.js";
-import { addGcrLosses, holdsRecording } from "./gcr-losses.js";
+import { addGcrLosses, holdsRecording, isEmptyTrack } from "./gcr-losses.js";
 
 export const X64_ID = "x64";
 const BOTH_SIDES_TRACKS = 2 * STANDARD_TRACKS;
@@ -120,7 +121,7 @@ function write(disk: Disk, sides: Sides): Written {
   const all = [...commodoreSectors(disk), ...(heads === 2 ? inDosTracks(secondSideSectors(disk)) : [])];
   const sectors = all.filter((sector) => hasPlace(sector, sides));
   const image = layout.imageOfSectors(sectors, Math.max(kept?.trackCount ?? 0, layout.usual[0]));
-  const losses = new Losses();
+  const [losses, slight] = [new Losses(), new Losses()];
   for (const position of disk.positions()) {
     const { track, head } = position;
     const number = dosTrackOf(position);
@@ -130,13 +131,21 @@ function write(disk: Disk, sides: Sides): Written {
     }
     const content = disk.track(track, head);
     const own = sectors.filter((sector) => sector.track === number && sector.head === head);
-    if (content && head < heads) addGcrLosses(losses, asCells(content), position, own);
+    if (!content || head >= heads) continue;
+    const cells = asCells(content);
+    const isPastEnd = heads === 2 && track >= STANDARD_TRACKS + 1;
+    if (isMfmTrack(cells)) {
+      if (mfmPositions(disk).length > 0) losses.add("the MFM sectors", track);
+      else slight.add("what is left of an earlier MFM format", track);
+    } else if (!isPastEnd) addGcrLosses(losses, cells, position, own);
+    // c1541 formats all 42 tracks of a G71, with numbers that no DOS asks for.
+    else if (isEmptyTrack(cells)) slight.add("the empty sectors", track);
+    else if (holdsRecording(cells)) losses.add("the recording", track);
   }
   if (heads === 1 && hasSecondRecording(disk)) losses.add("the second side");
   const id = masterId(disk);
-  const warnings =
-    id === undefined || id === idOf(image) ? [] : ["the headers' disk ID, which differs from the directory's"];
-  return { bytes: fileOf(image, kept?.errors !== undefined), losses: losses.list(), warnings };
+  if (id !== undefined && id !== idOf(image)) slight.add("the headers' disk ID, which differs from the directory's");
+  return { bytes: fileOf(image, kept?.errors !== undefined), losses: losses.list(), warnings: slight.list() };
 }
 
 /** `sectors` count their tracks as the DOS does. */

@@ -16,6 +16,7 @@ import {
   otherSide,
   type PhysicalSector,
   SECTORS_A_SIDE,
+  sectorsOfBlocks,
   TURN_CELLS,
 } from "../../encodings/commodore/mfm-1581.js";
 import { compareStatus, type Sector, type SectorStatus } from "../../encodings/encoding.js";
@@ -24,7 +25,7 @@ import { Certainty, type Format, Losses, nameTracks, type Written } from "../for
 import { metadataWarnings } from "../notes.js";
 import { addIbmLosses, ibmSectorsOf } from "../sectors/ibm-sectors.js";
 import { type Block, BlockLayout, fileOf } from "./block-image.js";
-import { keptImage, unbuiltWarning } from "./d64.js";
+import { keptImage, unbuiltWarning, X64_ID } from "./d64.js";
 
 /** VICE takes up to 83 tracks, with or without error bytes. */
 const LAYOUT = new BlockLayout("D81", () => BLOCKS_A_TRACK, [CYLINDERS, 81, 82, 83], 83);
@@ -52,6 +53,28 @@ export const D81: Format = {
     return { bytes: fileOf(LAYOUT.imageOfSectors(blocks)), losses: losses.list() };
   },
 };
+
+/** Whether a disk was opened from a 1581's blocks, alone or behind an X64's header. */
+export function isD81({ format, medium }: Disk): boolean {
+  return format === D81.id || (format === X64_ID && medium === "mfm");
+}
+
+/** Another format of IBM sectors, made to take a 1581's blocks too, and to say how it differs from a D81. */
+export function takingBlocks(format: Format): Format {
+  const { writeSectors } = format;
+  if (!writeSectors || format === D81) return format;
+  return {
+    ...format,
+    writeSectors(sectors, disk) {
+      // An FM disk may have 256-byte sectors too, but never 40 on a track of double density.
+      const isOf1581 = !disk.highDensity && areBlocks(sectors);
+      const written = writeSectors(isOf1581 ? sectorsOfBlocks(sectors) : sectors, disk);
+      if (!isOf1581 && !isD81(disk)) return written;
+      const warning = "a 1581's order of sides and their IDs, as a D81 would: each track's blocks 20-39 come first";
+      return { ...written, warnings: [...(written.warnings ?? []), warning] };
+    },
+  };
+}
 
 /** Directory art changes any one of the marks, so the header's first bytes or both the others will do. */
 function hasHeader(bytes: Uint8Array): boolean {
@@ -135,7 +158,7 @@ function blocksOf(sectors: readonly Sector[], disk: Disk, losses: Losses): Secto
         track === HEADER_TRACK - 1 && head === side && sector === 1 && data && isHeaderBlock(data),
     );
   // A tool that knows only a PC's order of sides may have laid the disk out.
-  const isTurned = disk.format !== D81.id && hasHeaderUnder(0) && !hasHeaderUnder(1);
+  const isTurned = !isD81(disk) && hasHeaderUnder(0) && !hasHeaderUnder(1);
   if (isTurned) losses.add("that its sides lie under the other heads than a 1581's");
   return blocksOfSectors(held, isTurned ? 0 : 1);
 }

@@ -16,6 +16,8 @@ const ANGLE_PER_COUNT = 400;
 export interface Slot {
   readonly bytes: Uint8Array;
   readonly speed: number | Uint8Array;
+  /** The form of an MFM track, as g64-mfm.ts describes them. */
+  readonly mfm?: "sectors" | "cells" | "bytes";
 }
 
 /** A plain speed is not used: files often have it wrong, and the bytes fill one turn whatever it says. */

@@ -4,9 +4,11 @@ import { concatBytes, FileView, hasText, latin1Bytes } from "../../base/bytes.js
 import { BitslipError } from "../../base/error.js";
 import { Disk } from "../../disk/disk.js";
 import { asCells } from "../../disk/recover.js";
+import { isAmong, mfmPositions } from "../../encodings/commodore/mfm-1571.js";
 import { encodingOf } from "../../encodings/registry.js";
 import { Certainty, type Format, Losses, type Written } from "../format.js";
 import { oneTurn, turnWarnings } from "../one-turn.js";
+import { lengthFieldOf, mfmSlotAt, mfmSlotOf, mfmTrackOf } from "./g64-mfm.js";
 import { type Slot, slotOf, survivingZone, trackOf } from "./g64-track.js";
 
 const TABLES_OFFSET = 12;
@@ -30,11 +32,13 @@ function gcrFormat(name: string, signature: string, sideCount: number): Format {
   function read(bytes: Uint8Array): Disk {
     const disk = new Disk({ medium: "commodore" });
     const image = parse(name, signature, bytes);
-    // A track's cells are its bytes, so saved states need not carry those twice.
-    const emptied = image.slots.map((slot) => slot && { ...slot, bytes: new Uint8Array(slot.bytes.length) });
+    // A GCR track's cells are its bytes, so saved states need not carry those twice.
+    const emptied = image.slots.map((slot) =>
+      slot && !slot.mfm ? { ...slot, bytes: new Uint8Array(slot.bytes.length) } : slot,
+    );
     disk.kept = serialize(signature, { ...image, slots: emptied });
     for (const [index, slot] of image.slots.entries()) {
-      if (slot) disk.load(...positionOf(index), () => trackOf(slot));
+      if (slot) disk.load(...positionOf(index), () => (slot.mfm ? mfmTrackOf(slot) : trackOf(slot)));
     }
     for (const [index, fault] of image.faults ?? []) {
       disk.load(...positionOf(index), () => {
@@ -47,27 +51,34 @@ function gcrFormat(name: string, signature: string, sideCount: number): Format {
   function write(disk: Disk): Written {
     const original = disk.format === id && disk.kept ? parse(name, signature, disk.kept) : undefined;
     const slots: (Slot | undefined)[] = Array.from({ length: original?.slots.length ?? sideCount * SLOTS_PER_SIDE });
-    const losses = new Losses();
+    const [losses, slight] = [new Losses(), new Losses()];
+    const inMfm = mfmPositions(disk);
     const encoding = encodingOf(disk);
     for (const { track, head } of disk.positions()) {
       const index = (track - 1) * 2 + head * SLOTS_PER_SIDE;
       const content = disk.track(track, head);
       if (!content) continue;
-      const speed = disk.isWritten(track, head) ? undefined : original?.slots[index]?.speed;
+      const old = original?.slots[index];
+      const untouched = disk.isWritten(track, head) ? undefined : old;
+      const lose = (what: string): void => losses.add(what, track);
       if (head >= sideCount) losses.add("the second side");
-      else if (speed !== undefined) slots[index] = { bytes: asCells(content).bits, speed };
+      else if (untouched) slots[index] = untouched.mfm ? untouched : { ...untouched, bytes: asCells(content).bits };
       else if (!Number.isInteger(index) || track < 1 || track > 42.5)
         losses.add("what lies where a 1541 cannot step", track);
-      else {
+      else if (isAmong(inMfm, { track, head })) {
+        const slot = mfmSlotOf(disk, { track, head }, lose);
+        if (slot.mfm === "cells") slight.add("a form that emulators read, but only g64conv's, for the odd MFM", track);
+        slots[index] = slot;
+      } else {
         const { cells } = oneTurn(content, encoding, "silent");
-        slots[index] = slotOf(cells, survivingZone(content, original?.slots[index]), (what) => losses.add(what, track));
+        slots[index] = slotOf(cells, old?.mfm ? undefined : survivingZone(content, old), lose);
       }
     }
     const maxBytes = original?.maxBytes ?? USUAL_MAX_BYTES;
     return {
       bytes: serialize(signature, { slots, maxBytes, preamble: original?.preamble ?? new Uint8Array(0) }),
       losses: losses.list(),
-      warnings: turnWarnings(disk),
+      warnings: [...turnWarnings(disk), ...slight.list()],
     };
   }
 
@@ -103,8 +114,10 @@ function parse(name: string, signature: string, bytes: Uint8Array): Image {
     const offset = follow(entry, what);
     const length = file.u16(offset, `the length of ${what}`);
     if (length === 0) return undefined;
-    const track = file.slice(offset + 2, length, what);
     const speed = file.u32(entry + 4 * slotCount, "table");
+    const mfm = mfmSlotAt(file, offset, speed, maxBytes, what);
+    if (mfm) return mfm;
+    const track = file.slice(offset + 2, length, what);
     if (speed < 4) return { bytes: track, speed };
     const map = `the speed map of ${what}`;
     return { bytes: track, speed: file.slice(follow(entry + 4 * slotCount, map), Math.ceil(length / 4), map) };
@@ -128,7 +141,8 @@ function parse(name: string, signature: string, bytes: Uint8Array): Image {
 /** The track size is raised to fit the longest track. */
 function serialize(signature: string, image: Image): Uint8Array {
   const { slots, preamble } = image;
-  const maxBytes = Math.max(image.maxBytes, ...Array.from(slots, (slot) => slot?.bytes.length ?? 0));
+  const lengths = Array.from(slots, (slot) => slot?.bytes.length ?? 0);
+  const maxBytes = Math.min(Math.max(image.maxBytes, ...lengths), 0xffff);
   const head = new Uint8Array(TABLES_OFFSET + 8 * slots.length);
   const view = new DataView(head.buffer);
   head.set([...latin1Bytes(signature), 0, slots.length, maxBytes & 0xff, maxBytes >> 8]);
@@ -136,13 +150,14 @@ function serialize(signature: string, image: Image): Uint8Array {
   let offset = head.length + preamble.length;
   const append = (entry: number, content: Uint8Array, paddedBytes: number): void => {
     view.setUint32(TABLES_OFFSET + 4 * entry, offset, true);
-    parts.push(content, new Uint8Array(paddedBytes - content.length));
-    offset += paddedBytes;
+    parts.push(content, new Uint8Array(Math.max(paddedBytes - content.length, 0)));
+    offset += Math.max(paddedBytes, content.length);
   };
   for (const [index, slot] of slots.entries()) {
     if (!slot) continue;
     const { bytes, speed } = slot;
-    append(index, concatBytes([Uint8Array.of(bytes.length & 0xff, bytes.length >> 8), bytes]), 2 + maxBytes);
+    const length = lengthFieldOf(slot);
+    append(index, concatBytes([Uint8Array.of(length & 0xff, length >> 8), bytes]), 2 + maxBytes);
     if (typeof speed === "number") view.setUint32(TABLES_OFFSET + 4 * (slots.length + index), speed, true);
     else append(slots.length + index, speed, Math.ceil(maxBytes / 4));
   }

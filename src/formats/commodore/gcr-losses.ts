@@ -3,8 +3,10 @@ import { cellsAt, covers, zeroRuns } from "../../disk/cells.js";
 import type { Position } from "../../disk/disk.js";
 import type { CellTrack } from "../../disk/track.js";
 import { fieldsOf, findSyncs } from "../../encodings/commodore/decode.js";
-import { MIN_SILENT_CELLS } from "../../encodings/commodore/layout.js";
-import type { Sector } from "../../encodings/encoding.js";
+import { gcrAt } from "../../encodings/commodore/gcr.js";
+import { MIN_SILENT_CELLS, SECTOR_BYTES } from "../../encodings/commodore/layout.js";
+import { isMfmTrack } from "../../encodings/commodore/mfm-1571.js";
+import type { Field, Sector } from "../../encodings/encoding.js";
 import type { Losses } from "../format.js";
 
 /** Noise on an unformatted track seldom has a sync this long. */
@@ -27,6 +29,20 @@ export function addGcrLosses(
   add(Number.isInteger(track) ? "what is not in standard sectors" : "the recording between tracks");
 }
 
+/** Whether a track is formatted, with nothing but zeros in its sectors. */
+export function isEmptyTrack(cells: CellTrack): boolean {
+  const fields = fieldsOf(cells);
+  const [syncs, headers, blocks] = ["sync", "header", "data"].map((kind) =>
+    fields.filter((each) => each.kind === kind),
+  );
+  const isFormatted = blocks.length > 1 && blocks.length === headers.length && syncs.length === 2 * blocks.length;
+  const isZeros = ({ firstCell }: Field): boolean =>
+    !gcrAt(cells, firstCell, 1 + SECTOR_BYTES)
+      .subarray(1)
+      .some(Boolean);
+  return isFormatted && fields.every(({ good }) => good) && blocks.every(isZeros);
+}
+
 /** A G64 holds weak bits as a stretch with no flux. Splices leave such stretches in gaps, but never in a data block. */
 function hasSilentData(cells: CellTrack): boolean {
   const bad = fieldsOf(cells).filter(({ kind, good }) => kind === "data" && !good);
@@ -38,6 +54,7 @@ function hasSilentData(cells: CellTrack): boolean {
 
 /** False for blank surface, noise and plain filler. */
 export function holdsRecording(cells: CellTrack): boolean {
+  if (isMfmTrack(cells)) return true;
   if (findSyncs(cells).some(({ cellCount }) => cellCount >= DELIBERATE_SYNC_CELLS)) return true;
   let invalid = 0;
   let changes = 0;
