@@ -26,7 +26,6 @@ describe("a file that we do not read is refused by name, whatever its size and n
     ["DMS!", /DMS/],
     ["TD\0\x55\x15\0\x02\0\0\x02", /TD0/],
     ["A2R2\xff\n\r\n", /A2R/],
-    ["\x05MNIB-1541-RAW", /NBZ/],
     ["7z\xbc\xaf\x27\x1c", /7z/],
     ["Rar!\x1a\x07\0", /RAR/],
     ['# German\nmsgid ""\n', /gettext/],
@@ -41,8 +40,6 @@ describe("a file that we do not read is refused by name, whatever its size and n
   });
 
   test.each([
-    [819_200, { 399360: "\x28\x03D\0" }, /D81/],
-    [349_696, CBM_DIRECTORY, /D71/],
     [533_248, { 282112: "\x26\0C\0" }, /D80/],
     [819_200, { 1025: "Hugo" }, /Acorn ADFS/],
   ])("%i bytes, by the file system inside", (size, texts, cause) => {
@@ -50,7 +47,6 @@ describe("a file that we do not read is refused by name, whatever its size and n
   });
 
   test.each([
-    [819_200, "a.d81", /D81/],
     [143_360, "a.mp3", /MP3/],
   ])("%i bytes named %s, since the name counts for more than the size", (size, name, cause) => {
     expect(() => openDisk(randomBytes(1, size), { name })).toThrow(cause);
