@@ -2,11 +2,8 @@
 ; The layout, the list of gates, the table in docs/dos.md and the tests against the stock ROM all follow this table.
 ; Each row's comment is its contract, which was found by calling the stock ROM and watching what went in and came out.
 
-CALL = 1
-READ = 0
-
 .macro each_entry row
-        row READ, $C002, {.byte $AA}                            ; $AA, where a 1541-II has a letter
+        row READ, $C002, {.byte BYTE_AT_C002}                   ; $AA, where a 1541-II has a letter
         row CALL, $C100, {jmp light_led}                        ; lights the LED
         row CALL, $C118, {jmp light_led}                        ; lights the LED
         row CALL, $C123, {jmp stop_blinking}                    ; stops the LED's blinking
@@ -35,7 +32,7 @@ READ = 0
         row CALL, $E9B7, {release CLK_OUT}, {rts}               ; releases CLK
         row CALL, $E9C0, {read_settled BUS}, {rts}              ; gives $1800 in A, once two reads agree
         row CALL, $EAA0, {jmp reset}                            ; resets the drive
-        row READ, $EAA3, {.byte $FF}                            ; $FF, where a 1541C has $FE
+        row READ, $EAA3, {.byte BYTE_AT_EAA3}                   ; $FF, where a 1541C has $FE
         row CALL, $EB22, {jmp reset}                            ; the same as $EAA0
         row CALL, $EBE7, {jmp main}                             ; goes back to waiting for the host
         row CALL, $EBFF, {jmp main}                             ; the same
@@ -81,9 +78,13 @@ READ = 0
         row CALL, $FEF3, {short_pause}, {rts}                   ; takes 42 cycles with its call, and keeps X
 .endmacro
 
+        .if MODEL = 1541
+BYTE_AT_C002 = $AA
+BYTE_AT_EAA3 = $FF
 .macro dos_name
         .byte 'C' | $80, "BM DOS V2.6 154", '1' | $80
 .endmacro
+        .endif
 
 .macro nibbles weight
         .repeat 32, code

@@ -2,39 +2,23 @@
 ; It is written from how the drive behaves on its bus and its disk, and shares no code with Commodore's ROM.
 ; Its routines fill the spaces between the fixed addresses of entries.inc.
 
+MODEL = 1541
+
 .include "hardware.inc"
 .include "jobs.inc"
+.include "layout.inc"
 .include "memory.inc"
 .include "ports.inc"
 .include "gcr.inc"
-.include "dos/dos.inc"
+.include "map.inc"
+.include "../dos/memory.inc"
+.include "../dos/dos.inc"
+.include "../dos/rom.inc"
 .include "entries.inc"
-
-; Unused space holds an opcode that stops the CPU.
-UNUSED = $02
-
-.macro place_row from, to, kind, at, first, second
-        .if at >= from && at < to
-        .res at - *, UNUSED
-        first
-        second
-        .endif
-.endmacro
-
-; Lays out the rows from one address up to another. A routine that has grown into one of them is an error.
-.macro entries from, to
-        each_entry {place_row from, to,}
-.endmacro
-
-.macro list_row kind, at, first, second
-        .if kind = CALL
-        .word at
-        .endif
-.endmacro
 
         .org $C000
         entries $C000, $C100
-.include "dos/memory-commands.s"
+.include "../dos/memory-commands.s"
 
         entries $C100, $C200
 .include "reset.s"
@@ -43,7 +27,7 @@ UNUSED = $02
 .include "gcr-encoding.s"
 
         entries $C200, $C700
-.include "dos/listing.s"
+.include "../dos/listing.s"
         .res $C800 - *, UNUSED
 .include "gcr-decoding.s"
 
@@ -54,32 +38,37 @@ UNUSED = $02
 
         entries $D100, $D600
 .include "headers.s"
-.include "dos/main.s"
-.include "dos/open.s"
-.include "dos/format.s"
+.include "../dos/main.s"
+.include "../dos/open.s"
+.include "../dos/new-disk.s"
+.include "format.s"
 
         entries $D600, $DB00
-.include "dos/serial.s"
-.include "dos/status.s"
-.include "dos/channels.s"
-.include "dos/disk.s"
-.include "dos/bam.s"
-.include "dos/names.s"
-.include "dos/directory.s"
+.include "../dos/serial.s"
+.include "../dos/status.s"
+.include "../dos/channels.s"
+.include "tries.s"
+.include "../dos/disk.s"
+.include "mount.s"
+.include "../dos/chains.s"
+.include "../dos/bam.s"
+.include "../dos/allocation.s"
+.include "../dos/names.s"
+.include "../dos/directory.s"
 
         entries $DB00, $E700
-.include "dos/files.s"
-.include "dos/block-commands.s"
+.include "../dos/files.s"
+.include "../dos/block-commands.s"
 
         entries $E700, $EC00
-.include "dos/records.s"
-.include "dos/side-sectors.s"
-.include "dos/growth.s"
+.include "../dos/records.s"
+.include "../dos/side-sectors.s"
+.include "../dos/growth.s"
 
         entries $EC00, $FA00
-.include "dos/commands.s"
-.include "dos/file-commands.s"
-.include "dos/services.s"
+.include "../dos/commands.s"
+.include "../dos/file-commands.s"
+.include "services.s"
 
         entries $FA00, $FF00
 

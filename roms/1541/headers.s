@@ -10,7 +10,7 @@ SYNC_MICROSECONDS = $50FF
 
 ; Returns during a sync, ready for the byte after it, with Y at 0. Keeps X.
 wait_sync:
-        start_timer SYNC_MICROSECONDS
+        start_wait SYNC_MICROSECONDS
         lda #IRQ_TIMER
 :       bit BUS_IFR
         bne no_sync
@@ -69,6 +69,9 @@ read_any_header:
         lda #RESULT_HEADER_SUM
         jmp finish_job
 :       lda header_track
+        .if MODEL = 1571
+        jsr track_of_header
+        .endif
         sta head_track
         rts
 

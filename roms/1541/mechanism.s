@@ -82,7 +82,11 @@ switch_motor_on:
         rts
 
 ; Drives the head against its stop, which is track 1, and leaves the stepper in that track's phase, 0.
-bump:   lda DRIVE
+bump:
+        .if MODEL = 1571
+        jsr leave_side_2
+        .endif
+        lda DRIVE
         and #PHASE
         clc
         adc #BUMP_HALF_STEPS
@@ -93,6 +97,9 @@ bump:   lda DRIVE
 
 ; Moves to track A, and selects its density. If the head's place is unknown, it stays there until a header tells.
 move_head:
+        .if MODEL = 1571
+        jsr choose_side
+        .endif
         tay
         beq @arrived
         eor #$FF
@@ -112,6 +119,9 @@ move_head:
 @arrived:
         sty head_track
         tya
+        .if MODEL = 1571
+        jsr cylinder_of_track
+        .endif
         jsr zone_of_track
         sta sector_count
         lda DRIVE
@@ -125,7 +135,12 @@ step:   sta half_steps
         stx direction
         lda #$FF
         sta next_sector
-:       lda DRIVE
+@half:
+        .if MODEL = 1571
+        jsr is_at_stop
+        beq @settle
+        .endif
+        lda DRIVE
         clc
         adc direction
         eor DRIVE
@@ -135,11 +150,12 @@ step:   sta half_steps
         ldx #STEP_MILLISECONDS
         jsr delay
         dec half_steps
-        bne :-
+        bne @half
+@settle:
         ldx #SETTLE_MILLISECONDS
 
 ; Waits X milliseconds, watching for a change of disk. Keeps Y.
-delay:  start_timer 950         ; The loop takes the rest.
+delay:  start_wait 950          ; The loop takes the rest.
         lda #IRQ_TIMER
 :       bit BUS_IFR
         beq :-

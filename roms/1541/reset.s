@@ -18,8 +18,12 @@ reset:  sei
         sta HEAD_DDR
         lda #DATA_OUT | CLK_OUT | ATN_ACK
         sta BUS_DDR
+        .if MODEL = 1571
+        jsr reset_extras
+        .else
         lda #$FF
         sta BUS_DDR_A
+        .endif
         lda #$01                ; CA1 rises when ATN is pulled.
         sta BUS_PCR
 

@@ -2,13 +2,13 @@
 import { hex, latin1Text } from "../../base/bytes.js";
 import { type Core, GUARDED_ADDRESS } from "../../mos6502/core.js";
 
-/** See the end of roms/1541/firmware.s. */
-const LIST_ADDRESS = 0xff10;
+/** A ROM of 16 KiB has the list at $FF10, and a larger one starts with it. See the end of roms/1541/firmware.s. */
+const LIST_OFFSET = 0x3f10;
 const LIST_MARK = "GATES:";
 
 /** Undefined for a ROM with no list, which may be entered anywhere. A saved state can bring any release's ROM. */
 export function gatesOf(rom: Uint8Array): Set<number> | undefined {
-  const start = rom.length + LIST_ADDRESS - 0x10000;
+  const start = rom.length > 0x4000 ? 0 : LIST_OFFSET;
   let at = start + LIST_MARK.length;
   if (latin1Text(rom.subarray(start, at)) !== LIST_MARK) return undefined;
   const gates = new Set<number>();

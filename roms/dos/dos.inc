@@ -1,17 +1,14 @@
-; The disk's layout, and the states of a channel.
+; What every drive's disks have alike, and the states of a channel. Each drive's layout.inc has the rest.
 
-DIRECTORY_TRACK = 18
-LAST_TRACK      = 35
-FORMAT_LETTER   = 'A'
 PAD             = $A0           ; Fills up a name.
 NAME_SIZE       = 16
 RETURN          = 13
 
-; Track 18, sector 0. Track t has its count of free sectors at 4 * t, and then three bytes with a 1 for each.
-BAM_FORMAT      = 2
-BAM_NAME        = $90
-BAM_ID          = $A2
-BAM_VERSION     = $A5
+; The directory track's sector 0 has the disk's format letter, and at LABEL_OFFSET its label, which starts with its name.
+HEADER_FORMAT   = 2
+LABEL_ID        = 18
+LABEL_VERSION   = 21
+LABEL_SIZE      = 23
 
 ; Bits of bam_state.
 BAM_VALID       = $01
@@ -30,6 +27,7 @@ TYPE_SEQ        = 1
 TYPE_PRG        = 2
 TYPE_USR        = 3
 TYPE_REL        = 4
+TYPE_CBM        = 5             ; A 1581's partition: a run of blocks, with no links.
 TYPE_MASK       = $07
 LOCKED          = $40
 CLOSED          = $80
@@ -53,4 +51,25 @@ BORROWED        = $80           ; In place of an address: the DOS has this chann
 .macro refuse code
         lda #code
         jmp fail
+.endmacro
+
+; Compares a register, by `operation`, with the disk's last track plus `past`, which is 0 or 1.
+.macro compare_last_track operation, past
+        operation #LAST_TRACK + past
+        .if MODEL = 1571
+        bcc * + 5
+        operation last_track + past
+        .endif
+.endmacro
+
+.macro pull lines
+        lda BUS
+        ora #lines
+        sta BUS
+.endmacro
+
+.macro release lines
+        lda BUS
+        and #<~(lines)
+        sta BUS
 .endmacro

@@ -27,6 +27,13 @@ named_transfer:
         beq :+
         jmp no_channel
 :       jsr notice_change
+        .if MODEL = 1571
+        lda arguments + 2       ; Only the BAM tells whether there is a second side.
+        cmp #LAST_TRACK + 1
+        bcc :+
+        jsr mount
+:
+        .endif
         ldx #1
         jsr named_block
         ldx channel
@@ -48,7 +55,7 @@ allocate_block:
         stx sector
         inc track
         ldx track
-        cpx #LAST_TRACK + 1
+        compare_last_track cpx, 1
         bcc @search
         jmp fail
 @found: jmp fail_at
@@ -106,9 +113,13 @@ write_counted_block:
 write_whole_block:
         jsr named_transfer
         jsr store_block
+        .if MODEL = 1541
         lda track
         eor #DIRECTORY_TRACK
         ora sector
+        .else
+        jsr is_bam_block
+        .endif
         bne :+
         jmp distrust_bam
 :       rts

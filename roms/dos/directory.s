@@ -1,7 +1,7 @@
 ; Walking the directory through the current channel, whose `position` is the current entry's offset.
 
 first_entry:
-        lda #1
+        lda #DIRECTORY_SECTOR
         jsr directory_block
         jsr start_chain
         lda #0

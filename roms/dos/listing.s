@@ -51,8 +51,8 @@ open_listing:
         sta line,x
         dex
         bpl :-
-        ldx #BAM_VERSION + 1 - BAM_NAME
-:       lda bam + BAM_NAME,x
+        ldx #LABEL_SIZE - 1
+:       lda disk_label,x
         cmp #PAD
         beq :+
         sta line + TITLE_SIZE,x

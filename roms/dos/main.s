@@ -1,12 +1,7 @@
 ; The DOS's main loop.
 
 start_dos:
-        lda BUS
-        and #JUMPERS
-        asl a
-        asl a
-        rol a
-        rol a
+        read_jumpers
         ora #LISTEN + 8
         sta listen_address
         eor #LISTEN ^ TALK
@@ -22,6 +17,9 @@ main:   ldx #STACK_TOP
         cld
         jsr return_borrowed
         jsr settle_bam
+        .if MODEL = 1581
+        jsr settle_cache
+        .endif
         cli
         lda text_pending
         beq wait_for_host
@@ -30,6 +28,9 @@ command_returned:
         jmp main
 
 wait_for_host:
+        .if MODEL = 1571
+        jsr note_clock
+        .endif
         jsr show_activity
 idle:   lda atn_pending
         beq idle

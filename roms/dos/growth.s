@@ -58,7 +58,7 @@ find_goal:
         bcc :++
 :       jsr want_next
 :       jsr side_of_wanted
-        cpx #MAX_SIDES
+        compare_max_sides cpx
         bcs @done
         lda #0
         sta has_spare
@@ -196,6 +196,12 @@ add_side:
         lda side_count
         beq @next
         jsr rewrite_block
+        .if MODEL = 1581
+        lda side_count          ; Those of earlier groups stay as they are, but for a link.
+        sec
+        sbc #GROUP_SIDES - 1
+        bcs @next
+        .endif
         lda #0
 @next:  sta count
         tax
@@ -220,12 +226,20 @@ add_side:
 put_side_header:
         ldy #SIDE_NUMBER
         lda count
+        .if MODEL = 1581
+        jsr place_in_group
+        .endif
         sta (page),y
         iny
         lda record_length
 :       sta (page),y
         iny
+        .if MODEL = 1581
+        lda side_list,x
+        inx
+        .else
         lda side_list - SIDE_LIST,y
+        .endif
         cpy #SIDE_BLOCKS
         bne :-
         rts
@@ -239,12 +253,17 @@ update_entry:
         lda end_block + 1
         adc #0
         sta blocks_high,x
+        .if MODEL = 1581
+        jsr store_super_side
+        .else
+side_root = side_list
+        .endif
         jsr fetch_entry
         ldy #ENTRY_SIDE_TRACK
-        lda side_list
+        lda side_root
         sta (entry),y
         iny
-        lda side_list + 1
+        lda side_root + 1
         sta (entry),y
         iny
         lda record_length

@@ -78,7 +78,13 @@ match_name:
 @next:  jsr name_character
         beq @ended
         cmp #'*'
+        .if MODEL = 1581
+        bne :+
+        jmp match_ending
+:
+        .else
         beq @done
+        .endif
         cmp #'?'
         bne :+
         lda (entry),y
@@ -132,6 +138,13 @@ parse_filter:
         cmp #'='
         bne parse_filter
         lda text,x
+        .if MODEL = 1581
+        cmp #'C'
+        bne parse_type
+        lda #TYPE_CBM
+        sta file_type
+        rts
+        .endif
 
 ; Sets file_type if A is a type's letter. Keeps A and X.
 parse_type:
@@ -149,9 +162,15 @@ type_done:
 
 ; Each type's three letters, in a column.
 type_names:
+        .if MODEL = 1581
+        .byte "DSPURC??"
+        .byte "EERSEB??"
+        .byte "LQGRLM??"
+        .else
         .byte "DSPUR???"
         .byte "EERSE???"
         .byte "LQGRL???"
+        .endif
 
 ; Copies the name at X to Y bytes into the entry, and pads it.
 copy_name:

@@ -3,8 +3,6 @@
 
 BLOCK_BYTES  = 254
 EMPTY_RECORD = $FF              ; And then zeros.
-; No file has as many blocks as this many pages of them.
-TOO_MANY_PAGES = 3
 
 is_storing = is_freeing
 
@@ -23,6 +21,9 @@ open_relative:
         refuse 50
 :       lda (entry),y
         jsr start_relative
+        .if MODEL = 1581
+        jsr pass_super_side
+        .endif
         jsr survey_file
         jmp lend_relative
 
@@ -31,12 +32,21 @@ create_relative:
         lda asked_length
         jsr start_relative
         jsr count_free
+        .if MODEL = 1581
+        cmp #3                  ; It needs a side sector and a super side sector too.
+        lda #0
+        rol a
+        .else
         lsr a                   ; It needs a side sector too.
+        .endif
         ora free_high
         bne :+
         jmp disk_full
 :       jsr use_block
         jsr create_file
+        .if MODEL = 1581
+        jsr allocate_super_side
+        .endif
         lda #0
         sta held_block + 1
         jsr grow_file
@@ -136,7 +146,7 @@ position_record:
         dec number + 1
 :       jsr advance
         lda here_block + 1
-        cmp #TOO_MANY_PAGES
+        cmp #RECORD_PAGES
         bcc @next
 
 @there: jsr is_past_end

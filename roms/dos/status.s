@@ -149,6 +149,12 @@ messages:
         .byte CODE | 70, "NO CHANNEL"
         .byte CODE | 71, "DIR ERROR"
         .byte CODE | 72, " DISK FULL"
+        .if MODEL = 1541
         .byte CODE | 73, "CBM DOS V2.6 1541"
+        .elseif MODEL = 1571
+        .byte CODE | 73, "CBM DOS V3.0 1571"
+        .else
+        .byte CODE | 73, "COPYRIGHT CBM DOS V10 1581"
+        .endif
         .byte CODE | 74, "DRIVE NOT READY"
         .byte ANY_CODE, "ERROR", CODE

@@ -132,6 +132,9 @@ warm_start:
         jsr drop_files
         lda #DIRECT
         jsr drop_channels
+        .if MODEL = 1571
+        jsr start_as_1541
+        .endif
         jmp announce
 :       rts
 

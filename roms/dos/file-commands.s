@@ -89,6 +89,12 @@ delete_entry:
 mark_file:
         stx is_freeing
         and #TYPE_MASK
+        .if MODEL = 1581
+        cmp #TYPE_CBM
+        bne :+
+        jmp mark_partition
+:
+        .endif
         cmp #TYPE_REL
         bne :+
         ldy #ENTRY_SIDE_TRACK

@@ -3,6 +3,7 @@
 MEMORY_COUNT = text + 5
 MEMORY_DATA  = text + 6
 MIRROR_OFFSET = $4000
+RTS_OPCODE   = $60
 USER_JUMPS   = $0500
 
 ; "M-R low high [count]"
@@ -26,7 +27,7 @@ write_memory:
         bcc :-
         rts
 
-; U3 to U8, whose number is in Y. U0 has nothing to do.
+; U3 to U8, whose number is in Y. A 1541's U0 has nothing to do.
 jump_to_user:
         tya
         beq @done
@@ -41,7 +42,11 @@ jump_to_user:
         bne execute_at
 @unknown:
         jmp unknown_command
+        .if MODEL = 1541
 @done:  rts
+        .else
+@done:  jmp change_setting
+        .endif
 
 ; Calls the code at A and X.
 execute_at:
@@ -52,12 +57,31 @@ execute_at:
 execute_memory:
         jsr distrust_bam
         jsr show_activity
+        .if MODEL <> 1541
+        jsr hand_over
+        .endif
         ldy #0                  ; As in a stock drive, and some code counts on it.
+        .if MODEL = 1541
         jmp call_pointer - MIRROR_OFFSET
 
 ; This runs in the ROM's mirror, where it counts as uploaded code: so the address must be a gate, if it is in the ROM.
 call_pointer:
         jmp (pointer)
+        .else
+        ; A ROM of 32 KiB has no mirror, so there the last step is an RTS in RAM.
+        lda pointer
+        sec
+        sbc #1
+        tax
+        lda pointer + 1
+        sbc #0
+        pha
+        txa
+        pha
+        lda #RTS_OPCODE
+        sta temporary
+        jmp temporary
+        .endif
 
 ; Has the BAM read again when it is next needed, unless it has changes to be written.
 distrust_bam:

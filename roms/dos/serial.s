@@ -22,12 +22,32 @@ SETUP_MICROSECONDS = 55
         bmi on_change
 .endmacro
 
+; Loads X with one count at 1 MHz, and another at 2.
+.macro count_by_clock slow, fast
+        .if MODEL = 1581
+        ldx #fast
+        .else
+        ldx #slow
+        .endif
+        .if MODEL = 1571
+        bit is_fast
+        bpl * + 4
+        ldx #fast
+        .endif
+.endmacro
+
+; Loads X for a `pause` of so many steps at 1 MHz. At 2 MHz it also makes up for the call, and for `other_cycles` that
+; count towards the same time. A 1571 spends one step in choosing.
+.macro count_pause steps, other_cycles
+        count_by_clock (steps) - (MODEL = 1571), 2 * (steps) + (other_cycles + 17) / 5
+.endmacro
+
 ; Takes commands for as long as ATN is low.
 attention:
         sei
         ldx #STACK_TOP
         txs
-        lda BUS_PORT_A
+        forget_atn
         lda #0
         sta atn_pending
         sta role
@@ -35,9 +55,9 @@ attention:
         bpl leave_bus
         lda #ATN_IN | DATA_IN
         sta bus_view
-        lda #ATN_ACK | DATA_OUT
+        lda #ANSWERED | DATA_OUT
         sta BUS
-        ldx #30                 ; The host pulls CLK a little after ATN.
+        count_pause 30, 0       ; The host pulls CLK a little after ATN.
         jsr pause
 
 @command:
@@ -59,7 +79,7 @@ attention:
 :       and role
         sta role
         bpl @command
-@aside: lda #ATN_ACK            ; Another device is meant, or none.
+@aside: lda #ANSWERED           ; Another device is meant, or none.
         sta BUS
 :       sample atn_changed
         bpl :-
@@ -99,7 +119,7 @@ atn_changed:
         bne listen
 
 leave_bus:
-        lda #0
+        lda #ARMED
         sta BUS
         lda BUS                 ; After an error, ATN may be low still.
         and #ATN_IN
@@ -113,7 +133,7 @@ bare_address:
         sta address
         rts
 
-listen: lda #DATA_OUT
+listen: lda #ARMED | DATA_OUT
         sta BUS
         ldx address
         jsr bare_address
@@ -138,7 +158,7 @@ listen: lda #DATA_OUT
         sta text_pending
         jmp :--
 
-talk:   lda #CLK_OUT
+talk:   lda #ARMED | CLK_OUT
         sta BUS
         jsr hold
         jsr bare_address
@@ -176,8 +196,7 @@ receive_byte:
         sei
         bit bus_view
         bpl :+
-        lda BUS_IFR             ; If ATN has come again, its release was too short to see, and a command may be due.
-        and #IRQ_CA1
+        recall_atn              ; If ATN has come again, its release was too short to see, and a command may be due.
         beq :+
         jmp leave_bus
 :       release DATA_OUT
@@ -185,7 +204,7 @@ receive_byte:
         and #CLK_IN | DATA_IN
         beq :-
 
-        ldx #EOI_MICROSECONDS / 18
+        count_by_clock EOI_MICROSECONDS / 18, EOI_MICROSECONDS / 9
 :       sample interrupted
         and #CLK_IN
         bne @bits
@@ -205,7 +224,7 @@ receive_byte:
         and #CLK_IN >> 1
         bne @bit
         ror bus_byte
-:       sample interrupted
+:       sample end_interrupted
         and #CLK_IN
         beq :-
         dex
@@ -226,7 +245,7 @@ send_byte:
         ror a
         ora is_last
         tay
-        lda #0
+        lda #ARMED
         sta BUS
         cli
         jsr wait_data_high
@@ -234,45 +253,55 @@ send_byte:
         tya
         bpl :+
         jsr wait_data_low
-        lda #CLK_OUT            ; At once, as a stock drive does: some listeners do not wait for it after their pulse.
+        lda #ARMED | CLK_OUT    ; At once, as a stock drive does: some listeners do not wait for it after their pulse.
         sta BUS
         jsr wait_data_high
 
 :       ldy #8
-@bit:   lda #CLK_OUT
+@bit:   lda #ARMED | CLK_OUT
         sta BUS
-        ldx #3                  ; The last bit's level is gone before the next is set.
+        count_pause 3, 14       ; The last bit's level is gone before the next is set.
         jsr pause
-        lda #CLK_OUT
+        lda #ARMED | CLK_OUT
         lsr bus_byte
         bcs :+
         ora #DATA_OUT
 :       sta BUS
-        ldx #SETUP_MICROSECONDS / 5
+        count_pause SETUP_MICROSECONDS / 5, 6
         jsr pause
-        and #DATA_OUT
+        and #ARMED | DATA_OUT
         sta BUS
-        ldx #(HOLD_MICROSECONDS - 30) / 5       ; The loop takes the rest.
+        count_pause (HOLD_MICROSECONDS - 30) / 5, 20    ; The loop takes the rest.
         jsr pause
         sample cut_short
         dey
         bne @bit
-        lda #CLK_OUT
+        lda #ARMED | CLK_OUT
         sta BUS
 
 wait_data_low:
-        sample cut_short
+        sample end_cut_short
         lsr a
         bcs wait_data_low
         rts
 
 wait_data_high:
-        sample cut_short
+        sample end_cut_short
         lsr a
         bcc wait_data_high
         rts
 
-hold:   ldx #(HOLD_MICROSECONDS - 10) / 5
+; A 1571's routines are longer, so their ends cannot reach back to these.
+        .if MODEL = 1571
+end_interrupted = cut_short
+end_cut_short:
+        jmp atn_changed
+        .else
+end_interrupted = interrupted
+end_cut_short = cut_short
+        .endif
+
+hold:   count_pause (HOLD_MICROSECONDS - 10) / 5, 4
 
 ; Takes 5 * X + 11 cycles with its call. Keeps A and Y.
 pause:  dex

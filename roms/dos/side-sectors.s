@@ -5,8 +5,17 @@
 SIDE_NUMBER = 2
 SIDE_LIST   = 4
 SIDE_BLOCKS = 16
-MAX_SIDES   = 6
+GROUP_SIDES = 6
 BLOCKS_A_SIDE = 120
+
+; Compares a register, by `operation`, with the most side sectors that the file can have.
+.macro compare_max_sides operation
+        .if MODEL = 1581
+        operation max_sides
+        .else
+        operation #GROUP_SIDES
+        .endif
+.endmacro
 
 listed = free_slot              ; 2 bytes: a place that a side sector gives.
 
@@ -16,6 +25,9 @@ survey_file:
         tax
         jsr want
 @side:  jsr read_block
+        .if MODEL = 1581
+        jsr learn_group
+        .else
         lda side_count
         bne @check
         ldy #SIDE_BLOCKS - 1
@@ -24,13 +36,20 @@ survey_file:
         dey
         cpy #SIDE_LIST
         bcs :-
+        .endif
 @check: jsr note_listed
         ldx side_count
         jsr side_block
         jsr demand_listed
         ldy #SIDE_NUMBER
+        .if MODEL = 1581
+        lda side_count
+        jsr place_in_group
+        cmp (page),y
+        .else
         lda (page),y
         cmp side_count
+        .endif
         bne broken_file
         iny
         lda (page),y
@@ -52,7 +71,7 @@ survey_file:
         iny
         bne @block
         lda side_count
-        cmp #MAX_SIDES
+        compare_max_sides cmp
         bne @side               ; With no link, read_block refuses it.
 
 ; The file is closed, so that nothing more is written to it.

@@ -187,6 +187,10 @@ demand_type:
         jsr entry_type
         and #TYPE_MASK
         sta file_type
+        .if MODEL = 1581
+        cmp #TYPE_CBM
+        beq wrong_type
+        .endif
         cmp #TYPE_REL
         rts
 
