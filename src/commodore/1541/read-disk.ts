@@ -12,6 +12,7 @@ import {
   STANDARD_TRACKS,
   sectorCount,
 } from "../../encodings/commodore/layout.js";
+import { positionOfDosTrack } from "../../encodings/commodore/sides.js";
 import {
   compareStatus,
   gatherChanges,
@@ -46,22 +47,7 @@ export interface ReadOptions extends Omit<Drive1541Options, "disk" | "hostHz" | 
 
 /** Tracks 1-35, and those past them that hold standard headers with their own number. */
 export function readDisk(disk: Disk, options: ReadOptions = {}): Reading {
-  const jobs = new JobQueue(new Drive1541({ ...options, disk }));
-  const reader = new DiskReader(jobs);
-  const sectors: Sector[] = [];
-  for (let track = 1; track <= LAST_TRACK; track++) {
-    sectors.push(...reader.readTrack(track));
-    options.onProgress?.(track / LAST_TRACK);
-  }
-  if (!options.recover) return { sectors, emulatedSeconds: jobs.seconds };
-
-  const unread = new Set(sectors.filter(({ status }) => status !== "good").map(({ track }) => track));
-  const changed = changedTracks(disk, [...unread]);
-  const recovered = sectors.map((sector) => {
-    const format = changed.find(({ track }) => track === sector.track);
-    return format && sector.status !== "good" ? reader.readChanged(format, sector.sector) : sector;
-  });
-  return { sectors: recovered, changes: gatherChanges(changed), emulatedSeconds: jobs.seconds };
+  return new DiskReader(new JobQueue(new Drive1541({ ...options, disk }))).readFirstSide(disk, LAST_TRACK, options);
 }
 
 /** What a seek came to. The header means something only if the status is "good" or "bad-header". */
@@ -78,20 +64,45 @@ export class DiskReader {
 
   constructor(jobs: JobQueue) {
     this.jobs = jobs;
-    if (!jobs.run(BUMP, 1)) throw new BitslipError("bad-rom", "the ROM does not answer jobs as a 1541's does");
+    if (!jobs.run(BUMP, 1))
+      throw new BitslipError("bad-rom", `the ROM does not answer jobs as a ${jobs.drive.model}'s does`);
     const ids = [1, 2, 3]
       .map(() => this.seek(DIRECTORY_TRACK))
       .flatMap((seen) => (seen?.status === "good" ? seen.id : []));
     if (ids.length > 0) this.id = commonest(ids).value;
   }
 
+  readFirstSide(disk: Disk, lastTrack: number, options: ReadOptions): Reading {
+    const sectors: Sector[] = [];
+    for (let track = 1; track <= lastTrack; track++) {
+      sectors.push(...this.readTrack(track));
+      options.onProgress?.(track / lastTrack);
+    }
+    if (!options.recover) return { sectors, emulatedSeconds: this.jobs.seconds };
+
+    const unread = new Set(sectors.filter(({ status }) => status !== "good").map(({ track }) => track));
+    const changed = changedTracks(disk, [...unread]);
+    const recovered = sectors.map((sector) => {
+      const format = changed.find(({ track }) => track === sector.track);
+      return format && sector.status !== "good" ? this.readChanged(format, sector.sector) : sector;
+    });
+    return { sectors: recovered, changes: gatherChanges(changed), emulatedSeconds: this.jobs.seconds };
+  }
+
+  /** From now on, tracks 36-70 are a 1571's second side. */
+  turnToSecondSide(): void {
+    this.jobs.useTwoSides();
+    this.keepTrack(1, false);
+  }
+
   readTrack(track: number): Sector[] {
-    const numbers = Array.from({ length: sectorCount(track) }, (_, sector) => sector);
+    const numbers = Array.from({ length: this.sectorCount(track) }, (_, sector) => sector);
+    const isExtra = track > STANDARD_TRACKS && !this.jobs.hasTwoSides;
     const isOwn = (seen: Sighting): boolean => seen.status === "good" && seen.track === track;
     const first = this.seek(track);
     // A killer track has hung the firmware: endless sync, and never a byte.
-    if (!first) return track > STANDARD_TRACKS ? [] : numbers.map((sector) => makeSector(track, sector, "no-sync"));
-    if (track > STANDARD_TRACKS && !isOwn(first) && !this.survey(track, GLANCE_SECONDS).some(isOwn)) return [];
+    if (!first) return isExtra ? [] : numbers.map((sector) => makeSector(track, sector, "no-sync"));
+    if (isExtra && !isOwn(first) && !this.survey(track, GLANCE_SECONDS).some(isOwn)) return [];
 
     const found: Found = new Map();
     if (isOwn(first)) this.readQueued(track, first.sector, found);
@@ -111,7 +122,7 @@ export class DiskReader {
   }
 
   /** The firmware cannot read these, so a job of our own takes the raw block, and it is decoded here. */
-  readChanged({ track, headers, sectorAt }: ChangedTrack, sector: number): Sector {
+  private readChanged({ track, headers, sectorAt }: ChangedTrack, sector: number): Sector {
     const header = headers.get(sector);
     let best = makeSector(track, sector, "no-header");
     for (let tries = 0; header && best.status !== "good" && tries <= RETRIES; tries++) {
@@ -140,7 +151,7 @@ export class DiskReader {
   /** Keeps every slot busy, until each sector has had one try or too many have not been found. */
   private readQueued(track: number, passed: number, found: Found): void {
     const { jobs } = this;
-    const count = sectorCount(track);
+    const count = this.sectorCount(track);
     const unposted = new Set(Array.from({ length: count }, (_, sector) => sector));
     const posted = new Map<number, number>();
     for (let sector = passed; unposted.size + posted.size > 0; ) {
@@ -159,6 +170,10 @@ export class DiskReader {
       // Each such search takes two turns or more.
       if (jobs.status(slot) === "no-header") unposted.clear();
     }
+  }
+
+  private sectorCount(track: number): number {
+    return sectorCount(this.jobs.hasTwoSides ? positionOfDosTrack(track).track : track);
   }
 
   private note(found: Found, track: number, sector: number, slot: number): void {
