@@ -46,11 +46,12 @@ describe("a file that we do not read is refused by name, whatever its size and n
     for (const name of ["a.dsk", "a.img", ""]) expect(() => openDisk(fileOf(size, texts), { name })).toThrow(cause);
   });
 
-  test.each([
-    [143_360, "a.mp3", /MP3/],
-  ])("%i bytes named %s, since the name counts for more than the size", (size, name, cause) => {
-    expect(() => openDisk(randomBytes(1, size), { name })).toThrow(cause);
-  });
+  test.each([[143_360, "a.mp3", /MP3/]])(
+    "%i bytes named %s, since the name counts for more than the size",
+    (size, name, cause) => {
+      expect(() => openDisk(randomBytes(1, size), { name })).toThrow(cause);
+    },
+  );
 
   test.each(["a.dsk", "a.img", "a.bin", "a"])("%s of no known size blames no format", (name) => {
     expect(() => openDisk(randomBytes(1, 50_001), { name })).toThrow(/^unknown format: nothing shows/);

@@ -5,7 +5,7 @@
 import * as APPLE_ROM from "../../roms/apple2/system.s?image";
 import { Apple2Bench, Apple2e, Disk2, Disk2Drive, Iwm, SonyDrive, Swim } from "../../src/apple/index.js";
 import { C64 } from "../../src/commodore/c64/index.js";
-import { Drive1541, SerialBus } from "../../src/commodore/index.js";
+import { Drive1541, Drive1571, Drive1581, SerialBus } from "../../src/commodore/index.js";
 import { cellTrack } from "../../src/disk/cells.js";
 import { Disk } from "../../src/index.js";
 import { DataSeparator, ShugartDrive, Upd765, Wd177x } from "../../src/mfm/index.js";
@@ -78,19 +78,106 @@ pause:  ldx #0
         bne :-
         rts`;
 
-function rom1541(own: number) {
-  const rom = new Uint8Array(0x4000).fill(own);
-  rom.set(assemble(WRITER_1541, { origin: 0xc000 }).bytes);
-  rom.set([0, 0xc0], 0x3ffc);
+/** Sends a byte on the fast serial lines, and has the WD177x write a track for as long as the bus's lines say. */
+const fastAndMfm = (wd, bus) => `
+        lda #6
+        sta $4004
+        lda #0
+        sta $4005
+        lda 0
+        asl a
+        asl a
+        asl a
+        asl a
+        and #$40
+        ora #1
+        sta $400e
+        lda $400c
+        adc $400d
+        sta $400c
+        lda #$f8
+        sta ${wd}
+        lda ${bus}
+        and #5
+        asl a
+        asl a
+        asl a
+        tay
+:       lda ${wd}
+        and #2
+        beq :+
+        stx ${wd} + 3
+:       dex
+        bne :--
+        dey
+        bpl :--
+        lda #$d0
+        sta ${wd}`;
+
+/** The same as the 1541's, but each time round it changes its clock, its head and its fast serial port. */
+const WRITER_1571 = WRITER_1541.replace(
+  "again:  inc 0",
+  `again:  inc 0
+        lda #$66
+        sta $1803
+        lda 0
+        lsr a
+        lda #0
+        ror a
+        lsr a
+        lsr a
+        ora 0
+        sta $180f`,
+).replace("        sta $1c0c\n        lda $1c00", `        sta $1c0c${fastAndMfm(0x2000, 0x1800)}\n        lda $1c00`);
+
+const WRITER_1581 = `
+        lda #$65
+        sta $4002
+        lda #$3a
+        sta $4003
+again:  inc 0
+        lda 0
+        and #1
+        ora #$40
+        sta $4000
+        lda #$4b
+        sta $6000
+        ldy #6
+:       dex
+        bne :-
+        dey
+        bne :-
+        ${fastAndMfm(0x6000, 0x4001)}
+        lda 0
+        and #$3a
+        sta $4001
+        lda #4
+        sta $4000
+:       dex
+        bne :-
+        jmp again`;
+
+function romOf(source, length, own: number) {
+  const rom = new Uint8Array(length).fill(own);
+  rom.set(assemble(source, { origin: 0xc000 }).bytes, length - 0x4000);
+  rom.set([0, 0xc0], length - 4);
   return rom;
 }
 
-const new1541 = (own, options = {}) =>
-  new Drive1541({ ...SPINDLE, rom: rom1541(own), disk: imageOf("commodore", own, [1, 18, 19]), ...options });
+const serialDrive =
+  (Drive, source, romBytes, medium, extras = {}) =>
+  (own, options = {}) => {
+    const parts = { rom: romOf(source, romBytes, own), disk: imageOf(medium, own, [1, 18, 19]) };
+    return new Drive({ ...SPINDLE, ...parts, ...extras, ...options });
+  };
+
+const new1541 = serialDrive(Drive1541, WRITER_1541, 0x4000, "commodore");
+const new1571 = serialDrive(Drive1571, WRITER_1571, 0x8000, "commodore");
+const new1581 = serialDrive(Drive1581, WRITER_1581, 0x8000, "mfm");
 
 const serialScript = (drivesOf) => (random) => [
   ...times(12, () => {
-    const lines = random(8);
+    const lines = random(16);
     return [
       ...call(random(50_000), (port, cycle) => port.pull(cycle, lines)),
       ...times(random(40), () => call(random(9), (port, cycle) => port.lines(cycle))),
@@ -356,8 +443,21 @@ export const HOSTED = {
     script: serialScript((drive) => [drive]),
     peek: (drive, cycle) => [drive.peek(0x1c00), drive.lines(cycle)],
   },
+  Drive1571: {
+    make: new1571,
+    drivesOf: (drive) => [drive],
+    script: serialScript((drive) => [drive]),
+    peek: (drive, cycle) => [...[0x180f, 0x1c00, 0x2000, 0x400d].map((at) => drive.peek(at)), drive.lines(cycle)],
+  },
+  Drive1581: {
+    make: new1581,
+    drivesOf: (drive) => [drive],
+    script: serialScript((drive) => [drive]),
+    peek: (drive, cycle) => [...[0x4000, 0x4001, 0x400d, 0x6000].map((at) => drive.peek(at)), drive.lines(cycle)],
+  },
   SerialBus: {
-    make: (own, options) => new SerialBus([new1541(own, options), new1541(own + 1, { ...options, device: 9 })]),
+    make: (own, options) =>
+      new SerialBus([new1541, new1571, new1581].map((make, i) => make(own + i, { ...options, device: 8 + i }))),
     drivesOf: (bus) => bus.drives,
     script: serialScript((bus) => bus.drives),
     peek: (bus, cycle) => bus.lines(cycle),

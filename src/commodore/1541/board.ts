@@ -248,7 +248,7 @@ export class Board1541 extends SerialBoard {
     return this.via1.peek(address & 0xf);
   }
 
-  private sampleBus(cycle?: number): void {
+  sampleBus(cycle?: number): void {
     this.via1.inputB = this.busInputs(cycle) | ((this.deviceNumber - 8) << 5);
   }
 }

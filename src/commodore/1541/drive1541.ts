@@ -1,8 +1,9 @@
 import { checkInteger } from "../../base/error.js";
 import { SerialDrive, type SerialDriveOptions } from "../drive/serial-drive.js";
+import type { ParallelPort } from "../serial/lines.js";
 import { Board1541, CPU_HZ, design1541 } from "./board.js";
 import { newDrive } from "./disk-side.js";
-import { ParallelCable, type ParallelPort } from "./parallel-cable.js";
+import { ParallelCable } from "./parallel-cable.js";
 import { FORMAT_1541 } from "./state-format.js";
 
 export interface Drive1541Options extends SerialDriveOptions {
@@ -14,8 +15,7 @@ export interface Drive1541Options extends SerialDriveOptions {
 
 /** A Commodore 1541. Its ROM has 16 KiB, or a speeder's 24 or 32. */
 export class Drive1541 extends SerialDrive {
-  /** The host's end of the parallel cable, if that is fitted. */
-  readonly parallel: ParallelPort | undefined;
+  declare readonly parallel: ParallelPort | undefined;
   /** @internal */
   protected readonly format = FORMAT_1541;
 
@@ -33,6 +33,8 @@ export class Drive1541 extends SerialDrive {
     this.board.cable = cable;
     const at = <Result>(cycle: number, action: () => Result): Result => {
       this.advance(cycle);
+      // A strobe latches port B.
+      this.board.sampleBus();
       const result = action();
       this.board.update();
       this.events.finish();

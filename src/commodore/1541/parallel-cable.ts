@@ -6,18 +6,6 @@
 import * as state from "../../base/state.js";
 import type { Via } from "../../chips/via.js";
 
-/** The host's end of a parallel cable. Each call first runs the drive to `cycle`. */
-export interface ParallelPort {
-  /** From `cycle` on, the host holds these of the eight data lines low. */
-  pull(cycle: number, lines: number): void;
-  /** The data lines that the drive holds low. */
-  lines(cycle: number): number;
-  /** The pulse that a C64's PC pin gives after each access to its port. */
-  strobe(cycle: number): void;
-  /** Whether the drive has pulled the host's FLAG pin low since this was last asked. */
-  takeStrobe(cycle: number): boolean;
-}
-
 export const CABLE_STATE = state.record({ hostLines: state.u8, hasStrobed: state.bool });
 
 type CableState = state.StateOf<typeof CABLE_STATE>;

@@ -242,6 +242,8 @@ export class Board1571 extends Board1541 {
   }
 
   protected override hearHost(changedLines: number): void {
+    // ATN's edge latches port A.
+    this.samplePortA();
     super.hearHost(changedLines);
     if ((changedLines & SRQ) === 0) return;
     this.hearBus();

@@ -6,10 +6,11 @@
  *
  *   CIA 1:  the keyboard and the joysticks; PB4 is the light pen too
  *   CIA 2:  PA0-1 the VIC-II's bank, inverted; PA3 ATN out, PA4 CLK out, PA5 DATA out; PA6 CLK in, PA7 DATA in
+ *           port B, PC and FLAG are the user port, where a drive's parallel cable goes
  */
 import * as state from "../../base/state.js";
 import { CIA_STATE, Cia } from "../../chips/cia/cia.js";
-import { DDRA, DDRB, ICR, PRA, PRB } from "../../chips/cia/registers.js";
+import { DDRA, DDRB, ICR, ICR_FLAG, PRA, PRB } from "../../chips/cia/registers.js";
 import { KEYS_STATE, Keys } from "../../chips/peripherals.js";
 import { type Bus, CPU_STATE, Cpu, DEVICE } from "../../mos6502/cpu.js";
 import { ATN, CLK, DATA } from "../serial/lines.js";
@@ -47,7 +48,7 @@ export const BOARD_STATE = state.record({
 
 export type BoardState = state.StateOf<typeof BOARD_STATE>;
 
-/** The serial bus, in the board's cycles. */
+/** The serial bus, and any parallel cable, in the board's cycles. */
 export interface Cable {
   /** The drive's address. */
   readonly device: number;
@@ -57,6 +58,11 @@ export interface Cable {
   lines(cycle: number): number;
   /** For how many more cycles those are known to hold, unless the computer changes its own. */
   steadyCycles(cycle: number): number;
+  readonly isParallel: boolean;
+  /** Like `pull`. If it `strobes`, PC gives a pulse too. */
+  pullParallel(cycle: number, lines: number, strobes: boolean): void;
+  parallelLines(cycle: number): number;
+  takeStrobe(cycle: number): boolean;
 }
 
 export class Board implements Bus {
@@ -97,6 +103,7 @@ export class Board implements Bus {
     for (const chip of [this.cpu, this.map, this.cia1, this.cia2, this.sid]) chip.reset(cycle);
     this.vic.bank = 0;
     this.cable.pull(cycle, this.lines);
+    if (this.cable.isParallel) this.cable.pullParallel(cycle, 0, false);
     this.settle();
   }
 
@@ -147,7 +154,10 @@ export class Board implements Bus {
     }
     if (address >= CIA_1 && address < OPEN) {
       const register = address & 0xf;
+      const isUserPort = address >= CIA_2 && this.cable.isParallel;
+      if (isUserPort && register === ICR) this.hearStrobe(cycle);
       const value = this.sampled(cycle, address).read(cycle, register);
+      if (isUserPort && register === PRB) this.cable.pullParallel(cycle + 1, this.cia2.outputB ^ 0xff, true);
       if (register === ICR && value !== 0) this.serveNext(true);
       else if (address < CIA_2 && register === PRB && this.keys.text !== "") {
         this.typist.noteScan(cycle, this.keyboard.pinsA, cpu.instructionAddress);
@@ -229,7 +239,12 @@ export class Board implements Bus {
       cia.inputA = keyboard.pinsA;
       cia.inputB = keyboard.pinsB;
     } else if (register === PRA) cia.inputA = this.busInputs(cycle);
+    else if (register === PRB && this.cable.isParallel) cia.inputB = this.cable.parallelLines(cycle) ^ 0xff;
     return cia;
+  }
+
+  private hearStrobe(cycle: number): void {
+    if (this.cable.takeStrobe(cycle)) this.cia2.pulseFlag(cycle);
   }
 
   private busInputs(cycle: number): number {
@@ -240,6 +255,8 @@ export class Board implements Bus {
     const { cia2, vic, lines } = this;
     cia2.write(cycle, register, value);
     if (register > DDRB) this.serveNext(true);
+    if (this.cable.isParallel && (register === PRB || register === DDRB))
+      this.cable.pullParallel(cycle + 1, cia2.outputB ^ 0xff, register === PRB);
     if (register !== PRA && register !== DDRA) return;
     const bank = ~cia2.outputA & 3;
     if (bank !== vic.bank) vic.runTo(cycle);
@@ -282,6 +299,9 @@ export class Board implements Bus {
     const { cia1, cia2, keys, keyboard, typist } = this;
     cia1.runTo(cycle);
     cia2.runTo(cycle);
+    // Only an interrupt needs to know of the drive's strobe at once.
+    const awaitsStrobe = this.cable.isParallel && cia2.interruptsOn(ICR_FLAG);
+    if (awaitsStrobe) this.hearStrobe(cycle);
     if (cycle >= this.mainsCycle) {
       this.mainsCycle += MAINS_CYCLES;
       cia1.pulseTod(cycle);
@@ -299,5 +319,6 @@ export class Board implements Bus {
     this.vic.setLightPen(cycle, (keyboard.pinsB & LIGHT_PEN) === 0);
     this.readPages[0] = keys.text === "" ? 0 : DEVICE;
     this.othersCycle = Math.min(cia1.nextEventCycle, cia2.nextEventCycle, this.mainsCycle, keys.dueCycle);
+    if (awaitsStrobe) this.othersCycle = cycle + 1;
   }
 }

@@ -204,7 +204,7 @@ export class C64<Drive extends SerialDrive = Drive1541> implements Device, Perip
       throw state.badState("its parts disagree about the time");
     this.together(() => {
       for (const restore of restorers) restore();
-      this.cable.restore(board.cpu.cycle, this.board.lines);
+      this.cable.restore(this.board);
     });
     this.events.finish();
   }

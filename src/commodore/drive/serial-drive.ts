@@ -11,7 +11,7 @@ import type { Probe } from "../../drive/probe.js";
 import type { Register } from "../../drive/registers.js";
 import type { SpindleOptions } from "../../drive/spindle.js";
 import type { Bench } from "../../mos6502/bench.js";
-import { ALL_LINES, type SerialPort } from "../serial/lines.js";
+import { ALL_LINES, type ParallelPort, type SerialPort } from "../serial/lines.js";
 import { type BoardState, CLOCK_HZ, type Owner, type SerialBoard } from "./board.js";
 import { missingRom } from "./gates.js";
 import { LookAhead } from "./look-ahead.js";
@@ -40,6 +40,8 @@ const MAX_BEAT = 2 ** 49;
  * first cycle. A reset leaves RAM, the disk and the head as they are.
  */
 export abstract class SerialDrive extends DriveUnit implements SerialPort {
+  /** The host's end of the parallel cable, on a 1541 that has one. */
+  readonly parallel: ParallelPort | undefined = undefined;
   /** @internal */
   readonly model: Model;
   /** @internal The host clock's ticks are the board's beats. */
@@ -87,10 +89,10 @@ export abstract class SerialDrive extends DriveUnit implements SerialPort {
     return cpu.jammed ? missingRom(cpu) : undefined;
   }
 
-  /** It refuses the disk of a Commodore drive of another size. */
+  /** It refuses an image that is for a Commodore drive of the other size. */
   override insert(disk: Disk): void {
     const isSmall = this.model === "1581";
-    if (isSmall ? disk?.medium !== "commodore" : disk?.format !== "d81") super.insert(disk);
+    if (!disk?.format || (isSmall ? disk.medium !== "commodore" : disk.format !== "d81")) super.insert(disk);
     else {
       const fit = isSmall ? "5.25-inch disk: use a 1541 or a 1571" : "D81's 3.5-inch disk: use a 1581";
       throw new BitslipError("bad-argument", `a ${this.model} does not take a ${fit}`);

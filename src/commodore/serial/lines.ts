@@ -20,3 +20,15 @@ export interface SerialPort {
   /** @internal If a drive has stopped for want of Commodore's ROM: a sentence that says so. */
   readonly needsRom?: string | undefined;
 }
+
+/** The host's end of a parallel cable. Each call first runs the drive to `cycle`. */
+export interface ParallelPort {
+  /** From `cycle` on, the host holds these of the eight data lines low. */
+  pull(cycle: number, lines: number): void;
+  /** The data lines that the drive holds low. */
+  lines(cycle: number): number;
+  /** The pulse that a C64's PC pin gives after each access to its port. */
+  strobe(cycle: number): void;
+  /** Whether the drive has pulled the host's FLAG pin low since this was last asked. */
+  takeStrobe(cycle: number): boolean;
+}
