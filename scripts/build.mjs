@@ -46,6 +46,9 @@ await Promise.all([
     entryPoints: {
       index: "src/index.ts",
       c64: "src/commodore/c64/index.ts",
+      // These are not exported. Each gives its drive a file of its own, which a user's bundler can then leave out.
+      "chunks/1571": "src/commodore/1571/drive1571.ts",
+      "chunks/1581": "src/commodore/1581/drive1581.ts",
       ...Object.fromEntries(parts.map((part) => [part, `src/${part}/index.ts`])),
     },
     chunkNames: "chunks/[hash]",
