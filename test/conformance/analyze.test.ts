@@ -22,6 +22,7 @@ const EXACTLY = {
   "commodore/mister-empty.g64": on(36, 42, "killer-track"),
   "commodore/vice-hlstest.g64": on(1, 17, "long-track (HLS)"),
   "commodore/vice-scan35err.d64": ERROR_BYTES,
+  "commodore/vice-scan35err.d71": ERROR_BYTES.flatMap((finding) => [finding, finding.replace(" ", "/1 ")]),
   "commodore/vice-scan40err.d64": ERROR_BYTES,
   "commodore/vice-scan42err.d64": ERROR_BYTES,
   "mfm/amiga_batman_1.ipf": COPYLOCK,
@@ -59,8 +60,8 @@ const AT_LEAST = {
 
 /** Protected originals, of which the index does not say what is on each track. */
 const UNDESCRIBED = ["apple/jumpman.woz", "apple/ultima4.woz", "apple/whitehead-chess.woz"];
-/** Formats that bitslip does not open, and those of sector-images.test.ts. Among the MFM disks, .dsk is the CPC's. */
-const OTHER_FORMATS = /\.(d71|d81(\.gz)?|dsd|imd|msa|ssd|stx)$|^mfm\/cpc_.*\.dsk$/;
+/** The formats of sector-images.test.ts. Among the MFM disks, .dsk is the CPC's. */
+const OTHER_FORMATS = /\.(dsd|imd|msa|ssd|stx)$|^mfm\/cpc_.*\.dsk$/;
 
 const ordinary = ["apple", "commodore", "mfm"]
   .filter((folder) => existsSync(corpusPath(folder)))

@@ -4,10 +4,10 @@ import { expect, test } from "vitest";
 import { JobQueue, SEEK, WRITE } from "../../src/commodore/1541/job-queue.js";
 import { Drive1541, readDisk } from "../../src/commodore/index.js";
 import { openDisk, saveDisk } from "../../src/index.js";
-import { scratch } from "../support/cli.js";
+import { bitslip, scratch } from "../support/cli.js";
 import { randomCommodoreDisk, SECTORS_ON, sectorIndex } from "../support/commodore.js";
 import { randomBytes } from "../support/random.js";
-import { corpusBytes, hasProgram, STOCK_1541_ROM, sha256, testWith } from "./corpus.js";
+import { corpusBytes, corpusPath, hasProgram, STOCK_1541_ROM, sha256, testWith } from "./corpus.js";
 
 const file = scratch();
 
@@ -31,6 +31,53 @@ test.skipIf(!hasProgram("floptool"))("floptool reads the sectors that the firmwa
     file("written.d64"),
   ]);
   expect(sha256(readFileSync(file("written.d64")).subarray(0, d64.length))).toBe(sha256(d64));
+});
+
+function floptool(from: string, to: string, bytes: Uint8Array) {
+  execFileSync("floptool", ["flopconvert", from, to, file(`in.${from}`, bytes), file(`out.${to}`)]);
+  return readFileSync(file(`out.${to}`));
+}
+
+test.skipIf(!hasProgram("floptool"))("floptool reads both sides of a D71 from our G71", () => {
+  const d71 = randomBytes(1, 349_696);
+  expect(sha256(floptool("g64", "d71", saveDisk(openDisk(d71), "g71")))).toBe(sha256(d71));
+});
+
+test.skipIf(!hasProgram("floptool"))("floptool reads a D81 from our HFE", () => {
+  const d81 = randomBytes(1, 819_200);
+  const read = floptool("hfe", "d81", saveDisk(openDisk(d81, { name: "a.d81" }), "hfe", { hfeVersion: 1 }));
+  // Version 0.251 takes head 0 first. Later ones, Greaseweazle and a 1581 take head 1 first.
+  const sides = Array.from({ length: 160 }, (_, side) => d81.subarray(5120 * (side ^ 1), 5120 * ((side ^ 1) + 1)));
+  expect([sha256(d81), sha256(Buffer.concat(sides))]).toContain(sha256(read));
+});
+
+for (const [name, good, bad] of [
+  ["hvsc-10-years.d71", 1366, 0],
+  ["opencbm-filled.d71", 1366, 0],
+  ["vice-scan35.d71", 1366, 0],
+  // Six of its codes have a form in GCR, each on a track of either side.
+  ["vice-scan35err.d71", 1366 - 12 * 21, 12 * 21],
+  ["1581-demo.d81", 3200, 0],
+  ["vice-cpm3.d81", 3200, 0],
+  ["vice-lorenz.d81", 3200, 0],
+]) {
+  const path = `commodore/${name}`;
+  testWith(path)(`${name} has ${good} good sectors, and is saved byte for byte`, () => {
+    expect(bitslip(["info", corpusPath(path), "--json"]).json()).toMatchObject({ good, bad });
+    expect(sha256(saveDisk(openDisk(corpusBytes(path)), name.slice(-3)))).toBe(sha256(corpusBytes(path)));
+  });
+}
+
+const SCAN_1571 = ["commodore/vice-scan35.g71", "commodore/vice-scan35.d71"];
+testWith(...SCAN_1571)("VICE's G71 of its scanner disk gives its D71", () => {
+  expect(sha256(saveDisk(openDisk(corpusBytes(SCAN_1571[0])), "d71"))).toBe(sha256(corpusBytes(SCAN_1571[1])));
+});
+
+const C1541_G71 = "commodore/uft-c1541-1571.g71";
+testWith(C1541_G71)("the 42 tracks a side of c1541's G71 give a plain D71, with a word on the empty ones", () => {
+  const heard = [];
+  const d71 = saveDisk(openDisk(corpusBytes(C1541_G71)), "d71", { onLoss: (loss) => heard.push(loss) });
+  expect([d71.length, heard[0]]).toEqual([349_696, "the empty sectors on tracks 36-42"]);
 });
 
 const G64S = [

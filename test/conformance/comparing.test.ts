@@ -7,6 +7,7 @@ const SCAN = ["commodore/vice-scan35.d64", "commodore/vice-scan35.g64"];
 
 for (const pair of [
   SCAN,
+  ["commodore/vice-scan35.d71", "commodore/vice-scan35.g71"],
   ["commodore/vice-rpm.d64", "commodore/vice-rpm.p64"],
   ["commodore/c64_1541_blank.d64", "commodore/c64_1541_blank_360rpm.scp"],
   ["commodore/com-loderunner.g64", "commodore/com-loderunner.nib"],

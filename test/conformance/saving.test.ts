@@ -5,7 +5,8 @@ import { openDisk } from "../../src/index.js";
 import { extensionsFor, holdsToRule } from "../support/reopening.js";
 import { corpusBytes, corpusPath } from "./corpus.js";
 
-const READ = /\.(d64|g64|g71|p64|nib|woz|moof|do|po|2mg|dc42|img|bin|ipf|adf|st|hfe|scp|raw)(\.gz)?$|^apple.*\.dsk$/;
+const READ =
+  /\.(d64|d71|d81|g64|g71|p64|nib|woz|moof|do|po|2mg|dc42|img|bin|ipf|adf|st|hfe|scp|raw)(\.gz)?$|^apple.*\.dsk$/;
 const names = ["apple", "commodore", "mfm"]
   .filter((folder) => existsSync(corpusPath(folder)))
   .flatMap((folder) => readdirSync(corpusPath(folder), { recursive: true }).map((name) => `${folder}/${name}`))

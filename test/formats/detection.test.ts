@@ -46,11 +46,12 @@ describe("a file that we do not read is refused by name, whatever its size and n
     for (const name of ["a.dsk", "a.img", ""]) expect(() => openDisk(fileOf(size, texts), { name })).toThrow(cause);
   });
 
-  test.each([
-    [143_360, "a.mp3", /MP3/],
-  ])("%i bytes named %s, since the name counts for more than the size", (size, name, cause) => {
-    expect(() => openDisk(randomBytes(1, size), { name })).toThrow(cause);
-  });
+  test.each([[143_360, "a.mp3", /MP3/]])(
+    "%i bytes named %s, since the name counts for more than the size",
+    (size, name, cause) => {
+      expect(() => openDisk(randomBytes(1, size), { name })).toThrow(cause);
+    },
+  );
 
   test.each(["a.dsk", "a.img", "a.bin", "a"])("%s of no known size blames no format", (name) => {
     expect(() => openDisk(randomBytes(1, 50_001), { name })).toThrow(/^unknown format: nothing shows/);
@@ -68,7 +69,16 @@ describe("a header in front", () => {
   test("X64", () => {
     const disk = openDisk(Buffer.concat([fileOf(64, { 0: "C\x15Ad\x01\x02\x01\x23", 32: "Side one" }), d64]));
     expect([disk.metadata.get("comment"), Buffer.compare(saveDisk(disk, "d64"), d64)]).toEqual(["Side one", 0]);
-    expect(() => openDisk(fileOf(64 + 819_200, { 0: "C\x15Ad\x01\x02\x08" }))).toThrow(/1581/);
+    expect(() => openDisk(fileOf(64 + 533_248, { 0: "C\x15Ad\x01\x02\x20" }))).toThrow(/8050/);
+  });
+
+  test.each([
+    ["d71", "\x05", 349_696],
+    ["d81", "\x08", 819_200],
+  ])("X64 round a %s", (extension, device, size) => {
+    const image = randomBytes(4, size);
+    const disk = openDisk(Buffer.concat([fileOf(64, { 0: `C\x15Ad\x01\x02${device}` }), image]));
+    expect(Buffer.compare(saveDisk(disk, extension), image)).toBe(0);
   });
 
   test("MacBinary round a raw image is not padding behind it", () => {

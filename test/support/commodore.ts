@@ -33,6 +33,41 @@ export function g64Of(tracks, notes = "") {
   return new Uint8Array([...head, ...body]);
 }
 
+/** A G71 with no padding. Each track has its length field and its speed entry as they are given. */
+export function g71Of(tracks) {
+  const head = Buffer.alloc(12 + 8 * 168);
+  head.write("GCR-1571\0\xa8\xf8\x1e", "latin1");
+  const parts = [head];
+  for (const { slot, bytes, length = bytes.length, speed } of tracks) {
+    head.writeUInt32LE(Buffer.concat(parts).length, 12 + 4 * slot);
+    head.writeUInt32LE(speed, 12 + 4 * (168 + slot));
+    parts.push(Buffer.from([length & 0xff, length >> 8, ...bytes]));
+  }
+  return new Uint8Array(Buffer.concat(parts));
+}
+
+/** A G71's MFM track as the 1541 Ultimate stores it, from each sector's C, H, R, N and flags. */
+export function ultimateTrack(slot: number, entries: number[][]) {
+  const data = entries.map(([, , sector, sizeCode]) => randomBytes(sector, 128 << sizeCode));
+  const bytes = Buffer.alloc(7692);
+  bytes.set([entries.length, 0, ...entries.flat()]);
+  bytes.set(Buffer.concat(data), 162);
+  return { slot, bytes, length: 0x8000 + bytes.length, speed: 3, data };
+}
+
+/** Packs as an NBZ does, with repeats for runs of one byte alone. */
+export function nbzOf(nib: Uint8Array, marker = 0x55) {
+  const packed = [marker];
+  for (let at = 0; at < nib.length; ) {
+    let run = 0;
+    while (at > 0 && run < 16_000 && nib[at + run] === nib[at - 1]) run++;
+    if (run >= 4) packed.push(marker, ...(run > 127 ? [0x80 | (run >> 7)] : []), run & 0x7f, 1);
+    else packed.push(...(nib[at] === marker ? [marker, 0] : [nib[at]]));
+    at += run >= 4 ? run : 1;
+  }
+  return new Uint8Array(packed);
+}
+
 /** A NIB of the first tracks of a disk that was made from a D64, each starting at a different header. */
 export function nibOf(disk, trackCount: number) {
   const file = Buffer.alloc(0x100 + trackCount * 0x2000);

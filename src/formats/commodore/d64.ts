@@ -6,6 +6,8 @@ import { encodeTrack, firstSectorWithSkew } from "../../encodings/commodore/enco
 import {
   DIRECTORY_TRACK,
   LAST_TRACK,
+  RESULT_CODES,
+  SECTOR_BYTES,
   STANDARD_TRACKS,
   sectorCount,
   statusOfResult,
@@ -98,12 +100,13 @@ export function unbuiltWarning(tracks: readonly number[]): string[] {
   ];
 }
 
-function read(bytes: Uint8Array, { layout, positionOf }: Sides): Disk {
+function read(bytes: Uint8Array, { layout, heads, positionOf }: Sides): Disk {
   const image = layout.parse(bytes);
   const disk = new Disk({ medium: "commodore" });
   disk.kept = layout.keptOf(image);
   const unbuilt: number[] = [];
-  for (let number = 1; number <= image.trackCount; number++) {
+  const lastTrack = heads === 2 && lacksSecondSide(image) ? STANDARD_TRACKS : image.trackCount;
+  for (let number = 1; number <= lastTrack; number++) {
     const sectors = layout.blocksOf(image, number).map(({ data, code }) => ({ data, status: statusOfResult(code) }));
     const statuses = sectors.map(({ status }) => status);
     const someWithoutSync = statuses.includes("no-sync") && statuses.some((status) => status !== "no-sync");
@@ -113,6 +116,13 @@ function read(bytes: Uint8Array, { layout, positionOf }: Sides): Disk {
   }
   disk.warnings.push(...image.warnings, ...unbuiltWarning(unbuilt));
   return disk;
+}
+
+/** This is how a one-sided disk is saved as a D71: with no sync and no data there. */
+function lacksSecondSide({ data, errors }: Image): boolean {
+  const first = TWO_SIDES.layout.firstBlockOf(STANDARD_TRACKS + 1);
+  const hasNoSync = errors?.subarray(first).every((code) => code === RESULT_CODES["no-sync"]) ?? false;
+  return hasNoSync && !data.subarray(first * SECTOR_BYTES).some(Boolean);
 }
 
 function write(disk: Disk, sides: Sides): Written {

@@ -57,11 +57,11 @@ export function mfmSlotAt(
     return { bytes, speed, mfm: "cells" };
   }
   // A GCR track may be this long too, but then so is the file's track size.
-  if (length < SECTORS_FLAG || length <= maxBytes || speed > 3) return undefined;
+  const isMarked = length > maxBytes && length >= SECTORS_FLAG + DATA_OFFSET && speed <= 3;
+  const [count, version] = file.bytes.subarray(offset + 2);
+  if (!(isMarked && count <= MAX_SECTORS && version === 0)) return undefined;
   const bytes = file.slice(offset + 2, length - SECTORS_FLAG, what);
-  const isSound = bytes.length >= DATA_OFFSET && bytes[0] <= MAX_SECTORS && bytes[1] === 0;
-  if (isSound && planOf(bytes)) return { bytes, speed, mfm: "sectors" };
-  if (offset + 2 + length <= file.bytes.length && !isSound) return undefined;
+  if (planOf(bytes)) return { bytes, speed, mfm: "sectors" };
   return file.fail(offset, `${what} is marked as MFM, but its sectors do not fit its ${bytes.length} bytes`);
 }
 

@@ -21,7 +21,7 @@ export function addGcrLosses(
   { track, head }: Position,
   sectors: readonly Sector[],
 ): void {
-  const add = (what: string): void => losses.add(head === 1 ? `${what}, on the second side,` : what, track);
+  const add = (what: string): void => losses.add(head === 1 ? `${what} under head 1` : what, track);
   const allHeld = sectors.length > 0 && sectors.every(({ data }) => data);
   if (allHeld && cells.timing) add("the changes of density");
   if (cells.weak || hasSilentData(cells)) add("the weak bits");
