@@ -12,6 +12,7 @@ import { encodingOf } from "../encodings/registry.js";
 import { type Format, Losses } from "./format.js";
 
 const NO_BYTES = new Uint8Array(0);
+const SECOND_SIDE = "the second side";
 
 export interface Differences {
   /** The disk is another kind, or sectors that could be read or no-flux areas are gone or changed. */
@@ -36,7 +37,7 @@ export function compareDisks(disk: Disk, reopened: Disk, { wholeTracks }: Format
   const isOneSided = disk.medium === "commodore" && !hasUpperSide(reopened);
   for (const [key, sector] of before) {
     if (isSame(sector, after.get(key)) || isWeak(sector, disk, encoding)) continue;
-    if (sector.head === 1 && isOneSided) damage.add("the second side");
+    if (sector.head === 1 && isOneSided) damage.add(SECOND_SIDE);
     else damage.add("some readable sectors", sector.track);
   }
   // Most formats cannot tell such an area from blank surface, which a drive fills with noise.
@@ -46,7 +47,8 @@ export function compareDisks(disk: Disk, reopened: Disk, { wholeTracks }: Format
   if (wholeTracks) {
     for (const [key, { track }] of after) if (!before.has(key)) changes.add("that sectors are missing or bad", track);
   } else comparePositions(disk, reopened, changes, slight);
-  return { damage: damage.list(), changes: changes.list(), slight: slight.list() };
+  const isNews = (change: string): boolean => !(change.startsWith(SECOND_SIDE) && damage.list().includes(SECOND_SIDE));
+  return { damage: damage.list(), changes: changes.list().filter(isNews), slight: slight.list() };
 }
 
 function goodSectors(sectors: readonly Sector[]): Map<string, Sector> {
@@ -76,7 +78,7 @@ function comparePositions(disk: Disk, reopened: Disk, changes: Losses, slight: L
   for (const { track, head } of disk.positions().sort((a, b) => offWhole(a.track) - offWhole(b.track))) {
     const [was, is] = [disk, reopened].map((each) => each.track(track, head));
     if (!was || (!is && isBlank(was))) continue;
-    if (!is) changes.add(head === 1 && !hasUpperSide(reopened) ? "the second side" : "the recording", track);
+    if (!is) changes.add(head === 1 && !hasUpperSide(reopened) ? SECOND_SIDE : "the recording", track);
     else if ((sources.get(is) ?? was) !== was)
       changes.add("the recording, in whose place another would be read,", track);
     else sources.set(is, was);

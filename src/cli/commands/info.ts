@@ -62,6 +62,8 @@ function describeDisk(disk: Disk): Report {
 
   const phrase = (...parts: (string | false)[]): string => parts.filter(Boolean).join(", ");
   const isMixed = inMfm.length > 0 && inMfm.length < positions.length;
+  const mfmHeads = [...new Set(inMfm.map(({ head }) => head))];
+  const mfmHead = mfmHeads.length < heads ? ` under head ${mfmHeads[0]}` : "";
   const span = tracks.length > 0 ? ` (${tracks[0]} to ${tracks.at(-1)})` : "";
   const rows: [string, string][] = [
     ["format", format],
@@ -76,7 +78,10 @@ function describeDisk(disk: Disk): Report {
     ],
     [
       "encoding",
-      phrase(encoding.name, isMixed && `mixed: there is MFM on ${nameTracks(inMfm.map(({ track }) => track))}`),
+      phrase(
+        encoding.name,
+        isMixed && `mixed: there is MFM on ${nameTracks(inMfm.map(({ track }) => track))}${mfmHead}`,
+      ),
     ],
     ["sectors", `${counts.good} good, ${counts.bad} bad`],
     ...[...disk.metadata].map(([key, value]): [string, string] => [plain(key), plain(value)]),

@@ -95,8 +95,10 @@ function backOf(tracks: readonly FileTrack[]): (View & { readonly isOf1571: bool
   const isFlippy = ({ samples }: View): boolean => samples.some(({ medium }) => stepsFinely(medium));
   const forwards = viewOf(upper);
   if (isFlippy(forwards)) {
-    // A 1571 numbers the tracks of its second side on from those of the first.
-    const isOf1571 = forwards.samples.every(({ medium, track }) => medium === "commodore" && track > STANDARD_TRACKS);
+    // A 1571 numbers the tracks of its second side on from those of the first, and may have MFM beside them.
+    const isOf1571 = forwards.samples.every(
+      ({ medium, track }) => medium === "mfm" || (medium === "commodore" && track > STANDARD_TRACKS),
+    );
     return { ...forwards, isOf1571 };
   }
   const backwards = viewOf(mapped(upper, reversed));

@@ -94,6 +94,12 @@ test("a track that a WD177x wrote over GCR is saved beside the GCR, and is no pr
   expect(() => saveDisk(disk, "d64")).toThrow("the MFM sectors on track 30");
 });
 
+test("a second side with both GCR and MFM comes back from an HFE", () => {
+  const disk = openDisk(randomBytes(1, 349_696));
+  for (let track = 30; track <= 35; track++) disk.setTrack(track, 1, pcTrack(track - 1, 1));
+  expect(diffDisks(disk, openDisk(saveDisk(disk, "hfe"))).sameSectorCount).toBe(1366 - 18 - 5 * 17 + 6 * 9);
+});
+
 test("a track that no list of sectors holds is saved as cells, with a warning", () => {
   const disk = new Disk({ medium: "commodore" });
   const plans = Array.from({ length: 40 }, (_, sector) => ({ cylinder: 0, head: 0, sector, sizeCode: 0 }));
