@@ -32,7 +32,7 @@ export interface DiskDiff {
 export function diffDisks(a: Disk, b: Disk, options: { onProgress?: (fraction: number) => void } = {}): DiskDiff {
   const disks = [new ComparedDisk(a), new ComparedDisk(b)];
   if (a.medium !== b.medium) {
-    // A 1571's disk with nothing but MFM tracks is compared by its cylinders.
+    // A 1571's disk with MFM and no GCR is compared by its cylinders.
     const [x, y] = [a, b].map((disk) => (disk.medium === "commodore" && inOtherDrive(disk)) || disk);
     if (x.medium === y.medium) return diffDisks(x, y, options);
     const media = `A is ${MEDIUM_NAMES[a.medium]} and B is ${MEDIUM_NAMES[b.medium]}`;

@@ -3,7 +3,8 @@ import { Disk, type Position } from "../../disk/disk.js";
 import { asCells } from "../../disk/recover.js";
 import type { CellTrack, Track } from "../../disk/track.js";
 import { scanIbm } from "../mfm/ibm-scan.js";
-import { LAST_TRACK, STANDARD_TRACKS } from "./layout.js";
+import { findHeaders } from "./decode.js";
+import { HEADER_MARK, LAST_TRACK, STANDARD_TRACKS } from "./layout.js";
 
 /** A turn has 100,000 cells of MFM, and at most about 65,000 of GCR. */
 const MFM_CELLS = { min: 80_000, max: 120_000 };
@@ -51,8 +52,8 @@ export function inCylinders(disk: Disk, positions: readonly Position[]): Disk {
 }
 
 /**
- * The same disk as the other medium, if both a 1571 and a PC's drive can take it: a Commodore disk with nothing but MFM
- * tracks, or a double-density MFM disk of 42 cylinders at most.
+ * The same disk as the other medium, if both a 1571 and a PC's drive can take it: a Commodore disk with MFM tracks and no
+ * GCR sector, or a double-density MFM disk of 42 cylinders at most.
  */
 export function inOtherDrive(disk: Disk): Disk | undefined {
   const hasFlux = ({ track, head }: Position): boolean => {
@@ -61,11 +62,17 @@ export function inOtherDrive(disk: Disk): Disk | undefined {
   };
   const isMfm = ({ track, head }: Position): boolean => isMfmTrack(disk.track(track, head));
   if (disk.medium === "commodore") {
-    const isAllMfm = disk.positions().every((each) => (each.track >= 1 && isMfm(each)) || !hasFlux(each));
-    return isAllMfm && disk.positions().some(isMfm) ? inCylinders(disk, disk.positions().filter(isMfm)) : undefined;
+    const places = disk.positions();
+    const isAllMfm =
+      places.some(isMfm) && places.every((each) => each.track >= 1 && !isGcr(disk.track(each.track, each.head)));
+    return isAllMfm ? inCylinders(disk, places.filter(hasFlux)) : undefined;
   }
   if (disk.medium !== "mfm" || disk.highDensity) return undefined;
   const recorded = disk.positions().filter(hasFlux);
   const fits = recorded.every(({ track }) => track < LAST_TRACK) && recorded.some(isMfm);
   return fits ? partOf(disk, recorded, "commodore", 1) : undefined;
+}
+
+function isGcr(content: Track | undefined): boolean {
+  return content !== undefined && findHeaders(asCells(content)).some(({ mark, good }) => mark === HEADER_MARK && good);
 }

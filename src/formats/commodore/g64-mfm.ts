@@ -99,7 +99,7 @@ export function mfmSlotOf(disk: Disk, position: Position, lose: (what: string) =
   const { cells } = oneTurn(disk.track(position.track, position.head) as Track, IBM_MFM, "weak");
   const zone = zoneOf(position.track);
   const isUneven = unevenCells(cells) > SPLICE_SHARE * cells.cellCount;
-  const [{ sectors }] = decodeTracks(disk, [position], new Losses());
+  const sectors = decodeTracks(disk, [position], new Losses()).at(0)?.sectors ?? [];
   if (isUneven) lose("the cell timing of MFM");
   if (sectors.some(({ data }) => data?.weakBits) || totalCells(cells.weak ?? []) > SPLICE_SHARE * cells.cellCount)
     lose("the weak bits of MFM");
@@ -125,7 +125,7 @@ function isPlain(cells: CellTrack, sectors: readonly DecodedSector[]): boolean {
       modulation === "mfm" && sizeCode <= MAX_SIZE_CODE && (!data || [DATA_MARK, DELETED_MARK].includes(data.mark)),
   );
   const isApart = sectors.every(({ data }) => !data || (!data.withGap && data.reachBytes > data.bytes.length));
-  return isUsual && isApart && sectors.length <= MAX_SECTORS;
+  return isUsual && isApart && sectors.length > 0 && sectors.length <= MAX_SECTORS;
 }
 
 function sectorBytes(sectors: readonly DecodedSector[], slotBytes: number): Uint8Array | undefined {

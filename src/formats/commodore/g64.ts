@@ -67,7 +67,8 @@ function gcrFormat(name: string, signature: string, sideCount: number): Format {
         losses.add("what lies where a 1541 cannot step", track);
       else if (isAmong(inMfm, { track, head })) {
         const slot = mfmSlotOf(disk, { track, head }, lose);
-        if (slot.mfm === "cells") slight.add("a form that emulators read, but only g64conv's, for the odd MFM", track);
+        if (slot.mfm === "cells")
+          slight.add("the unusual MFM in a form that emulators read, but only in g64conv's,", track);
         slots[index] = slot;
       } else {
         const { cells } = oneTurn(content, encoding, "silent");
