@@ -62,8 +62,9 @@ test.each(["index.ts", ...[...FAMILIES, "inspect", "explain", "draw"].map((entry
   (entry) => {
     const reached = new Set([entry]);
     for (const file of reached) for (const other of importsOf(file, false)) reached.add(other);
-    // The debugger decodes the serial bus, and these two files hold only its numbers.
-    const isChip = (file) => FAMILIES.includes(layerOf(file)) && !/^commodore\/serial\/(lines|codes)/.test(file);
+    // The debugger decodes the serial bus, and the catalogue tells ROMs apart. These files hold only the numbers for that.
+    const isChip = (file) =>
+      FAMILIES.includes(layerOf(file)) && !/^commodore\/(serial\/(lines|codes)|drive\/roms)/.test(file);
     expect([...reached].filter((file) => isChip(file) && layerOf(file) !== layerOf(entry))).toEqual([]);
   },
 );

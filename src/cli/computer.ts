@@ -13,7 +13,7 @@ import { PRESS_SECONDS } from "../inspect/start-up.js";
 import { bootSystemFor, COMPUTERS, neededRoms } from "../systems/choose.js";
 import { withFile, writeOutput } from "./files.js";
 import { decimal } from "./options.js";
-import { hasAnyRom, type RomOptions, withRomOptions } from "./roms.js";
+import { hasAnyRom, namedRom, type RomOptions, withRomOptions } from "./roms.js";
 import { plain } from "./terminal.js";
 
 export interface ComputerOptions extends RomOptions {
@@ -60,7 +60,7 @@ function parsePresses(text: string, earlier: Press[] = []): Press[] {
 
 /** The computer that boots a disk, if the options show that one is meant: by its ROMs, or by what only it can do. */
 export function impliedMachine(disk: Disk, options: ComputerOptions): string | undefined {
-  const system = bootSystemFor(disk, options.via);
+  const system = bootSystemFor(disk, options.via, namedRom(options));
   if (!system) return undefined;
   const needed = neededRoms(system);
   const isGivenOther = options.rom !== undefined && needed.some(({ option }) => option === "rom");

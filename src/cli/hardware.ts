@@ -1,7 +1,7 @@
 /** The option that chooses hardware. */
 import { Option } from "commander";
 import type { Disk } from "../disk/disk.js";
-import { CONTROLLER_IDS, systemFor } from "../systems/choose.js";
+import { CONTROLLER_IDS, hostedSystemFor } from "../systems/choose.js";
 import type { System } from "../systems/system.js";
 
 export const viaOption = (usual = "what would really read the disk"): Option =>
@@ -9,6 +9,6 @@ export const viaOption = (usual = "what would really read the disk"): Option =>
 
 /** For a system that a user has chosen, and that does not suit the disk. */
 export function misfitWarning({ controller }: System, disk: Disk): string {
-  const { id, name } = systemFor(disk).controller;
+  const { id, name } = hostedSystemFor(disk).controller;
   return `the ${controller.name} cannot read this disk; the ${name} can (--via ${id})`;
 }

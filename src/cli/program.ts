@@ -13,7 +13,7 @@ const SUMMARIES = {
   cells: "print the raw cells",
   sectors: "decode one track, field by field",
   diff: "show where two images differ, by sector and by cell",
-  dos: "talk to an emulated 1541 over its serial bus",
+  dos: "talk to an emulated Commodore drive over its serial bus",
   analyze: "find copy protection",
   explain: "boot a disk, and find the instructions that check it",
   trace: "list what the controller sees, pulse by pulse",

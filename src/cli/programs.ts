@@ -7,7 +7,7 @@ import { assemble, type Program } from "../mos6502/assembler.js";
 import type { TestRom } from "../mos6502/bench.js";
 import { programOfPrg } from "../mos6502/prg.js";
 import { decodeSource } from "../mos6502/source-text.js";
-import { COMPUTERS, computerOfPrg, computerWith } from "../systems/choose.js";
+import { COMPUTERS, type Computer, computerOfPrg, computerWith } from "../systems/choose.js";
 import type { Programs } from "../systems/system.js";
 import { about, isFile, readInput } from "./files.js";
 
@@ -52,6 +52,12 @@ export async function findProgram(name: string, machine?: string): Promise<Found
 /** The computer that a program is for, where it shows that. */
 export function machineOf({ test, prg }: FoundProgram): string | undefined {
   return prg ? computerOfPrg(programOfPrg(prg).origin) : test?.machine;
+}
+
+/** Refuses a test ROM that is for another machine. */
+export function checkTestRom({ name, test }: FoundProgram, system: Computer, programs: Programs | undefined): void {
+  if (!test || programs?.testRoms.includes(test.rom)) return;
+  throw new BitslipError("bad-argument", `${name} is for the ${test.machine}, not ${system.computer.name}`);
 }
 
 export function assembled({ name, source, prg }: FoundProgram, { includes, defaultOrigin }: Programs): Program {

@@ -25,9 +25,13 @@ export class RecordingFile {
   }
 }
 
-export function readRecording(path: string, disk: Disk, via: string | undefined): Promise<Recording> {
+export function readRecording(
+  path: string,
+  disk: Disk,
+  given: Parameters<typeof openRecording>[2],
+): Promise<Recording> {
   const source = sourceAt(path);
-  return aboutLater(path, openRecording(source, disk, via));
+  return aboutLater(path, openRecording(source, disk, given));
 }
 
 /** The file stays open until the process ends. */

@@ -1,20 +1,26 @@
-/** The options that give hardware its ROMs. */
+/** The options that give hardware its ROMs, and a drive its extras. */
 import { readdirSync, statSync } from "node:fs";
 import { join, relative } from "node:path";
-import { type Command, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { type NamedFile, unpack } from "../base/archive.js";
+import { hex } from "../base/bytes.js";
 import { BitslipError } from "../base/error.js";
-import { ROMS } from "../systems/choose.js";
+import { checkExtras, ROMS } from "../systems/choose.js";
 import { describeMissing, findRom, isRom, MAX_ROM_FILE_BYTES, whyNot } from "../systems/find-roms.js";
-import type { Roms, System, SystemRom } from "../systems/system.js";
+import type { Extras, Roms, System, SystemRom } from "../systems/system.js";
 import { isFolder, readInput, withFile } from "./files.js";
+import { integer } from "./options.js";
 
 export interface RomOptions {
   rom?: string;
   cardRom?: string;
   roms?: string;
   dos?: "ours" | "stock";
+  driveRam?: number[];
+  parallelCable?: boolean;
 }
+
+const RAM_ADDRESSES = [0x2000, 0x4000, 0x6000, 0x8000, 0xa000];
 
 const FLAGS = { rom: "--rom", cardRom: "--card-rom" } as const;
 /** Emulators keep their ROMs a folder or two down, and MAME in zips. */
@@ -29,7 +35,31 @@ export function withRomOptions(command: Command, scope: "drive" | "system"): Com
     const sockets = ROMS.filter((rom) => rom.option === option && (scope === "system" || rom.inDrive));
     command.option(`${FLAGS[option]} <FILE>`, `${namesOf(sockets)}, to run in place of ours`);
   }
-  return command.addOption(romsOption()).addOption(dosOption());
+  return withExtraOptions(command.addOption(romsOption()).addOption(dosOption()));
+}
+
+export function withExtraOptions(command: Command): Command {
+  return command
+    .option("--drive-ram <ADDRESS,...>", "give a 1541 8 KiB more of RAM at each, such as 0x8000", parseAddresses)
+    .option("--parallel-cable", "give a 1541 a speeder's parallel cable");
+}
+
+function parseAddresses(text: string, earlier: number[] = []): number[] {
+  const addresses = text.split(",").map(integer());
+  if (addresses.every((address) => RAM_ADDRESSES.includes(address))) return [...earlier, ...addresses];
+  throw new InvalidArgumentError(`Expected any of ${RAM_ADDRESSES.map((at) => `0x${hex(at, 4)}`).join(", ")}.`);
+}
+
+export function extrasOf({ driveRam, parallelCable }: RomOptions): Extras {
+  return { ...(driveRam && { extraRam: driveRam }), ...(parallelCable && { parallelCable }) };
+}
+
+const namedRoms = new Map<string, Uint8Array>();
+
+/** The file of `--rom`, which may choose the drive. It is read once, since it may be a pipe. */
+export function namedRom({ rom }: RomOptions): Uint8Array | undefined {
+  if (rom !== undefined && !namedRoms.has(rom)) namedRoms.set(rom, readInput(rom));
+  return rom === undefined ? undefined : namedRoms.get(rom);
 }
 
 export const dosOption = (): Option =>
@@ -38,13 +68,17 @@ export const dosOption = (): Option =>
 export const romsOption = (): Option =>
   new Option("--roms <DIR>", "a folder in which ROMs are found by their content").env("BITSLIP_ROMS");
 
-export function readDriveRom(system: System, options: RomOptions): Roms {
+export function readDriveRom(system: System, options: RomOptions): Roms & Extras {
   const isInDrive = ({ inDrive }: SystemRom): boolean => inDrive === true;
   return readSockets(system, (system.roms ?? []).filter(isInDrive), ROMS.filter(isInDrive), options).roms;
 }
 
 /** `boots` is whether the computer must have the ROMs that it needs. Any other that the folder lacks gets a warning. */
-export function readRoms(system: System, options: RomOptions, boots: boolean): { roms: Roms; warnings: string[] } {
+export function readRoms(
+  system: System,
+  options: RomOptions,
+  boots: boolean,
+): { roms: Roms & Extras; warnings: string[] } {
   const { roms, missing } = readSockets(system, system.roms ?? [], ROMS, options);
   const needed = missing.filter(({ isNeeded }) => isNeeded);
   if (boots && needed.length > 0) throw lack("booting", needed, options);
@@ -82,13 +116,14 @@ function readSockets(
   sockets: readonly SystemRom[],
   possible: readonly SystemRom[],
   options: RomOptions,
-): { roms: Roms; missing: SystemRom[] } {
+): { roms: Roms & Extras; missing: SystemRom[] } {
   for (const option of ["rom", "cardRom"] as const) {
     if (options[option] === undefined || sockets.some((rom) => rom.option === option)) continue;
     const takers = namesOf(possible.filter((rom) => rom.option === option));
     throw refusal(`${FLAGS[option]} is for ${takers}, and the ${system.controller.name} takes none here`);
   }
-  const roms: Roms = {};
+  const roms: Roms & Extras = extrasOf(options);
+  checkExtras(system, roms);
   for (const rom of sockets) {
     const path = rom.option === "rom" || rom.option === "cardRom" ? options[rom.option] : undefined;
     const dos = rom.inDrive && options.dos;
@@ -102,7 +137,7 @@ function readSockets(
 
 /** A ROM that is named may be anyone's own, so it need not be recognized. */
 function readRom(rom: SystemRom, path: string): Uint8Array {
-  const bytes = readInput(path);
+  const bytes = namedRom({ rom: path }) as Uint8Array;
   const problem = isRom(rom, bytes) && whyNot(rom, { name: path, bytes });
   if (problem) throw new BitslipError("bad-rom", `${path} is not usable: ${problem}`);
   return bytes;
@@ -143,4 +178,6 @@ function filesUnder(root: string, path: string, depth: number, unpacks: boolean)
 }
 
 /** Adds what to do about it to the message of a `needsRom` event. */
-export const withRomAdvice = (message: string): string => `${message}. Give a 1541's ROM with --rom FILE`;
+export function withRomAdvice(message: string, { controller }: System): string {
+  return `${message}. Give a ${controller.name}'s ROM with --rom FILE`;
+}

@@ -25,7 +25,7 @@ export class BusListing {
 
   constructor(
     private readonly session: Session,
-    private readonly keepsAll: boolean,
+    private readonly wanted: { readonly bus?: boolean; readonly commands?: boolean },
   ) {}
 
   catchUp(): void {
@@ -33,26 +33,31 @@ export class BusListing {
     const events = busLog.since(this.count);
     for (const event of events) {
       if (event.kind === "bus" && event.code) this.codes.push(event.code);
-      if (this.keepsAll) this.events.push(event);
+      if (this.isWanted(event)) this.events.push(event);
     }
     this.lostCount += Math.max(busLog.mark.count - this.count - events.length, 0);
     this.count = busLog.mark.count;
   }
 
   get warnings(): string[] {
-    return this.keepsAll && this.lostCount > 0 ? [`${this.lostCount} events came too fast to be listed`] : [];
+    const { bus, commands } = this.wanted;
+    return (bus || commands) && this.lostCount > 0 ? [`${this.lostCount} events came too fast to be listed`] : [];
   }
 
   finish(): { json: object; lines: string[] } {
     const { session } = this;
-    const all = [...this.events, ...session.busLog.mark.polls.events];
+    const all = [...this.events, ...session.busLog.mark.polls.events.filter((event) => this.isWanted(event))];
     const columns = [SECONDS, TRACK];
-    if (session.commandNames) columns.push(HEAD, ANGLE, ...(all.some(({ pc }) => pc !== undefined) ? [PC] : []));
+    if (this.wanted.commands) columns.push(HEAD, ANGLE, ...(all.some(({ pc }) => pc !== undefined) ? [PC] : []));
     const rowOf = (cellOf: (column: Column) => string): string =>
       paint("dim", columns.map((column) => cellOf(column).padStart(column.width)).join("  "));
     const lines = busLines(all).map((line) => `${rowOf(({ of }) => of(line.first))}  ${painted(line)}`);
     const events = all.map((event) => ({ ...asJson(event, session), says: describeOrder(event) }));
     return { json: { events }, lines: [rowOf(({ name }) => name), ...lines] };
+  }
+
+  private isWanted({ kind }: Order): boolean {
+    return (kind === "bus" || kind === "job" ? this.wanted.bus : this.wanted.commands) === true;
   }
 }
 

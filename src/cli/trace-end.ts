@@ -74,7 +74,7 @@ export function runToEnd(
   };
   const { needsRom, event } = stop;
   const told = event?.kind === "command" || event?.kind === "result" ? ` (${describeOrder(event)})` : "";
-  const cause = needsRom ? `; ${withRomAdvice(needsRom)}` : "";
+  const cause = needsRom ? `; ${withRomAdvice(needsRom, session.system)}` : "";
   return {
     cycle: stop.cycle,
     json: { stop: isBreak ? "breakpoint" : name, ...(session.replay && { line: session.replay.playedLine }), needsRom },

@@ -94,9 +94,14 @@ export interface BreakpointSyntax {
   readonly hexAddresses?: boolean;
   /** For a chip that takes commands: their names. Without them, a command is a Commodore drive's. */
   readonly commandNames?: readonly string[];
+  /** For a drive that has both: a command is then the chip's only if it begins as one of those names does. */
+  readonly hasBus?: boolean;
 }
 
-export function parseBreakpoint(text: string, { hexAddresses, commandNames }: BreakpointSyntax = {}): Breakpoint {
+export function parseBreakpoint(
+  text: string,
+  { hexAddresses, commandNames, hasBus }: BreakpointSyntax = {},
+): Breakpoint {
   const refusal = (why: string): BitslipError =>
     new BitslipError("bad-argument", `"${text}" is not a breakpoint${why}`);
   const addressOf = (word: string): number => {
@@ -108,14 +113,18 @@ export function parseBreakpoint(text: string, { hexAddresses, commandNames }: Br
     return address;
   };
   const words = text.trim().toLowerCase().replace(/\s+/g, " ");
-  const onChip = commandNames && parseCommandBreakpoint(words, commandNames);
+  const [first, second] = words.split(" ");
+  const isNamed = commandNames?.some((name) => name.toLowerCase().split(" ")[0] === second);
+  const isDos = hasBus && first === "command" && !isNamed && !/^(track|sector|failed)$/.test(second);
+  const onChip = commandNames && !isDos && parseCommandBreakpoint(words, commandNames);
   if (onChip) return onChip;
   for (const [form, make] of FORMS) {
     const match = new RegExp(`^(?:${form})$`).exec(words);
     if (match) return make(match.slice(1), addressOf);
   }
   if (/^(failed|result)\b/.test(words) && !commandNames) throw refusal(" here: only a µPD765 or a WD177x has results");
-  throw refusal(`. These are: ${commandNames ? CHIP_EXAMPLES : EXAMPLES}`);
+  const driveExamples = commandNames ? `command read sector, failed result, ${EXAMPLES}` : EXAMPLES;
+  throw refusal(`. These are: ${commandNames && !hasBus ? CHIP_EXAMPLES : driveExamples}`);
 }
 
 /** A sync word is always hex. */

@@ -50,7 +50,7 @@ export type Breakpoint =
   | ({ readonly kind: "command"; readonly text?: string; readonly address?: number } & CommandChoice)
   /** Such a chip has ended a command: in any way, or with an error or without. */
   | ({ readonly kind: "result"; readonly failed?: boolean } & CommandChoice)
-  /** A 1541 is given a job: any, or one such as "read" or "execute". */
+  /** A Commodore drive is given a job: any, or one such as "read" or "execute". */
   | { readonly kind: "job"; readonly name?: string; readonly track?: number; readonly sector?: number };
 
 /** @internal */
@@ -84,8 +84,11 @@ export function triggerOf(breakpoint: Breakpoint, target: TestPoints, cpuOf: (id
       return { kinds: 1 << Kind.Write, fires: ({ flag }) => flag };
     case "slip":
       return { kinds: 1 << Kind.Slip, fires: ({ value }, { inSync }) => value !== 0 && !inSync };
-    case "command":
-      return target.serial ? onCommand(breakpoint) : onChipCommand(breakpoint, target);
+    case "command": {
+      const { name, track, sector } = breakpoint;
+      const isChips = target.controller.commandNames && (name ?? track ?? sector) !== undefined;
+      return target.serial && !isChips ? onCommand(breakpoint) : onChipCommand(breakpoint, target);
+    }
     case "result":
       return onChipCommand(breakpoint, target);
     case "job":

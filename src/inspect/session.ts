@@ -8,7 +8,7 @@ import type { Register } from "../drive/registers.js";
 import type { Program } from "../mos6502/assembler.js";
 import { disassemble, type Instruction } from "../mos6502/disassembler.js";
 import { systemFor } from "../systems/choose.js";
-import type { Programs, Rig, Roms, SyncWord, System } from "../systems/system.js";
+import type { Extras, Programs, Rig, Roms, SyncWord, System } from "../systems/system.js";
 import type { Breakpoint } from "./breakpoints.js";
 import { Debugger, type Stop } from "./debugger.js";
 import type { CpuId } from "./events.js";
@@ -16,7 +16,7 @@ import type { Recording } from "./recording/recording.js";
 import { Replay } from "./recording/replay.js";
 import { type StartUp, startProgram, startUp } from "./start-up.js";
 
-export interface SessionOptions extends Roms {
+export interface SessionOptions extends Roms, Extras {
   /** A controller's id. By default it is what would really read the disk. */
   via?: string;
   /** In place of the usual one with that controller. */
@@ -38,7 +38,7 @@ export interface DriveStatus {
 }
 
 /** After a seek, before the angle is looked for: for the host to start, and for the framing to find a sync. */
-const SETTLE_CYCLES = 25_000;
+const SETTLE_SECONDS = 0.025;
 
 /** The session works on a copy of the disk. It begins at the index of the first track, or of `from`. */
 export async function openSession(disk: Disk, options: SessionOptions = {}, from?: Seek): Promise<Session> {
@@ -49,7 +49,7 @@ export async function openSession(disk: Disk, options: SessionOptions = {}, from
 
 /** The same, but it stands at power-on. */
 export async function powerOnSession(disk: Disk, options: SessionOptions): Promise<Session> {
-  const system = options.system ?? systemFor(disk, options.via);
+  const system = options.system ?? systemFor(disk, options.via, options.rom);
   const { powerOn, programs } = await system.load();
   return new Session(copyDisk(disk), system, (other) => powerOn({ ...options, disk: other }), programs);
 }
@@ -210,7 +210,7 @@ export class Session extends Debugger {
     const wanted = (checkRange("angle", angle, 0, 360) * TURN) / 360;
     const { spindle } = this.rig.drive.mechanism;
     this.edit(() => this.rig.hold(track, head, sync));
-    do this.goTo(this.cycle + SETTLE_CYCLES);
+    do this.goTo(this.cycle + Math.round(SETTLE_SECONDS * this.cycleHz));
     while (!spindle.atSpeed);
     return this.goToAngle(wanted);
   }

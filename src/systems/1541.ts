@@ -7,47 +7,31 @@ import { demoDisk } from "../commodore/1541/demo-disk.js";
 import { Drive1541 } from "../commodore/1541/drive1541.js";
 import { readDisk } from "../commodore/1541/read-disk.js";
 import { INCLUDES, TEST_ROMS } from "../commodore/1541/test-roms.js";
-import { ATN, CLK, DATA } from "../commodore/serial/lines.js";
 import { asCells } from "../disk/recover.js";
 import type { Track } from "../disk/track.js";
 import { bytesPerTurn, zoneOf } from "../encodings/commodore/layout.js";
-import { resetLine, writeLine } from "./bridge-lines.js";
-import type { Rig, Wiring } from "./system.js";
+import { serialWiring, startHold } from "./serial-drive.js";
+import type { DriveWiring } from "./system.js";
 
 /** Included files are found by their name alone. */
 const CHECK = CHECK_SOURCE.replaceAll("../1541/", "");
 
-export const WIRING_1541: Wiring = {
+export const WIRING_1541: DriveWiring = {
   read: readDisk,
 
-  powerOn: (options) => rigOf(new Drive1541(options)),
-
-  bridge(_host, hostHz, options) {
-    const device = new Drive1541({ ...options, hostHz });
+  powerOn(options) {
+    const device = new Drive1541(options);
+    const { drive } = device;
     return {
       device,
-      drive: device.drive,
-      registerCount: 1,
-      read: (tick) => device.lines(tick),
-      lines: {
-        W: writeLine(0, ATN | CLK | DATA, (tick, _register, lines) => device.pull(tick, lines)),
-        X: resetLine(device),
-        U: {
-          fields: [],
-          act(tick) {
-            device.runTo(tick);
-            device.runUntilReady();
-          },
-        },
-      },
+      drive,
+      trackStep: 0.5,
+      heads: 1,
+      hold: (track) => startHold(device, track, hold, heldPortOf(drive.disk?.track(track), track), 0),
     };
   },
 
-  serialDrive(options) {
-    const device = new Drive1541(options);
-    device.runUntilReady();
-    return device;
-  },
+  ...serialWiring((options) => new Drive1541(options)),
 
   programs: {
     includes: INCLUDES,
@@ -63,22 +47,9 @@ export const WIRING_1541: Wiring = {
   },
 };
 
-export function rigOf(device: Drive1541): Rig {
-  const { drive } = device;
-  return {
-    device,
-    drive,
-    trackStep: 0.5,
-    heads: 1,
-    hold(track) {
-      const { board } = device;
-      device.change((tick) => drive.mechanism.step(tick, track - drive.track));
-      board.reset();
-      board.memory.set(hold.bytes, hold.origin);
-      board.cpu.a = (densityOf(drive.disk?.track(track), track) << 5) | (((track - 1) * 2) & 3);
-      board.cpu.jump(hold.origin);
-    },
-  };
+/** The stepper's phase and the density, as VIA 2 takes them, for a head that is held there. */
+export function heldPortOf(content: Track | undefined, track: number): number {
+  return (densityOf(content, track) << 5) | (((track - 1) * 2) & 3);
 }
 
 /** The density that the track was written at, as its length shows. */

@@ -1,12 +1,9 @@
 /** What the wirings of the µPD765 and the WD177x share. */
 import { CELL_NS_RANGE } from "../chips/fdc/sequencer.js";
 import type { Disk } from "../disk/disk.js";
-import { angleOfCell } from "../disk/flux.js";
-import { timedCells } from "../disk/survey.js";
-import { type Track, TURN } from "../disk/track.js";
+import { TURN } from "../disk/track.js";
 import { ShugartDrive, type ShugartDriveOptions } from "../drive/shugart-drive.js";
 import type { Reading } from "../encodings/encoding.js";
-import { type IbmId, scanIbm } from "../encodings/mfm/ibm-scan.js";
 import type { FloppyController } from "../mfm/floppy-controller.js";
 import { FloppyHost } from "../mfm/hosts/floppy-host.js";
 import type { Upd765 } from "../mfm/upd765.js";
@@ -16,6 +13,7 @@ import { resetLine } from "./bridge-lines.js";
 import { cellNsOf, driveOptionsFor, withMisfit } from "./mfm-drive.js";
 import { ScriptedHost } from "./scripted-host.js";
 import type { BridgePort, PowerOptions, Rig } from "./system.js";
+import { idsOf, misfitOf, type PlacedId } from "./track-ids.js";
 
 /** On the bridge, after a chip's own registers: bit 0 is its interrupt, and bit 1 its DRQ. */
 const REQUESTS_REGISTER = 4;
@@ -57,11 +55,6 @@ export function chipPort(chip: FloppyController, read: BridgePort["read"], lines
       X: resetLine(chip),
     },
   };
-}
-
-export interface PlacedId extends IbmId {
-  readonly isFm: boolean;
-  readonly angle: number;
 }
 
 /** How a script keeps one chip reading. */
@@ -114,10 +107,7 @@ export function chipRig(chip: FloppyController, holder: Holder): Rig {
       chip.setCellTime(host.cycle, Math.max(cellNs, 500));
       host.memory.isHeld = 1;
     },
-    misfitAt: (track, head) =>
-      idsOf(drive.disk?.track(track, head)).length === 0
-        ? "it has no sector that this chip can read; the data separator (--via separator) frames any track"
-        : undefined,
+    misfitAt: (track, head) => misfitOf(drive.disk?.track(track, head)),
   };
 }
 
@@ -126,24 +116,4 @@ function idAfter(ids: readonly PlacedId[], position: number): { id: PlacedId; po
   const angle = position % TURN;
   const id = ids.find((each) => each.angle > angle) ?? ids.at(0);
   return id && { id, position: position - angle + id.angle + (id.angle > angle ? 0 : TURN) };
-}
-
-/** A track never changes, and snapshots share it. */
-const IDS = new WeakMap<Track, readonly PlacedId[]>();
-
-function idsOf(track: Track | undefined): readonly PlacedId[] {
-  if (!track) return [];
-  const known = IDS.get(track);
-  if (known) return known;
-  const cells = timedCells(track);
-  const ids = scanIbm(cells)
-    .filter(({ id }) => id.good)
-    .map((each) => ({
-      ...each,
-      isFm: each.modulation === "fm",
-      angle: Math.floor(angleOfCell(cells, each.id.firstCell)),
-    }))
-    .sort((a, b) => a.angle - b.angle);
-  IDS.set(track, ids);
-  return ids;
 }

@@ -1,5 +1,8 @@
 /** The bridge's line for each call that a JavaScript host can make to a device. It loads no chip. */
+import { SRQ } from "../commodore/serial/lines.js";
+import type { SavedState } from "../device/saved-state.js";
 import { boardOf } from "./board.js";
+import type { Extras } from "./system.js";
 
 /** A line's letter, and its numbers after the tick. One that is undefined is left out. */
 export type Line = readonly [letter: string, ...values: (number | undefined)[]];
@@ -14,6 +17,12 @@ export interface HostVerbs {
   /** For a class that has several. */
   readonly model?: string;
   readonly verbs: Verbs;
+  /** Those of members that are ports of their own, by the member's name. */
+  readonly ports?: Readonly<Record<string, Verbs>>;
+  /** The bits of a reply that the machine sees, if not all. */
+  readonly replyMask?: number;
+  /** What a line does that the machine cannot, if anything. */
+  problemOf?(line: Line): string | undefined;
   /** Where a host builds the device from parts of its own choice: the note from which a replay builds the same. */
   boardOf?(device: never): string;
 }
@@ -75,15 +84,43 @@ const WD177X: Verbs = {
   setDensity: ([density]: string[]) => ["F", density === "fm" ? 1 : 0],
 };
 
+const SERIAL: Verbs = {
+  lines: () => ["R", 0],
+  pull: ([lines]: number[]) => ["W", 0, lines],
+  runUntilReady: () => ["U"],
+};
+
+const PARALLEL: Verbs = {
+  lines: () => ["R", 1],
+  pull: ([lines]: number[]) => ["W", 1, lines],
+  takeStrobe: () => ["R", 2],
+  strobe: () => ["W", 2, 0],
+};
+
+const fastDrive = (via: string): HostVerbs[] => [
+  {
+    via,
+    machines: ["c64"],
+    verbs: SERIAL,
+    replyMask: ~SRQ,
+    problemOf: ([letter, , lines = 0]) => (letter === "W" && lines & SRQ ? "a c64 pulled SRQ" : undefined),
+  },
+  { via, machines: ["c128"], verbs: SERIAL },
+];
+
 /** By the name in a device's saved state. */
 export const HOST_VERBS: Readonly<Record<string, readonly HostVerbs[]>> = {
   1541: [
     {
       via: "1541",
-      machines: ["c64"],
-      verbs: { lines: () => ["R", 0], pull: ([lines]: number[]) => ["W", 0, lines], runUntilReady: () => ["U"] },
+      machines: ["c64", "c128"],
+      // It is not wired to SRQ.
+      verbs: { ...SERIAL, pull: ([lines]: number[]) => ["W", 0, lines & ~SRQ] },
+      ports: { parallel: PARALLEL },
     },
   ],
+  1571: fastDrive("1571"),
+  1581: fastDrive("1581"),
   disk2: [{ via: "disk2", machines: ["apple2"], verbs: REGISTERS }],
   iwm: iwmHosts("iwm"),
   swim: iwmHosts("swim"),
@@ -94,3 +131,9 @@ export const HOST_VERBS: Readonly<Record<string, readonly HostVerbs[]>> = {
     { via: "wd1770", machines: ["atarist", "bbc"], model: "1770", verbs: WD177X, boardOf },
   ],
 };
+
+/** What is fitted to a 1541, as its saved state has it. Any other device has none. */
+export function extrasOfState(saved: SavedState): Extras {
+  const { board } = saved as { board?: { extraRam?: number[]; cable?: object } };
+  return { extraRam: board?.extraRam, parallelCable: board?.cable !== undefined };
+}

@@ -1,5 +1,6 @@
 /** The ROMs that the catalogue's systems take, and how each is known by its content. The CRCs are of real dumps. */
 import { hasText, latin1Text } from "../base/bytes.js";
+import { LARGE_ROM_BYTES, type Model, modelOfRom } from "../commodore/drive/roms.js";
 import type { SystemRom } from "./system.js";
 
 /** The high byte of a 6502's reset vector. */
@@ -19,7 +20,27 @@ export const ROM_1541: SystemRom = {
   usualNames: /1541|325302|901229/i,
   // An Apple IIe's ROM is this size too, but never reads a 1541's head.
   recognizes: (bytes) => resetPageOf(bytes) >= 0xc0 && holds(bytes, LDA_1C01),
+  // That half is a 1541's DOS with calls into the other. Its power-on message ends in the drive's name.
+  problemOf: (bytes) => (/ 157[01\xb0\xb1]/.test(latin1Text(bytes)) ? "it is only half of a 1571's ROM" : undefined),
 };
+
+/** 310654-05 and -03. */
+export const ROM_1571 = largeRom("1571", [[0x5755bae3], [0x3889b8b8]], /1571|310654/i);
+/** 318045-02 and -01. */
+export const ROM_1581 = largeRom("1581", [[0xa9011b84], [0x113af078]], /1581|318045/i);
+
+function largeRom(model: Model, versions: SystemRom["versions"], usualNames: RegExp): SystemRom {
+  return {
+    id: model,
+    option: "rom",
+    name: `a ${model}'s ROM`,
+    byteCount: LARGE_ROM_BYTES,
+    inDrive: true,
+    versions,
+    usualNames,
+    recognizes: (bytes) => modelOfRom(bytes) === model,
+  };
+}
 
 export const C64_ROMS: readonly SystemRom[] = [
   {

@@ -1,5 +1,6 @@
 /** What the catalogue says of a controller, its drive and the computer that they belong in. */
 import type { Inspectable } from "../chips/test-points.js";
+import type { SerialDrive } from "../commodore/drive/serial-drive.js";
 import type { SerialPort } from "../commodore/serial/lines.js";
 import type { Device } from "../device/device.js";
 import type { Disk, Medium } from "../disk/disk.js";
@@ -25,6 +26,16 @@ export interface System {
   readonly media: readonly Medium[];
   /** Makes it the usual one for a disk, wherever it stands. */
   claims?(disk: Disk): boolean;
+  /** Whether a disk is of its own format. A computer or a host that has a choice of drives then takes this one. */
+  owns?(disk: Disk): boolean;
+  /** Whether a disk is for a drive of another size, in the same family. */
+  refuses?(disk: Disk): boolean;
+  /** Whether a disk has a second side that its drive has no head for. */
+  missesSideOf?(disk: Disk): boolean;
+  /** The sector image for what it reads of a disk, where that is not the disk's usual one. */
+  imageExtensionOf?(disk: Disk): string | undefined;
+  /** Whether it takes `Extras`. */
+  readonly hasExtras?: boolean;
   /** Disks that go into its drive, though it cannot read them. */
   readonly misfits?: readonly Medium[];
   readonly roms?: readonly SystemRom[];
@@ -62,7 +73,13 @@ export interface Roms {
   chargen?: Uint8Array;
 }
 
-export interface PowerOptions extends Roms {
+/** What may be fitted to a 1541. */
+export interface Extras {
+  extraRam?: readonly number[];
+  parallelCable?: boolean;
+}
+
+export interface PowerOptions extends Roms, Extras {
   /** In the first drive at power-on. */
   disk?: Disk;
   seed?: number;
@@ -80,8 +97,16 @@ export interface Wiring {
   bridge?(host: string, hostHz: number, options: PowerOptions): BridgePort;
   /** For a drive with a DOS: one that is ready to be talked to. */
   serialDrive?(options: PowerOptions): SerialPort & Pick<Drive, "eject" | "on">;
+  /** What its DOS must be told before it sees the whole of a disk. */
+  openingCommand?(disk: Disk): string | undefined;
   /** For a system with a computer. */
   readonly programs?: Programs;
+}
+
+/** That of a Commodore drive, which a computer's wiring builds on. */
+export interface DriveWiring extends Wiring {
+  powerOn(options: PowerOptions): Rig & { readonly device: SerialDrive };
+  readonly programs: Programs;
 }
 
 export interface Rig {
@@ -147,5 +172,7 @@ export interface LineForm {
   readonly fields: readonly (readonly [name: string, min: number, max: number])[];
   /** Whether the last may be left out, or given any number of times. */
   readonly last?: "optional" | "repeated";
+  /** For numbers that are each in range, but do not go together. */
+  problemOf?(values: readonly number[]): string | undefined;
   act(tick: number, values: readonly number[]): void;
 }

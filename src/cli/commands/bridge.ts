@@ -3,9 +3,9 @@ import type { Command } from "commander";
 import { BitslipError } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";
 import { parseGreeting } from "../../inspect/recording/host-line.js";
-import { diskNote, romNote } from "../../inspect/recording/notes.js";
+import { diskNote, extrasNotes, romNote } from "../../inspect/recording/notes.js";
 import { RecordingWriter } from "../../inspect/recording/writer.js";
-import { systemOfHost } from "../../systems/choose.js";
+import { sideWarnings, systemOfHost } from "../../systems/choose.js";
 import { DEFAULT_SEED } from "../../time/noise.js";
 import { BlockingChannel, type Channel, GuardedChannel } from "../bridge-channel.js";
 import { BridgeInput } from "../bridge-input.js";
@@ -15,7 +15,7 @@ import { viaOption } from "../hardware.js";
 import { checkOutput, openImage, saveImage } from "../images.js";
 import { type ImageOptions, withImageOptions } from "../options.js";
 import { RecordingFile } from "../recording-file.js";
-import { type RomOptions, readDriveRom, withRomAdvice, withRomOptions } from "../roms.js";
+import { namedRom, type RomOptions, readDriveRom, withRomAdvice, withRomOptions } from "../roms.js";
 import { complain } from "../terminal.js";
 
 interface Options extends ImageOptions, RomOptions {
@@ -55,13 +55,16 @@ async function serve(channel: Channel, disk: Disk | undefined, options: Options)
   const input = new BridgeInput(channel);
   const greeting = await input.blame(async () => (await input.wait()) && parseGreeting(input.text));
   if (!greeting) throw new BitslipError("bad-argument", "the input ended before its H line");
-  const system = await input.blame(async () => systemOfHost(greeting.machine, options.via));
+  const clues = { disk, rom: namedRom(options) };
+  const system = await input.blame(async () => systemOfHost(greeting.machine, options.via, clues));
   const roms = readDriveRom(system, options);
   const port = (await system.load()).bridge?.(greeting.machine, greeting.hostHz, { ...roms, disk, seed });
   if (!port) throw new BitslipError("unsupported", `the ${system.controller.name} has no bridge`);
   const session = new BridgeSession(port, greeting.hostHz, output !== undefined);
   // The host's computer goes on, and may reset the drive, so the session does too.
-  port.drive.on("needsRom", ({ cycle, message }) => complain(`warning: at tick ${cycle}, ${withRomAdvice(message)}`));
+  port.drive.on("needsRom", ({ cycle, message }) =>
+    complain(`warning: at tick ${cycle}, ${withRomAdvice(message, system)}`),
+  );
 
   const file = record === undefined ? undefined : new RecordingFile(record);
   const rom = system.roms?.some(({ inDrive }) => inDrive) && { rom: romNote(roms.rom) };
@@ -69,10 +72,10 @@ async function serve(channel: Channel, disk: Disk | undefined, options: Options)
     file &&
     new RecordingWriter(
       greeting,
-      { via: system.controller.id, seed: String(seed), disk: diskNote(disk), ...rom },
+      { via: system.controller.id, seed: String(seed), disk: diskNote(disk), ...rom, ...extrasNotes(roms) },
       file.write,
     );
-  const warnings: string[] = [];
+  const warnings = sideWarnings(system, disk);
   try {
     await input.blame(async () => {
       while (!session.ended && (input.next() || (await input.wait()))) {

@@ -3,17 +3,19 @@ import { Argument, type Command } from "commander";
 import { BitslipError } from "../../base/error.js";
 import { petsciiOf, textOf } from "../../base/petscii.js";
 import { type DosStatus, SerialHost } from "../../commodore/serial/host.js";
-import { systemFor } from "../../systems/choose.js";
-import { checkNoInput, readInput, writeOutput } from "../files.js";
+import { hostedSystemFor, sideWarnings, suits } from "../../systems/choose.js";
+import { about, checkNoInput, readInput, writeOutput } from "../files.js";
+import { misfitWarning, viaOption } from "../hardware.js";
 import { checkOutput, isImage, openImage, saveImage } from "../images.js";
 import { type ImageOptions, lossyOption, withImageOptions } from "../options.js";
-import { type RomOptions, readDriveRom, withRomAdvice, withRomOptions } from "../roms.js";
+import { namedRom, type RomOptions, readDriveRom, withRomAdvice, withRomOptions } from "../roms.js";
 import { paint, plain, show } from "../terminal.js";
 
 interface Options extends ImageOptions, RomOptions {
   output?: string;
   name?: string;
   lossy?: boolean;
+  via?: string;
 }
 
 interface Outcome {
@@ -51,7 +53,7 @@ const ACTIONS = {
     const type = name.includes(",") ? "" : (TYPE_OF_EXTENSION[parse(path).ext.toLowerCase()] ?? "");
     const status = host.save(name + type, bytes);
     const warnings = [];
-    if (bytes.length === 0) warnings.push("a 1541 has no empty files, so this one holds a RETURN");
+    if (bytes.length === 0) warnings.push("a Commodore DOS has no empty files, so this one holds a RETURN");
     if (name.replace(/^[^,]*:|,.*/gs, "").length > NAME_LENGTH) warnings.push("the name is cut to 16 characters");
     const lines = status.ok ? [`saved ${bytes.length} bytes as "${textOf(name)}"`] : [];
     return { status, json: { name: textOf(name), bytes: bytes.length }, lines, warnings: status.ok ? warnings : [] };
@@ -67,11 +69,12 @@ const OPERANDS: Readonly<Partial<Record<Action, string>>> = { load: "NAME", save
 export function define(command: Command): void {
   withRomOptions(withImageOptions(command), "drive")
     .usage("IMAGE dir [PATTERN] | load NAME | save FILE | command TEXT [options]")
-    .argument("<IMAGE>", "a 1541 disk")
+    .argument("<IMAGE>", "a disk for a 1541, a 1571 or a 1581")
     .addArgument(new Argument("<ACTION>", "what to do").choices(Object.keys(ACTIONS)))
     .argument("[OPERAND]", "a pattern, a name on the disk, a file to save, or a DOS command such as S:NAME")
     .option("-o, --output <OUT>", "receives the loaded file, or the changed disk")
     .option("--name <NAME>", "save: the name on the disk; @:NAME replaces a file (default: the file's own)")
+    .addOption(viaOption("the disk's own drive"))
     .addOption(lossyOption())
     .action(dos);
 }
@@ -81,21 +84,30 @@ async function dos(image: string, action: Action, operand: string | undefined, o
   if (OPERANDS[action] && !operand) throw new BitslipError("bad-argument", `dos ${action} needs a ${OPERANDS[action]}`);
   if (options.name !== undefined && action !== "save") throw new BitslipError("bad-argument", "--name is for save");
   const disk = openImage(image, options);
-  const system = systemFor(disk);
-  const { serialDrive } = await system.load();
-  if (!serialDrive) throw new BitslipError("unsupported", `${image} is not a 1541 disk`);
+  const system = about(image, () => hostedSystemFor(disk, options.via, namedRom(options)));
+  const { serialDrive, openingCommand } = await system.load();
+  if (!serialDrive) {
+    const problem = options.via
+      ? `the ${system.controller.name} has no DOS`
+      : `${image} is not a 1541 disk, nor a 1571's or a 1581's`;
+    throw new BitslipError("unsupported", problem);
+  }
+  if (!suits(system, disk)) throw new BitslipError("unsupported", `${image}: ${misfitWarning(system, disk)}`);
   if (action !== "load") checkOutput(disk, output);
   else if (output !== undefined) checkLoadedFile(output, image, options);
   const drive = serialDrive({ ...readDriveRom(system, options), disk, seed });
   drive.on("needsRom", ({ message }) => {
-    throw new BitslipError("unsupported", withRomAdvice(message));
+    throw new BitslipError("unsupported", withRomAdvice(message, system));
   });
   const host = new SerialHost(drive);
   host.status(); // Clears the power-on message.
+  const opening = openingCommand?.(disk);
+  // An unformatted disk gives an error here, which the action meets again if it matters.
+  if (opening) host.command(opening);
   const revision = disk.revision;
 
   const { status, json, lines = [], file, ...outcome } = ACTIONS[action](host, operand ?? "", options);
-  const warnings = [...disk.warnings, ...(outcome.warnings ?? [])];
+  const warnings = [...disk.warnings, ...sideWarnings(system, disk), ...(outcome.warnings ?? [])];
   drive.eject();
   if (output === undefined) {
     if (status.ok && disk.changedSince(revision)) warnings.push("the changed disk is not kept; -o OUT would keep it");

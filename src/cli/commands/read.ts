@@ -8,14 +8,15 @@ import { encodingOf } from "../../encodings/registry.js";
 import type { Written } from "../../formats/format.js";
 import { FORMATS } from "../../formats/registry.js";
 import { writerFor } from "../../formats/save.js";
-import { suits, systemFor } from "../../systems/choose.js";
+import { sideWarnings, suits, systemFor } from "../../systems/choose.js";
+import type { System } from "../../systems/system.js";
 import { type Examined, examineAll } from "../batch.js";
 import { about, isFile, isFolder, sameFile } from "../files.js";
 import { misfitWarning, viaOption } from "../hardware.js";
 import { openImage } from "../images.js";
 import { type ImageOptions, withImageOptions } from "../options.js";
 import { readingReport } from "../reading.js";
-import { type RomOptions, readDriveRom, withRomOptions } from "../roms.js";
+import { namedRom, type RomOptions, readDriveRom, withRomOptions } from "../roms.js";
 import { plain, progress } from "../terminal.js";
 
 interface Options extends ImageOptions, RomOptions {
@@ -40,9 +41,9 @@ export function define(command: Command): void {
 
 export async function examine(path: string, options: Options): Promise<Examined> {
   const disk = openImage(path, options);
-  const system = systemFor(disk, options.via);
+  const system = about(path, () => systemFor(disk, options.via, namedRom(options)));
   const isSuited = suits(system, disk);
-  const out = options.output === undefined ? undefined : outputPath(path, disk, options.output);
+  const out = options.output === undefined ? undefined : outputPath(path, disk, system, options.output);
   const format = out === undefined ? undefined : about(out, () => writerFor(disk, extensionOf(out), "writeSectors"));
   const wiring = await system.load();
   const onProgress = progress(`reading ${plain(basename(path))}`);
@@ -51,7 +52,7 @@ export async function examine(path: string, options: Options): Promise<Examined>
   const reading = about(options.rom ?? path, () => wiring.read(isSuited ? disk : copyDisk(disk), settings));
 
   const report = readingReport(system, reading, disk);
-  const warnings = [...(report.warnings ?? [])];
+  const warnings = [...(report.warnings ?? []), ...sideWarnings(system, disk)];
   if (!isSuited && !reading.warnings?.length) warnings.push(misfitWarning(system, disk));
   if (out === undefined) return { ...report, warnings };
   if (!isSuited) return { ...report, warnings: [...warnings, `${out} was not written`] };
@@ -90,9 +91,12 @@ function checkFolder(folder: string, paths: readonly string[]): void {
   }
 }
 
-function outputPath(path: string, disk: Disk, output: string): string {
+function outputPath(path: string, disk: Disk, system: System, output: string): string {
   if (!isFolder(output)) return output;
-  const extension = FORMATS.find(({ id }) => id === disk.format)?.sectorExtension ?? encodingOf(disk).imageExtension;
+  const extension =
+    system.imageExtensionOf?.(disk) ??
+    FORMATS.find(({ id }) => id === disk.format)?.sectorExtension ??
+    encodingOf(disk).imageExtension;
   const out = join(output, `${stemOf(path)}.${extension}`);
   if (sameFile(out, path))
     throw new BitslipError("bad-argument", `${path} would be overwritten: choose another folder`);

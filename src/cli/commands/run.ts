@@ -5,7 +5,8 @@ import type { TestPoints } from "../../chips/test-points.js";
 import { RunNotes } from "../../inspect/run-notes.js";
 import { startUp } from "../../inspect/start-up.js";
 import { type Bench, finishInstruction, type RunEnd, runToStop } from "../../mos6502/bench.js";
-import { computerWith } from "../../systems/choose.js";
+import { computerOfProgram, computerWith, sideWarnings } from "../../systems/choose.js";
+import type { System } from "../../systems/system.js";
 import {
   BOOT_SECONDS,
   type ComputerOptions,
@@ -19,8 +20,8 @@ import { checkNoInput, readInput, writeOutput } from "../files.js";
 import { viaOption } from "../hardware.js";
 import { checkOutput, openImage, saveImage } from "../images.js";
 import { type ImageOptions, integer, lossyOption, withImageOptions } from "../options.js";
-import { assembled, findProgram, givesVerdict, machineOf, testRoms } from "../programs.js";
-import { readRoms, withRomAdvice } from "../roms.js";
+import { assembled, checkTestRom, findProgram, givesVerdict, machineOf, testRoms } from "../programs.js";
+import { namedRom, readRoms, withRomAdvice } from "../roms.js";
 import { paint, plain, type Report, show, table } from "../terminal.js";
 
 interface Options extends ImageOptions, ComputerOptions {
@@ -91,9 +92,13 @@ async function run(program: string | undefined, options: Options): Promise<Repor
   const disk = options.disk === undefined ? found?.test?.rom.disk() : openImage(options.disk, options);
   const hasCode = (found ?? options.start) !== undefined;
   const onlyDisk = disk && !hasCode && (options.boot ?? options.load) === undefined;
-  const machine = options.machine ?? (found ? machineOf(found) : onlyDisk ? impliedMachine(disk, options) : undefined);
-  const system = computerWith(machine, options.via);
+  const clues = { disk, rom: namedRom(options) };
+  const system =
+    found && !options.machine
+      ? computerOfProgram(machineOf(found), options.via, clues)
+      : computerWith(options.machine ?? (onlyDisk ? impliedMachine(disk, options) : undefined), options.via, clues);
   const { powerOn, programs } = await system.load();
+  if (found) checkTestRom(found, system, programs);
   checkOutput(disk, output);
   for (const { path } of options.dump ?? [])
     checkNoInput("--dump", path, [program, options.disk, options.rom, options.cardRom]);
@@ -113,8 +118,12 @@ async function run(program: string | undefined, options: Options): Promise<Repor
   startUp(rig, { program: prg, keys, presses, startsDisk: disk && !hasCode });
 
   const cpuHz = host ? controller.hostHz : points.cycleHz;
-  const lastCycle = Math.round((options.seconds ?? Infinity) * cpuHz);
-  bench.runCpuTo(Math.min(options.boot ?? (code ? programs.bootCycles : 0), lastCycle));
+  const clock = host?.cpu ?? points.runner ?? bench.cpu;
+  const lastTime = Math.round((options.seconds ?? Infinity) * cpuHz);
+  // A 1571's cycle may take two of its clock's, and may change its length, so the end is approached by halves.
+  const limitOf = (cycle: number): number => Math.min(cycle, bench.cpu.cycle + Math.ceil((lastTime - clock.cycle) / 2));
+  const bootCycle = options.boot ?? (code ? programs.bootCycles : 0);
+  while (limitOf(bootCycle) > bench.cpu.cycle && bench.verdict === undefined) bench.runCpuTo(limitOf(bootCycle));
   const start = options.start ?? code?.symbols.get("start") ?? code?.origin;
   if (start !== undefined) finishInstruction(bench);
   if (code) store(bench, code.origin, code.bytes, program as string);
@@ -135,12 +144,10 @@ async function run(program: string | undefined, options: Options): Promise<Repor
     : [WAITING_CYCLES, FREE_CYCLES];
   const usualCycles = options.seconds !== undefined ? Infinity : isTest ? waitingCycles : onlyBoots ? 0 : freeCycles;
   const startCycle = bench.cpu.cycle;
-  const stop = runToStop(
-    bench,
-    stops,
-    Math.min(startCycle + (options.cycles ?? usualCycles), lastCycle),
-    points.bench?.cpu,
-  );
+  const endCycle = startCycle + (options.cycles ?? usualCycles);
+  let stop: RunEnd;
+  do stop = runToStop(bench, stops, limitOf(endCycle), points.bench?.cpu);
+  while (stop === "cycles" && limitOf(endCycle) > bench.cpu.cycle);
   const failed = options.until !== undefined ? stop !== "until" : stop !== "pass" && (isTest || stop !== "cycles");
 
   for (const { from, to, path } of options.dump ?? []) {
@@ -151,9 +158,10 @@ async function run(program: string | undefined, options: Options): Promise<Repor
   }
   const saved = await saveOutputs(options, peripherals, notes.codes);
   const lost = output !== undefined && disk ? await saveImage(bench.currentDisk() ?? disk, output, options) : [];
-  const { json, lines } = describe(points, stop, bench.cpu.cycle - startCycle, failed);
+  const { json, lines } = describe(system, points, stop, bench.cpu.cycle - startCycle, failed);
   const screen = peripherals?.text();
-  const seen = { seconds: bench.cpu.cycle / cpuHz, screen, tracks: notes.tracks(controller.cycle) };
+  const seconds = clock.cycle / cpuHz;
+  const seen = { seconds, screen, tracks: notes.tracks(Math.round(seconds * controller.hostHz)) };
   return {
     json: { ...json, ...seen, ...(host && { commands: notes.commands, verdict: host.verdict }) },
     lines: [
@@ -161,7 +169,7 @@ async function run(program: string | undefined, options: Options): Promise<Repor
       ...lines,
       ...saved,
     ],
-    warnings: [...warnings, ...(disk?.warnings ?? []), ...lost],
+    warnings: [...warnings, ...(disk?.warnings ?? []), ...sideWarnings(system, disk), ...lost],
     failed,
   };
 }
@@ -176,7 +184,7 @@ function store(bench: Bench, from: number, bytes: Uint8Array, name: string): voi
 }
 
 /** The registers are the computer's, unless it is the drive that has jammed. */
-function describe({ bench, host }: TestPoints, stop: RunEnd, cycles: number, failed: boolean): Report {
+function describe(system: System, { bench, host }: TestPoints, stop: RunEnd, cycles: number, failed: boolean): Report {
   const isDrives = stop === "jam" && host?.cpu.jammed === false;
   const { cpu } = (isDrives ? bench : (host ?? bench)) as Bench;
   const { a, x, y, p, s } = cpu;
@@ -193,7 +201,7 @@ function describe({ bench, host }: TestPoints, stop: RunEnd, cycles: number, fai
     `A=$${hex(a)} X=$${hex(x)} Y=$${hex(y)} P=$${hex(p)} S=$${hex(s)}`,
   ];
   const needsRom = bench?.needsRom?.();
-  if (needsRom) lines.push(paint("red", withRomAdvice(needsRom)));
+  if (needsRom) lines.push(paint("red", withRomAdvice(needsRom, system)));
   const whose = host && { cpu: isDrives ? "drive" : "host" };
   return { json: { stop, cycles, ...whose, pc, a, x, y, p, s, needsRom }, lines };
 }

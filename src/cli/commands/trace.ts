@@ -7,7 +7,16 @@ import { SYNC_A1 } from "../../encodings/mfm/modulation.js";
 import { parseBreakpoint, parseSyncWord } from "../../inspect/breakpoint-text.js";
 import { openSession, powerOnSession, replaySession, type Session } from "../../inspect/session.js";
 import type { Program } from "../../mos6502/assembler.js";
-import { COMPUTERS, computerWith, neededRoms, suits, systemFor } from "../../systems/choose.js";
+import {
+  COMPUTERS,
+  computerWith,
+  hostedSystemFor,
+  neededRoms,
+  sideWarnings,
+  suits,
+  systemFor,
+  takes,
+} from "../../systems/choose.js";
 import {
   BOOT_SECONDS,
   type ComputerOptions,
@@ -31,7 +40,7 @@ import {
 } from "../options.js";
 import { assembled, type FoundProgram, findProgram, givesVerdict, machineOf } from "../programs.js";
 import { readRecording } from "../recording-file.js";
-import { readDriveRom, readRoms } from "../roms.js";
+import { extrasOf, namedRom, readDriveRom, readRoms } from "../roms.js";
 import { paint, plain, type Report, show } from "../terminal.js";
 import { BusListing } from "../trace-bus.js";
 import { runToEnd } from "../trace-end.js";
@@ -69,7 +78,7 @@ interface Begun {
 const MAX_TURNS = 20;
 /** How long to wait for the end of a program, and for a breakpoint on a track that is only held. */
 const PROGRAM_CYCLES = 30_000_000;
-const HELD_CYCLES = 1_000_000;
+const HELD_SECONDS = 1;
 
 export function define(command: Command): void {
   withComputerOptions(withImageOptions(command))
@@ -84,7 +93,7 @@ export function define(command: Command): void {
     .option("--words", "list each FM or MFM byte as its 16 raw cells")
     .option("--vcd <FILE>", "save the waveforms, for GTKWave or PulseView, in place of the listing")
     .option("--bus", "list the serial bus and the drive's jobs, from the start, in place of the head")
-    .option("--commands", "the same for the commands and results of a µPD765 or a WD177x in a recording")
+    .option("--commands", "the same for the commands and results of a µPD765 or a WD177x")
     .option("--run <PROGRAM>", "run assembly source, a PRG file or a test ROM, and list the last turns before it ends")
     .option("--boot", "the same, running the machine from power-on")
     .option("--replay <FILE>", "the same, with a recording for the host")
@@ -109,8 +118,8 @@ function checkMode(options: Options): boolean {
     throw refusal("--machine, --keys and --press go with --boot or --run");
   if (options.bus && (modes === 0 || options.vcd !== undefined || options.pulses))
     throw refusal("--bus goes with --run, --boot or --replay, and with neither --vcd nor --pulses");
-  if (options.commands && (options.replay === undefined || options.vcd !== undefined || options.pulses))
-    throw refusal("--commands goes with --replay, and with neither --vcd nor --pulses");
+  if (options.commands && (modes === 0 || options.vcd !== undefined || options.pulses))
+    throw refusal("--commands goes with --run, --boot or --replay, and with neither --vcd nor --pulses");
   return modes > 0;
 }
 
@@ -132,8 +141,8 @@ async function trace(path: string | undefined, options: Options): Promise<Report
       : hold(disk, options));
   const { session } = begun;
   const { controller } = session.system;
-  const { commandNames } = session;
-  const breakpoint = options.break === undefined ? undefined : parseBreakpoint(options.break, { commandNames });
+  const { commandNames, hasBus } = session;
+  const breakpoint = options.break === undefined ? undefined : parseBreakpoint(options.break, { commandNames, hasBus });
   if (options.bus && !session.hasBus)
     throw refusal(
       `--bus needs a Commodore drive${commandNames ? `; for the ${controller.name}, give --commands` : ""}`,
@@ -144,7 +153,7 @@ async function trace(path: string | undefined, options: Options): Promise<Report
     );
   const listsOrders = options.bus === true || options.commands === true;
   checkOutputs(options, session.peripherals !== undefined, session.hasBus);
-  const bus = new BusListing(session, listsOrders);
+  const bus = new BusListing(session, options);
   const cycles = cyclesOf(session, runs, breakpoint !== undefined || begun.owesVerdict === true, options);
   const end = runs || breakpoint ? runToEnd(session, { ...begun, breakpoint, cycles }, () => bus.catchUp()) : undefined;
   const saved = await saveOutputs(options, session.peripherals, bus.codes);
@@ -184,6 +193,7 @@ async function trace(path: string | undefined, options: Options): Promise<Report
       ...(session.replay?.warnings ?? []),
       ...disk.warnings,
       ...misfit,
+      ...sideWarnings(session.system, disk),
       ...(fault ? [`track ${at}: ${fault}`] : []),
       ...lost,
     ],
@@ -211,7 +221,14 @@ function cyclesOf(session: Session, runs: boolean, waits: boolean, { cycles, sec
     return Math.min(Math.max(Math.round(seconds * cycleHz) - (runs ? session.cycle : 0), 0), cycles ?? Infinity);
   if (session.replay) return cycles ?? session.endCycle;
   const isWhole = neededRoms(system).length > 0;
-  return cycles ?? (isWhole ? (waits ? WAITING_SECONDS : BOOT_SECONDS) * cycleHz : runs ? PROGRAM_CYCLES : HELD_CYCLES);
+  return (
+    cycles ??
+    (isWhole
+      ? (waits ? WAITING_SECONDS : BOOT_SECONDS) * cycleHz
+      : runs
+        ? PROGRAM_CYCLES
+        : Math.round(HELD_SECONDS * cycleHz))
+  );
 }
 
 async function hold(disk: Disk, options: Options): Promise<Begun> {
@@ -220,22 +237,22 @@ async function hold(disk: Disk, options: Options): Promise<Begun> {
   // A Mac's MFM disk would go to the SWIM, which knows only its own marks.
   const via = options.via ?? (sync !== undefined && disk.medium === "mfm" ? "separator" : undefined);
   if (track === undefined) throw refusal("say which track, with --track");
-  const { roms } = readRoms(systemFor(disk, via), options, false);
+  const system = systemFor(disk, via, namedRom(options));
+  const { roms } = readRoms(system, options, false);
   return {
-    session: await openSession(onlyTrack(disk, track, head), { ...roms, via, seed }, { track, head, angle, sync }),
+    session: await openSession(onlyTrack(disk, track, head), { ...roms, system, seed }, { track, head, angle, sync }),
     warnings: [],
   };
 }
 
 async function boot(disk: Disk, found: FoundProgram | undefined, options: Options): Promise<Begun> {
-  const usual = systemFor(disk, options.via);
+  const usual = hostedSystemFor(disk, options.via, namedRom(options));
   if (!usual.computer) throw refusal(`--run and --boot are for ${COMPUTERS.map(({ name }) => name).join(" or ")}`);
   const own = found ? machineOf(found) : impliedMachine(disk, options);
-  const fitting = own && computerWith(own).media.some((medium) => usual.media.includes(medium)) ? own : undefined;
-  const system = computerWith(
-    options.machine ?? fitting ?? usual.computer.id,
-    options.machine ? options.via : usual.controller.id,
-  );
+  const fitting = own && takes(own, usual) ? own : undefined;
+  const system = options.machine
+    ? computerWith(options.machine, options.via, { disk, rom: namedRom(options) })
+    : computerWith(fitting ?? usual.computer.id, usual.controller.id);
   const { programs } = await system.load();
   if (found?.test && !programs?.testRoms.includes(found.test.rom))
     throw refusal(
@@ -254,7 +271,7 @@ async function boot(disk: Disk, found: FoundProgram | undefined, options: Option
 }
 
 async function replay(disk: Disk, path: string, options: Options): Promise<Begun> {
-  const recording = await readRecording(path, disk, options.via);
+  const recording = await readRecording(path, disk, { via: options.via, rom: namedRom(options), ...extrasOf(options) });
   const roms = readDriveRom(recording.system, {
     ...(recording.notes.rom === "ours" && !options.rom && { dos: "ours" }),
     ...options,
@@ -265,8 +282,6 @@ async function replay(disk: Disk, path: string, options: Options): Promise<Begun
 /** A session decodes every track that its disk has. */
 function onlyTrack(disk: Disk, track: number, head: number): Disk {
   const part = new Disk(disk);
-  // The usual controller goes by it.
-  part.format = disk.format;
   const content = disk.track(track, head);
   if (content) part.load(track, head, content);
   return part;

@@ -72,6 +72,8 @@ export class HostLine {
       if (values[i] < field[1]) throw badLine(`the ${field[0]} is ${field[1]} at least`);
       if (values[i] > field[2]) throw badLine(`the ${field[0]} is ${field[2]} at most`);
     }
+    const problem = form.problemOf?.(values);
+    if (problem) throw badLine(problem);
     this.form = form;
     this.tick = tick;
   }

@@ -6,6 +6,7 @@ import { hex, latin1Bytes } from "../../base/bytes.js";
 import { crc32 } from "../../base/crc32.js";
 import type { Disk } from "../../disk/disk.js";
 import { hashOf } from "../../disk/track-hash.js";
+import type { Extras } from "../../systems/system.js";
 
 export interface Notes {
   via?: string;
@@ -15,12 +16,16 @@ export interface Notes {
   rom?: string;
   /** How a host's own µPD765 or WD177x was built, as JSON. */
   board?: string;
+  /** A 1541's extras: the addresses of its RAM expansions, and "parallel". */
+  ram?: string;
+  cable?: string;
   replies?: string;
 }
 
 export function parseNote(text: string): Notes {
   if (text.startsWith("# board {")) return { board: text.slice("# board ".length) };
-  const [, name, value] = /^# (via|disk|rom|replies|seed(?= \d{1,10}\s*$)) (\w+)\s*$/.exec(text) ?? [];
+  const [, name, value] =
+    /^# (via|disk|rom|cable|replies|seed(?= \d{1,10}\s*$)|ram(?= [\d,]+\s*$)) ([\w,]+)\s*$/.exec(text) ?? [];
   return name ? { [name]: value } : {};
 }
 
@@ -31,6 +36,14 @@ export function diskNote(disk: Disk | undefined): string {
     return content ? [track, head, hashOf(content)] : [];
   });
   return hex(crc32(latin1Bytes(tracks.join())), 8);
+}
+
+export function extrasNotes({ extraRam, parallelCable }: Extras): Notes {
+  return { ...(extraRam?.length && { ram: extraRam.join() }), ...(parallelCable && { cable: "parallel" }) };
+}
+
+export function extrasOfNotes({ ram, cable }: Notes): Extras {
+  return { ...(ram && { extraRam: ram.split(",").map(Number) }), ...(cable === "parallel" && { parallelCable: true }) };
 }
 
 export const romNote = (rom: Uint8Array | undefined): string => (rom ? hex(crc32(rom), 8) : "ours");

@@ -2,8 +2,8 @@ import { BitslipError } from "../../base/error.js";
 import { testPointsOf } from "../../chips/test-points.js";
 import type { Device } from "../../device/device.js";
 import type { Controller } from "../../drive/controller.js";
-import { HOST_VERBS, type HostVerbs, type Line } from "../../systems/host-verbs.js";
-import { diskNote } from "./notes.js";
+import { extrasOfState, HOST_VERBS, type HostVerbs, type Line } from "../../systems/host-verbs.js";
+import { diskNote, extrasNotes } from "./notes.js";
 import { RecordingWriter } from "./writer.js";
 
 export interface RecorderOptions {
@@ -24,6 +24,7 @@ export class Recorder<Recorded extends Device> {
   /** Why the recording has ended before `end` was called, if it has. The device goes on working. */
   endedBy: string | undefined = undefined;
   private writer: RecordingWriter | undefined;
+  private readonly kind: HostVerbs;
   private readonly controller: Controller;
   private readonly pc: (() => number) | undefined;
   private tick = 0;
@@ -31,7 +32,8 @@ export class Recorder<Recorded extends Device> {
   /** The device must be at cycle 0, with its disk in. */
   constructor(device: Recorded, { machine, write, pc }: RecorderOptions) {
     const { controller } = testPointsOf(device);
-    const ofDevice = HOST_VERBS[device.save({ media: false }).device] ?? [];
+    const saved = device.save({ media: false });
+    const ofDevice = HOST_VERBS[saved.device] ?? [];
     const kinds = ofDevice.filter(({ model }) => !model || model === Reflect.get(device, "model"));
     const kind = kinds.find(({ machines }) => machines.includes(machine));
     const machines = kinds.flatMap((each) => each.machines).join(", ");
@@ -44,10 +46,15 @@ export class Recorder<Recorded extends Device> {
     const drive = controller.plugged.find(({ disk }) => disk) ?? controller.plugged[0];
     const notes = { via: kind.via, seed: String(drive.mechanism.spindle.seed >>> 0), disk: diskNote(drive.disk) };
     const board = kind.boardOf && { board: kind.boardOf(device as never) };
-    this.writer = new RecordingWriter({ machine, hostHz: device.hostHz }, { ...notes, ...board }, write);
+    this.writer = new RecordingWriter(
+      { machine, hostHz: device.hostHz },
+      { ...notes, ...board, ...extrasNotes(extrasOfState(saved)) },
+      write,
+    );
+    this.kind = kind;
     this.controller = controller;
     this.pc = pc;
-    this.device = this.wrap(device, { ...kind.verbs, reset: () => ["X"] });
+    this.device = this.wrap(device, { ...kind.verbs, reset: () => ["X"] }, kind.ports);
     if (controller.hostClock.leadTicks > 0) this.add(["U"], undefined);
     for (const each of controller.plugged) {
       each.on("insert", () => this.cutOff("a disk was inserted"));
@@ -70,7 +77,7 @@ export class Recorder<Recorded extends Device> {
   }
 
   /** Every method is called on the device itself, so that its calls to its own methods are not recorded. */
-  private wrap(device: Recorded, verbs: HostVerbs["verbs"]): Recorded {
+  private wrap<Part extends object>(device: Part, verbs: HostVerbs["verbs"], ports: HostVerbs["ports"] = {}): Part {
     const memory = { value: 0 };
     const methods = new Map<PropertyKey, unknown>();
     const methodOf = (name: PropertyKey, method: (...args: unknown[]) => unknown): unknown => {
@@ -79,13 +86,19 @@ export class Recorder<Recorded extends Device> {
       return (...args: unknown[]) => {
         const result = method.apply(device, args);
         const line = verb(args.slice(1) as never, memory);
-        this.add(line, line[0] === "R" ? (result as number) : undefined);
+        const problem = this.kind.problemOf?.(line);
+        if (problem) this.cutOff(problem);
+        else this.add(line, line[0] === "R" ? Number(result) & (this.kind.replyMask ?? -1) : undefined);
         return result;
       };
     };
     return new Proxy(device, {
-      get(_, name) {
+      get: (_, name) => {
         const value = Reflect.get(device, name);
+        if (value && Object.hasOwn(ports, name)) {
+          if (!methods.has(name)) methods.set(name, this.wrap(value, ports[name as string]));
+          return methods.get(name);
+        }
         if (typeof value !== "function" || name === "constructor") return value;
         if (!methods.has(name)) methods.set(name, methodOf(name, value as () => unknown));
         return methods.get(name);

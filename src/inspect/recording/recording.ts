@@ -1,11 +1,11 @@
 /** Opens a recording: finds the system that it was made with, and checks every line before any is played. */
 import type { Disk } from "../../disk/disk.js";
 import { MEDIUM_NAMES } from "../../disk/disk.js";
-import { systemOfHost } from "../../systems/choose.js";
-import type { BridgePort, PowerOptions, System } from "../../systems/system.js";
+import { checkExtras, systemOfHost } from "../../systems/choose.js";
+import type { BridgePort, Extras, PowerOptions, System } from "../../systems/system.js";
 import { badLine, type Greeting, HostLine, parseGreeting } from "./host-line.js";
 import { LineReader } from "./line-reader.js";
-import { diskNote, type Notes, parseNote } from "./notes.js";
+import { diskNote, extrasOfNotes, type Notes, parseNote } from "./notes.js";
 import { type ByteSource, Piece } from "./pieces.js";
 
 export interface Recording extends Greeting {
@@ -70,7 +70,12 @@ export function isRecording(source: ByteSource): boolean {
   }
 }
 
-export async function openRecording(source: ByteSource, disk: Disk, via?: string): Promise<Recording> {
+/** `given` is the user's say on the drive, for a recording that has no notes of it. */
+export async function openRecording(
+  source: ByteSource,
+  disk: Disk,
+  { via, rom, ...given }: Extras & { via?: string; rom?: Uint8Array } = {},
+): Promise<Recording> {
   const notes = headNotesOf(source);
   const reader = new RecordingReader(source);
   try {
@@ -78,12 +83,15 @@ export async function openRecording(source: ByteSource, disk: Disk, via?: string
     const { machine, hostHz } = parseGreeting(reader.text);
     if (hostHz < MIN_HOST_HZ) throw badLine(`a replay needs ${MIN_HOST_HZ} ticks a second or more`);
     if (via && notes.via && via !== notes.via) throw badLine(`it was made with --via ${notes.via}, not ${via}`);
-    const system = systemOfHost(machine, via ?? notes.via);
+    const system = systemOfHost(machine, via ?? notes.via, { disk, rom });
+    const extras = { ...extrasOfNotes(notes), ...given };
+    checkExtras(system, extras);
     const { bridge } = await system.load();
     const { board } = notes;
     const portFor = (options: PowerOptions): BridgePort =>
       (bridge as NonNullable<typeof bridge>)(machine, hostHz, {
         ...options,
+        ...extras,
         board,
         seed: options.seed ?? seedOf(notes),
       });

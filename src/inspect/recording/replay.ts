@@ -1,4 +1,4 @@
-/** Plays a recording to a device, as a host that the debugger can run. Its cycles are microseconds. */
+/** Plays a recording to a device, as a host that the debugger can run. Its cycles are microseconds, or a drive's own. */
 import type { Runner, TestPoints } from "../../chips/test-points.js";
 import type { SavedState } from "../../device/saved-state.js";
 import type { Register } from "../../drive/registers.js";
@@ -56,7 +56,7 @@ export class Replay implements Runner {
 
   /** A drive with a CPU has its own count. */
   get cycle(): number {
-    return this.points.bench?.cpu.cycle ?? this.ownCycle;
+    return this.points.runner?.cycle ?? this.ownCycle;
   }
 
   get endCycle(): number {
@@ -65,7 +65,12 @@ export class Replay implements Runner {
   }
 
   get testPoints(): TestPoints {
-    return { ...this.points, cycleHz: CYCLE_HZ, runner: this, hostPc: () => this.pc };
+    return {
+      ...this.points,
+      cycleHz: this.points.runner ? this.points.cycleHz : CYCLE_HZ,
+      runner: this,
+      hostPc: () => this.pc,
+    };
   }
 
   get hasOurRom(): boolean {
@@ -108,7 +113,7 @@ export class Replay implements Runner {
       }
     }
     device.runTo(Math.max(this.lastTickOf(cycle), device.cycle));
-    this.points.bench?.runCpuTo(cycle);
+    this.points.runner?.runTo(cycle);
     this.ownCycle = cycle;
   }
 
