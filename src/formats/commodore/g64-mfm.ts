@@ -57,11 +57,11 @@ export function mfmSlotAt(
     return { bytes, speed, mfm: "cells" };
   }
   // A GCR track may be this long too, but then so is the file's track size.
-  if (length < SECTORS_FLAG || length <= maxBytes || speed > 3) return undefined;
+  const isMarked = length > maxBytes && length >= SECTORS_FLAG + DATA_OFFSET && speed <= 3;
+  const [count, version] = file.bytes.subarray(offset + 2);
+  if (!(isMarked && count <= MAX_SECTORS && version === 0)) return undefined;
   const bytes = file.slice(offset + 2, length - SECTORS_FLAG, what);
-  const isSound = bytes.length >= DATA_OFFSET && bytes[0] <= MAX_SECTORS && bytes[1] === 0;
-  if (isSound && planOf(bytes)) return { bytes, speed, mfm: "sectors" };
-  if (offset + 2 + length <= file.bytes.length && !isSound) return undefined;
+  if (planOf(bytes)) return { bytes, speed, mfm: "sectors" };
   return file.fail(offset, `${what} is marked as MFM, but its sectors do not fit its ${bytes.length} bytes`);
 }
 
@@ -99,7 +99,7 @@ export function mfmSlotOf(disk: Disk, position: Position, lose: (what: string) =
   const { cells } = oneTurn(disk.track(position.track, position.head) as Track, IBM_MFM, "weak");
   const zone = zoneOf(position.track);
   const isUneven = unevenCells(cells) > SPLICE_SHARE * cells.cellCount;
-  const [{ sectors }] = decodeTracks(disk, [position], new Losses());
+  const sectors = decodeTracks(disk, [position], new Losses()).at(0)?.sectors ?? [];
   if (isUneven) lose("the cell timing of MFM");
   if (sectors.some(({ data }) => data?.weakBits) || totalCells(cells.weak ?? []) > SPLICE_SHARE * cells.cellCount)
     lose("the weak bits of MFM");
@@ -125,7 +125,7 @@ function isPlain(cells: CellTrack, sectors: readonly DecodedSector[]): boolean {
       modulation === "mfm" && sizeCode <= MAX_SIZE_CODE && (!data || [DATA_MARK, DELETED_MARK].includes(data.mark)),
   );
   const isApart = sectors.every(({ data }) => !data || (!data.withGap && data.reachBytes > data.bytes.length));
-  return isUsual && isApart && sectors.length <= MAX_SECTORS;
+  return isUsual && isApart && sectors.length > 0 && sectors.length <= MAX_SECTORS;
 }
 
 function sectorBytes(sectors: readonly DecodedSector[], slotBytes: number): Uint8Array | undefined {
