@@ -8,6 +8,8 @@ import { bundleOptions } from "./bundle.mjs";
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const { version, dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 const parts = ["commodore", "apple", "mfm", "sound", "inspect", "explain", "draw"];
+// These entry points are not exported. Each gets its code a file of its own, which a user's bundler can leave out.
+const APART = ["1571/drive1571", "1581/drive1581", "1541/read-disk", "serial/host", "serial-bus"];
 const common = { ...bundleOptions, outdir: "dist", logLevel: "warning" };
 
 // Start-up is most of a short command's time. CommonJS loads faster than modules do, one file faster than many, and
@@ -46,9 +48,7 @@ await Promise.all([
     entryPoints: {
       index: "src/index.ts",
       c64: "src/commodore/c64/index.ts",
-      // These are not exported. Each gives its drive a file of its own, which a user's bundler can then leave out.
-      "chunks/1571": "src/commodore/1571/drive1571.ts",
-      "chunks/1581": "src/commodore/1581/drive1581.ts",
+      ...Object.fromEntries(APART.map((path, i) => [`chunks/apart-${i}`, `src/commodore/${path}.ts`])),
       ...Object.fromEntries(parts.map((part) => [part, `src/${part}/index.ts`])),
     },
     chunkNames: "chunks/[hash]",

@@ -44,14 +44,20 @@ export const SELECT = 0x9c00;
 
 const EXTRA_RAM = state.list(state.oneOf<number>(0x2000, 0x4000, 0x6000, 0x8000, 0xa000));
 
+interface Design1541 extends BoardDesign {
+  /** Where the expansions are, if there are any. */
+  readonly extraRam?: readonly number[];
+}
+
 /** An expansion answers in place of whatever repeats at its addresses. */
-export function design1541(extraRam: readonly number[] = []): BoardDesign {
+export function design1541(extraRam: readonly number[] = []): Design1541 {
   const starts = [...new Set(state.checkArgument("extraRam", extraRam, EXTRA_RAM))].sort((a, b) => a - b);
   return {
     model: "1541",
     ourRom: OUR_ROM,
     romSizes: [ROM_BYTES, 0x6000, 0x8000],
     ramBytes: RAM_BYTES + starts.length * EXTRA_RAM_BYTES,
+    extraRam: starts.length > 0 ? starts : undefined,
     ramAt(page) {
       const [index, offset] = [starts.indexOf((page & 0xe0) << 8), (page & 0x1f) << 8];
       if (index >= 0) return RAM_BYTES + index * EXTRA_RAM_BYTES + offset;
@@ -76,13 +82,11 @@ export class Board1541 extends SerialBoard {
   readonly via1 = new Via();
   readonly diskSide: DiskSide;
   cable: ParallelCable | undefined = undefined;
-  /** Where the expansions are, if there are any. */
-  private readonly extraRam: number[] | undefined;
+  private readonly extraRam: Design1541["extraRam"];
 
-  constructor(design: BoardDesign, options: BoardOptions, drive: Drive, owner: Owner) {
+  constructor(design: Design1541, options: BoardOptions, drive: Drive, owner: Owner) {
     super(design, options, drive, owner);
-    const starts = [1, 2, 3, 4, 5].map((i) => i * EXTRA_RAM_BYTES).filter((at) => design.ramAt(at >> 8) >= RAM_BYTES);
-    this.extraRam = starts.length > 0 ? starts : undefined;
+    this.extraRam = design.extraRam;
     this.diskSide = new DiskSide(drive, owner.timers);
     this.via1.setCa1(false);
   }
