@@ -73,6 +73,14 @@ export function testPointsOf(device: object): TestPoints {
   throw new BitslipError("bad-argument", "expected a Commodore drive, a disk controller, a C64 or an Apple II");
 }
 
+/**
+ * The debugger's time, as the CPU that works the controller has it. That is not the CPU's own count on a 1571, whose
+ * cycles may take two of the debugger's. Unlike a computer's runner, it may be asked from inside the CPU.
+ */
+export function clockOf({ controller, bench }: TestPoints): { readonly cycle: number } | undefined {
+  return (controller as Partial<Inspectable>).testPoints?.runner ?? bench?.cpu;
+}
+
 /** Runs a device by its CPU. It is a class, since an object literal with a getter is slow to read on every cycle. */
 export class CpuRunner implements Runner {
   constructor(

@@ -69,9 +69,10 @@ export class Debugger extends Inspector {
   private leftCycle = -1;
   private latestCycle = 0;
   private recordedPort: RecordedPort | undefined = undefined;
-  /** In the last cycle: the hits, and the disk's position before it. */
+  /** In the last cycle: the hits, and the disk's position and the CPU's count before it. */
   private readonly hits: Hit[] = [];
   private positionBefore = 0;
+  private cpuCycleBefore: number | undefined = undefined;
   private focused: CpuId | undefined = undefined;
 
   constructor(machine: Pick<Device, "save" | "restore">, options: DebuggerOptions = {}) {
@@ -92,7 +93,7 @@ export class Debugger extends Inspector {
     this.begin();
   }
 
-  /** The CPU's cycles so far. With a C64, they are its drive's. */
+  /** The CPU's cycles so far. With a C64, they are its drive's. A 1571's are counted at 2 MHz, whatever its speed. */
   get cycle(): number {
     return this.runner.cycle;
   }
@@ -130,13 +131,13 @@ export class Debugger extends Inspector {
   }
 
   /**
-   * For a 1541: give your host this in place of the drive, and its input is recorded for replay. Each call brings
+   * For a Commodore drive: give your host this in place of the drive, and its input is recorded for replay. Each call brings
    * the drive to the host's cycle, from wherever it has been stepped to. Breakpoints fire, but do not stop it.
    */
   get port(): RecordedPort {
     const { serial, controller } = this.target;
     if (!serial || this.target.hostPc)
-      throw new BitslipError("bad-argument", "only a 1541 has a serial port, and only while it has no host");
+      throw new BitslipError("bad-argument", "only a Commodore drive has a serial port, and only while it has no host");
     this.recordedPort ??= recordedPort(serial, controller.hostClock, {
       follow: (cycle) => this.followHost(cycle),
       pull: (lines) => {
@@ -184,7 +185,9 @@ export class Debugger extends Inspector {
       if (unit === "turn") return this.searchBack(this.passingOf(this.tap.passage.position + 1), count, cycles, 1);
       if (unit === "routine" && this.focus)
         return this.outOfRoutines(count, () => this.searchBack(this.leaving(true), 1, this.patience(1)));
-      if (unit !== "cycle") return this.searchBack(this.arrivalOf(unit), count, cycles);
+      // Only a CPU that has always kept pace has had a cycle in each of the debugger's.
+      const keepsPace = (this.target.bench?.cpu.cycle ?? this.cycle) === this.cycle;
+      if (unit !== "cycle" || !keepsPace) return this.searchBack(this.arrivalOf(unit), count, cycles);
       const reason = this.cycle - count < this.earliestCycle ? "start" : "step";
       this.travel(Math.max(this.cycle - count, this.earliestCycle));
       return { reason, cycle: this.cycle };
@@ -313,7 +316,7 @@ export class Debugger extends Inspector {
   /** A test of whether the cycle just run completed a step. */
   private arrivalOf(unit: StepUnit): () => boolean {
     const saw = (kinds: number) => (): boolean => (this.seenKinds & kinds) === kinds;
-    if (unit === "cycle") return () => true;
+    if (unit === "cycle") return () => this.target.bench?.cpu.cycle !== this.cpuCycleBefore || !this.focus;
     if (unit === "instruction" && this.focus) return saw(1 << this.cpuTapOf().instructionKind);
     if (unit === "routine" && this.focus) return this.leaving(false);
     if (unit === "cell") return saw(1 << Kind.Cell);
@@ -461,6 +464,7 @@ export class Debugger extends Inspector {
     this.seenKinds = 0;
     if (hits.length > 0) hits.length = 0;
     this.positionBefore = tap.passage.position;
+    this.cpuCycleBefore = this.target.bench?.cpu.cycle;
     runner.runTo(runner.cycle + 1);
     tap.turnTo(this.presentTick());
     for (let i = 0; i < cpuTaps.length; i++) cpuTaps[i].look();

@@ -1,6 +1,6 @@
 /** When and where something happened. */
 export interface Place {
-  /** Of the CPU, if it is one of ours, and else of the host. */
+  /** Of the CPU, if it is one of ours, and else of the host. A 1571's are counted at 2 MHz. */
   readonly cycle: number;
   /** The same moment, to a tick of the controller's clock. */
   readonly seconds: number;
@@ -16,7 +16,7 @@ export interface Place {
   readonly hostPc?: number;
 }
 
-/** Which of two CPUs. A lone 1541's is "drive", and an Apple II's is "host". */
+/** Which of two CPUs. A lone drive's is "drive", and an Apple II's is "host". */
 export type CpuId = "drive" | "host";
 
 /** Code that a computer has put in its drive's RAM. */
@@ -92,7 +92,7 @@ export interface EventDetails {
   hostInstruction: unknown;
   hostMemory: EventDetails["memory"];
   bus: BusMessage;
-  /** A 1541's CPU puts a job in its queue: `code` $80 reads a sector, for example. */
+  /** A Commodore drive's CPU puts a job in its queue: `code` $80 reads a sector, for example. */
   job: { readonly slot: number; readonly code: number; readonly toTrack: number; readonly sector: number };
   command: CommandDetails & {
     /** Only in `recentCommands`, for a poll: how often it was given in a row with the same result, and when last. */

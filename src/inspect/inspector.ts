@@ -1,5 +1,5 @@
 import { BitslipError, checkRange } from "../base/error.js";
-import { type TestPoints, testPointsOf } from "../chips/test-points.js";
+import { clockOf, type TestPoints, testPointsOf } from "../chips/test-points.js";
 import type { Device } from "../device/device.js";
 import { type Breakpoint, type Trigger, triggerOf } from "./breakpoints.js";
 import { BusLog } from "./bus/bus-log.js";
@@ -58,7 +58,8 @@ export class Inspector {
     if (controller.probe) throw new BitslipError("bad-argument", "this device is being watched already: detach first");
     this.ticksPerCycle = controller.clockHz / cycleHz;
     this.tap = new Tap(this.target, this);
-    const tick = (): number => Math.floor((bench?.cpu.cycle ?? 0) * this.ticksPerCycle);
+    const clock = clockOf(this.target);
+    const tick = (): number => Math.floor((clock?.cycle ?? 0) * this.ticksPerCycle);
     this.cpuTaps = [
       ...(bench ? [new CpuTap(serial ? "drive" : "host", bench, false, this.tap, tick)] : []),
       ...(host ? [new CpuTap("host", host, true, this.tap, tick)] : []),

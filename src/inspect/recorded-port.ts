@@ -1,9 +1,10 @@
-/** What a host is given in place of a 1541 that is in the debugger. It keeps the host's time. */
+/** What a host is given in place of a Commodore drive that is in the debugger. It keeps the host's time. */
 import { checkInteger } from "../base/error.js";
 import type { TestPoints } from "../chips/test-points.js";
+import { ALL_LINES } from "../commodore/serial/lines.js";
 import type { HostClock } from "../device/host-clock.js";
 
-/** The serial side of a 1541, in the host's cycles. */
+/** The serial side of a Commodore drive, in the host's cycles. */
 export interface RecordedPort {
   readonly hostHz: number;
   readonly cycle: number;
@@ -29,7 +30,7 @@ export function recordedPort(
       return Math.max(latestCycle - hostClock.rebasedCycles, serial.hostCycle);
     },
     pull(hostCycle, lines) {
-      checkInteger("lines", lines, 0, 7);
+      checkInteger("lines", lines, 0, ALL_LINES);
       reach(hostCycle);
       drive.pull(lines);
     },

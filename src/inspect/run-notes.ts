@@ -4,6 +4,7 @@ import type { TestPoints } from "../chips/test-points.js";
 import type { Drive } from "../drive/drive.js";
 import { saidIn } from "./bus/listing.js";
 import { BusMonitor } from "./bus/monitor.js";
+import { memoryOf } from "./bus/uploads.js";
 import type { DriveCode } from "./events.js";
 import { HeadRests, tracksOf } from "./head-rests.js";
 
@@ -14,7 +15,7 @@ export class RunNotes {
 
   constructor({ controller, serial, bench, cycleHz }: TestPoints, drive: Drive) {
     this.rests = new HeadRests(controller, drive);
-    const monitor = new BusMonitor((address) => bench?.peek(address) ?? 0);
+    const monitor = new BusMonitor(memoryOf(bench));
     serial?.watch({
       job() {},
       lines: (cycle, hostLow, driveLow) => {

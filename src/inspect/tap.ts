@@ -7,6 +7,7 @@ import type { Spindle } from "../drive/spindle.js";
 import { dataOf } from "../encodings/mfm/modulation.js";
 import type { Cpu } from "../mos6502/cpu.js";
 import { BusMonitor } from "./bus/monitor.js";
+import { memoryOf } from "./bus/uploads.js";
 import { Kind, NO_PC, NO_WORD, Signal } from "./signal.js";
 
 export const MAX_PATTERN_BYTES = 64;
@@ -85,7 +86,7 @@ export class Tap implements Probe, MechanismProbe, SerialProbe {
 
   constructor(target: TestPoints, sink: Sink) {
     const { controller, bench } = target;
-    this.monitor = new BusMonitor((address) => bench?.peek(address) ?? 0);
+    this.monitor = new BusMonitor(memoryOf(bench));
     this.target = target;
     this.controller = controller;
     this.cpu = bench?.cpu;

@@ -13,14 +13,14 @@ const WIRES = [
   "index", "pulse", "cell", "bit", "phantom", "sync", "slip", "byte_ready", "access", "step", "motor", "write_gate",
   "write_data",
 ] as const;
-/** Only for a chip that takes commands, which has no `pc`. */
+/** Only for a chip that takes commands. */
 const COMMAND_WIRES = ["command", "result", "failed"] as const;
 type Wire = (typeof WIRES | typeof COMMAND_WIRES)[number];
 
 const BYTE_WIRE = WIRES.length;
 const PC_WIRE = BYTE_WIRE + 8;
 /** Capitals and small letters, so that none is a `$` or a `#`. */
-const CODES = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijk";
+const CODES = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmn";
 
 export interface VcdStart extends Place {
   readonly motor: boolean;
@@ -44,8 +44,8 @@ export class VcdWriter {
   constructor(start: VcdStart, notes: readonly string[]) {
     const bits = (name: string, count: number): string[] =>
       Array.from({ length: count }, (_, i) => `${name} [${count - 1 - i}]`);
-    const last = start.hasCommands ? COMMAND_WIRES : start.pc === undefined ? [] : bits("pc", 16);
-    const names = [...WIRES, ...bits("byte", 8), ...last];
+    const pc = start.pc === undefined ? [] : bits("pc", 16);
+    const names = [...WIRES, ...bits("byte", 8), ...pc, ...(start.hasCommands ? COMMAND_WIRES : [])];
     const high: Partial<Record<string, boolean>> = { motor: start.motor, write_gate: start.writing, sync: start.sync };
     this.names = names;
     this.startSeconds = start.seconds;

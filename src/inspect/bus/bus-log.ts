@@ -11,7 +11,7 @@ export interface BusMark {
 }
 
 /**
- * The latest of a Commodore drive's bus events and jobs, or of a chip's commands and results, in a ring. A replay writes
+ * The latest of a Commodore drive's bus events and jobs, and of a chip's commands and results, in a ring. A replay writes
  * the same ones in the same places.
  */
 export class BusLog {
@@ -27,7 +27,10 @@ export class BusLog {
       this.counts[count % CAPACITY] = count++;
     };
     if (event.kind === "command" || event.kind === "result") polls = polls.with(event, put);
-    else put(event);
+    else {
+      polls = polls.flushed(put);
+      put(event);
+    }
     this.mark = { count, polls };
   }
 

@@ -2,9 +2,9 @@
 import * as Code from "../../commodore/serial/codes.js";
 import { ATN } from "../../commodore/serial/lines.js";
 import type { BusMessage } from "../events.js";
-import { ByteDecoder, NO_BYTE } from "./byte-decoder.js";
+import { ByteDecoder, FastShifter, NO_BYTE } from "./byte-decoder.js";
 import { commandName } from "./commands.js";
-import { NOTHING_SENT, type Sent, withCommand } from "./uploads.js";
+import { type DriveMemory, NOTHING_SENT, type Sent, withCommand } from "./uploads.js";
 
 const MAX_TEXT_BYTES = 256;
 
@@ -20,17 +20,21 @@ export class BusMonitor {
   private length = 0;
   /** After M-R, channel 15 gives memory in place of the status. */
   private readsMemory = false;
+  /** After U0, a drive may send fast bytes though it has not been told to talk. */
+  private burst: FastShifter | undefined = undefined;
   private sent: Sent = NOTHING_SENT;
 
-  /** `peek` reads the drive's memory. */
-  constructor(private readonly peek: (address: number) => number) {}
+  constructor(private readonly memory: DriveMemory) {}
 
   copy(): BusMonitor {
-    return Object.assign(new BusMonitor(this.peek), this, { decoder: Object.assign(new ByteDecoder(), this.decoder) });
+    return Object.assign(new BusMonitor(this.memory), this, {
+      decoder: this.decoder.copy(),
+      burst: this.burst?.copy(),
+    });
   }
 
   forget(): void {
-    Object.assign(this, new BusMonitor(this.peek));
+    Object.assign(this, new BusMonitor(this.memory));
   }
 
   /** Takes the lines that each side holds low. What is said ends with the next ATN, and is told of then. */
@@ -39,13 +43,16 @@ export class BusMonitor {
     const said = isAttention && !this.isAttention ? this.endText() : undefined;
     if (isAttention !== this.isAttention) this.decoder.restart();
     this.isAttention = isAttention;
-    if (!isAttention && !this.role) return undefined;
+    if (!isAttention && !this.role) return this.addText(this.burst?.take(driveLow) ?? NO_BYTE);
     const driveTalks = !isAttention && this.role === "talk";
     const byte = driveTalks ? this.decoder.take(driveLow, hostLow) : this.decoder.take(hostLow, driveLow);
     if (byte === NO_BYTE) return said;
     if (isAttention) return this.address(byte);
-    if (this.length++ < MAX_TEXT_BYTES) this.text += String.fromCharCode(byte);
-    return undefined;
+    return this.addText(byte);
+  }
+
+  private addText(byte: number): undefined {
+    if (byte !== NO_BYTE && this.length++ < MAX_TEXT_BYTES) this.text += String.fromCharCode(byte);
   }
 
   private address(byte: number): BusMessage | undefined {
@@ -72,14 +79,16 @@ export class BusMonitor {
     [this.text, this.length] = ["", 0];
     const message = { device, channel, text, length };
     const isCommands = channel === Code.COMMAND_CHANNEL;
+    if (!this.role) return { type: "reply", ...message };
     if (this.role === "talk") {
       if (/^\d\d,.*\r$/s.test(text) && isCommands) this.readsMemory = false;
       return { type: isCommands && !this.readsMemory ? "status" : "reply", ...message };
     }
     if (!isCommands) return { type: this.isOpening ? "name" : "data", ...message };
-    const { sent, code } = withCommand(this.sent, text, this.peek);
+    const { sent, code } = withCommand(this.sent, text, this.memory);
     this.sent = sent;
     this.readsMemory = commandName(text) === "M-R";
+    this.burst = commandName(text) === "U0" ? new FastShifter() : undefined;
     return { type: "command", ...message, ...(code && { code }) };
   }
 }

@@ -12,7 +12,11 @@ export function answersAtOnce(command: CommandEvent, result: CommandEvent): bool
 
 /** The latest two commands and their results, which may yet be folded. It is never changed, so a snapshot can share it. */
 export class Polls {
-  constructor(private readonly held: readonly CommandEvent[] = []) {}
+  /** `running` is a command that has been settled before its result came. */
+  constructor(
+    private readonly held: readonly CommandEvent[] = [],
+    private readonly running?: HeadEvent<"command">,
+  ) {}
 
   /** If the second command only repeats the first, with the same result, it is counted in the first's `times`. */
   get events(): readonly CommandEvent[] {
@@ -29,9 +33,17 @@ export class Polls {
 
   /** The command that a result of that name belongs to. */
   commandOf(name: string): HeadEvent<"command"> | undefined {
-    return this.held.findLast(
-      (event): event is HeadEvent<"command"> => event.kind === "command" && event.name === name,
+    return [this.running, ...this.held].findLast(
+      (event): event is HeadEvent<"command"> => event?.kind === "command" && event.name === name,
     );
+  }
+
+  /** Settles them all, since an event of another sort comes next. */
+  flushed(settle: (event: CommandEvent) => void): Polls {
+    const last = this.held.at(-1);
+    if (!last) return this;
+    for (const each of this.events) settle(each);
+    return new Polls([], last.kind === "command" ? last : undefined);
   }
 
   /** Gives what follows from one more event. `settle` gets each that can no longer be folded, in order. */
