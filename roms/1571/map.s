@@ -136,12 +136,14 @@ store_second_map:
         beq map_done
         jsr second_map_block
         sta second_map_changed
-        jsr read_into
-        ldy #MAP_BYTES * SIDE_TRACKS - 1
-:       lda second_map,y
-        sta bam,y
-        dey
-        bpl :-
+        ldy #0
+:       lda #0
+        cpy #MAP_BYTES * SIDE_TRACKS
+        bcs :+
+        lda second_map,y
+:       sta bam,y
+        iny
+        bne :--
         jsr store_from
         jmp read_first_map
 map_done:

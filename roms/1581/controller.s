@@ -238,14 +238,18 @@ job_returned:
 call_buffer:
         jmp (buffer)
 
-; For each tick with a job waiting, or with the motor yet to stop.
+; For each tick. Sets carry if it is time to write the cache. Changes only A.
 count_idle_tick:
+        clc
         lda idle_ticks
         beq :+
         dec idle_ticks
         beq stop_motor
-        cmp #IDLE_TICKS - FLUSH_TICKS
-        beq flush_now
+        eor #IDLE_TICKS - FLUSH_TICKS
+        bne :+
+        lda is_dirty
+        .assert DIRTY = $80, error
+        asl a
 :       rts
 
 stop_motor:

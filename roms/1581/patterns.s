@@ -1,7 +1,8 @@
-; In a 1581, what follows a pattern's "*" must end the name.
+; In a 1581, what follows a pattern's first "*" must end the name.
 
-; For match_name, with X at the "*" and Y at the rest of the name. Sets Z if it matches.
+; For match_name, with X at the "*". Sets Z if it matches.
 match_ending:
+        stx temporary
 :       inx
         jsr name_character
         bne :-
@@ -13,12 +14,12 @@ match_ending:
         cpy #ENTRY_NAME + NAME_SIZE
         bne :-
 @back:  dex
-        lda text,x
-        cmp #'*'
+        cpx temporary
         beq @done
         dey
         cpy #ENTRY_NAME - 1
         beq @differs
+        lda text,x
         cmp #'?'
         beq @back
         cmp (entry),y

@@ -49,6 +49,7 @@ reset:  sei
         jmp start_dos
 
 ; With nothing to do this changes no memory, so that an emulator can skip an idle drive's time.
+; A listener takes a pause of 200 microseconds for the end of a file, so a tick with no work must be much shorter.
 interrupt:
         pha
         lda INTERRUPTS
@@ -62,20 +63,21 @@ interrupt:
         lda blink_ticks
         beq :+
         jsr blink
-:       lda job_code
+:       jsr count_idle_tick
+        bcs @work
+        lda job_code
         .repeat JOB_COUNT - 1, n
         ora job_code + 1 + n
         .endrepeat
-        and #$80
-        ora idle_ticks
-        beq @done
-        txa
+        bpl @done
+@work:  txa
         pha
         tya
         pha
         cld
-        jsr count_idle_tick
-        jsr run_jobs
+        bcc :+
+        jsr flush_now
+:       jsr run_jobs
         pla
         tay
         pla

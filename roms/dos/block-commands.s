@@ -112,6 +112,13 @@ write_counted_block:
 ; "U2"
 write_whole_block:
         jsr named_transfer
+        .if MODEL <> 1541
+        lda disk_changed        ; If it is still set, no disk was found, and that job tells why.
+        beq :+
+        lda job_code + BAM_JOB
+        jmp job_failed
+:
+        .endif
         jsr store_block
         .if MODEL = 1541
         lda track

@@ -173,6 +173,11 @@ talk:   lda #ARMED | CLK_OUT
         bmi @silent
 :       jsr peek_for_host
         bcs @silent
+        .if MODEL = 1581
+        pha                     ; Or else the timer might write it, while the host waits for a first bit.
+        jsr settle_cache
+        pla
+        .endif
         jsr send_byte
         jsr skip_for_host
         jmp :-

@@ -1,12 +1,23 @@
 import { describe, expect, test } from "vitest";
-import { block, chain, connect, diskOf, emptyD64, filesOf, position, readRecord, sectorsIn } from "../support/dos.js";
-import { RECORDS, runScript } from "../support/dos-script.js";
+import {
+  block,
+  CBM_1541,
+  chain,
+  connect,
+  diskOf,
+  emptyD64,
+  filesOf,
+  position,
+  readRecord,
+  sectorsIn,
+} from "../support/dos.js";
+import { recordSteps, runScript } from "../support/dos-script.js";
 import { randomBytes, randomSource } from "../support/random.js";
 
 const nameFor = (length) => `FILE,L,${String.fromCharCode(length)}`;
 
 test("a script of relative files has the results of Commodore's ROM", () => {
-  runScript(RECORDS, connect(diskOf()), (step, result, wanted) => expect(result, step).toEqual(wanted));
+  runScript(recordSteps(CBM_1541), connect(diskOf()), (step, result, wanted) => expect(result, step).toEqual(wanted));
 });
 
 /** Lays a relative file out as the format's description has it, with its blocks from track 1 on. */

@@ -2,9 +2,20 @@ import { describe, expect, test } from "vitest";
 import { Drive1541, SerialBus, SerialHost } from "../../src/commodore/index.js";
 import { Disk } from "../../src/index.js";
 import { sectorIndex } from "../support/commodore.js";
-import { block, chain, connect, diskOf, emptyD64, filesOf, sectorsIn, upload, withFile } from "../support/dos.js";
+import {
+  block,
+  CBM_1541,
+  chain,
+  connect,
+  diskOf,
+  emptyD64,
+  filesOf,
+  sectorsIn,
+  upload,
+  withFile,
+} from "../support/dos.js";
 import { HABITS } from "../support/dos-habits.js";
-import { BLOCKS, FILES, runScript } from "../support/dos-script.js";
+import { blockSteps, fileSteps, runScript } from "../support/dos-script.js";
 import { randomBytes } from "../support/random.js";
 
 const error = (code, text) => expect.objectContaining({ code, message: expect.stringContaining(text) });
@@ -17,8 +28,10 @@ function withFreeTracks(...tracks) {
 }
 
 test("it formats a blank disk, and then answers as Commodore's ROM does", () => {
-  runScript([...FILES, ...BLOCKS], connect(new Disk({ medium: "commodore" })), (step, result, wanted) =>
-    expect(result, step).toEqual(wanted),
+  runScript(
+    [...fileSteps(CBM_1541), ...blockSteps(CBM_1541)],
+    connect(new Disk({ medium: "commodore" })),
+    (step, result, wanted) => expect(result, step).toEqual(wanted),
   );
 });
 

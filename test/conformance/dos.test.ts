@@ -1,9 +1,21 @@
 import { describe, expect } from "vitest";
 import { ATN, CLK, DATA } from "../../src/commodore/index.js";
 import { Disk, encodeState, openDisk, saveDisk } from "../../src/index.js";
-import { connect, diskOf, filesOf, phasesThatFail, readRecord } from "../support/dos.js";
+import {
+  CBM_1541,
+  CBM_1571,
+  CBM_1581,
+  connect,
+  diskOf,
+  filesOf,
+  letCacheSettle,
+  phasesThatFail,
+  readRecord,
+  STOCK_ROMS,
+  sectorsIn,
+} from "../support/dos.js";
 import { HABITS } from "../support/dos-habits.js";
-import { BLOCKS, FILES, RECORDS, REFUSALS, runScript } from "../support/dos-script.js";
+import { blockSteps, fileSteps, recordSteps, refusalSteps, runScript } from "../support/dos-script.js";
 import { benchFor, ENTRY_CASES, runCase } from "../support/entry-cases.js";
 import { corpusBytes, expected, STOCK_1541_ROM, sha256, testWith } from "./corpus.js";
 
@@ -83,50 +95,66 @@ describe("the stock ROM, from which the tests of our DOS have their results,", (
   }
 
   for (const [habit, act, result] of HABITS) {
-    testWith(STOCK_1541_ROM)(habit, () => expect(act(corpusBytes(STOCK_1541_ROM))).toEqual(result));
+    testWith(STOCK_1541_ROM)(habit, () => expect(act({ rom: corpusBytes(STOCK_1541_ROM) })).toEqual(result));
   }
 });
 
 const SCRIPTS = [
   {
     kind: "files and blocks",
-    steps: [...FILES, ...BLOCKS, ...REFUSALS],
-    disk: () => new Disk({ medium: "commodore" }),
+    steps: (model) => [...fileSteps(model), ...blockSteps(model), ...refusalSteps(model)],
+    disk: ({ medium }) => new Disk({ medium }),
   },
-  { kind: "relative files", steps: RECORDS, disk: diskOf },
+  { kind: "relative files", steps: recordSteps, disk: ({ empty }) => diskOf(empty()) },
 ];
 
-for (const { kind, steps, disk } of SCRIPTS) {
-  testWith(STOCK_1541_ROM)(
-    `a script of ${kind} has the same results under both ROMs, and each accepts the other's disk`,
-    () => {
-      const images = ROMS.map(({ firmware, rom }) => {
-        const session = connect(disk(), { rom: rom() });
-        runScript(steps, session, (step, result, wanted) =>
-          expect.soft(result, `${firmware}, step ${step}`).toEqual(wanted),
-        );
-        return saveDisk(session.drive.eject(), "g64");
-      });
-      const sectors = images.map((g64) => saveDisk(openDisk(g64), "d64"));
-      // The stock ROM allocates a relative file's blocks in another order.
-      const [ours, stock] = sectors.map((d64) =>
-        filesOf(d64).map((file) => (file.type === REL ? { ...file, places: file.places.length } : file)),
-      );
-      expect(ours).toEqual(stock);
+/** The format that keeps each drive's tracks as it wrote them. */
+const RAW_FORMATS = { 1541: "g64", 1571: "g71", 1581: "hfe" };
 
-      for (const [index, { rom }] of ROMS.entries()) {
-        const { host, drive } = connect(openDisk(images[1 - index]), { rom: rom() });
-        for (const { name, type, bytes } of filesOf(sectors[1 - index])) {
-          if (type !== REL) expect(host.load(name).bytes, name).toEqual(bytes);
-          else {
-            host.open(2, name);
-            expect(readRecord(host, 1).code, name).toBe(0);
-            host.close(2);
+for (const model of [CBM_1541, CBM_1571, CBM_1581]) {
+  const { name: drive, Drive, format } = model;
+  const roms = () => [undefined, corpusBytes(STOCK_ROMS[drive])];
+
+  for (const { kind, steps, disk } of SCRIPTS) {
+    testWith(STOCK_ROMS[drive])(
+      `in a ${drive}, a script of ${kind} has the same results under both ROMs, and each accepts the other's disk`,
+      () => {
+        const images = roms().map((rom) => {
+          const session = connect(disk(model), { Drive, rom });
+          runScript(steps(model), session, (step, result, wanted) =>
+            expect.soft(result, `${rom ? "stock" : "ours"}, step ${step}`).toEqual(wanted),
+          );
+          letCacheSettle(session.drive);
+          return saveDisk(session.drive.eject(), RAW_FORMATS[drive]);
+        });
+        const sectors = images.map((raw) => saveDisk(openDisk(raw), format));
+        // The stock ROM allocates a relative file's blocks in another order.
+        const [ours, stock] = sectors.map((image) =>
+          filesOf(image).map((file) => ({
+            ...file,
+            bytes: sha256(file.bytes),
+            places: file.type === REL ? file.places.length : file.places.join(" "),
+          })),
+        );
+        expect(ours).toEqual(stock);
+
+        for (const [index, rom] of roms().entries()) {
+          const session = connect(openDisk(images[1 - index]), { Drive, rom });
+          const { host } = session;
+          if (rom && model === CBM_1571) host.command("U0>M1");
+          for (const { name, type, bytes } of filesOf(sectors[1 - index])) {
+            if (type !== REL) expect(sha256(host.load(name).bytes), name).toBe(sha256(bytes));
+            else {
+              host.open(2, name);
+              expect(readRecord(host, 1).code, name).toBe(0);
+              host.close(2);
+            }
           }
+          expect(host.command("V").code).toBe(0);
+          letCacheSettle(session.drive);
+          expect(Buffer.compare(sectorsIn(session.drive, format), sectors[1 - index])).toBe(0);
         }
-        expect(host.command("V").code).toBe(0);
-        expect(Buffer.compare(saveDisk(drive.eject(), "d64"), sectors[1 - index])).toBe(0);
-      }
-    },
-  );
+      },
+    );
+  }
 }

@@ -3,14 +3,15 @@ import { ATN, CLK, DATA } from "../../src/commodore/index.js";
 import { SerialProtocol } from "../../src/commodore/serial/protocol.js";
 import { block, connect, diskOf, emptyD64, withFile } from "./dos.js";
 
-type Habit = [habit: string, act: (rom?: Uint8Array) => unknown, result: unknown];
+/** `options` are those of `connect`. */
+type Habit = [habit: string, act: (options?) => unknown, result: unknown];
 
 const TALK_8 = 0x48;
 const UNTALK = 0x5f;
 
 /** A drive that has its power-on message to tell, and has been told to talk. */
-function talking(rom, ...secondary) {
-  const { drive, host } = connect(diskOf(), { rom });
+function talking(options, ...secondary) {
+  const { drive, host } = connect(undefined, options);
   host.read(15, 1);
   const bus = new SerialProtocol(drive, 5, undefined);
   bus.attention(TALK_8, ...secondary);
@@ -18,13 +19,18 @@ function talking(rom, ...secondary) {
   return { drive, bus, host };
 }
 
-export const HABITS: Habit[] = [
-  ["takes the secondary address $0F for $6F", (rom) => talking(rom, 0x0f).bus.receive(), "3".charCodeAt(0)],
-  ["keeps the last secondary address if it is given none", (rom) => talking(rom).bus.receive(), "3".charCodeAt(0)],
+/** Those of every drive. They use no disk. */
+export const BUS_HABITS: Habit[] = [
+  ["takes the secondary address $0F for $6F", (options) => talking(options, 0x0f).bus.receive(), "3".charCodeAt(0)],
+  [
+    "keeps the last secondary address if it is given none",
+    (options) => talking(options).bus.receive(),
+    "3".charCodeAt(0),
+  ],
   [
     "waits for the EOI handshake from a listener that is not holding DATA",
-    (rom) => {
-      const { drive, bus } = talking(rom, 0x6f);
+    (options) => {
+      const { drive, bus } = talking(options, 0x6f);
       bus.receive();
       drive.pull(drive.cycle + 60, DATA);
       drive.pull(drive.cycle + 1, 0);
@@ -37,8 +43,8 @@ export const HABITS: Habit[] = [
   ],
   [
     "sees a release of ATN that lasts 90 µs, whenever it comes",
-    (rom) => {
-      const { drive, host } = connect(diskOf(), { rom });
+    (options) => {
+      const { drive, host } = connect(undefined, options);
       const bus = new SerialProtocol(drive, 5, undefined);
       let missed = 0;
       for (let value = 1; value < 250; value++) {
@@ -57,22 +63,27 @@ export const HABITS: Habit[] = [
     },
     [0, 0],
   ],
+];
+
+/** Those of a 1541, and of a 1571. */
+export const HABITS: Habit[] = [
+  ...BUS_HABITS,
   [
     "loads the first program for a bare *, past directory art",
-    (rom) => {
+    (options) => {
       const d64 = withFile([[1, 0]], [0, 4]);
       const entries = block(d64, 18, 1);
       entries.copyWithin(3 * 32 + 2, 2, 32);
       for (const [n, type] of [0x80, 0x81, 0x83].entries()) entries.set([type, 18, 1, 0x2d], 32 * n + 2);
       block(d64, 1, 0).set([1, 2, 3], 2);
-      return [...connect(diskOf(d64), { rom }).host.load("*").bytes];
+      return [...connect(diskOf(d64), options).host.load("*").bytes];
     },
     [1, 2, 3],
   ],
   [
     "loads the program that was saved last for a bare *",
-    (rom) => {
-      const { host } = connect(diskOf(), { rom });
+    (options) => {
+      const { host } = connect(diskOf(), options);
       for (const name of ["FIRST", "SECOND"]) host.save(name, name);
       return Buffer.from(host.load("*").bytes).toString();
     },
@@ -80,8 +91,8 @@ export const HABITS: Habit[] = [
   ],
   [
     'opens a "#" buffer without changing it',
-    (rom) => {
-      const { host, drive } = connect(diskOf(), { rom });
+    (options) => {
+      const { host, drive } = connect(diskOf(), options);
       host.command("I");
       host.command("M-W\x00\x05\x03ABC");
       host.open(2, "#2");
@@ -91,8 +102,8 @@ export const HABITS: Habit[] = [
   ],
   [
     "verifies what it has written",
-    (rom) => {
-      const { host, drive } = connect(diskOf(), { rom });
+    (options) => {
+      const { host, drive } = connect(diskOf(), options);
       host.command("I");
       host.open(2, "#2");
       host.write(2, "NEW");
@@ -105,10 +116,11 @@ export const HABITS: Habit[] = [
   ],
   [
     "looks half a track to each side for a block that it cannot read",
-    (rom) => {
-      const { host, drive } = connect(diskOf(Buffer.concat([emptyD64(), Buffer.alloc(683, 1).fill(5, 25, 26)])), {
-        rom,
-      });
+    (options) => {
+      const { host, drive } = connect(
+        diskOf(Buffer.concat([emptyD64(), Buffer.alloc(683, 1).fill(5, 25, 26)])),
+        options,
+      );
       host.command("I");
       host.open(2, "#");
       host.command("U1 2 0 2 3");

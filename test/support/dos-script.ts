@@ -1,5 +1,6 @@
 /** A long session with a drive. Each step has the result that Commodore's ROM gives; the conformance run checks that. */
 import { createHash } from "node:crypto";
+import { CBM_1581, letCacheSettle } from "./dos.js";
 import { randomBytes } from "./random.js";
 
 const OK = "00, OK,00,00";
@@ -35,9 +36,16 @@ const load = (name, ...sizes): Step => [
   digest(Buffer.concat(sizes.map(content))),
 ];
 const dir = (pattern, ...lines): Step => [`dir ${pattern}`, (host) => host.directory(pattern).lines.slice(1), lines];
+const left = (model, used) => `${model.blocksFree - used} BLOCKS FREE.`;
+const twoDigits = (...numbers) => numbers.map((number) => String(number).padStart(2, "0")).join();
+const isProtected = (model, sector) => `26, WRITE PROTECT ON,${twoDigits(model.directoryTrack, sector)}`;
+/** A 1571 is in 1541 mode after a reset. With a blank disk, the status is an error. */
+const bothSides = (model): Step[] =>
+  model.name === "1571" ? [["U0>M1", (host) => void host.command("U0>M1"), undefined]] : [];
 const protect = (writeProtected): Step => [
   "protect",
   (host, drive) => {
+    letCacheSettle(drive);
     drive.insert(Object.assign(drive.eject(), { writeProtected }));
     drive.runUntilReady();
     return host.status().line;
@@ -45,10 +53,11 @@ const protect = (writeProtected): Step => [
   OK,
 ];
 
-export const FILES: Step[] = [
-  ["power-on", (host) => host.status().line, "73,CBM DOS V2.6 1541,00,00"],
+export const fileSteps = (model): Step[] => [
+  ["power-on", (host) => host.status().line, model.powerOn],
+  ...bothSides(model),
   command("N:SCRIPT,AB"),
-  ["title", (host) => host.directory().lines, ['0 "SCRIPT          " AB 2A', "664 BLOCKS FREE."]],
+  ["title", (host) => host.directory().lines, [`0 "SCRIPT          " AB ${model.version}`, left(model, 0)]],
   refused("*", NOT_FOUND),
   save("ONE", 10),
   save("TWO", 253),
@@ -73,10 +82,10 @@ export const FILES: Step[] = [
     '28   "BIG"              PRG',
     '1    "NEW"              PRG',
     '1    "ABCDEFGHIJKLMNOP" PRG',
-    "625 BLOCKS FREE.",
+    left(model, 39),
   ),
-  dir("TW*,?NE", '3    "ONE"              PRG', '1    "TWO"              PRG', "625 BLOCKS FREE."),
-  dir("*=S", '2    "TEXT"             SEQ', "625 BLOCKS FREE."),
+  dir("TW*,?NE", '3    "ONE"              PRG', '1    "TWO"              PRG', left(model, 39)),
+  dir("*=S", '2    "TEXT"             SEQ', left(model, 39)),
   load("ONE", 600),
   load("BIG", 7000),
   load("TH*", 255),
@@ -95,7 +104,7 @@ export const FILES: Step[] = [
   open(2, "NONE,A", NOT_FOUND),
   open(2, "0:NOTE,S,W"),
   write(2, "HELLO, "),
-  dir("NOTE", '0    "NOTE"            *SEQ', "622 BLOCKS FREE."),
+  dir("NOTE", '0    "NOTE"            *SEQ', left(model, 42)),
   open(3, "NOTE,R", "60, WRITE FILE OPEN,00,00"),
   write(2, "WORLD"),
   close(2),
@@ -103,7 +112,7 @@ export const FILES: Step[] = [
   read(2, 5, "HELLO"),
   open(3, "NOTE"),
   open(4, "ONE"),
-  open(5, "TWO", NO_CHANNEL),
+  open(5, "TWO", model === CBM_1581 ? OK : NO_CHANNEL),
   read(2, 99, ", WORLD"),
   read(2, 99, ""),
   close(15),
@@ -132,18 +141,17 @@ export const FILES: Step[] = [
   command("P", NO_CHANNEL),
   command("I0\r"),
   command("V"),
-  dir("NONE", "617 BLOCKS FREE."),
+  dir("NONE", left(model, 47)),
 ];
 
-export const BLOCKS: Step[] = [
+export const blockSteps = (model): Step[] => [
   open(2, "#2"),
   read(2, 1, "\x02"),
   open(3, "#2", NO_CHANNEL),
-  command("U1 2 0 18 0"),
-  command("B-P 2 144"),
+  command(`U1 2 0 ${model.directoryTrack} 0`),
+  command(`B-P 2 ${model.nameOffset}`),
   read(2, 6, "SCRIPT"),
-  command("U1:2,0,36,0", "66,ILLEGAL TRACK OR SECTOR,36,00"),
-  command("U1 2 0 18 19", "66,ILLEGAL TRACK OR SECTOR,18,19"),
+  ...model.badBlocks.map((place) => command(`U1:2,0,${place}`, `66,ILLEGAL TRACK OR SECTOR,${twoDigits(...place)}`)),
   command("U1 5 0 18 0", NO_CHANNEL),
   command("B-P:2,0"),
   write(2, content(256)),
@@ -160,7 +168,7 @@ export const BLOCKS: Step[] = [
   command("B-A 0 2 3", "65,NO BLOCK,02,05"),
   command("B-F 0 2 4"),
   close(2),
-  dir("NONE", "616 BLOCKS FREE."),
+  dir("NONE", left(model, 48)),
 
   // INC $0504, RTS, and the byte that it counts in.
   command("M-W\x00\x05\x05\xee\x04\x05\x60\x07"),
@@ -170,24 +178,30 @@ export const BLOCKS: Step[] = [
   read(15, 99, "\x60\x09\r"),
   command("UI-"),
   command("UI+"),
-  command("UJ", "73,CBM DOS V2.6 1541,00,00"),
+  command("UJ", model.powerOn),
+  ...bothSides(model),
   command("V"),
 ];
 
-export const REFUSALS: Step[] = [
+export const refusalSteps = (model): Step[] => [
   protect(true),
   load("0:UNO", 600),
-  save("0:MORE", 3, "26, WRITE PROTECT ON,18,01"),
-  save("@0:UNO", 3, "26, WRITE PROTECT ON,18,01"),
-  command("S0:UNO", "26, WRITE PROTECT ON,18,01"),
-  command("R0:X=UNO", "26, WRITE PROTECT ON,18,01"),
-  command("V0", "26, WRITE PROTECT ON,18,00"),
-  command("N0:EMPTY", "26, WRITE PROTECT ON,18,00"),
+  save("0:MORE", 3, isProtected(model, model.directorySector)),
+  save("@0:UNO", 3, isProtected(model, model.directorySector)),
+  command("S0:UNO", isProtected(model, model.directorySector)),
+  command("R0:X=UNO", isProtected(model, model.directorySector)),
+  command("V0", isProtected(model, model.bamSector)),
+  command("N0:EMPTY", isProtected(model, 0)),
   protect(false),
-  dir("NONE", "617 BLOCKS FREE."),
-  save("0:FILLER", 614 * 254 - 1),
+  dir("NONE", left(model, 47)),
+  save("0:FILLER", (model.blocksFree - 50) * 254 - 1),
   save("0:OVER", 2000, "72, DISK FULL,00,00"),
-  dir("F*,O*", '614  "FILLER"           PRG', '0    "OVER"            *PRG', "0 BLOCKS FREE."),
+  dir(
+    "F*,O*",
+    `${model.blocksFree - 50}  "FILLER"           PRG`,
+    '0    "OVER"            *PRG',
+    "0 BLOCKS FREE.",
+  ),
   command("V0"),
   dir("O*", "3 BLOCKS FREE."),
 ];
@@ -199,10 +213,18 @@ const position = (record, offset = 1, line = OK) =>
   command(`P\x62${String.fromCharCode(record & 255, record >> 8, offset)}\r`, line);
 const record = (text) => read(2, 999, text);
 const status = (line): Step => ["status", (host) => host.status().line, line];
-const free = (blocks): Step => ["blocks free", (host) => host.directory("NONE").blocksFree, blocks];
+const free = (model, used): Step => [
+  "blocks free",
+  (host) => host.directory("NONE").blocksFree,
+  model.blocksFree - used,
+];
+
+/** How many blocks more each relative file takes. */
+const superSides = (model) => Number(model === CBM_1581);
 
 /** For an empty disk. */
-export const RECORDS: Step[] = [
+export const recordSteps = (model): Step[] => [
+  ...bothSides(model),
   openRelative("TEN", 10),
   record("\xff"),
   position(1),
@@ -225,7 +247,7 @@ export const RECORDS: Step[] = [
   status(NO_RECORD),
   position(26, 1, NO_RECORD),
   close(2),
-  free(662),
+  free(model, 2 + superSides(model)),
 
   // Record 26 lies in two blocks, and the file grows by whole blocks.
   open(2, "TEN"),
@@ -236,7 +258,7 @@ export const RECORDS: Step[] = [
   position(26),
   record("STRADDLING"),
   close(2),
-  free(661),
+  free(model, 3 + superSides(model)),
   openRelative("TEN", 11, NO_RECORD),
   close(2),
   open(2, "TEN,S", MISMATCH),
@@ -253,19 +275,19 @@ export const RECORDS: Step[] = [
   position(120, 1, NO_RECORD),
   write(2, "LAST OF ONE"),
   close(2),
-  free(539),
+  free(model, 125 + 2 * superSides(model)),
   open(2, "WIDE"),
   position(250, 1, NO_RECORD),
   write(2, "IN THE THIRD"),
   position(121),
   write(2, "FIRST OF TWO"),
   position(721, 1, NO_RECORD),
-  write(2, "TOO FAR", "52, FILE TOO LARGE,00,00"),
+  ...(model === CBM_1581 ? [] : [write(2, "TOO FAR", "52, FILE TOO LARGE,00,00")]),
   close(2),
-  dir("WIDE", '253  "WIDE"             REL', "407 BLOCKS FREE."),
+  dir("WIDE", `${253 + superSides(model)}  "WIDE"             REL`, left(model, 257 + 2 * superSides(model))),
   command("R:BROAD=WIDE"),
   command("V"),
-  free(407),
+  free(model, 257 + 2 * superSides(model)),
   open(2, "BROAD"),
   position(120),
   ...["LAST OF ONE", "FIRST OF TWO", "\xff"].map(record),
@@ -279,9 +301,9 @@ export const RECORDS: Step[] = [
   position(299),
   ...["\xff", "Z"].map(record),
   close(2),
-  free(404),
+  free(model, 260 + 3 * superSides(model)),
   command("S:TINY", scratched(1)),
-  free(407),
+  free(model, 257 + 2 * superSides(model)),
 ];
 
 /** Calls `check` with each step's label, its result and the result that it should have. */

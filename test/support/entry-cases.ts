@@ -220,10 +220,10 @@ const SECOND = 1_000_000;
 const spelled = (bytes) => Array.from(bytes, (byte: number) => hex(byte)).join(" ");
 
 /** A drive that has read its disk's ID, and has buffer 3 open on channel 2. */
-export function benchFor(rom?: Uint8Array) {
+export function benchFor(rom?: Uint8Array, Drive?) {
   const d64 = emptyD64();
   block(d64, 18, 3).set(BLOCK);
-  const { host, drive } = connect(diskOf(d64), { rom });
+  const { host, drive } = connect(diskOf(d64), { rom, Drive });
   host.command("I");
   host.open(2, "#3");
   for (let at = 0x600; at < 0x700; at++) drive.poke(at, 0);
