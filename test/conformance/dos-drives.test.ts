@@ -106,9 +106,13 @@ describe.each([CBM_1571, CBM_1581].flatMap((model) => ["ours", "stock"].map((dos
         // floptool finds the sectors in the tracks as the drive wrote them.
         const disk = drive.eject();
         const [raw, rawBytes] =
-          model === "1571" ? ["g64", turnedToHeaders(saveDisk(disk, "g71"))] : ["hfe", saveDisk(disk, "hfe", { hfeVersion: 1 })];
+          model === "1571"
+            ? ["g64", turnedToHeaders(saveDisk(disk, "g71"))]
+            : ["hfe", saveDisk(disk, "hfe", { hfeVersion: 1 })];
         const to = scratchFile(`read.${format}`);
-        execFileSync("floptool", ["flopconvert", raw, format, scratchFile(`written.${raw}`, rawBytes), to], { timeout: 20_000 });
+        execFileSync("floptool", ["flopconvert", raw, format, scratchFile(`written.${raw}`, rawBytes), to], {
+          timeout: 20_000,
+        });
         const image = saveDisk(disk, format);
         expect(sha256(filesOf(image)[0].bytes)).toBe(sha256(bytes));
         // floptool 0.251 takes a D81's heads in the other order.
@@ -139,14 +143,23 @@ describe.each([CBM_1571, CBM_1581].flatMap((model) => ["ours", "stock"].map((dos
     }
 
     // These are for a C128, whose fast serial puts the drive in 1571 mode. Their code runs on a C64 too.
+    // VICE lists them as unstable: a bad line inside the handshake before a block puts them out of step, under any ROM.
+    // So the screen is blanked.
     for (const [program, file, badTracks] of [
       ["scanner1571-35", "commodore/vice-scan35.d71", []],
       ["scanner1571-35", "commodore/vice-scan35.g71", []],
       ["scanner1571-35e", "commodore/vice-scan35err.d71", [2, 3, 9, 11, 37, 38, 44, 46]],
     ]) {
-      testWith(file, ...needs, ...C64_ROMS)(`passes VICE's ${program} on ${file}`, () => {
+      testWith(
+        file,
+        ...needs,
+        ...C64_ROMS,
+      )(`passes VICE's ${program} on ${file}`, () => {
         const c64 = c64With(diskIn(file));
-        c64.type(`OPEN1,8,15,"U0>M1":CLOSE1\nLOAD"${program.toUpperCase()}",8,1\nSYS7184\n`);
+        c64.runTo(3 * PAL_HZ);
+        c64.type(`OPEN1,8,15,"U0>M1":CLOSE1:LOAD"${program.toUpperCase()}",8,1\n`);
+        c64.runTo(18 * PAL_HZ);
+        c64.type("POKE53265,11:SYS7184\n");
         expect(verdictOf(c64, 90)).toBe(0);
         // The verdict leaves side 2 out, but each track has a mark, which is green if its block was right.
         const tracks = Array.from({ length: 70 }, (_, index) => index + 1);

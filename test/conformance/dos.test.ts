@@ -142,7 +142,9 @@ for (const model of [CBM_1541, CBM_1571, CBM_1581]) {
           const session = connect(openDisk(images[1 - index]), { Drive, rom });
           const { host } = session;
           if (rom && model === CBM_1571) host.command("U0>M1");
-          for (const { name, type, bytes } of filesOf(sectors[1 - index])) {
+          // Loading the file that fills a larger disk would take minutes.
+          const files = filesOf(sectors[1 - index]).filter(({ places }) => places.length < 700);
+          for (const { name, type, bytes } of files) {
             if (type !== REL) expect(sha256(host.load(name).bytes), name).toBe(sha256(bytes));
             else {
               host.open(2, name);

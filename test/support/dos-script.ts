@@ -196,12 +196,7 @@ export const refusalSteps = (model): Step[] => [
   dir("NONE", left(model, 47)),
   save("0:FILLER", (model.blocksFree - 50) * 254 - 1),
   save("0:OVER", 2000, "72, DISK FULL,00,00"),
-  dir(
-    "F*,O*",
-    `${model.blocksFree - 50}  "FILLER"           PRG`,
-    '0    "OVER"            *PRG',
-    "0 BLOCKS FREE.",
-  ),
+  dir("F*,O*", `${model.blocksFree - 50}  "FILLER"           PRG`, '0    "OVER"            *PRG', "0 BLOCKS FREE."),
   command("V0"),
   dir("O*", "3 BLOCKS FREE."),
 ];
