@@ -9,7 +9,7 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const { version, dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 const parts = ["commodore", "apple", "mfm", "sound", "inspect", "explain", "draw"];
 // These entry points are not exported. Each gets its code a file of its own, which a user's bundler can leave out.
-const APART = ["1571/drive1571", "1581/drive1581", "1541/read-disk", "serial/host", "serial-bus"];
+const APART = ["1571/drive1571", "1581/drive1581", "1541/drive1541", "serial/host", "serial-bus"];
 const common = { ...bundleOptions, outdir: "dist", logLevel: "warning" };
 
 // Start-up is most of a short command's time. CommonJS loads faster than modules do, one file faster than many, and

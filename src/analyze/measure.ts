@@ -1,6 +1,7 @@
 /** Measurements of a track that need no encoding. */
+
+import { gridOfFlux } from "../disk/cell-size.js";
 import { cellAt, cellsAt } from "../disk/cells.js";
-import { gridOfFlux } from "../disk/recover.js";
 import type { CellTrack, FluxTrack, Track } from "../disk/track.js";
 
 /** Noise does not keep to an encoding's rule for this long. */

@@ -1,6 +1,6 @@
 import { BitslipError } from "./error.js";
 
-export const MAX_FILE_BYTES = 512 * 1024 * 1024;
+export const MAX_FILE_BYTES = 0x2000_0000;
 export const MAX_TRACK_CELLS = 2_000_000;
 
 export function checkFileSize(what: string, byteCount: number): void {

@@ -1,4 +1,5 @@
 export { Drive1541, type Drive1541Options } from "./1541/drive1541.js";
+export { ParallelCable } from "./1541/parallel-cable.js";
 export { type ReadOptions, readDisk } from "./1541/read-disk.js";
 export { Drive1571 } from "./1571/drive1571.js";
 export { Drive1581 } from "./1581/drive1581.js";

@@ -1,6 +1,6 @@
 /** The size of a track's cells, from its flux alone. */
 import { MAX_TRACK_CELLS } from "../base/limits.js";
-import { TURN } from "./track.js";
+import { type FluxTrack, type GridArc, NOMINAL_TIME, TURN } from "./track.js";
 
 /** For a track with too few reversals to measure. */
 const FALLBACK_CELL_ANGLE = TURN / 50_000;
@@ -95,4 +95,9 @@ function medianInterval(angles: Int32Array): number {
     return angles[at + 1] - angles[at];
   });
   return sample.sort()[49];
+}
+
+/** The track's cell sizes: as written if known, else as measured. */
+export function gridOfFlux(track: FluxTrack): readonly GridArc[] {
+  return track.grid ?? [{ fromAngle: 0, cellAngle: measureCellAngle(track.turns[0]), time: NOMINAL_TIME }];
 }

@@ -1,5 +1,5 @@
+import { gridOfFlux } from "./cell-size.js";
 import { fluxOf } from "./flux.js";
-import { gridOfFlux } from "./recover.js";
 import { type FluxTrack, type GridArc, lowerBound, NOMINAL_TIME, type Track, TURN } from "./track.js";
 
 /** What a head wrote in one go. */

@@ -1,9 +1,9 @@
 /** Flux back to cells, for saving and analysis. Drives never use this: their own circuits recover the clock. */
-import { measureCellAngle } from "./cell-size.js";
+import { gridOfFlux } from "./cell-size.js";
 import { CellWriter } from "./cells.js";
 import { resolvedAngles } from "./flux.js";
 import { inHalfCells } from "./half-cells.js";
-import { type CellTrack, type FluxTrack, type GridArc, NOMINAL_TIME, type Track, TURN } from "./track.js";
+import { type CellTrack, type FluxTrack, type GridArc, type Track, TURN } from "./track.js";
 
 /** The share of a reversal's offset that is kept as phase, and that adjusts the rate. */
 const STEADY = { phaseKept: 0.55, rateGain: 0.03 };
@@ -24,11 +24,6 @@ export function asCells(track: Track, turn = 0): CellTrack {
   recovered.set(track, turns);
   turns[turn] ??= recover(track, track.turns[turn]);
   return turns[turn];
-}
-
-/** The track's cell sizes: as written if known, else as measured. */
-export function gridOfFlux(track: FluxTrack): readonly GridArc[] {
-  return track.grid ?? [{ fromAngle: 0, cellAngle: measureCellAngle(track.turns[0]), time: NOMINAL_TIME }];
 }
 
 /** The middle of cell 0, on the clock of the first reversal, and never in the cell that the last reversal takes. */

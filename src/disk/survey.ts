@@ -1,6 +1,8 @@
 /** What a flux capture shows beyond one turn's cells: where its turns disagree, and where its density changes. */
+
+import { gridOfFlux } from "./cell-size.js";
 import { cellAt, cellsAt, tidyTiming, totalCells } from "./cells.js";
-import { asCells, gridOfFlux } from "./recover.js";
+import { asCells } from "./recover.js";
 import { type CellRange, type CellTrack, type FluxTrack, NOMINAL_TIME, type TimingRun, type Track } from "./track.js";
 
 const MAX_TURNS = 5;

@@ -5,22 +5,26 @@ import * as hold from "../../roms/hold/1541.s?image";
 import { nearest } from "../base/nearest.js";
 import { demoDisk } from "../commodore/1541/demo-disk.js";
 import { Drive1541 } from "../commodore/1541/drive1541.js";
+import { ParallelCable } from "../commodore/1541/parallel-cable.js";
 import { readDisk } from "../commodore/1541/read-disk.js";
 import { INCLUDES, TEST_ROMS } from "../commodore/1541/test-roms.js";
 import { asCells } from "../disk/recover.js";
 import type { Track } from "../disk/track.js";
 import { bytesPerTurn, zoneOf } from "../encodings/commodore/layout.js";
 import { serialWiring, startHold } from "./serial-drive.js";
-import type { DriveWiring } from "./system.js";
+import type { DriveWiring, PowerOptions } from "./system.js";
 
 /** Included files are found by their name alone. */
 const CHECK = CHECK_SOURCE.replaceAll("../1541/", "");
+
+const driveWith = (options: PowerOptions): Drive1541 =>
+  new Drive1541({ ...options, parallel: options.parallelCable ? new ParallelCable() : undefined });
 
 export const WIRING_1541: DriveWiring = {
   read: readDisk,
 
   powerOn(options) {
-    const device = new Drive1541(options);
+    const device = driveWith(options);
     const { drive } = device;
     return {
       device,
@@ -31,7 +35,7 @@ export const WIRING_1541: DriveWiring = {
     };
   },
 
-  ...serialWiring((options) => new Drive1541(options)),
+  ...serialWiring(driveWith),
 
   programs: {
     includes: INCLUDES,

@@ -1,5 +1,6 @@
 import { crc32 } from "../../src/base/crc32.js";
 import { openDisk } from "../../src/formats/open.js";
+import { assemble } from "../../src/mos6502/assembler.js";
 import { randomBytes } from "./random.js";
 
 export const SECTORS_ON = (track: number) => (track < 18 ? 21 : track < 25 ? 19 : track < 31 ? 18 : 17);
@@ -130,4 +131,12 @@ export function p64Of(halfTrack: number, pulses) {
     ...u32(crc32(chunks)),
     ...chunks,
   );
+}
+
+/** A drive's ROM that begins with `source`, at $C000. */
+export function romOf(source: string, length: number, fill = 0) {
+  const rom = new Uint8Array(length).fill(fill);
+  rom.set(assemble(source, { origin: 0xc000 }).bytes, length - 0x4000);
+  rom.set([0, 0xc0], length - 4);
+  return rom;
 }

@@ -11,6 +11,7 @@ import { Disk } from "../../src/index.js";
 import { DataSeparator, ShugartDrive, Upd765, Wd177x } from "../../src/mfm/index.js";
 import { assemble } from "../../src/mos6502/assembler.js";
 import { Tms9919 } from "../../src/sound/index.js";
+import { romOf } from "./commodore.js";
 import { randomBytes } from "./random.js";
 import { IIX_PARAMETERS } from "./sony.js";
 
@@ -156,13 +157,6 @@ again:  inc 0
 :       dex
         bne :-
         jmp again`;
-
-function romOf(source, length, own: number) {
-  const rom = new Uint8Array(length).fill(own);
-  rom.set(assemble(source, { origin: 0xc000 }).bytes, length - 0x4000);
-  rom.set([0, 0xc0], length - 4);
-  return rom;
-}
 
 const serialDrive =
   (Drive, source, romBytes, medium, extras = {}) =>

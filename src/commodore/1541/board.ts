@@ -30,7 +30,6 @@ import {
 import { ATN, CLK, DATA } from "../serial/lines.js";
 import { DISK_SIDE_STATE, DiskSide } from "./disk-side.js";
 import { TICKS_PER_CYCLE } from "./gcr-circuit.js";
-import { CABLE_STATE, type ParallelCable } from "./parallel-cable.js";
 import { registersOf } from "./registers.js";
 
 export const CPU_HZ = 1_000_000;
@@ -73,6 +72,17 @@ export const BOARD_1541_FIELDS = {
   diskSide: DISK_SIDE_STATE,
 };
 
+const CABLE_STATE = state.record({ hostLines: state.u8, hasStrobed: state.bool });
+
+/** A parallel cable, as the board sees it. */
+export interface DriveEnd {
+  /** CA2 may have moved. */
+  follow(): void;
+  save(): state.StateOf<typeof CABLE_STATE>;
+  /** The VIA has been restored. */
+  restore(saved: state.StateOf<typeof CABLE_STATE>): void;
+}
+
 /** A drive with neither stores neither key. */
 export const EXTRA_FIELDS = { extraRam: state.optional(EXTRA_RAM), cable: state.optional(CABLE_STATE) };
 
@@ -81,7 +91,7 @@ type Board1541State = state.RecordOf<typeof BOARD_1541_FIELDS> & Partial<state.R
 export class Board1541 extends SerialBoard {
   readonly via1 = new Via();
   readonly diskSide: DiskSide;
-  cable: ParallelCable | undefined = undefined;
+  cable: DriveEnd | undefined = undefined;
   private readonly extraRam: Design1541["extraRam"];
 
   constructor(design: Design1541, options: BoardOptions, drive: Drive, owner: Owner) {
@@ -203,7 +213,7 @@ export class Board1541 extends SerialBoard {
   override prepare(saved: Board1541State, tick = saved.cpu.cycle * TICKS_PER_CYCLE): () => void {
     if (saved.via1.cycle !== saved.cpu.cycle) throw state.badState("its parts disagree about the time");
     if (String(saved.extraRam) !== String(this.extraRam) || !saved.cable !== !this.cable)
-      throw state.badState("it is of a drive with another extraRam or parallelCable");
+      throw state.badState("it is of a drive with another extraRam or parallel cable");
     const restoreShared = super.prepare(saved);
     const restoreDiskSide = this.diskSide.prepare(saved.diskSide, saved.cpu.cycle, tick);
     return () => {

@@ -115,7 +115,10 @@ export class Board implements Bus {
       vic.runTo(cpu.cycle);
       if (vic.isBaLow) cpu.runUnready(limit);
       else cpu.run(limit);
-      if (cpu.cycle >= this.dueCycle) this.serve();
+      if (cpu.cycle >= this.dueCycle) {
+        if (this.awaitsStrobe) this.hearStrobe(cpu.cycle);
+        this.serve();
+      }
       if (cpu.stopped || this.verdict !== verdict) break;
     }
   }
@@ -243,8 +246,14 @@ export class Board implements Bus {
     return cia;
   }
 
+  /** Only an interrupt needs to know of the drive's strobe at once. */
+  private get awaitsStrobe(): boolean {
+    return this.cable.isParallel && this.cia2.interruptsOn(ICR_FLAG);
+  }
+
+  /** The drive stays a cycle behind, where a debugger may want to stop it. */
   private hearStrobe(cycle: number): void {
-    if (this.cable.takeStrobe(cycle)) this.cia2.pulseFlag(cycle);
+    if (this.cable.takeStrobe(cycle - 1)) this.cia2.pulseFlag(cycle);
   }
 
   private busInputs(cycle: number): number {
@@ -299,9 +308,6 @@ export class Board implements Bus {
     const { cia1, cia2, keys, keyboard, typist } = this;
     cia1.runTo(cycle);
     cia2.runTo(cycle);
-    // Only an interrupt needs to know of the drive's strobe at once.
-    const awaitsStrobe = this.cable.isParallel && cia2.interruptsOn(ICR_FLAG);
-    if (awaitsStrobe) this.hearStrobe(cycle);
     if (cycle >= this.mainsCycle) {
       this.mainsCycle += MAINS_CYCLES;
       cia1.pulseTod(cycle);
@@ -319,6 +325,6 @@ export class Board implements Bus {
     this.vic.setLightPen(cycle, (keyboard.pinsB & LIGHT_PEN) === 0);
     this.readPages[0] = keys.text === "" ? 0 : DEVICE;
     this.othersCycle = Math.min(cia1.nextEventCycle, cia2.nextEventCycle, this.mainsCycle, keys.dueCycle);
-    if (awaitsStrobe) this.othersCycle = cycle + 1;
+    if (this.awaitsStrobe) this.othersCycle = cycle + 1;
   }
 }

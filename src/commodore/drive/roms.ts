@@ -10,12 +10,13 @@ const LDA_GCR_BYTE = "\xad\x01\x1c";
 const STA_FAST_SERIAL_BYTE = "\x8d\x0c\x40";
 const LDA_MFM_BYTE = "\xad\x03\x60";
 
-/** Undefined for one that reads no disk. */
+/** Undefined where it does not show. A speeder's ROM for a 1541 may be as large as a 1571's, and then its message tells. */
 export function modelOfRom(rom: Uint8Array): Model | undefined {
   const code = latin1Text(rom);
   const isLarge = rom.length === LARGE_ROM_BYTES;
-  if (code.includes(LDA_GCR_BYTE)) return isLarge && code.includes(STA_FAST_SERIAL_BYTE) ? "1571" : "1541";
-  return isLarge && code.includes(LDA_MFM_BYTE) ? "1581" : undefined;
+  if (!code.includes(LDA_GCR_BYTE)) return isLarge && code.includes(LDA_MFM_BYTE) ? "1581" : undefined;
+  if (isLarge && code.includes(STA_FAST_SERIAL_BYTE)) return "1571";
+  return !isLarge || code.includes("154") ? "1541" : undefined;
 }
 
 /** `sizes` are those that the drive takes, the usual one first. */

@@ -21,7 +21,7 @@ export interface SerialPort {
   readonly needsRom?: string | undefined;
 }
 
-/** The host's end of a parallel cable. Each call first runs the drive to `cycle`. */
+/** The host's end of a parallel cable. */
 export interface ParallelPort {
   /** From `cycle` on, the host holds these of the eight data lines low. */
   pull(cycle: number, lines: number): void;
