@@ -9,7 +9,7 @@ export const PAL_HZ = 985_248;
 const FRAME_CYCLES = 19_656;
 
 /** Drive cycles a CPU second. */
-function speedOf(drive: Drive1541, work: () => void) {
+export function speedOf(drive, work: () => void) {
   let cycles = 0;
   const seconds = cpuSeconds(() => {
     const before = drive.board.cpu.cycle;

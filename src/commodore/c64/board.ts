@@ -116,7 +116,8 @@ export class Board implements Bus {
       if (vic.isBaLow) cpu.runUnready(limit);
       else cpu.run(limit);
       if (cpu.cycle >= this.dueCycle) {
-        if (this.awaitsStrobe) this.hearStrobe(cpu.cycle);
+        // The drive stays a cycle behind, where a debugger may want to stop it.
+        if (this.awaitsStrobe) this.hearStrobe(cpu.cycle - 1);
         this.serve();
       }
       if (cpu.stopped || this.verdict !== verdict) break;
@@ -251,9 +252,8 @@ export class Board implements Bus {
     return this.cable.isParallel && this.cia2.interruptsOn(ICR_FLAG);
   }
 
-  /** The drive stays a cycle behind, where a debugger may want to stop it. */
-  private hearStrobe(cycle: number): void {
-    if (this.cable.takeStrobe(cycle - 1)) this.cia2.pulseFlag(cycle);
+  private hearStrobe(byCycle: number): void {
+    if (this.cable.takeStrobe(byCycle)) this.cia2.pulseFlag(this.cpu.cycle);
   }
 
   private busInputs(cycle: number): number {
