@@ -120,8 +120,19 @@ async function checkBundles(folder) {
     return (await build({ ...options, stdin: { contents, resolveDir: folder } })).outputFiles[0].contents;
   };
   for (const { name } of entries) await bundle(`export * from "${name}";`);
-  const gzippedBytes = gzipSync(await bundle('export { Drive1541 } from "bitslip/commodore";')).length;
-  console.log(`Each entry point bundles for a browser. The 1541 with its DOS is ${gzippedBytes} bytes gzipped.`);
+  const [alone, ...others] = await Promise.all(
+    ["1541", "1571", "1581"].map((model) => bundle(`export { Drive${model} } from "bitslip/commodore";`)),
+  );
+  // Keys of the WD177x's and the CIA's saved states, which no minifier renames.
+  for (const mark of ["indexPulses", "icrReads"])
+    assert.deepEqual(
+      [alone, ...others].map((code) => Buffer.from(code).includes(mark)),
+      [false, true, true],
+    );
+  const gzippedBytes = gzipSync(alone).length;
+  console.log(
+    `Each entry point bundles for a browser. The 1541 with its DOS is ${gzippedBytes} bytes gzipped, with no part of a 1571 or 1581.`,
+  );
   assert.ok(gzippedBytes < 40_000);
 }
 

@@ -32,7 +32,9 @@ describe.each(SCENES.map((scene) => [scene.name, scene]))("%s", (name, scene) =>
 
   test("the state of each version so far restores, and runs on to the same results", () => {
     const files = fixtureFiles(name);
-    expect(new Set(files.map((file) => fixture(file).version)).size).toBe(state.version);
+    expect(new Set(files.map((file) => fixture(file).version)).size).toBe(
+      state.version - (scene.firstVersion ?? 1) + 1,
+    );
     for (const file of files) {
       const results = resultsOf(scene, fixture(file));
       expect(results, file).toEqual(JSON.parse(readFileSync(resultsPath(file), "utf8")));

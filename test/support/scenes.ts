@@ -7,8 +7,9 @@ import { createHash } from "node:crypto";
 import { Apple2Bench, Apple2e, Disk2, Disk2Drive, Iwm, SonyDrive, SonyHost, Swim } from "../../src/apple/index.js";
 import { demoDisk } from "../../src/commodore/1541/demo-disk.js";
 import { BUMP, JobQueue, READ, SEEK, WRITE } from "../../src/commodore/1541/job-queue.js";
+import { JobQueue1581 } from "../../src/commodore/1581/read-disk.js";
 import { C64 } from "../../src/commodore/c64/index.js";
-import { Drive1541, SerialBus } from "../../src/commodore/index.js";
+import { Drive1541, Drive1571, Drive1581, ParallelCable, SerialBus } from "../../src/commodore/index.js";
 import { cellTrack } from "../../src/disk/cells.js";
 import { fluxOf } from "../../src/disk/flux.js";
 import { macTrack } from "../../src/encodings/mac/layout.js";
@@ -63,15 +64,15 @@ function jobsOn(track) {
   return jobs;
 }
 
-const scene1541 = (name, sample, cycles, known) => ({
+const driveScene = (name, sample, cycles, known, make = () => new Drive1541(), queue = 0) => ({
   name,
   known,
   sample,
-  make: () => new Drive1541(),
+  make,
   runOn(drive, cycle) {
     const events = listenTo([drive]);
     drive.runTo(cycle + cycles);
-    const [result, buffer] = [drive.peek(0), hashOf(Array.from({ length: 256 }, (_, i) => drive.peek(0x300 + i)))];
+    const [result, buffer] = [drive.peek(queue), hashOf(Array.from({ length: 256 }, (_, i) => drive.peek(0x300 + i)))];
     drive.pull(cycle + cycles, 1);
     const lines = Array.from({ length: 2000 }, (_, i) => drive.lines(cycle + cycles + i));
     return { result, buffer, lines: hashOf(lines), track: drive.track, written: writtenOn(drive.eject()), events };
@@ -80,9 +81,11 @@ const scene1541 = (name, sample, cycles, known) => ({
 
 const { d64, disk: commodoreDisk } = randomCommodoreDisk(1);
 
+const withExtras = () => new Drive1541({ extraRam: [0x8000], parallel: new ParallelCable() });
+
 const COMMODORE = [
   // In the middle of writing a sector.
-  scene1541(
+  driveScene(
     "1541",
     () => {
       const jobs = jobsOn(openDisk(new Uint8Array(174_848)).track(18));
@@ -96,7 +99,7 @@ const COMMODORE = [
     { result: 1 },
   ),
   // A read job that is stepping to its track, with the rotor about to move, while its disk is still sliding in.
-  scene1541(
+  driveScene(
     "1541 swapping",
     () => {
       const jobs = jobsOn(commodoreDisk.track(18));
@@ -109,6 +112,57 @@ const COMMODORE = [
     },
     400_000,
     { result: 1, track: 20, buffer: hashOf(d64.subarray(sectorIndex(20, 5) * 256).subarray(0, 256)) },
+  ),
+  {
+    firstVersion: 2,
+    ...driveScene(
+      "1541 with extras",
+      () => {
+        const drive = withExtras();
+        drive.runUntilReady();
+        drive.poke(0x9fff, 0x42);
+        drive.parallel.pull(9, 0x81);
+        return drive.save();
+      },
+      1000,
+      { track: 18 },
+      withExtras,
+    ),
+  },
+  // At 2 MHz, in the middle of reading a sector of the second side.
+  driveScene(
+    "1571",
+    () => {
+      const whole = openDisk(new Uint8Array(349_696).fill(0x71), { name: "a.d71" });
+      const disk = oneTrack("commodore", 18, whole.track(18));
+      disk.setTrack(18, 1, whole.track(18, 1));
+      const jobs = new JobQueue(new Drive1571({ disk }));
+      jobs.useTwoSides();
+      jobs.run(SEEK, 53);
+      jobs.buffer(0).fill(0);
+      jobs.post(0, READ, 53, 9);
+      while (jobs.buffer(0)[9] === 0) jobs.drive.runTo(jobs.drive.cycle + 101);
+      return jobs.drive.save();
+    },
+    40_000,
+    { result: 1, track: 18, buffer: hashOf(new Uint8Array(256).fill(0x71)) },
+    () => new Drive1571(),
+  ),
+  // With its WD177x in the middle of a sector.
+  driveScene(
+    "1581",
+    () => {
+      const disk = new Disk({ medium: "mfm" });
+      disk.setTrack(2, 1, openDisk(new Uint8Array(819_200).fill(0x81), { name: "a.d81" }).track(2, 1));
+      const jobs = new JobQueue1581(new Drive1581({ disk }));
+      jobs.post(0, READ, 3, 9);
+      while (jobs.drive.board.wd.regs.step !== "readData") jobs.drive.runTo(jobs.drive.cycle + 3001);
+      return jobs.drive.save();
+    },
+    400_000,
+    { result: 0, track: 2, buffer: hashOf(new Uint8Array(256).fill(0x81)) },
+    () => new Drive1581(),
+    2,
   ),
 ];
 
