@@ -125,7 +125,7 @@ const COMMODORE = [
         return drive.save();
       },
       1000,
-      { track: 18 },
+      undefined,
       withExtras,
     ),
   },

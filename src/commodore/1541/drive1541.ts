@@ -14,6 +14,7 @@ export interface Drive1541Options extends SerialDriveOptions {
 
 /** A Commodore 1541. Its ROM has 16 KiB, or a speeder's 24 or 32. */
 export class Drive1541 extends SerialDrive {
+  /** @internal */
   declare readonly parallel: ParallelPort | undefined;
   /** @internal */
   protected readonly format = FORMAT_1541;
