@@ -150,7 +150,7 @@ export class Via extends ViaCore {
   /** For how many cycles a register that has just been read will hold, if the pins do. */
   steadyCycles(register: number): number {
     if (!this.portsArePlain) return 0;
-    if (register <= DDRA) return FOR_GOOD;
+    if (register <= DDRA || register === ORA_NO_HANDSHAKE) return FOR_GOOD;
     if (this.mustTick || this.t1Loads) return 0;
     if (register === T1C_H) return this.t1 & 0xff;
     return register === IFR ? Math.min(this.t1Armed ? this.t1 : FOR_GOOD, this.t2Armed ? this.t2 : FOR_GOOD) : 0;

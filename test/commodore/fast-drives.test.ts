@@ -127,6 +127,12 @@ describe("a 1581", () => {
     expect(pins()).toEqual([0x10, 0x40]);
   });
 
+  test("ends a loop that waits for the ready line at 98% of its speed", () => {
+    const source = `${ports1581(0)}lda #2\n: bit $4000\n bne :-\n${put(0x4001, 8)}`;
+    const drive = running(Drive1581, source, { disk: blank(), spinUpMs: 100 });
+    expect([drive.lines(96_000), drive.lines(100_000)]).toEqual([0, CLK]);
+  });
+
   test("holds its disk-change line low from an ejection until a step with a disk in", () => {
     const source = `${ports1581(0)}\nagain: lda 0\n beq again\n${put(0x6000, 0x48)}${put(0, 0)} jmp again`;
     const drive = running(Drive1581, source, { disk: blank() }, 100);
@@ -225,4 +231,30 @@ test("a ROM or an image for another drive is refused, with whose it is", () => {
     const disk = openDisk(new Uint8Array(bytes), { name });
     expect(() => new Drive({ disk })).toThrow(refused("bad-argument", `use a ${taker}`));
   }
+});
+
+test("three drives that work the bus as fast as they can hear the same in one run as in runs of half a microsecond", () => {
+  const chatter = (port, line, change = "") => `
+again:  lda ${port}
+        sta $300,x
+        txa
+        and #${line}
+        sta ${port}
+        ${change}
+        inx
+        jmp again`;
+  const changeClock = "txa\n and #$20\n sta $180f";
+  const [whole, cut] = [0, 1].map(
+    () =>
+      new SerialBus([
+        running(Drive1571, modes1571(0) + chatter(0x1800, 2, changeClock), { hostHz: 2 * MHZ }),
+        running(Drive1581, ports1581(4) + chatter(0x4001, 8), { hostHz: 2 * MHZ, device: 9 }),
+        running(Drive1541, put(0x1802, 0x1a) + chatter(0x1800, 8, "nop"), { hostHz: 2 * MHZ, device: 10 }),
+      ]),
+  );
+  whole.runTo(30_000);
+  while (cut.cycle < 30_000) cut.runTo(cut.cycle + 1);
+  const [heard, heardCut] = [whole, cut].map(({ drives }) => drives.map((drive) => bytesAt(drive, 0x300, 256)));
+  expect(heardCut).toEqual(heard);
+  expect(heard.map((bytes) => new Set(bytes).size > 3)).toEqual([true, true, true]);
 });

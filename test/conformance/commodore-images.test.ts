@@ -3,7 +3,10 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { JobQueue, SEEK, WRITE } from "../../src/commodore/1541/job-queue.js";
 import { Drive1541, readDisk } from "../../src/commodore/index.js";
-import { openDisk, saveDisk } from "../../src/index.js";
+import { CellWriter } from "../../src/disk/cells.js";
+import { fluxOf } from "../../src/disk/flux.js";
+import { findSyncs } from "../../src/encodings/commodore/decode.js";
+import { cellsOf, openDisk, saveDisk } from "../../src/index.js";
 import { bitslip, scratch } from "../support/cli.js";
 import { randomCommodoreDisk, SECTORS_ON, sectorIndex } from "../support/commodore.js";
 import { randomBytes } from "../support/random.js";
@@ -34,9 +37,30 @@ test.skipIf(!hasProgram("floptool"))("floptool reads the sectors that the firmwa
 });
 
 function floptool(from: string, to: string, bytes: Uint8Array) {
-  execFileSync("floptool", ["flopconvert", from, to, file(`in.${from}`, bytes), file(`out.${to}`)]);
+  execFileSync("floptool", ["flopconvert", from, to, file(`in.${from}`, bytes), file(`out.${to}`)], {
+    timeout: 20_000,
+  });
   return readFileSync(file(`out.${to}`));
 }
+
+test.skipIf(!hasProgram("floptool"))("floptool reads a written track wherever in a header the index falls", () => {
+  const { d64, disk } = randomCommodoreDisk(1);
+  for (let track = 1; track <= 35; track++) {
+    const cells = cellsOf(disk, track, 0);
+    const at = findSyncs(cells)[2 + (track & 1)].firstCell + 8 * (track >> 1) + 1;
+    disk.setTrack(
+      track,
+      0,
+      fluxOf(
+        new CellWriter()
+          .copy(cells, at, cells.cellCount - at)
+          .copy(cells, 0, at)
+          .finish(),
+      ),
+    );
+  }
+  expect(sha256(floptool("g64", "d64", saveDisk(disk, "g64")))).toBe(sha256(d64));
+});
 
 test.skipIf(!hasProgram("floptool"))("floptool reads both sides of a D71 from our G71", () => {
   const d71 = randomBytes(1, 349_696);

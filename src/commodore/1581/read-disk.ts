@@ -61,7 +61,8 @@ export class JobQueue1581 extends JobPoster {
   readSide(track: number, side: number): Sector[] | undefined {
     const blocks: Sector[] = [];
     for (let block = side * BLOCKS_A_SIDE; blocks.length < BLOCKS_A_SIDE; block++) {
-      if (!this.run(READ, track, block)) return undefined;
+      // After some faults, the stock ROM reports success with the head on another cylinder.
+      if (!this.run(READ, track, block) || this.drive.track !== track - 1) return undefined;
       blocks.push(makeSector(track, block, "good", this.buffer(0).slice()));
     }
     return blocks;

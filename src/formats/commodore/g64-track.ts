@@ -1,14 +1,17 @@
 /** One track of a G64: its bytes, and a speed that is a zone from 0 to 3 or a map with two bits for each byte. */
+import { concatBytes } from "../../base/bytes.js";
 import { commonest } from "../../base/commonest.js";
 import { CellWriter, cellTrack, tidyTiming } from "../../disk/cells.js";
 import { angleOfCell, gridOf } from "../../disk/flux.js";
 import { type CellTrack, NOMINAL_TIME, type TimingRun, type Track, TURN } from "../../disk/track.js";
-import { findHeaders, findSyncs } from "../../encodings/commodore/decode.js";
+import { findHeaders, findSyncs, type Sync } from "../../encodings/commodore/decode.js";
 import { HEADER_MARK, MIN_SILENT_CELLS } from "../../encodings/commodore/layout.js";
 
 const MAX_TRACK_BYTES = 0xffff;
 /** A drive's speed tolerance. */
 const TIMING_TOLERANCE = 0.03;
+/** Two syncs, a header and its gap, with some to spare. It is 2 degrees of a turn. */
+const HEADER_SPAN_BYTES = 36;
 const ZONES = [0, 1, 2, 3];
 /** In 16 MHz ticks at 300 rpm, a cell of zone z takes 4 * (16 - z). */
 const ANGLE_PER_COUNT = 400;
@@ -66,12 +69,29 @@ export function slotOf(cells: CellTrack, ownZone: number | undefined, lose: (wha
   return { bytes, speed };
 }
 
+/**
+ * Turns a track by a few bytes if its end would come between a header's sync and that sector's data. There floptool loses
+ * the sector or loops for ever, and a drive's format puts some track's end there on most disks.
+ */
+export function withHeaderOffSeam(slot: Slot): Slot {
+  const { bytes, speed } = slot;
+  const sync = lastHeaderSync(cellTrack(bytes));
+  if (!sync || typeof speed !== "number") return slot;
+  const cut = sync.firstCell >> 3;
+  if (bytes.length - cut > HEADER_SPAN_BYTES) return slot;
+  return { bytes: concatBytes([bytes.subarray(cut), bytes.subarray(0, cut)]), speed };
+}
+
+function lastHeaderSync(cells: CellTrack, syncs = findSyncs(cells)): Sync | undefined {
+  return syncs[findHeaders(cells, syncs).findLastIndex(({ mark }) => mark === HEADER_MARK)];
+}
+
 /** Fills out the last byte just before a header's sync: the end of a gap, which no firmware reads. */
 function wholeBytes(cells: CellTrack): Uint8Array {
   const missing = -cells.cellCount & 7;
   if (missing === 0) return cells.bits;
   const syncs = findSyncs(cells);
-  const sync = syncs[findHeaders(cells, syncs).findLastIndex(({ mark }) => mark === HEADER_MARK)] ?? syncs.at(-1);
+  const sync = lastHeaderSync(cells, syncs) ?? syncs.at(-1);
   const at = sync?.firstCell ?? cells.splice ?? cells.cellCount;
   // Filler that ends in a 0 leaves the sync its length; a killer track stays one.
   const filler = sync?.cellCount === cells.cellCount ? 0xff : 0xaa;

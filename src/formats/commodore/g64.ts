@@ -9,7 +9,7 @@ import { encodingOf } from "../../encodings/registry.js";
 import { Certainty, type Format, Losses, type Written } from "../format.js";
 import { oneTurn, turnWarnings } from "../one-turn.js";
 import { lengthFieldOf, mfmSlotAt, mfmSlotOf, mfmTrackOf } from "./g64-mfm.js";
-import { type Slot, slotOf, survivingZone, trackOf } from "./g64-track.js";
+import { type Slot, slotOf, survivingZone, trackOf, withHeaderOffSeam } from "./g64-track.js";
 
 const TABLES_OFFSET = 12;
 const SLOTS_PER_SIDE = 84;
@@ -72,7 +72,8 @@ function gcrFormat(name: string, signature: string, sideCount: number): Format {
         slots[index] = slot;
       } else {
         const { cells } = oneTurn(content, encoding, "silent");
-        slots[index] = slotOf(cells, old?.mfm ? undefined : survivingZone(content, old), lose);
+        const slot = slotOf(cells, old?.mfm ? undefined : survivingZone(content, old), lose);
+        slots[index] = disk.isWritten(track, head) && content.kind === "flux" ? withHeaderOffSeam(slot) : slot;
       }
     }
     const maxBytes = original?.maxBytes ?? USUAL_MAX_BYTES;

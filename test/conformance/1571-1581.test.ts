@@ -1,8 +1,11 @@
-// Burst transfers, between a host that follows the drives' manuals and Commodore's own ROMs.
+// The 1571 and the 1581 under Commodore's own ROMs. The host of the burst transfers follows the drives' manuals.
 import { expect } from "vitest";
+import { readDisk1571 } from "../../src/commodore/1571/read-disk.js";
+import { readDisk1581 } from "../../src/commodore/1581/read-disk.js";
 import { Drive1541, Drive1571, Drive1581, SerialBus } from "../../src/commodore/index.js";
 import { Disk, openDisk, saveDisk, sectorsOf } from "../../src/index.js";
 import { BurstHost, C128_HZ } from "../support/burst.js";
+import { expectReading } from "../support/faulty-image.js";
 import { randomBytes } from "../support/random.js";
 import { corpusBytes, expected, sha256, testWith } from "./corpus.js";
 
@@ -77,4 +80,11 @@ testWith(ROM_1571)("the 1571's ROM formats both sides in MFM and writes a sector
   expect(inquire(host)).toBe(0xa1);
   host.command(READ | SIDE_1, 7, 3, 2);
   expect(host.read(2 * 513)).toEqual(Uint8Array.of(0xa1, ...data, 0xa1, ...new Uint8Array(512).fill(0xe5)));
+});
+
+testWith(ROM_1571, ROM_1581)("a whole disk is read with each fault in its place, and no other sector's bytes", () => {
+  const under = (read, rom) => (disk) => read(disk, { rom: corpusBytes(rom) });
+  const faults = (first, stride, count) => [2, 4, 5, 9].map((code, i) => [first + stride * i, count, code]);
+  expectReading(under(readDisk1571, ROM_1571), "a.d71", 1366, [...faults(690, 21, 1), [788, 21, 3]]);
+  expectReading(under(readDisk1581, ROM_1581), "a.d81", 3240, [...faults(6, 100, 2), [420, 20, 3], [800, 80, 3]]);
 });
