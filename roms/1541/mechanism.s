@@ -98,7 +98,16 @@ bump:
 ; Moves to track A, and selects its density. If the head's place is unknown, it stays there until a header tells.
 move_head:
         .if MODEL = 1571
-        jsr choose_side
+        tay                     ; Staying on a track of side 1 takes as long as in a 1541; see `execute`.
+        cpy head_track
+        bne :+
+        cpy #SIDE_TRACKS + 1
+        bcs :+
+        .repeat 5
+        nop
+        .endrepeat
+        bcc @zone
+:       jsr choose_side
         .endif
         tay
         beq @arrived
@@ -122,7 +131,7 @@ move_head:
         .if MODEL = 1571
         jsr cylinder_of_track
         .endif
-        jsr zone_of_track
+@zone:  jsr zone_of_track
         sta sector_count
         lda DRIVE
         and #<~DENSITY

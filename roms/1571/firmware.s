@@ -53,7 +53,15 @@ format_gate:
 .include "../dos/growth.s"
         .assert * <= $A6E8, error, "code here might look like the digits by which programs know a 1581"
 
-        entries $C000, $C700
+; An execute job is timed to the cycle, so its branches must cross the same pages as in a 1541.
+        entries $C000, $C200
+        .res 2, UNUSED
+.include "../1541/reset.s"
+        .assert interrupt = $C266, error
+.include "../1541/controller.s"
+.include "../1541/mechanism.s"
+
+        entries $C200, $C700
         .res $C800 - *, UNUSED
 .include "../1541/gcr-decoding.s"
 
@@ -64,9 +72,6 @@ format_gate:
 
         entries $D100, $DB00
 .include "../1541/gcr-encoding.s"
-.include "../1541/reset.s"
-.include "../1541/controller.s"
-.include "../1541/mechanism.s"
 .include "../1541/headers.s"
 .include "../1541/format.s"
 .include "../1541/tries.s"

@@ -5,16 +5,15 @@ ID_TRIES = 12
 
 ; Waits until the chip wants a byte moved, or goes to `ended`. With no disk, a command would never end.
 .macro await_byte ended
-        .local poll, ready
-poll:   lda WD_STATUS
+:       lda WD_STATUS
         lsr a
         bcc ended
         lsr a
-        bcs ready
+        bcs :+
         bit DRIVE
-        bmi poll
+        bmi :-
         jmp disk_gone
-ready:
+:
 .endmacro
 
 ; Does `action` for each byte of the sector at cache_pointer, or goes to `ended`. Y must be 0.

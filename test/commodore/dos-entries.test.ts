@@ -9,9 +9,11 @@ import { Inspector } from "../../src/inspect/index.js";
 import { connect, diskOf, upload } from "../support/dos.js";
 import { benchFor, ENTRY_CASES, runCase } from "../support/entry-cases.js";
 
-const ROWS = [...readFileSync("roms/1541/entries.inc", "utf8").matchAll(/^ +row (\w+), \$(\w+),.*? ; (.*)$/gm)].map(
-  ([, kind, digits, contract]) => ({ kind, address: Number.parseInt(digits, 16), contract }),
-);
+const rowsOf = (model: number) =>
+  [...readFileSync(`roms/${model}/entries.inc`, "utf8").matchAll(/^ +row (\w+), \$(\w+),.*? ; (.*)$/gm)].map(
+    ([, kind, digits, contract]) => ({ kind, address: Number.parseInt(digits, 16), contract }),
+  );
+const ROWS = rowsOf(1541);
 
 describe("the table of entry points", () => {
   test("has a case for each row, and a row for each case", () => {
@@ -33,6 +35,13 @@ describe("the table of entry points", () => {
     const tables = [
       ...["## To call", "", "| address | what it does |", "|---|---|", ...lines("CALL"), ""],
       ...["## To read", "", "| address | what it holds |", "|---|---|", ...lines("READ"), ""],
+      ...[1571, 1581].flatMap((model) => [
+        ...[`## In a ${model}`, "", "| address | to | what it does or holds |", "|---|---|---|"],
+        ...rowsOf(model).map(
+          ({ kind, address, contract }) => `| $${hex(address, 4)} | ${kind.toLowerCase()} | ${contract} |`,
+        ),
+        "",
+      ]),
     ];
     await expect(preface + tables.join("\n")).toMatchFileSnapshot(`../../${path}`);
   });

@@ -10,6 +10,7 @@ import {
   CBM_1571,
   CBM_1581,
   connect,
+  diskOf,
   filesOf,
   letCacheSettle,
   phasesThatFail,
@@ -44,6 +45,21 @@ function turnedToHeaders(g71: Uint8Array) {
   return file;
 }
 
+/** Boots the disk, and counts how often the C64 works the bus. */
+function pullsIn(c64, seconds: number) {
+  const { drive } = c64;
+  const pull = drive.pull.bind(drive);
+  let count = 0;
+  drive.pull = (cycle, lines) => {
+    count++;
+    pull(cycle, lines);
+  };
+  c64.autostart();
+  c64.runTo(seconds * PAL_HZ);
+  expect(drive.needsRom).toBeUndefined();
+  return count;
+}
+
 for (const [model, habit, act, result] of DRIVE_HABITS) {
   const rom = STOCK_ROMS[model.name];
   testWith(rom)(`the stock ${model.name}, from which the tests of our DOS have their results, ${habit}`, () => {
@@ -53,7 +69,7 @@ for (const [model, habit, act, result] of DRIVE_HABITS) {
 
 describe.each([CBM_1571, CBM_1581].flatMap((model) => ["ours", "stock"].map((dos) => ({ ...model, dos }))))(
   "a $name whose DOS is $dos",
-  ({ name: model, dos, Drive, format, medium, blocksFree }) => {
+  ({ name: model, dos, Drive, format, medium, blocksFree, empty }) => {
     const needs = dos === "stock" ? [STOCK_ROMS[model]] : [];
     const rom = () => needs.map(corpusBytes)[0];
 
@@ -131,7 +147,30 @@ describe.each([CBM_1571, CBM_1581].flatMap((model) => ["ours", "stock"].map((dos
       expect(phasesThatFail(rom(), Drive)).toEqual([]);
     });
 
-    if (model !== "1571") return;
+    const withC64 = (...files) => testWith(...files, ...needs, ...C64_ROMS);
+
+    for (const mode of model === "1571" ? ["U0>M0", "U0>M1"] : ["I"]) {
+      withC64()(`lets a C64's KERNAL save, load and list, after ${mode}`, () => {
+        const c64 = new C64(new Drive({ rom: rom(), disk: diskOf(empty()) }), c64Roms());
+        const lines = [`OPEN1,8,15,"${mode}":CLOSE1`, "10 PRINT6*7", 'POKE46,14:SAVE"A",8', "NEW", 'LOAD"A",8', "RUN"];
+        for (const line of ["", ...lines, 'LOAD"$",8', "LIST"]) {
+          c64.type(line && `${line}\n`);
+          c64.runTo(c64.cycle + 12 * PAL_HZ);
+        }
+        expect(c64.text()).toMatch(/RUN\s+42\s[^?]*7 +"A" +PRG\s+\d+ BLOCKS FREE/);
+      });
+    }
+
+    if (model === "1581") {
+      const { file, seconds, pulls } = expected("loaders.json").find(({ file }) => file.includes("covert"));
+      withC64(file)(`runs the loader of ${file}, with its files on a D81`, () => {
+        const { host, drive } = connect(diskOf(empty()), { Drive });
+        for (const { name, bytes } of filesOf(corpusBytes(file))) host.save(name, bytes);
+        const c64 = new C64(new Drive({ rom: rom(), disk: drive.eject() }), c64Roms());
+        expect(pullsIn(c64, seconds)).toBeGreaterThan(0.8 * pulls);
+      });
+      return;
+    }
 
     function c64With(disk) {
       return new C64(new Drive1571({ rom: rom(), disk }), c64Roms());
@@ -173,17 +212,16 @@ describe.each([CBM_1571, CBM_1581].flatMap((model) => ["ours", "stock"].map((dos
         ...needs,
         ...C64_ROMS,
       )(`runs the 1541 loader of ${file}`, () => {
-        const c64 = c64With(diskIn(file));
-        const { drive } = c64;
-        const pull = drive.pull.bind(drive);
-        let count = 0;
-        drive.pull = (cycle, lines) => {
-          count++;
-          pull(cycle, lines);
-        };
-        c64.autostart();
-        c64.runTo((seconds + 3) * PAL_HZ);
-        expect([count > 0.8 * pulls, drive.needsRom]).toEqual([true, undefined]);
+        expect(pullsIn(c64With(diskIn(file)), seconds + 3)).toBeGreaterThan(0.8 * pulls);
+      });
+    }
+
+    // A 1571's memory map is not the one that openbus.prg looks for.
+    for (const { prg, disk, seconds } of expected("c64-tests.json").filter(({ prg }) => !prg.includes("openbus"))) {
+      withC64(prg, disk ?? prg)(`passes ${prg}`, () => {
+        const c64 = c64With(disk && diskIn(disk));
+        c64.autostart(corpusBytes(prg));
+        expect(verdictOf(c64, 1.5 * seconds + 10)).toBe(0);
       });
     }
   },
