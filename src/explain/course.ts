@@ -21,7 +21,7 @@ export interface Edge {
   readonly inInterrupt: boolean;
   /** The address of the interpreted byte that it serves, if it is in an interpreter. */
   readonly interpreted: number | undefined;
-  /** When `from` began, in the CPU's cycles. */
+  /** When `from` began, in the CPU's cycles, or by the course's `clock`. */
   readonly firstCycle: number;
   lastCycle: number;
 }
@@ -110,6 +110,8 @@ export class Course implements Bus {
   private address = -1;
   private value = 0;
   private addressBefore = -1;
+  /** When the last read was, by `clock`. */
+  private readCycle = 0;
   private pushCount = 0;
   private stackSlot = 0;
   private fetched = 0;
@@ -120,11 +122,15 @@ export class Course implements Bus {
   private overlayAddress = -4;
   private readonly overlay: readonly number[];
 
-  /** `calls` are those that are in progress, as an earlier course of the same run gave them. */
+  /**
+   * `calls` are those that are in progress, as an earlier course of the same run gave them. `clock` is for a CPU whose
+   * speed may change.
+   */
   constructor(
     private readonly cpu: Cpu,
     calls: readonly Frame[],
     private readonly detour?: Detour,
+    private readonly clock?: { readonly cycle: number },
   ) {
     this.bus = cpu.bus;
     this.memory = this.bus.memory;
@@ -155,6 +161,7 @@ export class Course implements Bus {
     const base = this.ownReadPages[address >> 8];
     let value = base >= 0 ? this.memory[base + (address & 0xff)] : this.bus.read(address);
     if ((address - this.overlayAddress) >>> 0 < 3) value = this.overlay[address - this.overlayAddress];
+    if (this.clock) this.readCycle = this.clock.cycle;
     this.addressBefore = last;
     this.address = address;
     this.value = value;
@@ -193,7 +200,7 @@ export class Course implements Bus {
     this.counts = role === Role.Counter;
     this.pc = pc;
     this.opcode = this.value;
-    this.startCycle = cycle;
+    this.startCycle = this.clock ? this.readCycle : cycle;
     if (this.detour) this.steer(this.detour);
   }
 

@@ -10,6 +10,7 @@ import { fateOf } from "./fate.js";
 import { reaches } from "./follow.js";
 import type { Machine } from "./machine.js";
 import { momentBefore, type Original } from "./original.js";
+import { contentAt, positionOf, tracksAt } from "./places.js";
 import { readingOf } from "./reading.js";
 import type { Failure } from "./search.js";
 
@@ -38,12 +39,15 @@ export class Evidence {
     const { fork, oddity, bypass, tracks } = failure;
     const { cpu, seconds, original, copy } = fork;
     const { instruction, cycle, listing } = await this.code(failure);
+    const position = positionOf(tracks[0]);
+    const dosTrack = this.setting.family.dosTrackOf?.(position);
     return {
-      ...{ cpu, pc: original.from, instruction, track: tracks[0], head: 0, seconds },
+      ...{ cpu, pc: original.from, instruction, ...position, seconds },
+      ...(dosTrack !== undefined && dosTrack !== position.track && { dosTrack }),
       kind: oddity?.finding?.kind ?? oddity?.lack.kind,
       scheme: oddity?.finding?.scheme,
       cycle,
-      otherTracks: tracks.slice(1),
+      otherTracks: tracksAt(tracks).slice(1),
       copy: oddity?.lack.words,
       read: await readingOf(this.machine, this.original, failure),
       command: this.setting.commands.findLast((command) => command.seconds < seconds)?.text,
@@ -81,7 +85,7 @@ export class Evidence {
     const tracks = oddity ? [...oddity.copy.keys()] : [rest.track];
     for (const { name, extension, holds } of this.setting.family.images) {
       const file = !oddity || holds.includes(oddity.lack.need) ? this.reopen(extension) : undefined;
-      const copy = file && new Map(tracks.map((track) => [track, file.track(track)]));
+      const copy = file && new Map(tracks.map((track) => [track, contentAt(file, track)]));
       const keeps = copy && (await reaches(this.machine, from, copy, parting.goal));
       result[keeps ? "keptBy" : "lostBy"].push(name);
     }

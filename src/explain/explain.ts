@@ -7,21 +7,30 @@ import { copyDisk } from "../disk/disk-state.js";
 import { tracksOf } from "../inspect/head-rests.js";
 import { RunNotes } from "../inspect/run-notes.js";
 import { startProgram, startUp } from "../inspect/start-up.js";
-import { bootSystemFor, type Computer, computerWith, neededRoms, suits, systemFor } from "../systems/choose.js";
+import {
+  bootSystemFor,
+  type Computer,
+  checkExtras,
+  computerWith,
+  hostedSystemFor,
+  neededRoms,
+  suits,
+} from "../systems/choose.js";
 import { describeMissing } from "../systems/find-roms.js";
 import { Oddities } from "./copies/oddities.js";
 import { Evidence } from "./evidence.js";
 import type { Boot, Check, Explanation, OwnFormat } from "./explanation.js";
 import { type Copy, Machine } from "./machine.js";
 import { bootOriginal, budgetSeconds, type Original } from "./original.js";
+import { placeOf, positionOf, tracksAt } from "./places.js";
 import { type Failure, Search } from "./search.js";
 
 export interface ExplainOptions {
   /** The user's own copy, in place of those that `explain` makes. */
   against?: Disk;
-  /** A computer's id. The default is "c64" or "apple2e", by the disk; for a `program`, "1541" or "apple2". */
+  /** A computer's id. The default is "c64" or "apple2e", by the disk; for a `program`, its drive or "apple2". */
   machine?: string;
-  /** A controller's id, for an Apple II. */
+  /** A controller's id: a Commodore drive's model, or an Apple II's card. */
   via?: string;
   /** Code to run in place of a boot, from its label `start` or else its first byte. */
   program?: { readonly origin: number; readonly bytes: Uint8Array; readonly symbols?: ReadonlyMap<string, number> };
@@ -33,35 +42,39 @@ export interface ExplainOptions {
   /** How long the original runs, in emulated time. By default it is until it has finished with the drive, within limits. */
   seconds?: number;
   seed?: number;
-  /** A 1541's ROM, or an Apple's; its disk card's; and a C64's. */
+  /** A Commodore drive's ROM, or an Apple's; its disk card's; and a C64's. */
   rom?: Uint8Array;
   cardRom?: Uint8Array;
   kernal?: Uint8Array;
   basic?: Uint8Array;
   chargen?: Uint8Array;
+  /** As a `Drive1541` takes them. */
+  extraRam?: readonly number[];
+  parallelCable?: boolean;
   /** Called ten times to an emulated second, and awaited. If it throws, so does `explain`. */
   onProgress?: (fraction: number) => void | Promise<void>;
 }
 
 /** A C64 loads about 400 bytes a second. */
-const LIMIT_SECONDS = { commodore: 300, other: 60 };
+const LIMIT_SECONDS = { serial: 300, other: 60 };
 const MAX_SECONDS = 3600;
 const RESET_VECTOR = 0xfffc;
 
 /** @internal The computer that `explain` uses. Refuses a disk that has none. */
 export function computerFor(
   disk: Disk,
-  options: Pick<ExplainOptions, "machine" | "via">,
+  options: Pick<ExplainOptions, "machine" | "via" | "rom">,
   runsProgram: boolean,
 ): Computer {
-  const { machine, via } = options;
-  const whole = bootSystemFor(disk);
+  const { machine, via, rom } = options;
+  const whole = bootSystemFor(disk) ?? bootSystemFor(disk, via, rom);
   if (!whole)
     throw new BitslipError(
       "unsupported",
       `bitslip has no computer that boots ${MEDIUM_NAMES[disk.medium]}: make a recording of its boot in your emulator (bridge --record), and look at that with trace --replay or in the workbench`,
     );
-  const system = computerWith(machine ?? (runsProgram ? systemFor(disk, via) : whole).computer?.id, via);
+  const usual = runsProgram ? hostedSystemFor(disk, via, rom) : whole;
+  const system = computerWith(machine ?? usual.computer?.id, via, { disk, rom });
   if (suits(system, disk)) return system;
   throw new BitslipError("bad-argument", `${system.computer.name} cannot read ${MEDIUM_NAMES[disk.medium]}`);
 }
@@ -70,14 +83,16 @@ export function computerFor(
 export async function explain(disk: Disk, options: ExplainOptions = {}): Promise<Explanation> {
   const { program, prg, keys, presses, against, onProgress } = options;
   const system = computerFor(checkDisk(disk), options, program !== undefined);
-  const given = against && copyOf(disk, against);
+  checkExtras(system, options);
+  if (against) checkCopy(disk, against);
   const missing = program ? [] : neededRoms(system).filter(({ option }) => !options[option]);
   if (missing.length > 0) throw new BitslipError("bad-rom", `booting needs ${describeMissing(missing, [])}`);
-  const usualSeconds = LIMIT_SECONDS[disk.medium === "commodore" ? "commodore" : "other"];
+  const usualSeconds = LIMIT_SECONDS[system.roms?.some(({ inDrive }) => inDrive) ? "serial" : "other"];
   const seconds = checkRange("seconds", options.seconds ?? usualSeconds, 0, MAX_SECONDS);
 
   const { powerOn, programs } = await system.load();
   const rig = powerOn({ ...options, disk: copyDisk(disk) });
+  const given = against && copyOf(disk, against, rig.heads);
   const { host, bench, serial } = rig.device.testPoints;
   const notes = new RunNotes(rig.device.testPoints, rig.drive);
   const cpu = host ?? bench;
@@ -96,7 +111,7 @@ export async function explain(disk: Disk, options: ExplainOptions = {}): Promise
   const original = await bootOriginal(machine, seconds, options.seconds === undefined);
   serial?.watch(undefined);
   total = budgetSeconds(original.seconds);
-  const oddities = new Oddities(disk, analyze(disk));
+  const oddities = new Oddities(disk, analyze(disk), rig.heads);
   const restartAddresses = [resetAddress, oddities.family.bootAddress ?? resetAddress];
   const boot = bootOf(machine, original, restartAddresses, program !== undefined);
   const told = { machine: system.computer.id, isAgainstCopy: given !== undefined };
@@ -120,7 +135,7 @@ export async function explain(disk: Disk, options: ExplainOptions = {}): Promise
   return {
     ...told,
     checks: checks.sort((a, b) => a.seconds - b.seconds),
-    format: formatOf(oddities, boot.tracks, failures, given !== undefined),
+    format: formatOf(oddities, tracksOf(original.rests), failures, given !== undefined),
     triedTracks: homesOf(oddities, triedTracks),
     unsearchedSeconds: cutSeconds,
     boot,
@@ -128,7 +143,7 @@ export async function explain(disk: Disk, options: ExplainOptions = {}): Promise
 }
 
 function homesOf(oddities: Oddities, tracks: readonly number[]): number[] {
-  return [...new Set(tracks.map((track) => oddities.homeOf(track)))].sort((a, b) => a - b);
+  return tracksAt(tracks.map((track) => oddities.homeOf(track))).sort((a, b) => a - b);
 }
 
 function formatOf(
@@ -147,7 +162,11 @@ function formatOf(
   );
   const tracks = homesOf(oddities, [...marked, ...needing.flatMap((failure) => failure.tracks)]);
   const [first] = needing;
-  const unreadable = first && { track: first.tracks[0], seconds: first.fork.seconds, copy: first.oddity?.lack.words };
+  const unreadable = first && {
+    track: positionOf(first.tracks[0]).track,
+    seconds: first.fork.seconds,
+    copy: first.oddity?.lack.words,
+  };
   return tracks.length > 0 ? { tracks, unreadable } : undefined;
 }
 
@@ -161,10 +180,9 @@ export function checkCopy(disk: Disk, against: Disk): void {
 }
 
 /** The user's copy, as what it has in place of each of the original's tracks. */
-function copyOf(disk: Disk, against: Disk): Copy {
-  checkCopy(disk, against);
-  const positions = [...disk.positions(), ...against.positions()].filter(({ head }) => head === 0);
-  return new Map(positions.map(({ track }) => [track, against.track(track)]));
+function copyOf(disk: Disk, against: Disk, heads: number): Copy {
+  const positions = [...disk.positions(), ...against.positions()].filter(({ head }) => head < heads);
+  return new Map(positions.map((each) => [placeOf(each), against.track(each.track, each.head)]));
 }
 
 function bootOf(machine: Machine, original: Original, restartAddresses: readonly number[], ranProgram: boolean): Boot {
@@ -178,7 +196,7 @@ function bootOf(machine: Machine, original: Original, restartAddresses: readonly
     restarts: course.edges.some(
       ({ to, lastCycle }) => restartAddresses.includes(to) && lastCycle / hz > (fromDisk ?? Infinity),
     ),
-    tracks: tracksOf(rests),
+    tracks: tracksOf(rests.map((rest) => ({ ...rest, ...positionOf(rest.track) }))),
     lastReadSeconds: rests.at(-1)?.toSeconds ?? 0,
     presses,
     screen,

@@ -10,7 +10,7 @@ export interface Executed {
   /** As the assembler reads it. */
   readonly instruction: string;
   readonly seconds: number;
-  /** As a `Debugger` counts, which on a C64 is in the drive's cycles. */
+  /** As a `Debugger` counts, which on a C64 is in the drive's cycles, and for a 1571 at 2 MHz. */
   readonly cycle: number;
 }
 
@@ -28,6 +28,8 @@ export interface Check extends Executed {
   /** Where the deciding data was read. */
   readonly track: number;
   readonly head: number;
+  /** What the drive's DOS calls that track, if it counts otherwise. */
+  readonly dosTrack?: number;
   /** Others that the same instruction checks. There may be more than were tried. */
   readonly otherTracks: readonly number[];
   /** The oddity that it depends on, if that is of a known kind, and the protection's name if `analyze` has one. */

@@ -1,6 +1,6 @@
 /** One machine, which runs in steps, and can go back to any moment with other tracks on its disk. */
 import type { Press } from "../chips/peripherals.js";
-import type { Runner, TestPoints } from "../chips/test-points.js";
+import { clockOf, type Runner, type TestPoints } from "../chips/test-points.js";
 import type { SavedState } from "../device/saved-state.js";
 import { type Track, TURN } from "../disk/track.js";
 import type { Drive } from "../drive/drive.js";
@@ -11,6 +11,7 @@ import type { Bench } from "../mos6502/bench.js";
 import type { Rig } from "../systems/system.js";
 import { noiseFraction } from "../time/noise.js";
 import { Course, type Detour, type Frame } from "./course.js";
+import { placeOf, positionOf } from "./places.js";
 import { hasGivenUp, newPrompter, type Prompter, prompt } from "./prompter.js";
 
 const STEP_SECONDS = 0.1;
@@ -24,7 +25,7 @@ export interface Moment {
   readonly calls: ReadonlyMap<CpuId, readonly Frame[]>;
 }
 
-/** What a copy has in place of the original's tracks, by position. Undefined is blank surface. */
+/** What a copy has in place of the original's tracks, by place. Undefined is blank surface. */
 export type Copy = ReadonlyMap<number, Track | undefined>;
 
 export const ORIGINAL: Copy = new Map();
@@ -78,12 +79,17 @@ export class Machine {
     this.main = this.points.host ? "host" : this.reader;
     this.prompter = newPrompter(this.points.host ? "serial" : "direct");
     this.step = Math.floor(this.seconds / STEP_SECONDS);
-    this.headRests = new HeadRests(this.points.controller, rig.drive);
+    this.headRests = this.newRests();
     rig.drive.on("step", () => this.turnDisk());
   }
 
   get seconds(): number {
     return this.runner.cycle / this.points.cycleHz;
+  }
+
+  /** Where the head is. */
+  get place(): number {
+    return placeOf(this.drive.mechanism);
   }
 
   get cpuIds(): CpuId[] {
@@ -118,14 +124,15 @@ export class Machine {
     return readPages[address >> 8] >= 0 && readPages[address >> 8] === writePages[address >> 8];
   }
 
-  /** A debugger's count, at one of that CPU's cycles. */
+  /** A debugger's count, at one of the cycles of that CPU's course. */
   debuggerCycle(id: CpuId, cycle: number): number {
     return id === this.reader ? cycle : (this.points.serial?.cycleAt(cycle) ?? cycle);
   }
 
   /** Records a CPU's course, from just after one `restore` until the next. */
   watch(id: CpuId, detour?: Detour): Course {
-    const course = this.courses.get(id) ?? new Course(this.bench(id).cpu, this.calls.get(id) ?? [], detour);
+    const clock = id === "drive" ? clockOf(this.points) : undefined;
+    const course = this.courses.get(id) ?? new Course(this.bench(id).cpu, this.calls.get(id) ?? [], detour, clock);
     this.courses.set(id, course);
     return course;
   }
@@ -151,7 +158,7 @@ export class Machine {
     this.turn = { seconds: turnSeconds, angle: Math.floor(noiseFraction(variation, 0) * TURN) };
     if (!this.drive.motor) this.turnDisk();
     if (detour) this.watch(detour.cpu, detour);
-    this.headRests = new HeadRests(this.points.controller, this.drive);
+    this.headRests = this.newRests();
   }
 
   /** Runs to the end of the step, or to a debugger's `cycle` if that comes first. */
@@ -181,6 +188,10 @@ export class Machine {
     while (this.seconds < seconds) await this.advance();
   }
 
+  private newRests(): HeadRests {
+    return new HeadRests(this.points.controller, this.drive, this.rig.heads > 1 ? placeOf : undefined);
+  }
+
   private press(key: string): void {
     if (!this.points.peripherals) return;
     // A little ahead, so that the same press can be given at power-on.
@@ -191,13 +202,17 @@ export class Machine {
   }
 
   private swapTracks(): void {
-    const { disk, motor, track: head } = this.drive;
-    const isHeard = (track: number): boolean => motor && this.step > 0 && Math.abs(track - head) <= HEAD_WIDTH_TRACKS;
+    const { disk, motor } = this.drive;
+    const isHeard = (track: number): boolean =>
+      motor && this.step > 0 && Math.abs(track - this.place) <= HEAD_WIDTH_TRACKS;
     const due = [...this.waiting].filter(([track]) => !isHeard(track));
     if (due.length === 0) return;
     this.waiting = new Map([...this.waiting].filter(([track]) => isHeard(track)));
     this.points.controller.change(() => {
-      for (const [track, content] of due) if (!disk?.isWritten(track)) disk?.load(track, 0, () => content);
+      for (const [place, content] of due) {
+        const { track, head } = positionOf(place);
+        if (!disk?.isWritten(track, head)) disk?.load(track, head, () => content);
+      }
     });
   }
 

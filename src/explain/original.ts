@@ -1,6 +1,7 @@
 /** The boot of the original, which every copy is measured against. */
 
 import type { Press } from "../chips/peripherals.js";
+import { clockOf } from "../chips/test-points.js";
 import type { Rest } from "../inspect/head-rests.js";
 import type { Course, Edge } from "./course.js";
 import type { Boot } from "./explanation.js";
@@ -41,7 +42,7 @@ const FIRST_LINE = { from: 0x805, to: 0x900 };
 export async function bootOriginal(machine: Machine, seconds: number, stopsWhenIdle: boolean): Promise<Original> {
   const { main, reader, points, drive } = machine;
   const course = machine.watch(main);
-  const watch = reader === main ? undefined : new OwnCodeWatch(machine.bench(reader).cpu);
+  const watch = reader === main ? undefined : new OwnCodeWatch(machine.bench(reader).cpu, clockOf(points));
   const isJammed = (): boolean => machine.cpuIds.some((id) => machine.bench(id).cpu.jammed);
   const moments: Moment[] = [];
   let screen: string | undefined;
@@ -52,10 +53,11 @@ export async function bootOriginal(machine: Machine, seconds: number, stopsWhenI
     (from >= FIRST_CODE_ADDRESS && machine.isInRam(main, from));
   while (machine.seconds < seconds && !isJammed() && !(stopsWhenIdle && machine.isIdle)) {
     const moment = machine.save();
-    const { track, motor } = drive;
+    const { place } = machine;
+    const { motor } = drive;
     await machine.advance(Math.ceil(seconds * points.cycleHz));
     const isDue = moment.seconds >= (moments.at(-1)?.seconds ?? -Infinity) + MOMENT_SECONDS;
-    if (isDue || drive.track !== track || drive.motor !== motor) moments.push(moment);
+    if (isDue || machine.place !== place || drive.motor !== motor) moments.push(moment);
     if (programSeconds === undefined && course.edges.slice(seenCount).some(isProgram)) programSeconds = machine.seconds;
     seenCount = course.edges.length;
     if (!machine.isWaiting) screen = points.peripherals?.showsText ? points.peripherals.text() : undefined;

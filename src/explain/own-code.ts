@@ -12,8 +12,11 @@ export class OwnCodeWatch implements Bus {
   readonly writePages: Int32Array;
   private readonly bus: Bus;
 
-  /** The CPU's memory must stay mapped as it is. */
-  constructor(private readonly cpu: Cpu) {
+  /** The CPU's memory must stay mapped as it is. The times are by `clock`. */
+  constructor(
+    private readonly cpu: Cpu,
+    private readonly clock: { readonly cycle: number } = cpu,
+  ) {
     const { bus } = cpu;
     this.bus = bus;
     this.memory = bus.memory;
@@ -34,8 +37,8 @@ export class OwnCodeWatch implements Bus {
     if (base === DEVICE) return bus.read(address);
     // Each instruction reads the address after its opcode.
     if (address === cpu.instructionAddress + 1) {
-      this.firstCycle = Math.min(this.firstCycle, cpu.cycle);
-      this.lastCycle = cpu.cycle;
+      this.lastCycle = this.clock.cycle;
+      this.firstCycle = Math.min(this.firstCycle, this.lastCycle);
     }
     return this.memory[base + (address & 0xff)];
   }

@@ -6,6 +6,7 @@ import { disassemble } from "../mos6502/disassembler.js";
 import type { DecidingRead } from "./explanation.js";
 import type { Machine } from "./machine.js";
 import { momentBefore, type Original } from "./original.js";
+import { placeOf } from "./places.js";
 import type { Failure } from "./search.js";
 
 const SHOWN_BYTES = 10;
@@ -33,7 +34,7 @@ export async function readingOf(
   let endSeconds = Math.min(fork.seconds, rest.toSeconds);
   for (let i = 0; i < MAX_STRETCHES && endSeconds > rest.fromSeconds; i++, endSeconds -= STRETCH_SECONDS) {
     machine.restore(momentBefore(original, endSeconds - STRETCH_SECONDS));
-    const reads = (await readsUntil(machine, endSeconds)).filter(({ track }) => track === rest.track);
+    const reads = (await readsUntil(machine, endSeconds)).filter((read) => placeOf(read) === rest.track);
     const bytes = reads.filter(({ kind }) => kind === "byteRead");
     const before = bytes.filter(({ seconds }) => seconds <= endSeconds);
     // Unless the decision follows at once, what is read last may be an ordinary sector.

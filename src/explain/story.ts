@@ -44,6 +44,7 @@ export function storyOf(explanation: Explanation): Story {
 function checkStory(check: Check, { machine, isAgainstCopy }: Explanation): CheckStory {
   const { pc, instruction, track, otherTracks, kind, scheme, read, command, bypass, interpreting } = check;
   const whose = (cpu: Check["cpu"]): string => (machine === "c64" ? ` in the ${cpu === "host" ? "C64" : "drive"}` : "");
+  const side = `${check.head === 1 ? ", head 1" : ""}${check.dosTrack ? `, the DOS's track ${check.dosTrack}` : ""}`;
   const names = [kind, scheme].filter(Boolean).join(", ");
   const ways =
     check.copyGoesTo === undefined
@@ -60,7 +61,7 @@ function checkStory(check: Check, { machine, isAgainstCopy }: Explanation): Chec
       ? `${listed(lostBy)} ${lostBy.length > 1 ? "lose" : "loses"} ${kept ? "it" : "what it needs"}`
       : "";
   return {
-    title: `${time(check.seconds)}: ${instruction} at ${address(pc)} checks ${nameTracks([track])}${names && ` (${names})`}`,
+    title: `${time(check.seconds)}: ${instruction} at ${address(pc)} checks ${nameTracks([track])}${side}${names && ` (${names})`}`,
     before: [
       ...(command === undefined ? [] : [`The C64's last command to the drive was "${command}".`]),
       read ? readSentence(read, track, whose(read.cpu)) : `Nothing reads track ${track} just before.`,

@@ -280,6 +280,8 @@ export class Debugger extends Inspector {
       this.quiet = true;
       do this.advance();
       while (!passed());
+      // A 1571's CPU may be in the middle of a cycle, with what passes in it still to be told.
+      if (!this.arrivalOf("cycle")()) this.advance();
       return { reason: "step", cycle: this.cycle };
     });
   }

@@ -1,4 +1,5 @@
 /** Where a head has rested with the motor on. It listens to the drive's events, so the run loses no speed. */
+import type { Position } from "../disk/disk.js";
 import type { Controller } from "../drive/controller.js";
 import type { Drive } from "../drive/drive.js";
 import type { DriveEvents } from "../drive/drive-events.js";
@@ -22,14 +23,28 @@ export class HeadRests {
     if (track !== this.track) this.change(cycle, track, this.sinceCycle < Infinity);
   };
 
+  /** With `placeOf`, a rest is under one head, and that gives its `track`. No debugger can then watch the mechanism. */
   constructor(
-    private readonly controller: Pick<Controller, "cycle" | "hostHz">,
+    private readonly controller: Pick<Controller, "cycle" | "hostHz" | "clockHz">,
     private readonly drive: Drive,
+    private readonly placeOf?: (position: Position) => number,
   ) {
-    this.track = drive.track;
+    const { mechanism } = drive;
+    this.track = placeOf?.(mechanism) ?? drive.track;
     this.sinceCycle = drive.motor ? controller.cycle : Infinity;
-    drive.on("motor", this.onMotor);
-    drive.on("step", this.onStep);
+    if (!placeOf) {
+      drive.on("motor", this.onMotor);
+      drive.on("step", this.onStep);
+      return;
+    }
+    // A change of head is no event.
+    const cycleOf = (tick: number): number => (tick / controller.clockHz) * controller.hostHz;
+    mechanism.probe = {
+      motor: (tick, on) => this.onMotor({ cycle: cycleOf(tick), on }),
+      step: (tick) => this.onStep({ cycle: cycleOf(tick), track: placeOf(mechanism) }),
+      writeGate() {},
+      reversal() {},
+    };
   }
 
   /** In order, up to the host's `cycle`. */
@@ -38,6 +53,7 @@ export class HeadRests {
   }
 
   detach(): void {
+    if (this.placeOf) this.drive.mechanism.probe = undefined;
     this.drive.off("motor", this.onMotor);
     this.drive.off("step", this.onStep);
   }

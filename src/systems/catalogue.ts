@@ -82,7 +82,6 @@ function c64With(drive: CommodoreDrive): System {
 
 export const CATALOGUE: readonly System[] = [
   { ...alone(DRIVE_1541), prgFrom: 0, ownHosts: ["c64"], otherHosts: ["c128"] },
-  { ...alone(DRIVE_1571), ownHosts: ["c128"], otherHosts: ["c64"] },
   {
     controller: IWM,
     media: ["apple-3.5"],
@@ -130,6 +129,7 @@ export const CATALOGUE: readonly System[] = [
     otherHosts: ["atarist"],
     load: async () => (await import("./wd177x.js")).wiringOf("1770"),
   },
+  { ...alone(DRIVE_1571), ownHosts: ["c128"], otherHosts: ["c64"] },
   { ...alone(DRIVE_1581), otherHosts: ["c64", "c128"] },
   ...[DRIVE_1541, DRIVE_1571, DRIVE_1581].map(c64With),
   ...[DISK_2, IWM, SWIM].map((controller) => apple("apple2e", controller)),

@@ -97,11 +97,13 @@ export function systemOfHost(host: string, controllerId?: string, clues: Clues =
   throw refusal(`the machine is one of ${hosts.join(", ")}, not ${host}`);
 }
 
-/** Says so if a system gives only one side of a disk, and what reads both. */
-export function sideWarnings(system: System, disk: Disk | undefined): string[] {
+/** Says so if a system gives only one side of a disk, and what reads both. `how` takes the place of the option. */
+export function sideWarnings(system: System, disk: Disk | undefined, how?: string): string[] {
   if (!disk || !system.missesSideOf?.(disk)) return [];
   const { id, name } = (systemsFor(disk).find((each) => !each.missesSideOf?.(disk)) ?? system).controller;
-  return [`the ${system.controller.name} gives only the first side of this disk; the ${name} reads both (--via ${id})`];
+  return [
+    `the ${system.controller.name} gives only the first side of this disk; the ${name} reads both (${how ?? `--via ${id}`})`,
+  ];
 }
 
 /** Refuses extras that a system does not take. */

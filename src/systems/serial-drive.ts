@@ -1,6 +1,7 @@
 /** What the wirings of Commodore's drives share. */
-import type { ParallelPort } from "../commodore/1541/parallel-cable.js";
+
 import type { SerialDrive } from "../commodore/drive/serial-drive.js";
+import type { ParallelPort } from "../commodore/serial/lines.js";
 import { ALL_LINES, SRQ } from "../commodore/serial/lines.js";
 import { resetLine, writeLine } from "./bridge-lines.js";
 import type { BridgePort, LineForm, PowerOptions, Wiring } from "./system.js";

@@ -17,10 +17,11 @@ import type { CpuId, DriveCode, HeadEvent, Place } from "../inspect/events.js";
 import type { Identified } from "../inspect/identify.js";
 import type { DriveStatus, Tracks } from "../inspect/session.js";
 import type { ListingTable } from "../listing/wording.js";
-import type { Named, SyncWord } from "../systems/system.js";
+import type { Extras, Named, SyncWord } from "../systems/system.js";
 
 /** What the `workbench` command was given. It serves each file that is named here. A static page has none. */
 export interface PageSettings {
+  readonly extras?: Extras;
   readonly file?: string;
   readonly replay?: string;
   /** By their ids in the catalogue; and the ids of those for which ours is to be used. */
@@ -49,7 +50,7 @@ export interface Reply {
 /** What the page has room to show. */
 export interface Query {
   /** How far back the strip reaches. */
-  readonly recentCycles: number;
+  readonly recentUs: number;
   readonly logRows: number;
   readonly codeRows: number;
   readonly memoryAddress: number;

@@ -4,10 +4,13 @@ import { bitslip, scratch } from "../support/cli.js";
 import { corpusPath, expected, STOCK_1541_ROM, sha256, testWith } from "./corpus.js";
 
 const file = scratch();
+const STOCK_ROMS = { 1541: STOCK_1541_ROM, 1571: "roms/dos1571-310654-05.bin", 1581: "roms/dos1581-318045-02.bin" };
 
-for (const entry of ["sectors.json", "sectors-controllers.json"].flatMap((name) => expected(name))) {
+for (const entry of ["sectors.json", "sectors-controllers.json", "sectors-1571-1581.json"].flatMap((name) =>
+  expected(name),
+)) {
   const ways = [{ via: entry.via }];
-  if (entry.via === "1541") ways.push({ via: "1541", rom: STOCK_1541_ROM });
+  if (entry.via in STOCK_ROMS) ways.push({ via: entry.via, rom: STOCK_ROMS[entry.via] });
   if (entry.via === "iwm") ways.push({ via: "swim" });
   for (const { via, rom } of ways) {
     testWith(entry.file, ...(rom ? [rom] : []))(

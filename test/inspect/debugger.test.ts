@@ -179,7 +179,7 @@ test("bad arguments are refused, and change nothing", () => {
     [() => debug.port.lines(1e20), "cycle must be"],
     [() => new Debugger(drive), "being watched already"],
     [() => new Debugger(new Disk2()), "needs a CPU"],
-    [() => new Debugger({}), "expected a Drive1541"],
+    [() => new Debugger({}), "expected a Commodore drive"],
   ];
   for (const [action, message] of refused) expect(action).toThrow(message);
   expect(isDeepStrictEqual(drive.save(), state)).toBe(true);

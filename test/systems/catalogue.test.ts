@@ -14,17 +14,17 @@ const idsFor = (disk) => systemsFor(disk).map(({ controller }) => controller.id)
 test("each disk is offered every controller that suits it, the usual one first", () => {
   const media = ["commodore", "apple-5.25", "apple-3.5", "mfm"];
   expect(media.map((medium) => idsFor(new Disk({ medium })))).toEqual([
-    ["1541"],
+    ["1541", "1571"],
     ["disk2", "iwm", "swim"],
     ["iwm", "swim"],
-    ["separator", "swim", "upd765", "wd1772", "wd1770"],
+    ["separator", "swim", "upd765", "wd1772", "wd1770", "1581"],
   ]);
 });
 
 test("a 1440K Mac disk goes to the SWIM in read, in trace and in the workbench's session", async () => {
   const path = file("mac.img", macHighDensityImage());
   const disk = openDisk(macHighDensityImage());
-  expect(idsFor(disk)).toEqual(["swim", "separator", "upd765", "wd1772", "wd1770"]);
+  expect(idsFor(disk)).toEqual(["swim", "separator", "upd765", "wd1772", "wd1770", "1581"]);
   expect(bitslip(["read", path, "--json"]).json()).toMatchObject({ via: "swim", good: 2880 });
   expect(bitslip(["trace", path, "--track", "0", "--turns", "0.01", "--json"]).json().via).toBe("swim");
   expect((await openSession(disk)).system.controller.id).toBe("swim");

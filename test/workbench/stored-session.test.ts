@@ -10,7 +10,7 @@ import { Workbench } from "../../src/workbench/worker/workbench.js";
 import { WRITE_SECTOR } from "../browser/programs.js";
 import { FIXTURES, fixture } from "../support/fixtures.js";
 
-const QUERY = { recentCycles: 0, logRows: 0, codeRows: 8, memoryAddress: 0x700, memoryBytes: 2 };
+const QUERY = { recentUs: 0, logRows: 0, codeRows: 8, memoryAddress: 0x700, memoryBytes: 2 };
 const blank = (name: string) => [{ name, bytes: new Uint8Array(174_848) }];
 
 /** Stopped in the midst of writing a sector. */

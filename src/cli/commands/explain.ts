@@ -2,13 +2,13 @@ import type { Command } from "commander";
 import { aboutLater } from "../../base/about.js";
 import { checkCopy, computerFor, explain } from "../../explain/explain.js";
 import { type Story, storyOf } from "../../explain/story.js";
-import { computerWith, neededRoms, systemFor } from "../../systems/choose.js";
+import { computerOfProgram, computerWith, hostedSystemFor, neededRoms, sideWarnings } from "../../systems/choose.js";
 import { type ComputerOptions, withMachineOptions } from "../computer.js";
 import { viaOption } from "../hardware.js";
 import { openImage } from "../images.js";
 import { type ImageOptions, withImageOptions } from "../options.js";
-import { assembled, findProgram, machineOf } from "../programs.js";
-import { hasAnyRom, readRoms } from "../roms.js";
+import { assembled, checkTestRom, findProgram, machineOf } from "../programs.js";
+import { hasAnyRom, namedRom, readRoms } from "../roms.js";
 import { paint, plain, progress, type Report, show } from "../terminal.js";
 
 interface Options extends ImageOptions, ComputerOptions {
@@ -36,18 +36,32 @@ async function run(path: string, options: Options): Promise<Report> {
     options.against === undefined ? undefined : openImage(options.against, { ...options, entry: againstEntry });
   if (against) checkCopy(disk, against);
   const found = options.run === undefined ? undefined : await findProgram(options.run);
-  let system = computerFor(disk, { machine: options.machine ?? (found && machineOf(found)), via }, found !== undefined);
+  const rom = namedRom(options);
+  const own = found && machineOf(found);
+  const machine = options.machine ?? (own && computerOfProgram(own, via, { disk, rom }).computer.id);
+  let system = computerFor(disk, { machine, via, rom }, found !== undefined);
   // Someone who has only the ROM of the plainer computer means that one.
-  const plainer = computerWith(systemFor(disk, via).computer?.id, via);
+  const plainer = computerWith(hostedSystemFor(disk, via, rom).computer?.id, via);
   const ownRoms = plainer.roms?.filter(({ option, inDrive }) => option === "rom" && !inDrive) ?? [];
   if (!options.machine && !options.rom && !hasAnyRom(neededRoms(system), options) && hasAnyRom(ownRoms, options))
     system = plainer;
 
   const { programs } = await system.load();
+  if (found) checkTestRom(found, system, programs);
   const prg = system.prgFrom ? found?.prg : undefined;
   const program = found && programs && !prg ? assembled(found, programs) : undefined;
   const { roms, warnings } = readRoms(system, options, !program);
-  const settings = { machine: system.computer.id, via, against, program, prg, keys, presses, seconds, seed };
+  const settings = {
+    machine: system.computer.id,
+    via: system.controller.id,
+    against,
+    program,
+    prg,
+    keys,
+    presses,
+    seconds,
+    seed,
+  };
   const explanation = await aboutLater(
     path,
     explain(disk, { ...roms, ...settings, onProgress: progress("explaining") }),
@@ -59,6 +73,7 @@ async function run(path: string, options: Options): Promise<Report> {
     warnings: [
       ...warnings,
       ...disk.warnings,
+      ...sideWarnings(system, disk),
       ...(against?.warnings.map((text) => `${options.against}: ${text}`) ?? []),
     ],
     failed: !explanation.boot.started,

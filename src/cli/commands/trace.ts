@@ -119,7 +119,7 @@ function checkMode(options: Options): boolean {
   if (options.bus && (modes === 0 || options.vcd !== undefined || options.pulses))
     throw refusal("--bus goes with --run, --boot or --replay, and with neither --vcd nor --pulses");
   if (options.commands && (modes === 0 || options.vcd !== undefined || options.pulses))
-    throw refusal("--commands goes with --run, --boot or --replay, and with neither --vcd nor --pulses");
+    throw refusal("--commands goes with --replay, --run or --boot, and with neither --vcd nor --pulses");
   return modes > 0;
 }
 

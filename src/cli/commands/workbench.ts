@@ -5,15 +5,16 @@ import { zipSync } from "fflate";
 import { aboutLater } from "../../base/about.js";
 import type { NamedFile } from "../../base/archive.js";
 import { BitslipError } from "../../base/error.js";
+import type { Disk } from "../../disk/disk.js";
 import { identify } from "../../inspect/identify.js";
 import { sourceOf } from "../../inspect/recording/pieces.js";
 import { openRecording } from "../../inspect/recording/recording.js";
-import { computerWith, ROMS } from "../../systems/choose.js";
+import { checkExtras, computerWith, ROMS } from "../../systems/choose.js";
 import { about, readInput } from "../files.js";
 import { openImage, readImageFiles } from "../images.js";
 import { type ImageOptions, integer, withImageOptions } from "../options.js";
 import { type Document, serve } from "../page-server.js";
-import { dosOption, type RomOptions, readDriveRom, romIn, romsOption } from "../roms.js";
+import { dosOption, extrasOf, type RomOptions, readDriveRom, romIn, romsOption, withExtraOptions } from "../roms.js";
 import { paint, show } from "../terminal.js";
 
 const PAGE = join(__dirname, "../workbench/index.html");
@@ -30,7 +31,7 @@ interface Options extends ImageOptions, RomOptions {
 }
 
 export function define(command: Command): void {
-  withImageOptions(command)
+  withExtraOptions(withImageOptions(command))
     .argument("[FILE]", "a disk image, ROM, program or song to open (default: the demo disk)")
     .option("--replay <FILE>", "a recording to play to the disk")
     .addOption(romsOption())
@@ -46,15 +47,28 @@ async function workbench(path: string | undefined, options: Options): Promise<vo
     documents.set(`/${route}`, { type: "application/octet-stream", body: bytes });
     return name;
   };
-  const file = path === undefined ? undefined : served("file", checkedFile(path, options));
+  const checked = path === undefined ? undefined : checkedFile(path, options);
+  const file = checked && served("file", checked.file);
   const ownDos = ROMS.filter(({ inDrive }) => inDrive && dos === "ours").map(({ id }) => id);
-  if (dos === "stock") readDriveRom(computerWith(), options);
+  const drive = computerWith(undefined, undefined, { disk: checked?.disk });
+  if (dos === "stock") readDriveRom(drive, options);
+  const extras = extrasOf(options);
+  checkExtras(drive, extras);
   const roms = ROMS.filter(({ id }) => !ownDos.includes(id)).flatMap((rom) => {
     const found = romIn(options, rom);
     return found ? [[rom.id, served(`rom-${rom.id}`, found)]] : [];
   });
   const recording = replay === undefined ? undefined : served("replay", await checkedRecording(replay, path, options));
-  const given = { file, replay: recording, roms: Object.fromEntries(roms), ownDos, seed, entry, side };
+  const given = {
+    file,
+    replay: recording,
+    roms: Object.fromEntries(roms),
+    ownDos,
+    seed,
+    entry,
+    side,
+    ...(Object.keys(extras).length > 0 && { extras }),
+  };
   // The page brings a session back only if it began in the same way, so a file that has changed since is opened anew.
   const launch = createHash("sha256").update(JSON.stringify(given));
   for (const { body } of documents.values()) launch.update(body);
@@ -73,15 +87,16 @@ async function checkedRecording(path: string, image: string | undefined, options
   if (image === undefined)
     throw new BitslipError("bad-argument", "--replay needs the disk image that it was made with");
   const bytes = readInput(path);
-  await aboutLater(path, openRecording(sourceOf(bytes), openImage(image, options)));
+  await aboutLater(path, openRecording(sourceOf(bytes), openImage(image, options), extrasOf(options)));
   return { name: basename(path), bytes };
 }
 
 /** Refuses here what the page would refuse. The files of a capture travel as one zip. */
-function checkedFile(path: string, options: ImageOptions): NamedFile {
+function checkedFile(path: string, options: ImageOptions): { file: NamedFile; disk?: Disk } {
   const files = readImageFiles(path);
-  about(path, () => identify(files, options));
-  if (files.length === 1) return files[0];
+  const content = about(path, () => identify(files, options));
+  const disk = content.kind === "disk" ? content.disk : undefined;
+  if (files.length === 1) return { file: files[0], disk };
   const entries = Object.fromEntries(files.map(({ name, bytes }) => [name, bytes]));
-  return { name: basename(path), bytes: zipSync(entries, { level: 0, mtime: ZIP_TIME }) };
+  return { file: { name: basename(path), bytes: zipSync(entries, { level: 0, mtime: ZIP_TIME }) }, disk };
 }

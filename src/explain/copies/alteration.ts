@@ -1,7 +1,7 @@
 /** The ways in which a copy of one track falls short, and those that all GCR disks share. */
 import type { Finding, FindingKind } from "../../analyze/finding.js";
 import { CellWriter, tidyTiming, zeroRuns } from "../../disk/cells.js";
-import type { Disk } from "../../disk/disk.js";
+import type { Disk, Position } from "../../disk/disk.js";
 import type { CellRange, CellTrack, TimingRun } from "../../disk/track.js";
 
 /** What is known of the track that is copied. */
@@ -45,8 +45,9 @@ export interface Family {
   /** The slightest first. */
   readonly alterations: readonly Alteration[];
   hasSectors(cells: CellTrack): boolean;
-  /** The track that its headers name, if it has any. */
-  numberOf(cells: CellTrack): number | undefined;
+  /** The place that its headers name, if it has any, on the side that `place` is on. */
+  numberOf(cells: CellTrack, place: number): number | undefined;
+  dosTrackOf?(position: Position): number;
   /** As a formatter leaves it. */
   formatted(track: number): CellTrack;
   /** Where its computer's boot ROM begins, if the reset vector is not the only way in. */

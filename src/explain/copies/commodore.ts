@@ -1,11 +1,14 @@
-/** How copies of a 1541 track fall short. */
+/** How copies of a GCR track of a 1541 or a 1571 fall short. */
 import { commonest } from "../../base/commonest.js";
 import type { Disk } from "../../disk/disk.js";
 import type { CellTrack } from "../../disk/track.js";
 import { findHeaders, findSyncs, type Header, masterId, trackSectors } from "../../encodings/commodore/decode.js";
 import { encodeTrack } from "../../encodings/commodore/encode.js";
 import { HEADER_MARK, SECTOR_BYTES, STANDARD_TRACKS, sectorCount } from "../../encodings/commodore/layout.js";
+import { dosTrackOf, numberDueAt } from "../../encodings/commodore/sides.js";
+import type { Sector } from "../../encodings/encoding.js";
 import { noise } from "../../time/noise.js";
+import { positionOf } from "../places.js";
 import { type Alteration, type Family, TURN_ROUND, WEAK_BITS, weakRanges } from "./alteration.js";
 
 const MIN_SECTORS = 10;
@@ -14,13 +17,16 @@ const SYNC_CELLS = 40;
 const SYNC_TOLERANCE_CELLS = 8;
 
 const headersOf = (cells: CellTrack): Header[] => findHeaders(cells).filter(({ mark }) => mark === HEADER_MARK);
+const isExtra = (place: number): boolean => positionOf(place).track >= STANDARD_TRACKS + 1;
 const hasSectors = (cells: CellTrack): boolean => headersOf(cells).length >= MIN_SECTORS;
 
-function numberOf(cells: CellTrack): number | undefined {
-  return hasSectors(cells) ? commonest(headersOf(cells).map(({ track }) => track)).value : undefined;
+function numberOf(cells: CellTrack, place: number): number | undefined {
+  const number = hasSectors(cells) ? commonest(headersOf(cells).map(({ track }) => track)).value : undefined;
+  const position = positionOf(place);
+  return number === undefined ? undefined : number + place - numberDueAt(cells, position);
 }
 
-const FREEZE: Alteration = {
+export const FREEZE: Alteration = {
   ...WEAK_BITS,
   apply(cells) {
     const runs = weakRanges(cells);
@@ -57,16 +63,21 @@ const CUT_SYNCS: Alteration = {
   },
 };
 
-export function commodoreFamily(disk: Disk): Family {
+export function commodoreFamily(disk: Disk, isTwoSided: boolean): Family {
   const id = masterId(disk) ?? 0;
-  const laid = (cells: CellTrack | undefined, track: number, mends: boolean): CellTrack => {
-    const sectors = trackSectors(cells, track, id);
+  const numberAt = (cells: CellTrack | undefined, place: number): number =>
+    cells ? numberDueAt(cells, positionOf(place)) : dosTrackOf(positionOf(place));
+  const sectorsAt = (cells: CellTrack | undefined, place: number): Sector[] =>
+    trackSectors(cells, positionOf(place).track, id, numberAt(cells, place));
+  const laid = (cells: CellTrack | undefined, place: number, mends: boolean): CellTrack => {
+    const { track } = positionOf(place);
+    const sectors = sectorsAt(cells, place);
     const contents = Array.from({ length: sectorCount(track) }, (_, sector) => ({
       data: sectors[sector]?.data ?? new Uint8Array(SECTOR_BYTES),
       status: mends ? undefined : sectors[sector]?.status,
     }));
     const first = cells && headersOf(cells).find(({ sector }) => sector < contents.length)?.sector;
-    return encodeTrack(track, id, contents, first);
+    return encodeTrack(track, id, contents, first, numberAt(cells, place));
   };
 
   const clearGaps: Alteration = {
@@ -74,7 +85,7 @@ export function commodoreFamily(disk: Disk): Family {
     kinds: ["odd-marks", "long-sync", "long-track", "short-track", "odd-density", "variable-density", "bit-slip"],
     need: "bytes",
     isCoarse: true,
-    apply: (cells, { track }) => (numberOf(cells) === track ? laid(cells, track, false) : cells),
+    apply: (cells, { track }) => (numberOf(cells, track) === track ? laid(cells, track, false) : cells),
   };
   const mend: Alteration = {
     words: "with its bad sectors mended",
@@ -85,7 +96,7 @@ export function commodoreFamily(disk: Disk): Family {
     isCoarse: true,
     apply(cells, { track, amongSectors }) {
       if (!Number.isInteger(track) || !(amongSectors || hasSectors(cells))) return cells;
-      return trackSectors(cells, track, id).every(({ status }) => status === "good") ? cells : laid(cells, track, true);
+      return sectorsAt(cells, track).every(({ status }) => status === "good") ? cells : laid(cells, track, true);
     },
   };
   const makeOrdinary: Alteration = {
@@ -95,7 +106,7 @@ export function commodoreFamily(disk: Disk): Family {
     showsToDos: true,
     isCoarse: true,
     apply(cells, { track, amongSectors }) {
-      const isOdd = amongSectors && Number.isInteger(track) && track <= STANDARD_TRACKS && numberOf(cells) !== track;
+      const isOdd = amongSectors && Number.isInteger(track) && !isExtra(track) && numberOf(cells, track) !== track;
       return isOdd ? laid(cells, track, true) : cells;
     },
   };
@@ -106,19 +117,19 @@ export function commodoreFamily(disk: Disk): Family {
     showsToDos: true,
     isCoarse: true,
     apply: (cells, { track, findings }) =>
-      track >= STANDARD_TRACKS + 1 && (findings.length > 0 || !hasSectors(cells)) && cells.bits.some(Boolean)
-        ? undefined
-        : cells,
+      isExtra(track) && (findings.length > 0 || !hasSectors(cells)) && cells.bits.some(Boolean) ? undefined : cells,
   };
 
+  const suffix = isTwoSided ? "71" : "64";
   return {
+    dosTrackOf,
     alterations: [FREEZE, CUT_SYNCS, clearGaps, mend, makeOrdinary, TURN_ROUND, erase],
     hasSectors,
     numberOf,
     formatted: (track) => laid(undefined, track, true),
     images: [
-      { name: "D64", extension: "d64", holds: ["errors"] },
-      { name: "G64", extension: "g64", holds: ["errors", "bytes", "cells"] },
+      { name: `D${suffix}`, extension: `d${suffix}`, holds: ["errors"] },
+      { name: `G${suffix}`, extension: `g${suffix}`, holds: ["errors", "bytes", "cells"] },
     ],
   };
 }

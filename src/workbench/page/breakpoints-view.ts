@@ -28,7 +28,7 @@ export function addBreakpointsView(): void {
   );
 }
 
-/** A chip that takes commands has those as its examples, in place of the ones that need a CPU or a 1541. */
+/** A chip that takes commands has those as its examples, in place of any that need a Commodore drive. */
 function addExamples(): void {
   const [box, examples] = [byId<HTMLInputElement>("breakpoint"), byId("breakpoint-examples")];
   const { placeholder } = box;
@@ -43,8 +43,10 @@ function addExamples(): void {
         new Option("a read of one track and sector", "command read 0/$C1"),
         ...setup.commandNames.map((name) => new Option("", `command ${name.toLowerCase()}`)),
       ];
-      box.placeholder = own ? "command read, failed result…" : placeholder;
-      examples.replaceChildren(...(own ? [...own, ...usual.filter((each) => each.hasAttribute("data-any"))] : usual));
+      const isChipAlone = own && !setup.hasBus;
+      box.placeholder = isChipAlone ? "command read, failed result…" : placeholder;
+      const general = usual.filter((each) => each.hasAttribute("data-any"));
+      examples.replaceChildren(...(isChipAlone ? [...own, ...general] : [...usual, ...(own ?? [])]));
     },
   });
 }

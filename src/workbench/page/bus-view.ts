@@ -1,4 +1,4 @@
-/** The serial bus's exchanges and the drive's jobs, or a chip's commands and results. */
+/** The serial bus's exchanges and the drive's jobs, and a chip's commands and results. */
 import { hex } from "../../base/bytes.js";
 import { prgOf } from "../../inspect/bus/uploads.js";
 import type { BusRow, Setup } from "../protocol.js";
@@ -18,8 +18,8 @@ export function addBusView(): void {
   addView({
     show({ setup, bus = [] }): void {
       offerTab("bus", hasOrders(setup));
-      setText("bus-tab", setup.commandNames ? "Commands" : "Bus");
-      byId("bus-tab").classList.toggle("tall", setup.commandNames !== undefined);
+      setText("bus-tab", setup.hasBus ? "Bus" : "Commands");
+      byId("bus-tab").classList.toggle("tall", hasOrders(setup) && !setup.hasBus);
       if (bus === shown || !isShown("bus")) return;
       shown = bus;
       const isAtEnd = list.scrollHeight - list.scrollTop - list.clientHeight < END_PIXELS;

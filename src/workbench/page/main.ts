@@ -45,7 +45,7 @@ async function start(): Promise<void> {
   const roms = rememberedRoms();
   for (const id of settings.ownDos ?? []) roms.delete(id);
   for (const [id, name] of Object.entries(settings.roms ?? {})) roms.set(id, await served(`rom-${id}`, name));
-  await call("begin", settings.seed, roms);
+  await call("begin", settings.seed, roms, settings.extras);
   const resumed = await resume(settings.launch ?? "");
   if (!resumed) {
     await call("openDemo");

@@ -41,7 +41,7 @@ export function scene(): Scene {
 
 export async function look(): Promise<void> {
   const query: Query = {
-    recentCycles: 0,
+    recentUs: 0,
     logRows: 0,
     codeRows: 0,
     memoryAddress: 0,

@@ -15,7 +15,7 @@ const MAX_CELL_PIXELS = 60;
 /** For a blank track. */
 const USUAL_CELLS = 50_000;
 /** The controller's lanes reach back no further, and are left out when their bytes would run together. */
-const MAX_RECENT_CYCLES = 20_000;
+const MAX_RECENT_US = 20_000;
 const MIN_READING_CELL_PIXELS = 0.25;
 /** Each lane's share of the height. */
 const SHARES = {
@@ -64,9 +64,9 @@ export function addStripView(): void {
     query() {
       const turnsBack = HEAD_AT * shownTurns() - panTurns + 32 / cellCount();
       // Half as much again, for a disk that is still getting up to speed.
-      const cycles = Math.ceil(turnsBack * scene().detail.turnMicroseconds * 1.5);
+      const us = Math.ceil(turnsBack * scene().detail.turnMicroseconds * 1.5);
       return {
-        recentCycles: cellPixels < MIN_READING_CELL_PIXELS ? 0 : Math.min(Math.max(cycles, 0), MAX_RECENT_CYCLES),
+        recentUs: cellPixels < MIN_READING_CELL_PIXELS ? 0 : Math.min(Math.max(us, 0), MAX_RECENT_US),
       };
     },
     show,

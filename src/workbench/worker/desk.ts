@@ -1,14 +1,15 @@
 /** What the user has before them: the ROMs, the disk, a copy of it, and the machine that the disk is in. */
 import { BitslipError } from "../../base/error.js";
+import type { Disk } from "../../disk/disk.js";
 import { sourceOf } from "../../inspect/recording/pieces.js";
 import { openRecording } from "../../inspect/recording/recording.js";
 import { assemble, type Program } from "../../mos6502/assembler.js";
 import { bootSystemFor, computerOfPrg, neededRoms, systemFor } from "../../systems/choose.js";
 import { describeMissing } from "../../systems/find-roms.js";
-import type { System } from "../../systems/system.js";
+import type { Extras, System } from "../../systems/system.js";
 import type { Source } from "../protocol.js";
 import type { Copy } from "./copy.js";
-import { type Fitted, powerOnWith } from "./fitting.js";
+import { type Fitted, type Fitting, powerOnWith } from "./fitting.js";
 import { LiveSession } from "./live-session.js";
 import type { OpenDisk } from "./open-disk.js";
 import { Pacer } from "./pacer.js";
@@ -22,6 +23,8 @@ export class Desk {
   /** The user's second image. It stays when the disk is changed. */
   copy: Copy | undefined;
   seed: number | undefined;
+  /** For any drive that takes them. */
+  extras: Extras = {};
   /** These three change together, and only once the new machine has started. */
   fitted!: Fitted;
   machine!: LiveSession;
@@ -56,13 +59,12 @@ export class Desk {
   /** The fullest computer that there are ROMs for, and a note if that is not the fullest of all. */
   bootSystem(): { system: System; notes: string[] } {
     const { disk } = this.opened;
-    const { id } = this.system.controller;
-    const whole = bootSystemFor(disk, id);
+    const whole = bootSystemFor(disk, this.system.controller.id) ?? bootSystemFor(disk);
     if (!whole) throw new BitslipError("unsupported", "bitslip has no computer for this disk: drop a recording of one");
     const lacking = this.shelf.lacking(neededRoms(whole));
     if (lacking.length === 0) return { system: whole, notes: [] };
     const missing = describeMissing(lacking, []);
-    const plain = systemFor(disk, id);
+    const plain = systemFor(disk, whole.controller.id);
     // A drive alone boots nothing, but an Apple II does, even with our ROMs.
     if (plain.roms?.some(({ inDrive }) => inDrive))
       throw new BitslipError("bad-rom", `Booting needs ${missing}. Drop ROMs on the page.`);
@@ -93,19 +95,20 @@ export class Desk {
     const whole = bootSystemFor(this.currentDisk().disk);
     if (whole?.prgFrom && whole.computer.id === computerOfPrg(program.origin)) await this.boot(file);
     else {
-      if (this.system.prgFrom) await this.insert(this.opened);
+      if (this.system.prgFrom) await this.insert(this.opened, systemFor(this.opened.disk, this.system.controller.id));
       if (this.machine.programs) this.machine.start(program);
     }
   }
 
   async replay(bytes: Uint8Array): Promise<void> {
     const opened = this.currentDisk();
-    const recording = await openRecording(sourceOf(bytes), opened.disk);
+    const extras = this.extrasFor(this.system);
+    const recording = await openRecording(sourceOf(bytes), opened.disk, extras);
     const { system, notes } = recording;
     const roms = this.shelf.filesFor(system.roms?.filter(({ inDrive }) => inDrive && notes.rom !== "ours"));
     this.adopt(
       opened,
-      await powerOnWith({ system, disk: opened.disk, roms, seed: this.seed, replay: { bytes, recording } }),
+      await powerOnWith({ system, disk: opened.disk, roms, seed: this.seed, extras, replay: { bytes, recording } }),
     );
     this.machine.pause("At the start of the recording. Space plays it.");
   }
@@ -121,6 +124,10 @@ export class Desk {
     return assemble(text, { name, include, origin: defaultOrigin });
   }
 
+  fittingOf(system: System, disk: Disk): Fitting {
+    return { system, disk, roms: this.shelf.filesFor(system.roms), seed: this.seed, extras: this.extrasFor(system) };
+  }
+
   adopt(opened: OpenDisk, fitted: Fitted): void {
     const { session, fitting } = fitted;
     const hasOurRom = !fitting.system.roms?.some(({ id, option }) => option === "rom" && fitting.roms.has(id));
@@ -131,6 +138,10 @@ export class Desk {
   }
 
   private powerOn({ disk }: OpenDisk, system: System): Promise<Fitted> {
-    return powerOnWith({ system, disk, roms: this.shelf.filesFor(system.roms), seed: this.seed });
+    return powerOnWith(this.fittingOf(system, disk));
+  }
+
+  private extrasFor({ hasExtras }: System): Extras {
+    return hasExtras ? this.extras : {};
   }
 }

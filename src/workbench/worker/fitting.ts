@@ -3,7 +3,7 @@ import type { NamedFile } from "../../base/archive.js";
 import type { Disk } from "../../disk/disk.js";
 import type { Recording } from "../../inspect/recording/recording.js";
 import { powerOnSession, replaySession, type Session } from "../../inspect/session.js";
-import type { Rig, Roms, System } from "../../systems/system.js";
+import type { Extras, Rig, Roms, System } from "../../systems/system.js";
 
 export interface Fitting {
   readonly system: System;
@@ -12,6 +12,7 @@ export interface Fitting {
   /** The user's, by their ids. A socket that has none gets ours. */
   readonly roms: ReadonlyMap<string, NamedFile>;
   readonly seed: number | undefined;
+  readonly extras?: Extras;
   /** If one is the host: its file, and what that holds. */
   readonly replay?: { readonly bytes: Uint8Array; readonly recording: Recording };
 }
@@ -30,7 +31,7 @@ export function romsOf({ system, roms }: Fitting): Roms {
 /** The session stands at power-on. */
 export async function powerOnWith(fitting: Fitting): Promise<Fitted> {
   const { system, disk, seed, replay } = fitting;
-  const roms = romsOf(fitting);
+  const parts = { ...romsOf(fitting), ...fitting.extras, seed };
   // A session does not give out its device. It keeps the first that it makes, and makes others only to copy from.
   let device: Fitted["device"] | undefined;
   const noted = <Made extends Pick<Fitted, "device">>(made: Made): Made => {
@@ -41,11 +42,11 @@ export async function powerOnWith(fitting: Fitting): Promise<Fitted> {
   if (replay) {
     const { recording } = replay;
     const portFor: Recording["portFor"] = (options) => noted(recording.portFor(options));
-    session = await replaySession(disk, { ...recording, portFor }, { ...roms, seed });
+    session = await replaySession(disk, { ...recording, portFor }, parts);
   } else {
     const wiring = await system.load();
     const load: System["load"] = async () => ({ ...wiring, powerOn: (options) => noted(wiring.powerOn(options)) });
-    session = await powerOnSession(disk, { ...roms, seed, system: { ...system, load } });
+    session = await powerOnSession(disk, { ...parts, system: { ...system, load } });
   }
   return { fitting, session, device: device as Fitted["device"] };
 }

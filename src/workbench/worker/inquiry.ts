@@ -31,7 +31,7 @@ export class Inquiry {
     computerFor(disk, {}, false);
     desk.copy?.checkAgainst(disk);
     const system = program ? desk.system : desk.bootSystem().system;
-    this.fitting = { system, disk, roms: desk.shelf.filesFor(system.roms), seed: desk.seed };
+    this.fitting = desk.fittingOf(system, disk);
     desk.machine.pause("Paused while the disk is explained");
     this.run(desk.copy?.disk);
   }
@@ -73,7 +73,15 @@ export class Inquiry {
     };
     const machine = { machine: system.computer?.id, via: system.controller.id };
     try {
-      this.explanation = await explain(disk, { ...romsOf(fitting), ...machine, seed, program, against, onProgress });
+      this.explanation = await explain(disk, {
+        ...romsOf(fitting),
+        ...fitting.extras,
+        ...machine,
+        seed,
+        program,
+        against,
+        onProgress,
+      });
     } catch (error) {
       if (!(error instanceof BitslipError)) console.error(error);
       this.failure = (error as Error).message;

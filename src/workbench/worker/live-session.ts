@@ -112,10 +112,10 @@ export class LiveSession {
   set notes({ focus, breakpoints, programs }: Notes) {
     if (focus && this.listings.has(focus)) this.session.focus = focus;
     for (const { cpu, ...labels } of programs) this.listings.get(cpu)?.setLabels(labels);
-    const { commandNames } = this.session;
+    const { commandNames, hasBus } = this.session;
     // The machine may have started afresh with another controller, which has other commands.
     for (const { line, ...named } of breakpoints)
-      ifItFits(() => this.add({ ...named, breakpoint: parseBreakpoint(line, { commandNames }) }));
+      ifItFits(() => this.add({ ...named, breakpoint: parseBreakpoint(line, { commandNames, hasBus }) }));
     this.pause("Paused where you left off");
   }
 
@@ -234,7 +234,8 @@ export class LiveSession {
       // Alone, these words are breakpoints of their own.
       at === 0 && /^(sync|weak|write|slip|step|register|job|command)$/.test(word) ? word : this.listing.spell(word),
     );
-    const parsed = parseBreakpoint(spelled, { hexAddresses: true, commandNames: this.session.commandNames });
+    const { commandNames, hasBus } = this.session;
+    const parsed = parseBreakpoint(spelled, { hexAddresses: true, commandNames, hasBus });
     // The drive's go unmarked, so that they read the same with a computer as without.
     const isHosts =
       (parsed.kind === "pc" || parsed.kind === "memory") &&
@@ -261,7 +262,7 @@ export class LiveSession {
     return numberOf(digits);
   }
 
-  look({ recentCycles, logRows, codeRows, memoryAddress, memoryBytes, wantsScreen }: Query): MachineFrame {
+  look({ recentUs, logRows, codeRows, memoryAddress, memoryBytes, wantsScreen }: Query): MachineFrame {
     const { session, backFromCycle: from } = this;
     const cpu = session.cpu();
     return {
@@ -280,7 +281,7 @@ export class LiveSession {
         memoryAddress,
         memory: session.memory(memoryAddress, memoryBytes),
       },
-      events: session.recent(recentCycles),
+      events: session.recent((recentUs * session.cycleHz) / 1e6),
       log: logOf(session, logRows),
       screen: wantsScreen ? session.peripherals?.picture() : undefined,
       ...this.busNews.of(session),
@@ -326,13 +327,14 @@ export class LiveSession {
   }
 
   /** The CPU that has caused the stop comes into focus. */
-  private stopped({ reason, breakpoint, cpu, needsRom }: Stop, otherwise: string): void {
+  private stopped({ reason, breakpoint, cpu, needsRom, event }: Stop, otherwise: string): void {
     const jam = needsRom ? `Stopped: ${needsRom}` : "The CPU has jammed";
     this.pause(reason === "jam" ? jam : reason === "start" ? "This is as far back as it goes" : otherwise);
     const { session } = this;
     const hit = this.breakpoints.get(breakpoint ?? -1);
     if (hit) this.stop = { text: `Stopped by: ${hit.text}`, breakpoint };
-    const cause = hit && (hit.breakpoint.kind === "command" ? session.cpuIds.at(-1) : this.cpuOf(hit.breakpoint));
+    const isHosts = event?.kind === "bus";
+    const cause = hit && (isHosts ? session.cpuIds.at(-1) : this.cpuOf(hit.breakpoint));
     if (cpu ?? cause) session.focus = cpu ?? cause;
   }
 }

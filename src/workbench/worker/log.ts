@@ -8,7 +8,7 @@ type Word = LogLine["words"][number];
 
 const BYTES_PER_LINE = 16;
 /** A line of GCR bytes takes about this long. */
-const CYCLES_PER_LINE = 600;
+const LINE_SECONDS = 600e-6;
 /** Longer than a byte of FM or MFM takes. After such a pause the controller has left cells unframed. */
 const PAUSE_SECONDS = 100e-6;
 
@@ -16,7 +16,7 @@ export function logOf(session: Session, rows: number): LogLine[] {
   if (rows === 0) return [];
   const lines: (LogLine & { words: Word[] })[] = [];
   let lastSeconds = 0;
-  for (const event of session.recent(rows * CYCLES_PER_LINE)) {
+  for (const event of session.recent(rows * LINE_SECONDS * session.cycleHz)) {
     const text = wordsFor(event);
     const last = lines.at(-1);
     const isBytes = event.kind === "byte" || isSlippedZeros(event);
@@ -52,7 +52,7 @@ function wordsFor(event: HeadEvent): string | false {
       if (isSlippedZeros(event)) return "·".repeat(event.count);
       return `slipped ${event.bits.toString(2).padStart(event.count, "0")}${by}`;
     case "step":
-      return `step to track ${event.track}${by}`;
+      return `step to track ${event.track}${event.head ? ", head 1" : ""}${by}`;
     case "motor":
       return `motor ${event.on ? "on" : "off"}${by}`;
     case "write":

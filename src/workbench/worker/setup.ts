@@ -27,7 +27,7 @@ export function setupOf({ opened, machine, fitted }: Desk): Setup {
     controllers: systemsFor(disk).map((each) => each.controller),
     hasHost: replay !== undefined || neededRoms(system).length > 0,
     hasReader: session.hasCpu || replay !== undefined,
-    bootsOn: bootSystemFor(disk)?.computer.name,
+    bootsOn: (bootSystemFor(disk, controller.id) ?? bootSystemFor(disk))?.computer.name,
     hasScreen: session.peripherals !== undefined,
     hasBus: session.hasBus,
     commandNames: session.commandNames,

@@ -25,6 +25,8 @@ const FITTING = state.record({
   roms: state.list(state.record({ id: state.text, name: state.text, bytes: state.sharedBytes })),
   seed: state.optional(state.count),
   recording: state.optional(state.sharedBytes),
+  extraRam: state.optional(state.list(state.u16)),
+  parallelCable: state.optional(state.bool),
 });
 
 const COPY = state.record({ name: state.text, disk: DISK_STATE });
@@ -121,7 +123,7 @@ function bringBack({ session, device }: Fitted, stored: StoredSession): void {
   session.edit(() => device.restore(saved));
 }
 
-function stateOfFitting({ system, disk, roms, seed, replay }: Fitting): state.StateOf<typeof FITTING> {
+function stateOfFitting({ system, disk, roms, seed, extras, replay }: Fitting): state.StateOf<typeof FITTING> {
   return {
     controller: system.controller.id,
     computer: system.computer?.id,
@@ -129,14 +131,17 @@ function stateOfFitting({ system, disk, roms, seed, replay }: Fitting): state.St
     roms: Array.from(roms, ([id, { name, bytes }]) => ({ id, name, bytes })),
     seed,
     recording: replay?.bytes,
+    extraRam: extras?.extraRam && [...extras.extraRam],
+    parallelCable: extras?.parallelCable,
   };
 }
 
 async function fittingOfState(stored: state.StateOf<typeof FITTING>): Promise<Fitting> {
-  const { controller, computer, seed, recording: bytes } = stored;
+  const { controller, computer, seed, recording: bytes, extraRam, parallelCable } = stored;
+  const extras = { ...(extraRam && { extraRam }), ...(parallelCable && { parallelCable }) };
   const disk = diskOfState(stored.disk);
   const roms = new Map<string, NamedFile>(stored.roms.map(({ id, ...file }) => [id, file]));
   const system = computer ? computerWith(computer, controller) : systemFor(disk, controller);
-  const replay = bytes && { bytes, recording: await openRecording(sourceOf(bytes), disk) };
-  return { system, disk, roms, seed, replay };
+  const replay = bytes && { bytes, recording: await openRecording(sourceOf(bytes), disk, extras) };
+  return { system, disk, roms, seed, extras, replay };
 }

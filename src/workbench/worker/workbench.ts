@@ -8,6 +8,8 @@ import type { StepUnit } from "../../inspect/debugger.js";
 import type { CpuId } from "../../inspect/events.js";
 import type { Seek } from "../../inspect/session.js";
 import type { TestRom } from "../../mos6502/bench.js";
+import { sideWarnings } from "../../systems/choose.js";
+import type { Extras } from "../../systems/system.js";
 import type {
   Choices,
   Comparison,
@@ -44,8 +46,9 @@ export class Workbench {
   private redrawnMs = 0;
 
   /** `roms` are by their ids in the catalogue. */
-  begin(seed: number | undefined, roms: ReadonlyMap<string, NamedFile>): void {
+  begin(seed: number | undefined, roms: ReadonlyMap<string, NamedFile>, extras: Extras = {}): void {
     const { shelf } = this.desk;
+    this.desk.extras = extras;
     this.desk.seed = seed;
     for (const { id, byteCount } of shelf.listed) {
       const file = roms.get(id);
@@ -94,7 +97,10 @@ export class Workbench {
       case "disk": {
         const { disk } = content;
         await this.desk.insert(about(name, () => new OpenDisk(name, disk)));
-        return notesOn(item, disk, disk.writeProtected ? [IS_PROTECTED] : []);
+        return notesOn(item, disk, [
+          ...(disk.writeProtected ? [IS_PROTECTED] : []),
+          ...sideWarnings(this.desk.system, disk, "choose it under Controller"),
+        ]);
       }
       case "roms": {
         const { filled, notes } = this.desk.shelf.add(content.files);
