@@ -30,7 +30,6 @@ import {
 import { ATN, CLK, DATA } from "../serial/lines.js";
 import { DISK_SIDE_STATE, DiskSide } from "./disk-side.js";
 import { TICKS_PER_CYCLE } from "./gcr-circuit.js";
-import { CABLE_STATE, type ParallelCable } from "./parallel-cable.js";
 import { registersOf } from "./registers.js";
 
 export const CPU_HZ = 1_000_000;
@@ -44,14 +43,20 @@ export const SELECT = 0x9c00;
 
 const EXTRA_RAM = state.list(state.oneOf<number>(0x2000, 0x4000, 0x6000, 0x8000, 0xa000));
 
+interface Design1541 extends BoardDesign {
+  /** Where the expansions are, if there are any. */
+  readonly extraRam?: readonly number[];
+}
+
 /** An expansion answers in place of whatever repeats at its addresses. */
-export function design1541(extraRam: readonly number[] = []): BoardDesign {
+export function design1541(extraRam: readonly number[] = []): Design1541 {
   const starts = [...new Set(state.checkArgument("extraRam", extraRam, EXTRA_RAM))].sort((a, b) => a - b);
   return {
     model: "1541",
     ourRom: OUR_ROM,
     romSizes: [ROM_BYTES, 0x6000, 0x8000],
     ramBytes: RAM_BYTES + starts.length * EXTRA_RAM_BYTES,
+    extraRam: starts.length > 0 ? starts : undefined,
     ramAt(page) {
       const [index, offset] = [starts.indexOf((page & 0xe0) << 8), (page & 0x1f) << 8];
       if (index >= 0) return RAM_BYTES + index * EXTRA_RAM_BYTES + offset;
@@ -67,6 +72,17 @@ export const BOARD_1541_FIELDS = {
   diskSide: DISK_SIDE_STATE,
 };
 
+const CABLE_STATE = state.record({ hostLines: state.u8, hasStrobed: state.bool });
+
+/** A parallel cable, as the board sees it. */
+export interface DriveEnd {
+  /** CA2 may have moved. */
+  follow(): void;
+  save(): state.StateOf<typeof CABLE_STATE>;
+  /** The VIA has been restored. */
+  restore(saved: state.StateOf<typeof CABLE_STATE>): void;
+}
+
 /** A drive with neither stores neither key. */
 export const EXTRA_FIELDS = { extraRam: state.optional(EXTRA_RAM), cable: state.optional(CABLE_STATE) };
 
@@ -75,14 +91,12 @@ type Board1541State = state.RecordOf<typeof BOARD_1541_FIELDS> & Partial<state.R
 export class Board1541 extends SerialBoard {
   readonly via1 = new Via();
   readonly diskSide: DiskSide;
-  cable: ParallelCable | undefined = undefined;
-  /** Where the expansions are, if there are any. */
-  private readonly extraRam: number[] | undefined;
+  cable: DriveEnd | undefined = undefined;
+  private readonly extraRam: Design1541["extraRam"];
 
-  constructor(design: BoardDesign, options: BoardOptions, drive: Drive, owner: Owner) {
+  constructor(design: Design1541, options: BoardOptions, drive: Drive, owner: Owner) {
     super(design, options, drive, owner);
-    const starts = [1, 2, 3, 4, 5].map((i) => i * EXTRA_RAM_BYTES).filter((at) => design.ramAt(at >> 8) >= RAM_BYTES);
-    this.extraRam = starts.length > 0 ? starts : undefined;
+    this.extraRam = design.extraRam;
     this.diskSide = new DiskSide(drive, owner.timers);
     this.via1.setCa1(false);
   }
@@ -199,7 +213,7 @@ export class Board1541 extends SerialBoard {
   override prepare(saved: Board1541State, tick = saved.cpu.cycle * TICKS_PER_CYCLE): () => void {
     if (saved.via1.cycle !== saved.cpu.cycle) throw state.badState("its parts disagree about the time");
     if (String(saved.extraRam) !== String(this.extraRam) || !saved.cable !== !this.cable)
-      throw state.badState("it is of a drive with another extraRam or parallelCable");
+      throw state.badState("it is of a drive with another extraRam or parallel cable");
     const restoreShared = super.prepare(saved);
     const restoreDiskSide = this.diskSide.prepare(saved.diskSide, saved.cpu.cycle, tick);
     return () => {
