@@ -1,12 +1,15 @@
 // Each check that `explain` names is confirmed apart from it: a whole copy fails, and passes once that branch is changed.
+import { appendFileSync } from "node:fs";
 import { expect } from "vitest";
 import { demoDisk } from "../../src/commodore/1541/demo-disk.js";
 import { FREEZE } from "../../src/explain/copies/apple2.js";
 import { explain } from "../../src/explain/index.js";
 import { cellsOf, openDisk, saveDisk } from "../../src/index.js";
 import { powerOnSession } from "../../src/inspect/session.js";
+import { assemble } from "../../src/mos6502/assembler.js";
 import { computerWith } from "../../src/systems/choose.js";
-import { bitslip } from "../support/cli.js";
+import { bitslip, scratch } from "../support/cli.js";
+import { d71Block } from "../support/later-disks.js";
 import { C64_ROMS, c64Roms, corpusBytes, corpusPath, STOCK_1541_ROM, testWith } from "./corpus.js";
 
 const APPLE_ROMS = ["roms/Apple2e.rom", "roms/341-0027-p5.bin"];
@@ -165,3 +168,99 @@ testWith(
     boot: { started: true },
   });
 });
+
+/** A C64 program that asks the DOS for one block, and goes on only if that gives an error from 20 to 29. */
+function dosCheck(commands) {
+  const sent = commands.map((text) => `jsr send\n.byte "${text}", 0`).join("\n");
+  return assemble(`
+        .org $0801
+        .byte $0B, $08, 0, 0, $9E, "2061", 0, 0, 0
+        lda #15
+        ldy #0
+        jsr open
+        lda #2
+        ldy #1
+        jsr open
+        ${sent}
+        ldx #15
+        jsr $FFC6
+        jsr $FFCF
+        pha
+        jsr $FFCC
+        pla
+        cmp #'2'
+decide: bne dead
+        .repeat 40
+        jmp *+3
+        .endrepeat
+        jmp *
+dead:   jmp dead
+open:   pha
+        tya
+        ldx #<hash
+        ldy #>hash
+        jsr $FFBD
+        pla
+        tay
+        ldx #8
+        jsr $FFBA
+        jmp $FFC0
+hash:   .byte "#"
+send:   ldx #15
+        jsr $FFC9
+        pla
+        sta $FB
+        pla
+        sta $FC
+@next:  inc $FB
+        bne :+
+        inc $FC
+:       ldy #0
+        lda ($FB),y
+        beq @done
+        jsr $FFD2
+        jmp @next
+@done:  lda $FC
+        pha
+        lda $FB
+        pha
+        jmp $FFCC
+`);
+}
+
+const file = scratch();
+
+for (const dos of ["stock", "ours"]) {
+  for (const { extension, blockCount, commands, badBlocks, place } of [
+    {
+      ...{ extension: "d71", blockCount: 1366, commands: ["U0>M1", "U1 2 0 40 5"], badBlocks: [d71Block(40, 5)] },
+      place: { track: 5, head: 1, dosTrack: 40 },
+    },
+    {
+      ...{ extension: "d81", blockCount: 3200, commands: ["U1 2 0 7 26"], badBlocks: [266, 267] },
+      place: { track: 6, head: 0, dosTrack: 7 },
+    },
+  ]) {
+    testWith(
+      ...C64_ROMS,
+      "roms/dos1571-310654-05.bin",
+      "roms/dos1581-318045-02.bin",
+    )(`a C64 asks the ${dos} DOS for a bad sector of a ${extension}, and a sound disk has no check`, () => {
+      const options = ["--roms", corpusPath("roms"), "--dos", dos];
+      const { bytes, symbols } = dosCheck(commands);
+      const image = file(`check.${extension}`, new Uint8Array(256 * blockCount));
+      const prg = file("check.prg", Uint8Array.of(1, 8, ...bytes));
+      expect(bitslip(["dos", image, "command", "N:CHECK,01", "-o", image, ...options]).status).toBe(0);
+      expect(bitslip(["dos", image, "save", prg, "-o", image, ...options]).status).toBe(0);
+      const explainIt = () => bitslip(["explain", image, "--seconds", "12", "--json", ...options]).json();
+      expect(explainIt()).toMatchObject({ checks: [], boot: { started: true } });
+      appendFileSync(
+        image,
+        Uint8Array.from({ length: blockCount }, (_, i) => (badBlocks.includes(i) ? 5 : 1)),
+      );
+      expect(explainIt().checks).toMatchObject([
+        { cpu: "host", pc: symbols.get("decide"), kind: "bad-sector", ...place },
+      ]);
+    });
+  }
+}

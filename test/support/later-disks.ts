@@ -36,7 +36,7 @@ fail:   jmp fail
 export const CHECK_1571 = `
         .include "hardware.inc"
 start:  sei
-        lda #MOTOR|$42          ; The density and the phase of track 18.
+        lda #MOTOR|$43          ; A ROM leaves the head between tracks 18 and 19. This is the phase of 18.5.
         sta DRIVE
         lda #$6F
         sta DRIVE_DDR
@@ -52,6 +52,10 @@ start:  sei
 :       dex
         bne :-
         dey
+        bne :-
+        lda #MOTOR|$42
+        sta DRIVE
+:       dex
         bne :-
         lda #$24
 faster: sta $180F
