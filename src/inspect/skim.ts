@@ -41,8 +41,8 @@ export function runWatchingOnly(
   const needed = cpuTaps.filter((tap) => kinds & ((1 << tap.instructionKind) | (1 << tap.memoryKind)));
   if (!needsHead(kinds)) controller.probe = controller.commandNames && commandsOnly(probe);
   for (const tap of cpuTaps) tap.connect(needed.includes(tap));
-  // A CPU that passed over a loop would hide its accesses to the controller.
-  if (needsHead(kinds) && cpuTaps.length > 0) cpuTaps[0].cpu.takesShortcuts = false;
+  // A CPU that passed over a loop would hide its accesses to the controller, and a probe's reports cannot be undone.
+  if (controller.probe && cpuTaps.length > 0) cpuTaps[0].cpu.takesShortcuts = false;
   try {
     runner.runTo(toCycle);
     runner.settle?.();

@@ -96,12 +96,14 @@ export interface Wiring {
   /** For a system with hosts. `host` and `hostHz` are those of the bridge's first line. */
   bridge?(host: string, hostHz: number, options: PowerOptions): BridgePort;
   /** For a drive with a DOS: one that is ready to be talked to. */
-  serialDrive?(options: PowerOptions): SerialPort & Pick<Drive, "eject" | "on">;
+  serialDrive?(options: PowerOptions): DosDrive;
   /** What its DOS must be told before it sees the whole of a disk. */
   openingCommand?(disk: Disk): string | undefined;
   /** For a system with a computer. */
   readonly programs?: Programs;
 }
+
+export type DosDrive = SerialPort & Pick<Drive, "busy" | "eject" | "on">;
 
 /** That of a Commodore drive, which a computer's wiring builds on. */
 export interface DriveWiring extends Wiring {

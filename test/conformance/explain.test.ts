@@ -171,17 +171,18 @@ testWith(
 
 /** A C64 program that asks the DOS for one block, and goes on only if that gives an error from 20 to 29. */
 function dosCheck(commands) {
-  const sent = commands.map((text) => `jsr send\n.byte "${text}", 0`).join("\n");
+  const [prepare, read] = commands.map((text) => `jsr send\n.byte "${text}", 0`);
   return assemble(`
         .org $0801
         .byte $0B, $08, 0, 0, $9E, "2061", 0, 0, 0
         lda #15
         ldy #0
         jsr open
+        ${prepare}
         lda #2
         ldy #1
         jsr open
-        ${sent}
+        ${read}
         ldx #15
         jsr $FFC6
         jsr $FFCF
@@ -189,12 +190,12 @@ function dosCheck(commands) {
         jsr $FFCC
         pla
         cmp #'2'
-decide: bne dead
-        .repeat 40
+decide: beq game
+dead:   jmp dead
+game:   .repeat 200
         jmp *+3
         .endrepeat
         jmp *
-dead:   jmp dead
 open:   pha
         tya
         ldx #<hash
@@ -237,7 +238,7 @@ for (const dos of ["stock", "ours"]) {
       place: { track: 5, head: 1, dosTrack: 40 },
     },
     {
-      ...{ extension: "d81", blockCount: 3200, commands: ["U1 2 0 7 26"], badBlocks: [266, 267] },
+      ...{ extension: "d81", blockCount: 3200, commands: ["I", "U1 2 0 7 26"], badBlocks: [266, 267] },
       place: { track: 6, head: 0, dosTrack: 7 },
     },
   ]) {
@@ -252,7 +253,7 @@ for (const dos of ["stock", "ours"]) {
       const prg = file("check.prg", Uint8Array.of(1, 8, ...bytes));
       expect(bitslip(["dos", image, "command", "N:CHECK,01", "-o", image, ...options]).status).toBe(0);
       expect(bitslip(["dos", image, "save", prg, "-o", image, ...options]).status).toBe(0);
-      const explainIt = () => bitslip(["explain", image, "--seconds", "12", "--json", ...options]).json();
+      const explainIt = () => bitslip(["explain", image, "--seconds", "25", "--json", ...options]).json();
       expect(explainIt()).toMatchObject({ checks: [], boot: { started: true } });
       appendFileSync(
         image,

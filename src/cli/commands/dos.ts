@@ -4,6 +4,7 @@ import { BitslipError } from "../../base/error.js";
 import { petsciiOf, textOf } from "../../base/petscii.js";
 import { type DosStatus, SerialHost } from "../../commodore/serial/host.js";
 import { hostedSystemFor, sideWarnings, suits } from "../../systems/choose.js";
+import type { DosDrive } from "../../systems/system.js";
 import { about, checkNoInput, readInput, writeOutput } from "../files.js";
 import { misfitWarning, viaOption } from "../hardware.js";
 import { checkOutput, isImage, openImage, saveImage } from "../images.js";
@@ -29,6 +30,7 @@ interface Outcome {
 }
 
 const NAME_LENGTH = 16;
+const MOTOR_SECONDS = 10;
 const TYPE_OF_EXTENSION: Readonly<Record<string, string>> = { ".seq": ",S", ".usr": ",U" };
 
 const ACTIONS = {
@@ -106,7 +108,8 @@ async function dos(image: string, action: Action, operand: string | undefined, o
   if (opening) host.command(opening);
   const revision = disk.revision;
 
-  const { status, json, lines = [], file, ...outcome } = ACTIONS[action](host, operand ?? "", options);
+  const { json, lines = [], file, ...outcome } = ACTIONS[action](host, operand ?? "", options);
+  const status = action === "save" || action === "command" ? finish(drive, host, outcome.status) : outcome.status;
   const warnings = [...disk.warnings, ...sideWarnings(system, disk), ...(outcome.warnings ?? [])];
   drive.eject();
   if (output === undefined) {
@@ -126,6 +129,15 @@ async function dos(image: string, action: Action, operand: string | undefined, o
     },
     options,
   );
+}
+
+/** A 1581 answers before it has written its cache, so the disk is whole only once the motor has stopped. */
+function finish(drive: DosDrive, host: SerialHost, status: DosStatus): DosStatus {
+  const lastCycle = drive.cycle + MOTOR_SECONDS * drive.hostHz;
+  while (drive.busy && drive.cycle < lastCycle) drive.lines(drive.cycle + Math.ceil(drive.hostHz / 10));
+  // Drive code may have left the motor on, and need not answer.
+  const later = status.ok && !drive.busy ? host.status() : status;
+  return later.ok ? status : later;
 }
 
 /** For every other action, -o names a disk, so it is easy to name one for `load` too. */
