@@ -1,5 +1,7 @@
 /** A 1581, which is a computer of its own. */
 import FIRMWARE_SYMBOLS from "../../roms/1581/firmware.s?symbols";
+import HARDWARE from "../../roms/1581/hardware.inc?raw";
+import JOBS from "../../roms/1581/jobs.inc?raw";
 import * as hold from "../../roms/hold/1581.s?image";
 import HOLD_SOURCE from "../../roms/hold/1581.s?raw";
 import WD177X_SOURCE from "../../roms/hold/wd177x.inc?raw";
@@ -28,7 +30,7 @@ export const WIRING_1581: DriveWiring = {
   ...serialWiring((options) => new Drive1581(options)),
 
   programs: {
-    includes: { "wd177x.inc": WD177X_SOURCE },
+    includes: { "hardware.inc": HARDWARE, "jobs.inc": JOBS, "wd177x.inc": WD177X_SOURCE },
     defaultOrigin: 0x300,
     // The stock ROM tests itself, and then looks on the disk for a file to boot.
     bootCycles: 8_000_000,

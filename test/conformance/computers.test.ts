@@ -181,3 +181,25 @@ for (const machine of ["apple2e", "apple2"]) {
 testWith(...C64_ROMS)("BASIC takes typed keys, shifted ones too", () => {
   expect(run("--machine", "c64", "--keys", 'print "a";6*7\\n', "--seconds", "6").json().screen).toContain("\nA 42\n");
 });
+
+for (const dos of ["stock", "ours"]) {
+  const needed = [...C64_ROMS, "roms/dos1571-310654-05.bin", "roms/dos1581-318045-02.bin"];
+
+  testWith(...needed, "commodore/vice-lorenz.d81")(`a D81 boots on a C64 with a 1581, whose DOS is ${dos}`, () => {
+    const result = run("--disk", corpusPath("commodore/vice-lorenz.d81"), "--dos", dos).json();
+    expect(result).toMatchObject({ stop: "pass", screen: expect.stringContaining("basic commands - ok") });
+    // The directory's cylinder.
+    expect(result.tracks).toContain(39);
+  });
+
+  testWith(...needed, "commodore/vice-scan35.d71")(
+    `a C64 sees both sides of a D71 after U0>M1, if the DOS is ${dos}`,
+    () => {
+      const keys = 'OPEN15,8,15,"U0>M1":LOAD"$",8\nLIST\n';
+      const disk = corpusPath("commodore/vice-scan35.d71");
+      expect(run("--disk", disk, "--dos", dos, "--keys", keys, "--seconds", "12").json().screen).toContain(
+        "1324 BLOCKS FREE",
+      );
+    },
+  );
+}
