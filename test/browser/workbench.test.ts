@@ -163,7 +163,7 @@ describe("from file://", () => {
 
   test("every controller that suits a disk is offered, and takes the disk where it is", async () => {
     const offered = async () => (await ui.page.locator("#via option").allInnerTexts()).slice(1);
-    const chips = ["µPD765", "WD1772", "WD1770"];
+    const chips = ["µPD765", "WD1772", "WD1770", "1581"];
     await ui.drop({ "mac.img": macHighDensityImage() });
     expect([await ui.text("#hardware"), await offered()]).toEqual(["SWIM", ["data separator", ...chips]]);
     await ui.press("]", "]");

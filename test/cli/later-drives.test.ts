@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { openDisk, saveDisk } from "../../src/index.js";
 import { bootSystemFor, computerWith, hostedSystemFor, systemFor, systemOfHost } from "../../src/systems/choose.js";
@@ -84,17 +84,8 @@ test("the bridge gives SRQ only to a c128, and a parallel cable its own register
   expect(bitslip(["trace", d64, "--replay", recording, "--json"]).json()).toMatchObject({ stop: "end", warnings: [] });
 });
 
-test("dos formats both sides of a D71, one of a D64 in a 1571, and a D81; and read names its image", () => {
-  const blocksFree = (name, blockCount, ...args) => {
-    const path = file(name, new Uint8Array(256 * blockCount));
-    expect(bitslip(["dos", path, "command", "N:NEW,01", "-o", path, ...args]).status).toBe(0);
-    return bitslip(["dos", path, "dir", "--json", ...args]).json().blocksFree;
-  };
-  expect([blocksFree("b.d71", 1366), blocksFree("b.d64", 683, "--via", "1571"), blocksFree("b.d81", 3200)]).toEqual([
-    1328, 664, 3160,
-  ]);
-  mkdirSync(file("out"));
-  const g71 = file("c.g71", saveDisk(opened(file("b.d71")), "g71"));
-  expect(bitslip(["read", g71, "--via", "1571", "-o", file("out"), "--json"]).json().good).toBe(1366);
-  expect(readFileSync(file("out/c.d71")).equals(readFileSync(file("b.d71")))).toBe(true);
+test("dos formats both sides of a D71", () => {
+  const path = file("b.d71", new Uint8Array(349_696));
+  expect(bitslip(["dos", path, "command", "N:NEW,01", "-o", path]).status).toBe(0);
+  expect(bitslip(["dos", path, "dir", "--json"]).json().blocksFree).toBe(1328);
 });

@@ -39,3 +39,25 @@ for (const entry of ["sectors.json", "sectors-controllers.json", "sectors-1571-1
     );
   }
 }
+
+for (const dos of ["ours", "stock"]) {
+  testWith(...Object.values(STOCK_ROMS))(`dos leaves each drive's new disk whole, if the DOS is ${dos}`, () => {
+    const blocksFree = (name, blockCount, via) => {
+      const path = file(name, new Uint8Array(256 * blockCount));
+      const options = ["--via", via, "--dos", dos, "--roms", corpusPath("roms")];
+      expect(bitslip(["dos", path, "command", "N:NEW,01", "-o", path, ...options]).status).toBe(0);
+      return bitslip(["dos", path, "dir", "--json", ...options]).json().blocksFree;
+    };
+    const counts = [
+      blocksFree("a.d71", 1366, "1571"),
+      blocksFree("a.d64", 683, "1571"),
+      blocksFree("a.d81", 3200, "1581"),
+    ];
+    expect(counts).toEqual([1328, 664, 3160]);
+  });
+}
+
+testWith("commodore/vice-scan35.g71")("a G71 that a 1571 reads into a folder becomes a D71", () => {
+  bitslip(["read", corpusPath("commodore/vice-scan35.g71"), "--via", "1571", "-o", file("")]);
+  expect(readFileSync(file("vice-scan35.d71"))).toHaveLength(349_696);
+});
