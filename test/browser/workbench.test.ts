@@ -181,7 +181,7 @@ describe("from file://", () => {
     await ui.page.screenshot({ path: ".cache/screenshots/controllers.png" });
 
     await ui.drop({ "blank.d64": new Uint8Array(174_848) });
-    expect(await ui.page.isVisible("#via")).toBe(false);
+    expect(await offered()).toEqual(["1571"]);
   });
 
   test("a test ROM comes with its disk, and passes", async () => {
