@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { readDisk1571 } from "../../src/commodore/1571/read-disk.js";
 import { readDisk1581 } from "../../src/commodore/1581/read-disk.js";
+import { openDisk } from "../../src/index.js";
 import { expectReading } from "../support/faulty-image.js";
 
 test("a 1571 reads both sides, and finds each fault on the second", () => {
@@ -20,4 +21,11 @@ test("a 1581 reads the DOS's blocks, to track 81 where there is one, and a bad s
     { track: 1, sector: 0 },
     { track: 81, sector: 39 },
   ]);
+});
+
+test("a 1571 says so if a two-sided disk has tracks that it leaves out", () => {
+  const disk = openDisk(new Uint8Array(349_696), { name: "a.d71" });
+  expect(readDisk1571(disk).warnings).toBeUndefined();
+  disk.setTrack(36, 0, openDisk(new Uint8Array(196_608), { name: "a.d64" }).track(36));
+  expect(readDisk1571(disk).warnings).toEqual([expect.stringContaining("past track 35")]);
 });

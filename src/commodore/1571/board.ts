@@ -47,7 +47,8 @@ const DESIGN: BoardDesign = {
   romSizes: [LARGE_ROM_BYTES],
   ramBytes: RAM_BYTES,
   ramAt: (page) => (page < 0x10 ? (page & 7) << 8 : DEVICE),
-  jobs: { address: 0, slots: 6, lastTrack: 2 * STANDARD_TRACKS },
+  // The flag is EITHER_SIDE, of roms/1571/board.inc.
+  jobs: { address: 0, slots: 6, lastTrack: 2 * STANDARD_TRACKS, flags: 0x04 },
 };
 
 export const BOARD_1571_STATE = state.record({

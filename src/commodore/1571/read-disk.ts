@@ -1,6 +1,8 @@
 /** Reads a whole disk through a 1571's job queue: the first side in 1541 mode, and then the second. */
 import { type Disk, hasUpperSide } from "../../disk/disk.js";
-import { LAST_TRACK, STANDARD_TRACKS } from "../../encodings/commodore/layout.js";
+import { asCells } from "../../disk/recover.js";
+import { findHeaders } from "../../encodings/commodore/decode.js";
+import { HEADER_MARK, LAST_TRACK, STANDARD_TRACKS } from "../../encodings/commodore/layout.js";
 import type { Reading } from "../../encodings/encoding.js";
 import { JobQueue } from "../1541/job-queue.js";
 import { DiskReader, type ReadOptions } from "../1541/read-disk.js";
@@ -20,5 +22,13 @@ export function readDisk1571(disk: Disk, options: ReadOptions = {}): Reading {
     sectors.push(...reader.readTrack(track).map((sector) => ({ ...sector, head: 1 })));
     onProgress(track / STANDARD_TRACKS);
   }
-  return { ...first, sectors, emulatedSeconds: jobs.seconds };
+  const warning = "this disk has sectors past track 35 of a side, where a 1571's DOS does not go: they are not read";
+  return { ...first, sectors, emulatedSeconds: jobs.seconds, ...(hasExtraTracks(disk) && { warnings: [warning] }) };
+}
+
+function hasExtraTracks(disk: Disk): boolean {
+  return disk.positions().some(({ track, head }) => {
+    const content = track >= STANDARD_TRACKS + 1 && disk.track(track, head);
+    return content && findHeaders(asCells(content)).some(({ mark, good }) => mark === HEADER_MARK && good);
+  });
 }

@@ -13,6 +13,8 @@ export interface JobLayout {
   readonly address: number;
   readonly slots: number;
   readonly lastTrack: number;
+  /** Bits of a code that are flags. */
+  readonly flags?: number;
 }
 
 /**
@@ -20,8 +22,11 @@ export interface JobLayout {
  * look like one.
  */
 export function jobAt(ram: Uint8Array, layout: JobLayout, slot: number, opcode: number): Job | undefined {
-  const { address, slots, lastTrack } = layout;
-  const [code, toTrack, sector] = [slot, slots + 2 * slot, slots + 2 * slot + 1].map((offset) => ram[address + offset]);
+  const { address, slots, lastTrack, flags = 0 } = layout;
+  const [stored, toTrack, sector] = [slot, slots + 2 * slot, slots + 2 * slot + 1].map(
+    (offset) => ram[address + offset],
+  );
+  const code = stored & ~flags;
   const isStore = opcode >> 5 === 4;
   const isJob = slot >= 0 && code >= READ && code <= EXECUTE && (code & 0x0f) === 0;
   return isStore && isJob && (code === BUMP || (toTrack >= 1 && toTrack <= lastTrack))
