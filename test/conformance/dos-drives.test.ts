@@ -28,23 +28,6 @@ const PAL_HZ = 985_248;
 const scratchFile = scratch();
 const diskIn = (file: string) => openDisk(corpusBytes(file), { name: file });
 
-/**
- * floptool 0.251 pairs headers and data blocks by counting from a track's start, and never ends if a sync ends in its
- * last byte. So each ring is turned to start a little before a header.
- */
-function turnedToHeaders(g71: Uint8Array) {
-  const file = Buffer.from(g71);
-  for (let slot = 0; slot < file[9]; slot += 2) {
-    const at = file.readUInt32LE(12 + 4 * slot);
-    if (at === 0) continue;
-    const ring = file.subarray(at + 2, at + 2 + file.readUInt16LE(at));
-    const bits = Array.from(ring, (byte) => byte.toString(2).padStart(8, "0")).join("");
-    const start = (bits.indexOf("11111111110101001001", 64) >> 3) - 6;
-    ring.set([...ring.subarray(start), ...ring.subarray(0, start)]);
-  }
-  return file;
-}
-
 /** Boots the disk, and counts how often the C64 works the bus. */
 function pullsIn(c64, seconds: number) {
   const { drive } = c64;
@@ -122,9 +105,7 @@ describe.each([CBM_1571, CBM_1581].flatMap((model) => ["ours", "stock"].map((dos
         // floptool finds the sectors in the tracks as the drive wrote them.
         const disk = drive.eject();
         const [raw, rawBytes] =
-          model === "1571"
-            ? ["g64", turnedToHeaders(saveDisk(disk, "g71"))]
-            : ["hfe", saveDisk(disk, "hfe", { hfeVersion: 1 })];
+          model === "1571" ? ["g64", saveDisk(disk, "g71")] : ["hfe", saveDisk(disk, "hfe", { hfeVersion: 1 })];
         const to = scratchFile(`read.${format}`);
         execFileSync("floptool", ["flopconvert", raw, format, scratchFile(`written.${raw}`, rawBytes), to], {
           timeout: 20_000,
@@ -182,8 +163,8 @@ describe.each([CBM_1571, CBM_1581].flatMap((model) => ["ours", "stock"].map((dos
     }
 
     // These are for a C128, whose fast serial puts the drive in 1571 mode. Their code runs on a C64 too.
-    // VICE lists them as unstable: a bad line inside the handshake before a block puts them out of step, under any ROM.
-    // So the screen is blanked.
+    // VICE lists them as unstable. At 2 MHz, a bad line inside their pulse on ATN puts them out of step, under any ROM.
+    // So for 1571 mode the screen is blanked.
     for (const [program, file, badTracks] of [
       ["scanner1571-35", "commodore/vice-scan35.d71", []],
       ["scanner1571-35", "commodore/vice-scan35.g71", []],
@@ -194,12 +175,17 @@ describe.each([CBM_1571, CBM_1581].flatMap((model) => ["ours", "stock"].map((dos
         ...needs,
         ...C64_ROMS,
       )(`passes VICE's ${program} on ${file}`, () => {
-        const c64 = c64With(diskIn(file));
-        c64.runTo(3 * PAL_HZ);
-        c64.type(`OPEN1,8,15,"U0>M1":CLOSE1:LOAD"${program.toUpperCase()}",8,1\n`);
-        c64.runTo(18 * PAL_HZ);
-        c64.type("POKE53265,11:SYS7184\n");
-        expect(verdictOf(c64, 90)).toBe(0);
+        const passed = (first) => {
+          const c64 = c64With(diskIn(file));
+          c64.runTo(3 * PAL_HZ);
+          c64.type(`${first}LOAD"${program.toUpperCase()}",8,1\n`);
+          c64.runTo(18 * PAL_HZ);
+          c64.type("SYS7184\n");
+          expect(verdictOf(c64, 120)).toBe(0);
+          return c64;
+        };
+        passed("");
+        const c64 = passed('POKE53265,11:OPEN1,8,15,"U0>M1":CLOSE1:');
         // The verdict leaves side 2 out, but each track has a mark, which is green if its block was right.
         const tracks = Array.from({ length: 70 }, (_, index) => index + 1);
         expect(tracks.filter((track) => (c64.peek(0xd800 + 15 * 40 - 1 + track) & 15) !== 5)).toEqual(badTracks);
