@@ -1,9 +1,11 @@
 // Real software on our computers, with their makers' ROMs.
+
 import { describe, expect } from "vitest";
 import { C64 } from "../../src/commodore/c64/index.js";
 import { Drive1541 } from "../../src/commodore/index.js";
 import { openDisk } from "../../src/index.js";
 import { Debugger } from "../../src/inspect/index.js";
+import { pullsUntil } from "../support/c64.js";
 import { bitslip } from "../support/cli.js";
 import { C64_ROMS, c64Roms, corpusBytes, corpusPath, expected, STOCK_1541_ROM, testWith } from "./corpus.js";
 
@@ -53,15 +55,7 @@ describe.each(["stock", "ours"])("a C64 whose drive's DOS is %s:", (dos) => {
 
   for (const { file, seconds, pulls } of expected("loaders.json")) {
     testWith(...NEEDED, file)(`${file} works the bus about as much as in MAME`, () => {
-      const c64 = booted(file);
-      const { drive } = c64;
-      const pull = drive.pull.bind(drive);
-      let count = 0;
-      drive.pull = (cycle, lines) => {
-        count++;
-        pull(cycle, lines);
-      };
-      c64.runTo(seconds * PAL_HZ);
+      const count = pullsUntil(booted(file), seconds);
       expect(count / pulls).toBeGreaterThan(0.8);
       expect(count / pulls).toBeLessThan(1.25);
     });

@@ -1,10 +1,12 @@
 // Our DOS and Commodore's, in the 1571 and the 1581. dos.test.ts runs the scripts of commands in all three drives.
+
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { C64 } from "../../src/commodore/c64/index.js";
 import { Drive1571 } from "../../src/commodore/index.js";
 import { Disk, openDisk, saveDisk } from "../../src/index.js";
+import { pullsUntil } from "../support/c64.js";
 import { scratch } from "../support/cli.js";
 import {
   CBM_1571,
@@ -30,16 +32,9 @@ const diskIn = (file: string) => openDisk(corpusBytes(file), { name: file });
 
 /** Boots the disk, and counts how often the C64 works the bus. */
 function pullsIn(c64, seconds: number) {
-  const { drive } = c64;
-  const pull = drive.pull.bind(drive);
-  let count = 0;
-  drive.pull = (cycle, lines) => {
-    count++;
-    pull(cycle, lines);
-  };
   c64.autostart();
-  c64.runTo(seconds * PAL_HZ);
-  expect(drive.needsRom).toBeUndefined();
+  const count = pullsUntil(c64, seconds);
+  expect(c64.drive.needsRom).toBeUndefined();
   return count;
 }
 

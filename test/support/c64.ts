@@ -131,3 +131,16 @@ export function c64Running(source: string, driveOptions = {}) {
 /** Source that stores each pair of an address and a value. */
 export const storing = (pairs: number[][]) =>
   pairs.map(([address, value]) => `lda #${value}\nsta ${address}\n`).join("");
+
+/** Runs to a time, and counts how often the C64 works the bus. */
+export function pullsUntil(c64, seconds: number) {
+  const { drive } = c64;
+  const pull = drive.pull.bind(drive);
+  let count = 0;
+  drive.pull = (cycle, lines) => {
+    count++;
+    pull(cycle, lines);
+  };
+  c64.runTo(seconds * c64.hostHz);
+  return count;
+}

@@ -27,7 +27,7 @@ export function readDisk1581(disk: Disk, options: ReadOptions = {}): Reading {
   for (let track = 1; track <= CYLINDERS; track++) {
     for (const side of [0, 1]) {
       const blocks = jobs.readSide(track, side);
-      // Firmware reads a whole side at once, and one bad sector fails it all.
+      // The stock ROM reads a whole side at once, and one bad sector fails it all.
       sectors.push(...(blocks ?? chip.readSide(track, side)));
       if (!blocks) jobs.run(BUMP, 1);
     }
