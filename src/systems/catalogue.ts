@@ -58,6 +58,7 @@ const DRIVE_1581: CommodoreDrive = {
   owns: isFormattedBy1581,
   refuses: ({ medium }) => medium === "commodore",
   imageExtensionOf: () => "d81",
+  cachesWrites: true,
   roms: [ROM_1581],
   load: async () => (await import("./1581.js")).WIRING_1581,
 };

@@ -106,6 +106,12 @@ export function sideWarnings(system: System, disk: Disk | undefined, how?: strin
   ];
 }
 
+/** For a disk that is saved as it stands. */
+export function cacheWarnings({ cachesWrites, controller }: System, drive: { readonly motor: boolean }): string[] {
+  const warning = `the ${controller.name}'s motor was still on, so the saved disk may lack what was in its cache`;
+  return cachesWrites && drive.motor ? [warning] : [];
+}
+
 /** Refuses extras that a system does not take. */
 export function checkExtras(system: System, { extraRam, parallelCable }: Extras): void {
   if (system.hasExtras || !(extraRam?.length || parallelCable)) return;

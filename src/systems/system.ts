@@ -36,6 +36,8 @@ export interface System {
   imageExtensionOf?(disk: Disk): string | undefined;
   /** Whether it takes `Extras`. */
   readonly hasExtras?: boolean;
+  /** Whether its firmware may answer before it has written to the disk. */
+  readonly cachesWrites?: boolean;
   /** Disks that go into its drive, though it cannot read them. */
   readonly misfits?: readonly Medium[];
   readonly roms?: readonly SystemRom[];

@@ -89,3 +89,12 @@ test("dos formats both sides of a D71", () => {
   expect(bitslip(["dos", path, "command", "N:NEW,01", "-o", path]).status).toBe(0);
   expect(bitslip(["dos", path, "dir", "--json"]).json().blocksFree).toBe(1328);
 });
+
+test("saving a 1581's disk while its motor is on warns of its cache", () => {
+  const warningsAfter = (portA) => {
+    const program = file("motor.s", `sei\n lda #${portA}\n sta $4000\n jmp *`);
+    const args = ["--machine", "1581", "--disk", d81, "--cycles", "100", "-o", file("cached.d81"), "--json"];
+    return bitslip(["run", program, ...args]).json().warnings;
+  };
+  expect([warningsAfter(0), warningsAfter(4)]).toEqual([[expect.stringContaining("cache")], []]);
+});

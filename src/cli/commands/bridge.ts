@@ -5,7 +5,7 @@ import type { Disk } from "../../disk/disk.js";
 import { parseGreeting } from "../../inspect/recording/host-line.js";
 import { diskNote, extrasNotes, romNote } from "../../inspect/recording/notes.js";
 import { RecordingWriter } from "../../inspect/recording/writer.js";
-import { sideWarnings, systemOfHost } from "../../systems/choose.js";
+import { cacheWarnings, sideWarnings, systemOfHost } from "../../systems/choose.js";
 import { DEFAULT_SEED } from "../../time/noise.js";
 import { BlockingChannel, type Channel, GuardedChannel } from "../bridge-channel.js";
 import { BridgeInput } from "../bridge-input.js";
@@ -95,8 +95,10 @@ async function serve(channel: Channel, disk: Disk | undefined, options: Options)
       file?.close();
     } finally {
       // To refuse a lossy save now would throw away all that the host has written.
-      if (output !== undefined && disk)
+      if (output !== undefined && disk) {
         warnings.push(...(await saveImage(session.currentDisk() ?? disk, output, { lossy: true })));
+        warnings.push(...cacheWarnings(system, port.drive));
+      }
       for (const warning of [...(disk?.warnings ?? []), ...warnings]) complain(`warning: ${warning}`);
     }
   }

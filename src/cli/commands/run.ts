@@ -5,7 +5,7 @@ import type { TestPoints } from "../../chips/test-points.js";
 import { RunNotes } from "../../inspect/run-notes.js";
 import { startUp } from "../../inspect/start-up.js";
 import { type Bench, finishInstruction, type RunEnd, runToStop } from "../../mos6502/bench.js";
-import { computerOfProgram, computerWith, sideWarnings } from "../../systems/choose.js";
+import { cacheWarnings, computerOfProgram, computerWith, sideWarnings } from "../../systems/choose.js";
 import type { System } from "../../systems/system.js";
 import {
   BOOT_SECONDS,
@@ -158,6 +158,7 @@ async function run(program: string | undefined, options: Options): Promise<Repor
   }
   const saved = await saveOutputs(options, peripherals, notes.codes);
   const lost = output !== undefined && disk ? await saveImage(bench.currentDisk() ?? disk, output, options) : [];
+  const cached = output !== undefined && disk ? cacheWarnings(system, rig.drive) : [];
   const { json, lines } = describe(system, points, stop, bench.cpu.cycle - startCycle, failed);
   const screen = peripherals?.text();
   const seconds = clock.cycle / cpuHz;
@@ -169,7 +170,7 @@ async function run(program: string | undefined, options: Options): Promise<Repor
       ...lines,
       ...saved,
     ],
-    warnings: [...warnings, ...(disk?.warnings ?? []), ...sideWarnings(system, disk), ...lost],
+    warnings: [...warnings, ...(disk?.warnings ?? []), ...sideWarnings(system, disk), ...lost, ...cached],
     failed,
   };
 }
