@@ -101,6 +101,15 @@ describe("from file://", () => {
     expect(await ui.picture("#strip")).not.toBe(strip);
   });
 
+  test("the page is busy from a zoom until its frame is drawn", async () => {
+    const busy = await ui.page.locator("#zoom-out").evaluate((button: HTMLElement) => {
+      button.click();
+      return document.body.ariaBusy;
+    });
+    expect(busy).toBe("true");
+    await ui.settle();
+  });
+
   test("drive code writes a sector, and the download has it", async () => {
     await ui.drop({ "blank.d64": blankD64 });
     await ui.page.fill("#source", "  nop\n  lda #$1234");

@@ -61,6 +61,7 @@ export async function refresh(): Promise<void> {
   isWanted = true;
   if (isLooking) return;
   isLooking = true;
+  showBusy();
   try {
     while (isWanted) {
       await new Promise(requestAnimationFrame);
