@@ -54,12 +54,18 @@ export function extrasOf({ driveRam, parallelCable }: RomOptions): Extras {
   return { ...(driveRam && { extraRam: driveRam }), ...(parallelCable && { parallelCable }) };
 }
 
-const namedRoms = new Map<string, Uint8Array>();
+const romFiles = new Map<string, Uint8Array>();
 
-/** The file of `--rom`, which may choose the drive. It is read once, since it may be a pipe. */
+/** Each is read once, since it may be a pipe. */
+function readRomFile(path: string): Uint8Array {
+  const bytes = romFiles.get(path) ?? readInput(path);
+  romFiles.set(path, bytes);
+  return bytes;
+}
+
+/** The file of `--rom`, which may choose the drive. */
 export function namedRom({ rom }: RomOptions): Uint8Array | undefined {
-  if (rom !== undefined && !namedRoms.has(rom)) namedRoms.set(rom, readInput(rom));
-  return rom === undefined ? undefined : namedRoms.get(rom);
+  return rom === undefined ? undefined : readRomFile(rom);
 }
 
 export const dosOption = (): Option =>
@@ -137,7 +143,7 @@ function readSockets(
 
 /** A ROM that is named may be anyone's own, so it need not be recognized. */
 function readRom(rom: SystemRom, path: string): Uint8Array {
-  const bytes = namedRom({ rom: path }) as Uint8Array;
+  const bytes = readRomFile(path);
   const problem = isRom(rom, bytes) && whyNot(rom, { name: path, bytes });
   if (problem) throw new BitslipError("bad-rom", `${path} is not usable: ${problem}`);
   return bytes;

@@ -1,12 +1,11 @@
 /** The ROMs that the catalogue's systems take, and how each is known by its content. The CRCs are of real dumps. */
 import { hasText, latin1Text } from "../base/bytes.js";
-import { LARGE_ROM_BYTES, type Model, modelOfRom } from "../commodore/drive/roms.js";
+import { LARGE_ROM_BYTES, LDA_GCR_BYTE, type Model, modelOfRom } from "../commodore/drive/roms.js";
 import type { SystemRom } from "./system.js";
 
 /** The high byte of a 6502's reset vector. */
 const resetPageOf = (rom: Uint8Array): number => rom[rom.length - 3];
 const holds = (rom: Uint8Array, code: string): boolean => latin1Text(rom).includes(code);
-const LDA_1C01 = "\xad\x01\x1c";
 const STA_DD00 = "\x8d\x00\xdd";
 
 export const ROM_1541: SystemRom = {
@@ -19,7 +18,7 @@ export const ROM_1541: SystemRom = {
   versions: [[0x29ae9752, 0x361c9f37], [0x899fa3c5]],
   usualNames: /1541|325302|901229/i,
   // An Apple IIe's ROM is this size too, but never reads a 1541's head.
-  recognizes: (bytes) => resetPageOf(bytes) >= 0xc0 && holds(bytes, LDA_1C01),
+  recognizes: (bytes) => resetPageOf(bytes) >= 0xc0 && holds(bytes, LDA_GCR_BYTE),
   // That half is a 1541's DOS with calls into the other. Its power-on message ends in the drive's name.
   problemOf: (bytes) => (/ 157[01\xb0\xb1]/.test(latin1Text(bytes)) ? "it is only half of a 1571's ROM" : undefined),
 };
@@ -105,7 +104,7 @@ export const APPLE2E_ROM: SystemRom = {
   // 342-0135-B and 342-0134-A.
   versions: [[0xe248835e, 0xfc3d59d8]],
   usualNames: /apple.?(2|ii).?e|342.?013[45]/i,
-  recognizes: (bytes) => resetPageOf(bytes) >= 0xc0 && bytes[FAMILY_BYTE] === 6 && !holds(bytes, LDA_1C01),
+  recognizes: (bytes) => resetPageOf(bytes) >= 0xc0 && bytes[FAMILY_BYTE] === 6 && !holds(bytes, LDA_GCR_BYTE),
   problemOf: (bytes) =>
     bytes[MODEL_BYTE] === 0xea ? undefined : "it is an enhanced IIe's or a IIc's, for a 65C02, and our IIe has a 6502",
 };

@@ -6,13 +6,11 @@ import { ALL_LINES, SRQ } from "../commodore/serial/lines.js";
 import { resetLine, writeLine } from "./bridge-lines.js";
 import type { BridgePort, LineForm, PowerOptions, Wiring } from "./system.js";
 
-type Plugged = SerialDrive & { readonly parallel?: ParallelPort };
-
 /** On the bridge. The last two are a parallel cable's. */
 const Register = { serial: 0, data: 1, strobe: 2 } as const;
 
 export function serialWiring(
-  driveWith: (options: PowerOptions & { hostHz?: number }) => Plugged,
+  driveWith: (options: PowerOptions & { hostHz?: number }) => SerialDrive,
 ): Pick<Wiring, "bridge" | "serialDrive"> {
   return {
     // A C64 has no fast serial hardware on SRQ.
@@ -27,7 +25,7 @@ export function serialWiring(
   };
 }
 
-function portOf(device: Plugged, wired: number): BridgePort {
+function portOf(device: SerialDrive, wired: number): BridgePort {
   const { parallel } = device;
   return {
     device,

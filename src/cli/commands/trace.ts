@@ -219,16 +219,10 @@ function cyclesOf(session: Session, runs: boolean, waits: boolean, { cycles, sec
   const { cycleHz, system } = session;
   if (seconds !== undefined)
     return Math.min(Math.max(Math.round(seconds * cycleHz) - (runs ? session.cycle : 0), 0), cycles ?? Infinity);
-  if (session.replay) return cycles ?? session.endCycle;
-  const isWhole = neededRoms(system).length > 0;
-  return (
-    cycles ??
-    (isWhole
-      ? (waits ? WAITING_SECONDS : BOOT_SECONDS) * cycleHz
-      : runs
-        ? PROGRAM_CYCLES
-        : Math.round(HELD_SECONDS * cycleHz))
-  );
+  if (cycles !== undefined) return cycles;
+  if (session.replay) return session.endCycle;
+  if (neededRoms(system).length > 0) return (waits ? WAITING_SECONDS : BOOT_SECONDS) * cycleHz;
+  return runs ? PROGRAM_CYCLES : Math.round(HELD_SECONDS * cycleHz);
 }
 
 async function hold(disk: Disk, options: Options): Promise<Begun> {

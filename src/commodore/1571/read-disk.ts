@@ -1,8 +1,7 @@
 /** Reads a whole disk through a 1571's job queue: the first side in 1541 mode, and then the second. */
 import { type Disk, hasUpperSide } from "../../disk/disk.js";
-import { asCells } from "../../disk/recover.js";
-import { findHeaders } from "../../encodings/commodore/decode.js";
-import { HEADER_MARK, LAST_TRACK, STANDARD_TRACKS } from "../../encodings/commodore/layout.js";
+import { LAST_TRACK, STANDARD_TRACKS } from "../../encodings/commodore/layout.js";
+import { isGcrTrack } from "../../encodings/commodore/mfm-1571.js";
 import type { Reading } from "../../encodings/encoding.js";
 import { JobQueue } from "../1541/job-queue.js";
 import { DiskReader, type ReadOptions } from "../1541/read-disk.js";
@@ -27,8 +26,7 @@ export function readDisk1571(disk: Disk, options: ReadOptions = {}): Reading {
 }
 
 function hasExtraTracks(disk: Disk): boolean {
-  return disk.positions().some(({ track, head }) => {
-    const content = track >= STANDARD_TRACKS + 1 && disk.track(track, head);
-    return content && findHeaders(asCells(content)).some(({ mark, good }) => mark === HEADER_MARK && good);
-  });
+  return disk
+    .positions()
+    .some(({ track, head }) => track >= STANDARD_TRACKS + 1 && isGcrTrack(disk.track(track, head)));
 }

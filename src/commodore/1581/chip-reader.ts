@@ -3,9 +3,9 @@ import * as program from "../../../roms/read/1581.s?image";
 import { concatBytes } from "../../base/bytes.js";
 import { crcBeforeMark } from "../../chips/fdc/marks.js";
 import { WdCommand, WdFlag, WdStatus } from "../../chips/wd177x/core.js";
-import { makeSector, SECTOR_BYTES } from "../../encodings/commodore/layout.js";
-import { BLOCKS_A_SIDE, SECTORS_A_SIDE } from "../../encodings/commodore/mfm-1581.js";
-import type { Sector, SectorStatus } from "../../encodings/encoding.js";
+import { SECTOR_BYTES } from "../../encodings/commodore/layout.js";
+import { blocksOfSectors, otherSide, SECTORS_A_SIDE } from "../../encodings/commodore/mfm-1581.js";
+import type { Sector } from "../../encodings/encoding.js";
 import { crc16, crcByte } from "../../encodings/mfm/crc.js";
 import { ID_MARK } from "../../encodings/mfm/ibm-scan.js";
 import { ID_BYTES } from "../../encodings/mfm/ibm-standard.js";
@@ -19,10 +19,7 @@ const RESULTS = ORDERS + 4;
 const SURVEY_IDS = 24;
 const TRIES = 5;
 
-interface Outcome {
-  readonly status: SectorStatus;
-  readonly data?: Uint8Array;
-}
+type Outcome = Pick<Sector, "status" | "data">;
 
 export class ChipReader {
   private readonly host: SerialHost;
@@ -39,15 +36,13 @@ export class ChipReader {
     const ids = Array.from({ length: Math.floor(bytes.length / ID_BYTES) }, (_, i) =>
       bytes.subarray(i * ID_BYTES, (i + 1) * ID_BYTES),
     );
-    return Array.from({ length: SECTORS_A_SIDE }, (_, index) => {
+    const sectors = Array.from({ length: SECTORS_A_SIDE }, (_, index): Sector => {
       const own = ids.filter(([cylinder, , sector]) => cylinder === track - 1 && sector === index + 1);
       const fault = ids.length === 0 ? "no-sync" : own.length === 0 ? "no-header" : "bad-header";
-      const { status, data }: Outcome = own.some(isSound) ? this.readSector(side, index + 1) : { status: fault };
-      return [0, 1].map((half) => {
-        const block = data?.slice(half * SECTOR_BYTES, (half + 1) * SECTOR_BYTES);
-        return makeSector(track, side * BLOCKS_A_SIDE + 2 * index + half, status, block);
-      });
-    }).flat();
+      const outcome: Outcome = own.some(isSound) ? this.readSector(side, index + 1) : { status: fault };
+      return { track: track - 1, head: otherSide(side), sector: index + 1, ...outcome };
+    });
+    return blocksOfSectors(sectors);
   }
 
   /** One of another size is not the DOS's sector. */

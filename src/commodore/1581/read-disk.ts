@@ -2,7 +2,7 @@
 import { BitslipError } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";
 import { makeSector } from "../../encodings/commodore/layout.js";
-import { BLOCKS_A_SIDE, CYLINDERS } from "../../encodings/commodore/mfm-1581.js";
+import { BLOCKS_A_SIDE, CYLINDERS, MOST_CYLINDERS } from "../../encodings/commodore/mfm-1581.js";
 import type { Reading, Sector } from "../../encodings/encoding.js";
 import { I } from "../../mos6502/flags.js";
 import type { ReadOptions } from "../1541/read-disk.js";
@@ -12,8 +12,6 @@ import { SerialHost } from "../serial/host.js";
 import { ChipReader } from "./chip-reader.js";
 import { Drive1581 } from "./drive1581.js";
 
-/** As far as a D81 goes. */
-const MOST_CYLINDERS = 83;
 const HANG_SECONDS = 20;
 /** A result below this is a success. */
 const FIRST_ERROR = 2;

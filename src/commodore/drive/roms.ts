@@ -6,7 +6,7 @@ export type Model = "1541" | "1571" | "1581";
 
 export const LARGE_ROM_BYTES = 0x8000;
 
-const LDA_GCR_BYTE = "\xad\x01\x1c";
+export const LDA_GCR_BYTE = "\xad\x01\x1c";
 const STA_FAST_SERIAL_BYTE = "\x8d\x0c\x40";
 const LDA_MFM_BYTE = "\xad\x03\x60";
 

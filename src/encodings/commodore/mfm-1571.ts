@@ -64,7 +64,7 @@ export function inOtherDrive(disk: Disk): Disk | undefined {
   if (disk.medium === "commodore") {
     const places = disk.positions();
     const isAllMfm =
-      places.some(isMfm) && places.every((each) => each.track >= 1 && !isGcr(disk.track(each.track, each.head)));
+      places.some(isMfm) && places.every((each) => each.track >= 1 && !isGcrTrack(disk.track(each.track, each.head)));
     return isAllMfm ? inCylinders(disk, places.filter(hasFlux)) : undefined;
   }
   if (disk.medium !== "mfm" || disk.highDensity) return undefined;
@@ -73,6 +73,7 @@ export function inOtherDrive(disk: Disk): Disk | undefined {
   return fits ? partOf(disk, recorded, "commodore", 1) : undefined;
 }
 
-function isGcr(content: Track | undefined): boolean {
+/** Whether a track has some good GCR header. */
+export function isGcrTrack(content: Track | undefined): boolean {
   return content !== undefined && findHeaders(asCells(content)).some(({ mark, good }) => mark === HEADER_MARK && good);
 }

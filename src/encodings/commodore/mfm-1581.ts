@@ -13,6 +13,8 @@ import { ClockedWriter } from "../mfm/modulation.js";
 import { makeSector, SECTOR_BYTES } from "./layout.js";
 
 export const CYLINDERS = 80;
+/** VICE takes a D81 of up to so many. */
+export const MOST_CYLINDERS = 83;
 export const SECTORS_A_SIDE = 10;
 export const BLOCKS_A_SIDE = 2 * SECTORS_A_SIDE;
 export const BLOCKS_A_TRACK = 2 * BLOCKS_A_SIDE;

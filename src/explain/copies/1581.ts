@@ -9,7 +9,7 @@ import type { Sector } from "../../encodings/encoding.js";
 import { IBM_MFM } from "../../encodings/mfm/ibm.js";
 import { scanIbm } from "../../encodings/mfm/ibm-scan.js";
 import { placeOf, positionOf } from "../places.js";
-import { type Alteration, type Family, TURN_ROUND } from "./alteration.js";
+import { type Alteration, BAD_SECTORS, type Family, TURN_ROUND } from "./alteration.js";
 import { FREEZE } from "./commodore.js";
 
 const cylindersOf = (cells: CellTrack): number[] =>
@@ -46,12 +46,7 @@ export function familyOf1581(disk: Disk): Family {
     apply: (cells, { track }) => (isOrdinary(cells, track) ? laid(cells, track, false) : cells),
   };
   const mend: Alteration = {
-    words: "with its bad sectors mended",
-    kind: "bad-sector",
-    kinds: [],
-    need: "errors",
-    showsToDos: true,
-    isCoarse: true,
+    ...BAD_SECTORS,
     apply(cells, { track, amongSectors }) {
       const sectors = sectorsAt(cells, track);
       const isLost = amongSectors && !isExtra(track) && sectors.every(isInLayout) && !hasSectors(cells);

@@ -64,6 +64,16 @@ export const SILENT_CELLS = 4;
 /** Each family has its own way to freeze them. */
 export const WEAK_BITS: Lack = { words: "with its weak bits frozen", kind: "weak-bits", kinds: [], need: "cells" };
 
+/** And its own way to mend these. */
+export const BAD_SECTORS: Lack = {
+  words: "with its bad sectors mended",
+  kind: "bad-sector",
+  kinds: [],
+  need: "errors",
+  showsToDos: true,
+  isCoarse: true,
+};
+
 /** The cells that read differently from turn to turn. None on blank surface, which is no weak zone. */
 export function weakRanges(cells: CellTrack): CellRange[] {
   const runs = [...zeroRuns(cells, SILENT_CELLS), ...(cells.weak ?? [])];

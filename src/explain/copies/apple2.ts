@@ -8,7 +8,15 @@ import { STANDARD_TRACKS } from "../../encodings/apple2/tally.js";
 import { CELL_NS, layTrack, type Nibbles, nibblesOf } from "../../encodings/apple2/track.js";
 import { sectorsOf } from "../../encodings/one-track.js";
 import { noise } from "../../time/noise.js";
-import { type Alteration, type Family, SILENT_CELLS, TURN_ROUND, WEAK_BITS, weakRanges } from "./alteration.js";
+import {
+  type Alteration,
+  BAD_SECTORS,
+  type Family,
+  SILENT_CELLS,
+  TURN_ROUND,
+  WEAK_BITS,
+  weakRanges,
+} from "./alteration.js";
 import {
   framedOf,
   hasSectors,
@@ -129,12 +137,7 @@ const CLEAR_GAPS: Alteration = {
 };
 
 const MEND: Alteration = {
-  words: "with its bad sectors mended",
-  kind: "bad-sector",
-  kinds: [],
-  need: "errors",
-  showsToDos: true,
-  isCoarse: true,
+  ...BAD_SECTORS,
   apply(cells, { track, findings }) {
     if (isBlank(cells)) return track < STANDARD_TRACKS ? formatted(track) : cells;
     // Only the whole disk shows whether a checksum that fails is a fault, or the format's own.

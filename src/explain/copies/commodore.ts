@@ -9,7 +9,7 @@ import { dosTrackOf, numberDueAt } from "../../encodings/commodore/sides.js";
 import type { Sector } from "../../encodings/encoding.js";
 import { noise } from "../../time/noise.js";
 import { positionOf } from "../places.js";
-import { type Alteration, type Family, TURN_ROUND, WEAK_BITS, weakRanges } from "./alteration.js";
+import { type Alteration, BAD_SECTORS, type Family, TURN_ROUND, WEAK_BITS, weakRanges } from "./alteration.js";
 
 const MIN_SECTORS = 10;
 const SYNC_CELLS = 40;
@@ -88,12 +88,7 @@ export function commodoreFamily(disk: Disk, isTwoSided: boolean): Family {
     apply: (cells, { track }) => (numberOf(cells, track) === track ? laid(cells, track, false) : cells),
   };
   const mend: Alteration = {
-    words: "with its bad sectors mended",
-    kind: "bad-sector",
-    kinds: [],
-    need: "errors",
-    showsToDos: true,
-    isCoarse: true,
+    ...BAD_SECTORS,
     apply(cells, { track, amongSectors }) {
       if (!Number.isInteger(track) || !(amongSectors || hasSectors(cells))) return cells;
       return sectorsAt(cells, track).every(({ status }) => status === "good") ? cells : laid(cells, track, true);

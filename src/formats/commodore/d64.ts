@@ -14,7 +14,7 @@ import {
 } from "../../encodings/commodore/layout.js";
 import { isMfmTrack, mfmPositions } from "../../encodings/commodore/mfm-1571.js";
 import { dosTrackOf, inDosTracks, positionOfDosTrack, secondSideSectors } from "../../encodings/commodore/sides.js";
-import type { Sector } from "../../encodings/encoding.js";
+import type { Sector, SectorStatus } from "../../encodings/encoding.js";
 import { hasCbmDirectory, MAX_1541_BYTES } from "../file-systems.js";
 import { Certainty, type Format, Losses, nameTracks, type Written } from "../format.js";
 import { BlockLayout, fileOf, type Image } from "./block-image.js";
@@ -93,6 +93,12 @@ export function keptImage({ format, kept }: Disk, id: string, layout: BlockLayou
   return (format === id || format === X64_ID) && kept ? layout.imageOf(kept) : undefined;
 }
 
+/** Whether no recording gives one surface these errors. Undefined is an error with no recorded form. */
+export function isUnbuilt(statuses: readonly (SectorStatus | undefined)[]): boolean {
+  const someWithoutSync = statuses.includes("no-sync") && statuses.some((status) => status !== "no-sync");
+  return statuses.includes(undefined) || someWithoutSync;
+}
+
 export function unbuiltWarning(tracks: readonly number[]): string[] {
   if (tracks.length === 0) return [];
   return [
@@ -108,9 +114,7 @@ function read(bytes: Uint8Array, { layout, heads, positionOf }: Sides): Disk {
   const lastTrack = heads === 2 && lacksSecondSide(image) ? STANDARD_TRACKS : image.trackCount;
   for (let number = 1; number <= lastTrack; number++) {
     const sectors = layout.blocksOf(image, number).map(({ data, code }) => ({ data, status: statusOfResult(code) }));
-    const statuses = sectors.map(({ status }) => status);
-    const someWithoutSync = statuses.includes("no-sync") && statuses.some((status) => status !== "no-sync");
-    if (statuses.includes(undefined) || someWithoutSync) unbuilt.push(number);
+    if (isUnbuilt(sectors.map(({ status }) => status))) unbuilt.push(number);
     const { track, head } = positionOf(number);
     disk.load(track, head, () => encodeTrack(track, idOf(image), sectors, firstSectorWithSkew(track), number));
   }
@@ -132,6 +136,7 @@ function write(disk: Disk, sides: Sides): Written {
   const sectors = all.filter((sector) => hasPlace(sector, sides));
   const image = layout.imageOfSectors(sectors, Math.max(kept?.trackCount ?? 0, layout.usual[0]));
   const [losses, slight] = [new Losses(), new Losses()];
+  const hasMfm = mfmPositions(disk).length > 0;
   for (const position of disk.positions()) {
     const { track, head } = position;
     const number = dosTrackOf(position);
@@ -145,7 +150,7 @@ function write(disk: Disk, sides: Sides): Written {
     const cells = asCells(content);
     const isPastEnd = heads === 2 && track >= STANDARD_TRACKS + 1;
     if (isMfmTrack(cells)) {
-      if (mfmPositions(disk).length > 0) losses.add("the MFM sectors", track);
+      if (hasMfm) losses.add("the MFM sectors", track);
       else slight.add("what is left of an earlier MFM format", track);
     } else if (!isPastEnd) addGcrLosses(losses, cells, position, own);
     // c1541 formats all 42 tracks of a G71, with numbers that no DOS asks for.

@@ -13,6 +13,7 @@ import {
   HEADER_TRACK,
   isHeaderBlock,
   isInLayout,
+  MOST_CYLINDERS,
   otherSide,
   type PhysicalSector,
   SECTORS_A_SIDE,
@@ -25,10 +26,9 @@ import { Certainty, type Format, Losses, nameTracks, type Written } from "../for
 import { metadataWarnings } from "../notes.js";
 import { addIbmLosses, ibmSectorsOf } from "../sectors/ibm-sectors.js";
 import { type Block, BlockLayout, fileOf } from "./block-image.js";
-import { keptImage, unbuiltWarning, X64_ID } from "./d64.js";
+import { isUnbuilt, keptImage, unbuiltWarning, X64_ID } from "./d64.js";
 
-/** VICE takes up to 83 tracks, with or without error bytes. */
-const LAYOUT = new BlockLayout("D81", () => BLOCKS_A_TRACK, [CYLINDERS, 81, 82, 83], 83);
+const LAYOUT = new BlockLayout("D81", () => BLOCKS_A_TRACK, [CYLINDERS, 81, 82, MOST_CYLINDERS], MOST_CYLINDERS);
 const HEADER_OFFSET = LAYOUT.bytesOfTracks(HEADER_TRACK - 1);
 
 export const D81: Format = {
@@ -97,8 +97,7 @@ function read(bytes: Uint8Array): Disk {
     for (const side of [0, 1]) {
       const blocks = LAYOUT.blocksOf(image, track).slice(side * BLOCKS_A_SIDE, (side + 1) * BLOCKS_A_SIDE);
       const statuses = blocks.map(({ code }) => statusOf(code));
-      const someWithoutSync = statuses.includes("no-sync") && statuses.some((status) => status !== "no-sync");
-      if (statuses.includes(undefined) || someWithoutSync) unbuilt.push(track);
+      if (isUnbuilt(statuses)) unbuilt.push(track);
       if (statuses.some((status, i) => (status ?? "good") !== (statuses[i ^ 1] ?? "good"))) shared.push(track);
       disk.load(track - 1, otherSide(side), () => encodeSide(track - 1, side, paired(blocks)));
     }
