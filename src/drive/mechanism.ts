@@ -47,6 +47,8 @@ export class Mechanism {
   track: number;
   head: 0 | 1 = 0;
   probe: MechanismProbe | undefined;
+  /** While this is set, a save leaves the disk out and a restore keeps it. It is for a twin that has a copy already. */
+  keepsDisk = false;
   private readonly options: MechanismOptions;
   private readonly post: Post<DriveEvents>;
   private readonly amplifier: ReadAmplifier;
@@ -190,7 +192,7 @@ export class Mechanism {
       head: this.head,
       spindle: this.spindle.save(),
       writeHead: this.writeHead.save(),
-      disk: this.disk && stateOfDisk(this.disk, media),
+      disk: this.keepsDisk ? undefined : this.disk && stateOfDisk(this.disk, media),
     };
   }
 
@@ -199,7 +201,7 @@ export class Mechanism {
     // Catching up a spindle that was saved at another time could take for ever.
     if (saved.spindle.slice !== Math.floor(tick / this.spindle.sliceTicks))
       throw state.badState("the spindle's time is not the drive's");
-    const disk = saved.disk && diskOfState(saved.disk, present);
+    const disk = this.keepsDisk ? this.disk : saved.disk && diskOfState(saved.disk, present);
     return () => {
       this.track = saved.quarterTrack / 4;
       this.head = saved.head;

@@ -72,6 +72,11 @@ export abstract class FloppyController extends DiskDevice {
     this.chip.change(() => this.chip.setCellTime(cellNs));
   }
 
+  /** @internal After a read of the status: the cycle before which it will not change by itself, or 0 if that is unknown. */
+  get steadyUntilCycle(): number {
+    return this.known.toCycle;
+  }
+
   read(cycle: number, register: number): number {
     const { known, hostClock } = this;
     if (register !== STATUS || !(cycle < known.toCycle && cycle >= hostClock.cycle && Number.isInteger(cycle)))

@@ -5,6 +5,7 @@ import { SonyDrive } from "../apple/drives/sony-drive.js";
 import type { Iwm } from "../apple/iwm/iwm.js";
 import type { Drive } from "../drive/drive.js";
 import { resetLine, writeLine } from "./bridge-lines.js";
+import { type Foresight, sampled } from "./foresight.js";
 import type { BridgePort, PowerOptions } from "./system.js";
 
 /** The bits of a IIgs's $C031. */
@@ -14,13 +15,45 @@ const DiskRegister = { enable35: 0x40, sel: 0x80 } as const;
 export function applePort(controller: Disk2 | Iwm, drive: Drive, ownLines: BridgePort["lines"] = {}): BridgePort {
   return {
     device: controller,
+    whole: controller,
     drive,
+    drives: controller.plugged,
     registerCount: 16,
     read: (tick, register) => controller.read(tick, register),
+    foresight: (register) =>
+      "clearTicksOf" in controller ? iwmForesight(controller, register) : sampled(controller, register),
     lines: {
       W: writeLine(15, 0xff, (tick, register, value) => controller.write(tick, register, value)),
       ...ownLines,
       X: resetLine(controller),
+    },
+  };
+}
+
+function iwmForesight(chip: Iwm, register: number): Foresight | undefined {
+  const clearTicks = chip.clearTicksOf(register);
+  if (!clearTicks) return clearTicks === 0 ? sampled(chip, register) : undefined;
+  // Unless the host's cycles each take a whole number of the chip's ticks, the hold would differ from byte to byte.
+  const ticksPerCycle = chip.clockHz / chip.hostHz;
+  const holdTicks = Number.isInteger(ticksPerCycle) ? Math.ceil(clearTicks / ticksPerCycle) : 0;
+  return {
+    holdTicks,
+    run(fromTick, value, toTick, show) {
+      let last = value;
+      let isFirst = true;
+      for (let tick = fromTick + 1; tick < toTick; tick = Math.max(tick + 1, chip.steadyUntilCycle)) {
+        const next = chip.read(tick, register);
+        // With its drive's enable gone, the chip shows a constant that reading does not clear.
+        if (next !== 0 && chip.clearTicksOf(register) === 0) return tick;
+        if (next !== 0 && last === 0) {
+          if (holdTicks === 0) return tick;
+          show(tick, next);
+          isFirst = false;
+          // The first byte may have been read before this stretch began, so its end is told. The host ends the others.
+        } else if (next !== last && isFirst) show(tick, next);
+        last = next;
+      }
+      return toTick;
     },
   };
 }

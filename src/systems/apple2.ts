@@ -30,8 +30,11 @@ const COMPUTERS = { apple2: Apple2Bench, apple2e: Apple2e };
 
 export function wiringOf(computer: keyof typeof COMPUTERS, controller: keyof typeof CARDS): Wiring {
   const Card = CARDS[controller];
-  const slot6 = (hostHz: number, { disk, seed }: PowerOptions): { card: Disk2 | Iwm; drive: Disk2Drive } => {
-    const drives = [new Disk2Drive({ seed }), new Disk2Drive({ seed })];
+  const slot6 = (
+    hostHz: number,
+    { disk, seed, driveCount }: PowerOptions,
+  ): { card: Disk2 | Iwm; drive: Disk2Drive } => {
+    const drives = [new Disk2Drive({ seed }), new Disk2Drive({ seed })].slice(0, driveCount);
     if (disk) drives[0].insert(disk);
     return { card: new Card({ hostHz, drives }), drive: drives[0] };
   };

@@ -133,7 +133,8 @@ export const CATALOGUE: readonly System[] = [
   { ...alone(DRIVE_1571), ownHosts: ["c128"], otherHosts: ["c64"] },
   { ...alone(DRIVE_1581), otherHosts: ["c64", "c128"] },
   ...[DRIVE_1541, DRIVE_1571, DRIVE_1581].map(c64With),
-  ...[DISK_2, IWM, SWIM].map((controller) => apple("apple2e", controller)),
+  { ...apple("apple2e", DISK_2), ownHosts: ["apple2e"] },
+  ...[IWM, SWIM].map((controller) => ({ ...apple("apple2e", controller), otherHosts: ["apple2e"] })),
 ];
 
 /** A G71 is left to the 1541, which has always been its default. */

@@ -145,7 +145,8 @@ function runs({ roms = [] }: System, rom: Uint8Array | undefined): boolean {
   return rom !== undefined && roms.some((socket) => socket.inDrive && isRom(socket, rom));
 }
 
-function checkFit<Kind extends System>(system: Kind, disk: Disk): Kind {
+/** Refuses a disk that is for a drive of another size. */
+export function checkFit<Kind extends System>(system: Kind, disk: Disk): Kind {
   if (!system.refuses?.(disk)) return system;
   const { id, name } = systemFor(disk).controller;
   throw refusal(`this disk does not go into a ${system.controller.name}; the ${name} takes it (--via ${id})`);

@@ -10,18 +10,20 @@ import type { Upd765 } from "../mfm/upd765.js";
 import type { Wd177x } from "../mfm/wd177x.js";
 import { builtAs } from "./board.js";
 import { resetLine } from "./bridge-lines.js";
+import { type Foresight, sampled, steady } from "./foresight.js";
 import { cellNsOf, driveOptionsFor, withMisfit } from "./mfm-drive.js";
 import { ScriptedHost } from "./scripted-host.js";
 import type { BridgePort, PowerOptions, Rig } from "./system.js";
 import { idsOf, misfitOf, type PlacedId } from "./track-ids.js";
 
+const STATUS_REGISTER = 0;
 /** On the bridge, after a chip's own registers: bit 0 is its interrupt, and bit 1 its DRQ. */
 const REQUESTS_REGISTER = 4;
 /** A held chip asks for no ID that is nearer than two bytes of double density, and is cut off four before the next. */
 const LEAD_ANGLE = TURN / 3125;
 const CUT_ANGLE = 2 * LEAD_ANGLE;
 
-export function loadedDrive(options: PowerOptions, own?: ShugartDriveOptions): ShugartDrive {
+function loadedDrive(options: PowerOptions, own?: ShugartDriveOptions): ShugartDrive {
   const drive = new ShugartDrive({ ...driveOptionsFor(options), ...own });
   if (options.disk) drive.insert(options.disk);
   return drive;
@@ -41,14 +43,36 @@ export function readThrough(chip: Upd765 | Wd177x, disk: Disk, onProgress?: (fra
   return withMisfit(new FloppyHost(chip).readDisk(onProgress), disk, reason);
 }
 
-/** `read` is for the registers before REQUESTS_REGISTER. */
-export function chipPort(chip: FloppyController, read: BridgePort["read"], lines: BridgePort["lines"]): BridgePort {
+/** The first has the disk, and the others are empty. */
+export function loadedDrives(options: PowerOptions, most: number, first?: ShugartDriveOptions): ShugartDrive[] {
+  const { seed, driveCount = 1 } = options;
+  return Array.from({ length: Math.min(driveCount, most) }, (_, unit) =>
+    unit === 0 ? loadedDrive(options, first) : loadedDrive({ seed }),
+  );
+}
+
+/** `read` is for the registers before REQUESTS_REGISTER, and `status` foresees the first of them. */
+export function chipPort(
+  chip: FloppyController,
+  read: BridgePort["read"],
+  status: Foresight,
+  lines: BridgePort["lines"],
+): BridgePort {
+  const requests = (tick: number): number => Number(chip.interrupt(tick)) + 2 * Number(chip.drq(tick));
   return {
     device: chip,
+    whole: chip,
+    drives: chip.plugged,
     drive: chip.plugged.find(({ disk }) => disk) ?? chip.plugged[0],
     registerCount: REQUESTS_REGISTER + 1,
-    read: (tick, register) =>
-      register < REQUESTS_REGISTER ? read(tick, register) : Number(chip.interrupt(tick)) + 2 * Number(chip.drq(tick)),
+    read: (tick, register) => (register < REQUESTS_REGISTER ? read(tick, register) : requests(tick)),
+    foresight(register) {
+      if (register === STATUS_REGISTER) return status;
+      if (register !== REQUESTS_REGISTER) return undefined;
+      return requests(chip.cycle)
+        ? sampled({ read: requests }, register)
+        : steady((tick) => chip.nextRequestCycle(tick));
+    },
     lines: {
       ...lines,
       C: { fields: [["cell time", ...CELL_NS_RANGE]], act: (tick, [ns]) => chip.setCellTime(tick, ns) },

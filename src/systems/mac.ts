@@ -25,10 +25,14 @@ function wiringOf(
   usualModel: SonyModel,
   adviceFor: (disk: Disk, reading: Reading) => string | undefined,
 ): Wiring {
-  const wire = (model: SonyModel, { disk, seed }: PowerOptions, clocks?: IwmOptions): [Iwm, SonyDrive] => {
-    const drive = new SonyDrive({ model, seed });
-    if (disk) drive.insert(disk);
-    return [new Chip({ ...clocks, drives: [drive] }), drive];
+  const wire = (
+    model: SonyModel,
+    { disk, seed, driveCount = 1 }: PowerOptions,
+    clocks?: IwmOptions,
+  ): [Iwm, SonyDrive] => {
+    const drives = Array.from({ length: Math.min(driveCount, 2) }, () => new SonyDrive({ model, seed }));
+    if (disk) drives[0].insert(disk);
+    return [new Chip({ ...clocks, drives }), drives[0]];
   };
   return {
     read(disk, { seed, onProgress }) {

@@ -6,6 +6,7 @@ import { lacksClock } from "../encodings/mfm/sync-words.js";
 import { readThroughSeparator } from "../mfm/hosts/separator-host.js";
 import { DataSeparator, NO_WORD } from "../mfm/separator.js";
 import { levelLine, resetLine } from "./bridge-lines.js";
+import { sampled } from "./foresight.js";
 import { cellNsOf, driveOptionsFor, withMisfit } from "./mfm-drive.js";
 import { SCRIPT_HZ, ScriptedHost } from "./scripted-host.js";
 import { type SyncPlan, syncPlanOf } from "./sync-plan.js";
@@ -76,11 +77,21 @@ export const SEPARATOR: Wiring = {
     const readers = ["status", "read", "shifter", "turns"] as const;
     const sync = ["sync", 0, 0xffff] as const;
     const count = ["count", 1, 16] as const;
+    const read = (tick: number, register: number): number => device[readers[register]](tick);
     return {
       device,
+      whole: device,
       drive: device.drive,
+      drives: device.plugged,
       registerCount: readers.length,
-      read: (tick, register) => device[readers[register]](tick),
+      read,
+      foresight(register) {
+        if (readers[register] !== "read") return sampled({ read }, register);
+        return {
+          holdTicks: 0,
+          run: (fromTick, word, toTick) => Math.max(word === NO_WORD ? device.runToWord(toTick) : 0, fromTick + 1),
+        };
+      },
       lines: {
         M: levelLine((tick, on) => device.setMotor(tick, on)),
         T: levelLine((tick, isInward) => device.step(tick, isInward ? 1 : -1)),

@@ -8,6 +8,7 @@ import type { Drive } from "../drive/drive.js";
 import type { Register } from "../drive/registers.js";
 import type { Reading } from "../encodings/encoding.js";
 import type { TestRom } from "../mos6502/bench.js";
+import type { Foresight } from "./foresight.js";
 
 export interface Named {
   /** What an option takes, and what JSON gives. */
@@ -87,6 +88,10 @@ export interface PowerOptions extends Roms, Extras {
   seed?: number;
   /** For `bridge`: a recording's note of its host's own drives, in place of its machine's usual ones. */
   board?: string;
+  /** For `bridge`: how many drives to plug in, as far as the machine takes them. By default it has its usual ones. */
+  driveCount?: number;
+  /** A Commodore drive's address on its bus. */
+  device?: number;
 }
 
 /** The part of an entry that builds the hardware. */
@@ -97,6 +102,8 @@ export interface Wiring {
   powerOn(options: PowerOptions): Rig;
   /** For a system with hosts. `host` and `hostHz` are those of the bridge's first line. */
   bridge?(host: string, hostHz: number, options: PowerOptions): BridgePort;
+  /** For drives that share a cable: makes one port of those that `bridge` has made, each with its own `device`. */
+  busOf?(host: string, ports: readonly BridgePort[]): BridgePort;
   /** For a drive with a DOS: one that is ready to be talked to. */
   serialDrive?(options: PowerOptions): DosDrive;
   /** What its DOS must be told before it sees the whole of a disk. */
@@ -162,12 +169,19 @@ export interface Programs {
 
 /** A device as `bridge` drives it. Ticks are the host's, and are known not to go back. */
 export interface BridgePort {
+  /** The controller, or the first on a bus. */
   readonly device: Device & Inspectable;
+  /** What is run, saved and restored: that device, or its bus. */
+  readonly whole: Device;
   /** The one with the disk. */
   readonly drive: Drive;
+  /** All of them, as the host numbers them. */
+  readonly drives: readonly Drive[];
   readonly registerCount: number;
   read(tick: number, register: number): number;
-  /** Every other line that it takes but E, by its letter. */
+  /** Just after a read of that register. Undefined if to read it again would take a byte, or clear a flag. */
+  foresight(register: number): Foresight | undefined;
+  /** Its own lines, by their letters. */
   readonly lines: Readonly<Record<string, LineForm>>;
 }
 

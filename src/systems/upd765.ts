@@ -4,7 +4,8 @@ import type { Disk } from "../disk/disk.js";
 import type { ShugartDriveOptions } from "../drive/shugart-drive.js";
 import { Upd765 } from "../mfm/upd765.js";
 import { writeLine } from "./bridge-lines.js";
-import { chipPort, chipRig, type Holder, loadedDrive, readThrough, recordedChip } from "./floppy-chip.js";
+import { chipPort, chipRig, type Holder, loadedDrives, readThrough, recordedChip } from "./floppy-chip.js";
+import { sampled } from "./foresight.js";
 import { SCRIPT_HZ } from "./scripted-host.js";
 import type { PowerOptions, Wiring } from "./system.js";
 
@@ -36,7 +37,7 @@ export const UPD765: Wiring = {
       else if (register === Port.dma) chip.dmaWrite(tick, value);
       else chip.write(tick, register, value);
     };
-    return chipPort(chip, read, {
+    return chipPort(chip, read, sampled(chip, UpdRegister.status), {
       W: writeLine(Port.dma, 0xff, write),
       M: {
         fields: [
@@ -52,13 +53,13 @@ export const UPD765: Wiring = {
 };
 
 function pcChip(hostHz: number, options: PowerOptions): Upd765 {
-  return new Upd765({ hostHz, drives: [loadedDrive(options)], alwaysReady: true });
+  return new Upd765({ hostHz, drives: loadedDrives(options, 4), alwaysReady: true });
 }
 
-/** A CPC leaves US1 unconnected, so unit 2 is unit 0. */
+/** A CPC leaves US1 unconnected, so units 2 and 3 are units 0 and 1. */
 function cpcChip(hostHz: number, options: PowerOptions): Upd765 {
-  const drive = loadedDrive(options, threeInchDriveFor(options.disk));
-  return new Upd765({ hostHz, drives: [drive, undefined, drive] });
+  const [a, b] = loadedDrives(options, 2, threeInchDriveFor(options.disk));
+  return new Upd765({ hostHz, drives: [a, b, a, b] });
 }
 
 /** The CPC's own drive has one head. A disk that needs more is taken to be in the 3.5-inch drive that many have. */

@@ -3,13 +3,14 @@ import { WdCommand, WdFlag, type WdModel, WdRegister, WdStatus } from "../chips/
 import { atFirstIndex } from "../chips/wd177x/tracks.js";
 import { Wd177x } from "../mfm/wd177x.js";
 import { levelLine, writeLine } from "./bridge-lines.js";
-import { chipPort, chipRig, type Holder, loadedDrive, readThrough, recordedChip } from "./floppy-chip.js";
+import { chipPort, chipRig, type Holder, loadedDrives, readThrough, recordedChip } from "./floppy-chip.js";
+import { sampled } from "./foresight.js";
 import { SCRIPT_HZ } from "./scripted-host.js";
 import type { PowerOptions, Wiring } from "./system.js";
 
 export function wiringOf(model: WdModel): Wiring {
   const chipFor = (hostHz: number, options: PowerOptions): Wd177x =>
-    new Wd177x({ hostHz, model, drives: [loadedDrive(options)] });
+    new Wd177x({ hostHz, model, drives: loadedDrives(options, 4) });
   return {
     read: (disk, options) => readThrough(chipFor(SCRIPT_HZ, { ...options, disk }), disk, options.onProgress),
 
@@ -20,7 +21,9 @@ export function wiringOf(model: WdModel): Wiring {
 
     bridge(_host, hostHz, options) {
       const chip = recordedChip(options, (own) => new Wd177x({ ...own, hostHz, model })) ?? chipFor(hostHz, options);
-      return chipPort(chip, (tick, register) => chip.read(tick, register), {
+      // Reading the status clears the interrupt.
+      const status = sampled(chip, WdRegister.status, (tick) => chip.nextRequestCycle(tick, "interrupt"));
+      return chipPort(chip, (tick, register) => chip.read(tick, register), status, {
         W: writeLine(WdRegister.data, 0xff, (tick, register, value) => chip.write(tick, register, value)),
         D: { fields: [["unit", 0, 3]], last: "optional", act: (tick, values) => chip.selectDrive(tick, values.at(0)) },
         S: levelLine((tick, isUpper) => chip.selectHead(tick, isUpper ? 1 : 0)),

@@ -42,6 +42,12 @@ export class Swim extends Iwm {
   }
 
   /** @internal */
+  override clearTicksOf(register: number): number | undefined {
+    if (!this.ism.active) return super.clearTicksOf(register);
+    return (register & 7) > IsmRegister.parameter ? 0 : undefined;
+  }
+
+  /** @internal */
   protected override get inCharge(): RegisterSet {
     return this.ism.active ? this.ism : this.iwm;
   }

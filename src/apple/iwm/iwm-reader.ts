@@ -11,7 +11,7 @@ import type { IwmTiming } from "./iwm-mode.js";
 import { ReadAhead, type Scanned } from "./read-ahead.js";
 
 /** Asynchronous: the register clears this many FCLK after a read that saw a byte. */
-const CLEAR_TICKS = 14;
+export const CLEAR_TICKS = 14;
 /** Synchronous: a byte is held until this many CLK after the next one's second bit. */
 const HOLD_CLKS = 4;
 /** An event that is not a byte. */

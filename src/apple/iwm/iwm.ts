@@ -13,6 +13,7 @@ import type { SonyDrive } from "../drives/sony-drive.js";
 import { checkRegister, switched } from "../drives/switches.js";
 import { CircuitRunner, type RegisterSet } from "./circuit-runner.js";
 import { checkDrives, DrivePort } from "./drive-port.js";
+import { CLEAR_TICKS } from "./iwm-reader.js";
 import { IwmRegisters } from "./iwm-registers.js";
 import { type IwmState, iwmFormat } from "./state-format.js";
 
@@ -125,6 +126,20 @@ export class Iwm extends DiskDevice {
     const tick = this.settle();
     for (const drive of this.drives) drive?.addPwm(tick, values);
     this.events.finish();
+  }
+
+  /** @internal After a read: the cycle before which the next would give the same, or 0 if that is unknown. */
+  get steadyUntilCycle(): number {
+    const { known } = this;
+    return this.cycle >= known.fromCycle ? known.toCycle : 0;
+  }
+
+  /**
+   * @internal After a read of `register`: how many ticks after it is read again a byte there is cleared. It is 0 if
+   * reading changes nothing, and undefined if reading has some other effect.
+   */
+  clearTicksOf(_register: number): number | undefined {
+    return this.iwm.showsData && this.iwm.timing.asynchronous ? CLEAR_TICKS : 0;
   }
 
   /** @internal */

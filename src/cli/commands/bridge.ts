@@ -7,19 +7,21 @@ import { diskNote, extrasNotes, romNote } from "../../inspect/recording/notes.js
 import { RecordingWriter } from "../../inspect/recording/writer.js";
 import { cacheWarnings, sideWarnings, systemOfHost } from "../../systems/choose.js";
 import { DEFAULT_SEED } from "../../time/noise.js";
-import { BlockingChannel, type Channel, GuardedChannel } from "../bridge-channel.js";
-import { BridgeInput } from "../bridge-input.js";
-import { BridgeSession } from "../bridge-session.js";
+import { BlockingChannel, type Channel, GuardedChannel } from "../bridge/channel.js";
+import { buildHardware, type Drives, parseDrives } from "../bridge/hardware.js";
+import { BridgeInput } from "../bridge/input.js";
+import { BridgeSession } from "../bridge/session.js";
 import { checkNoInput } from "../files.js";
 import { viaOption } from "../hardware.js";
 import { checkOutput, openImage, saveImage } from "../images.js";
 import { type ImageOptions, withImageOptions } from "../options.js";
 import { RecordingFile } from "../recording-file.js";
-import { namedRom, type RomOptions, readDriveRom, withRomAdvice, withRomOptions } from "../roms.js";
+import { namedRom, type RomOptions, withRomAdvice, withRomOptions } from "../roms.js";
 import { complain } from "../terminal.js";
 
 interface Options extends ImageOptions, RomOptions {
   via?: string;
+  drives?: Drives;
   output?: string;
   record?: string;
 }
@@ -28,6 +30,7 @@ export function define(command: Command): void {
   withRomOptions(withImageOptions(command), "drive")
     .argument("[IMAGE]", "the disk in the drive")
     .addOption(viaOption("the machine's own"))
+    .option("--drives <N>", "how many drives; or Commodore's by name, such as 1541,1581", parseDrives)
     .option("-o, --output <OUT>", "save the disk at the end, however the session ends")
     .option("--record <FILE>", "keep the session, for --replay; gzipped if FILE ends in .gz")
     .action(bridge);
@@ -41,6 +44,14 @@ async function bridge(path: string | undefined, options: Options): Promise<void>
   // Neither file need exist yet, so their paths are compared too.
   if (record !== undefined && output !== undefined && resolve(record) === resolve(output))
     throw new BitslipError("bad-argument", "--record and -o name one file");
+
+  if (record !== undefined && options.drives !== undefined)
+    throw new BitslipError(
+      "bad-argument",
+      "a recording is played to a machine's usual drives, so give --record or --drives",
+    );
+  if (typeof options.drives === "object" && (options.via ?? options.drives[0]) !== options.drives[0])
+    throw new BitslipError("bad-argument", `--via says ${options.via}, and --drives begins with ${options.drives[0]}`);
 
   const channel = (output ?? record) === undefined ? new BlockingChannel() : new GuardedChannel();
   try {
@@ -56,15 +67,16 @@ async function serve(channel: Channel, disk: Disk | undefined, options: Options)
   const greeting = await input.blame(async () => (await input.wait()) && parseGreeting(input.text));
   if (!greeting) throw new BitslipError("bad-argument", "the input ended before its H line");
   const clues = { disk, rom: namedRom(options) };
-  const system = await input.blame(async () => systemOfHost(greeting.machine, options.via, clues));
-  const roms = readDriveRom(system, options);
-  const port = (await system.load()).bridge?.(greeting.machine, greeting.hostHz, { ...roms, disk, seed });
-  if (!port) throw new BitslipError("unsupported", `the ${system.controller.name} has no bridge`);
-  const session = new BridgeSession(port, greeting.hostHz, output !== undefined);
+  const via = typeof options.drives === "object" ? options.drives[0] : options.via;
+  const system = await input.blame(async () => systemOfHost(greeting.machine, via, clues));
+  const hardware = await buildHardware(greeting, system, disk, { ...options, seed });
+  const { port, systems, roms } = hardware;
+  const session = new BridgeSession(hardware, input.replies, output !== undefined);
   // The host's computer goes on, and may reset the drive, so the session does too.
-  port.drive.on("needsRom", ({ cycle, message }) =>
-    complain(`warning: at tick ${cycle}, ${withRomAdvice(message, system)}`),
-  );
+  for (const [place, drive] of port.drives.entries())
+    drive.on("needsRom", ({ cycle, message }) =>
+      complain(`warning: at tick ${cycle}, ${withRomAdvice(message, systems[place])}`),
+    );
 
   const file = record === undefined ? undefined : new RecordingFile(record);
   const rom = system.roms?.some(({ inDrive }) => inDrive) && { rom: romNote(roms.rom) };
@@ -76,12 +88,20 @@ async function serve(channel: Channel, disk: Disk | undefined, options: Options)
       file.write,
     );
   const warnings = sideWarnings(system, disk);
+  let lastLine: string | undefined;
+  const keep = (recording: RecordingWriter): void => {
+    const { endsRecording, request, tick } = session.line;
+    if (endsRecording) lastLine = request ? `E ${tick}` : input.text;
+    else if (!request) recording.add(input.text, session.value);
+    if (endsRecording && request)
+      warnings.push(`the recording ends at tick ${tick}, since a replay cannot ${request.word}`);
+  };
   try {
     await input.blame(async () => {
       while (!session.ended && (input.next() || (await input.wait()))) {
-        const reply = session.take(input);
-        if (reply !== undefined) input.replies += `${reply}\n`;
-        if (!session.ended) writer?.add(input.text, reply);
+        const answered = session.take(input);
+        if (writer && lastLine === undefined) keep(writer);
+        if (answered) await answered;
       }
     });
     const { cutOffBy } = channel;
@@ -91,7 +111,7 @@ async function serve(channel: Channel, disk: Disk | undefined, options: Options)
       );
   } finally {
     try {
-      writer?.flush(session.ended ? input.text : undefined);
+      writer?.flush(lastLine);
       file?.close();
     } finally {
       // To refuse a lossy save now would throw away all that the host has written.

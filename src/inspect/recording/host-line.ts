@@ -2,15 +2,18 @@
 import { BitslipError } from "../../base/error.js";
 import type { BridgePort, LineForm } from "../../systems/system.js";
 import { NO_PC } from "../signal.js";
-import type { LineReader } from "./line-reader.js";
+import { badLine, type LineReader } from "./line-reader.js";
+import { isRequest, parseRequest, type Request } from "./request.js";
 
 const SPACE = 0x20;
 const TAB = 0x09;
 const ZERO = 0x30;
 const AT = 0x40;
 const END: LineForm = { fields: [], act() {} };
+const REQUEST: LineForm = { fields: [], act() {} };
 
-export const badLine = (problem: string): BitslipError => new BitslipError("bad-argument", problem);
+/** The three lines that read a register. They differ only in what the bridge replies. */
+const READS = { R: "value", L: "stretch", N: "nothing" } as const;
 
 export interface Greeting {
   readonly machine: string;
@@ -29,17 +32,22 @@ export class HostLine {
   tick = 0;
   /** The host's program counter, if the line gives it. */
   pc = NO_PC;
+  /** For a read, what is to be replied. */
+  reply: (typeof READS)[keyof typeof READS] | undefined = undefined;
+  /** For a line that is a word. Only the bridge carries those out. */
+  request: Request | undefined = undefined;
   private form = END;
   private readonly numbers: number[] = [];
   private readonly values: number[] = [];
-  private readonly read: LineForm;
+  private readonly replies: HostLine["reply"][] = [];
   /** By the code of their letter. */
   private readonly forms: (LineForm | undefined)[] = [];
   private readonly letters: string;
 
   constructor(private readonly port: BridgePort) {
-    this.read = { fields: [["register", 0, port.registerCount - 1]], act() {} };
-    const forms = Object.entries({ R: this.read, ...port.lines, E: END });
+    const read: LineForm = { fields: [["register", 0, port.registerCount - 1]], act() {} };
+    const forms = Object.entries({ R: read, ...port.lines, L: read, N: read, E: END });
+    for (const [letter, reply] of Object.entries(READS)) this.replies[letter.charCodeAt(0)] = reply;
     for (const [letter, form] of forms) this.forms[letter.charCodeAt(0)] = form;
     this.letters = forms.map(([letter]) => letter).join(", ");
   }
@@ -48,8 +56,22 @@ export class HostLine {
     return this.form === END;
   }
 
+  /** Whether a recording is played no further: it has one disk, in one drive, and no saved states. */
+  get endsRecording(): boolean {
+    return this.isEnd || this.request?.changesDrive === true;
+  }
+
+  /** That of a read. */
+  get register(): number {
+    return this.values[0];
+  }
+
   parse({ bytes, start, end }: LineReader, lastTick: number): void {
     const { numbers, values } = this;
+    if (isRequest(bytes[start])) {
+      this.takeRequest(parseRequest(bytes.subarray(start, end)), lastTick);
+      return;
+    }
     const form = this.forms[bytes[start]];
     if (!form) throw badLine(`this machine has no ${String.fromCharCode(bytes[start])} line, only ${this.letters}`);
     const count = this.parseNumbers(bytes, start + 1, end) - 1;
@@ -62,9 +84,7 @@ export class HostLine {
       throw badLine(
         `expected ${fields.length + 1} numbers after ${String.fromCharCode(bytes[start])}, not ${count + 1}`,
       );
-    const tick = numbers[0];
-    if (tick < lastTick)
-      throw new BitslipError("time-backwards", `time runs backwards: tick ${tick} comes after tick ${lastTick}`);
+    const tick = checkOrder(numbers[0], lastTick);
     if (values.length !== count) values.length = count;
     for (let i = 0; i < count; i++) {
       const field = fields[Math.min(i, fields.length - 1)];
@@ -76,13 +96,23 @@ export class HostLine {
     if (problem) throw badLine(problem);
     this.form = form;
     this.tick = tick;
+    this.reply = this.replies[bytes[start]];
+    this.request = undefined;
   }
 
-  /** Gives the reply, if the line has one. */
+  /** Gives the value, if the line is a read. */
   carryOut(): number | undefined {
-    if (this.form === this.read) return this.port.read(this.tick, this.values[0]);
+    if (this.reply) return this.port.read(this.tick, this.values[0]);
     this.form.act(this.tick, this.values);
     return undefined;
+  }
+
+  private takeRequest(request: Request, lastTick: number): void {
+    this.tick = checkOrder(request.tick ?? lastTick, lastTick);
+    this.form = REQUEST;
+    this.pc = NO_PC;
+    this.reply = undefined;
+    this.request = request;
   }
 
   private parseNumbers(bytes: Uint8Array, start: number, end: number): number {
@@ -102,4 +132,9 @@ export class HostLine {
     }
     return count;
   }
+}
+
+function checkOrder(tick: number, lastTick: number): number {
+  if (tick >= lastTick) return tick;
+  throw new BitslipError("time-backwards", `time runs backwards: tick ${tick} comes after tick ${lastTick}`);
 }

@@ -8,6 +8,8 @@ const CR = 0x0d;
 const NOTE = 0x23;
 const QUOTED_BYTES = 40;
 
+export const badLine = (problem: string): BitslipError => new BitslipError("bad-argument", problem);
+
 export class LineReader {
   bytes: Uint8Array = new Uint8Array(0);
   /** The line in hand; or, once `next` has found none, the start of one that has no end yet. */
@@ -36,7 +38,7 @@ export class LineReader {
       const isTooLong = this.end - this.start > MAX_LINE_BYTES;
       if (this.end === bytes.length && !isTooLong) return false;
       this.lineNumber++;
-      if (isTooLong) throw new BitslipError("bad-argument", `a line is ${MAX_LINE_BYTES} bytes at most`);
+      if (isTooLong) throw badLine(`a line is ${MAX_LINE_BYTES} bytes at most`);
       this.nextStart = this.end + 1;
       if (this.end > this.start && bytes[this.end - 1] === CR) this.end--;
       if (bytes[this.start] === NOTE) this.onNote?.(this.text);

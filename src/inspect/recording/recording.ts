@@ -3,8 +3,8 @@ import type { Disk } from "../../disk/disk.js";
 import { MEDIUM_NAMES } from "../../disk/disk.js";
 import { checkExtras, systemOfHost } from "../../systems/choose.js";
 import type { BridgePort, Extras, PowerOptions, System } from "../../systems/system.js";
-import { badLine, type Greeting, HostLine, parseGreeting } from "./host-line.js";
-import { LineReader } from "./line-reader.js";
+import { type Greeting, HostLine, parseGreeting } from "./host-line.js";
+import { badLine, LineReader } from "./line-reader.js";
 import { diskNote, extrasOfNotes, type Notes, parseNote } from "./notes.js";
 import { type ByteSource, Piece } from "./pieces.js";
 
@@ -105,9 +105,11 @@ export async function openRecording(
       const lastTick = line.tick;
       line.parse(reader, lastTick);
       if (line.tick - lastTick > MAX_GAP_SECONDS * hostHz) throw badLine("the tick is over an hour after the last one");
-      isEnded = line.isEnd;
+      isEnded = line.endsRecording;
     }
     const warnings = isEnded ? [] : ["the recording ends without an E line"];
+    if (isEnded && line.request)
+      warnings.push(`it is played up to line ${reader.lineNumber}, since a replay cannot ${line.request.word}`);
     if (notes.disk && notes.disk !== diskNote(disk))
       warnings.push(
         `the recording was made with ${notes.disk === "none" ? "no disk" : "another disk, or another image of this one"}`,

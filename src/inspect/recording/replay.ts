@@ -144,6 +144,6 @@ export class Replay implements Runner {
   private readLine(): void {
     const hasLine = this.reader.next();
     if (hasLine) this.line.parse(this.reader, 0);
-    this.hasLine = hasLine && !this.line.isEnd;
+    this.hasLine = hasLine && !this.line.endsRecording;
   }
 }

@@ -1,14 +1,15 @@
 /** The two ways in which the bridge uses stdin and stdout. */
 import { readSync } from "node:fs";
-import { SIGNALS } from "./files.js";
-import { pause, stdoutFailure, writeOut } from "./terminal.js";
+import { SIGNALS } from "../files.js";
+import { pause, stdoutFailure, writeOut } from "../terminal.js";
 
 export interface Channel {
   /** Why the input ended before its end, if it did. */
   readonly cutOffBy?: string;
   /** Waits for more input. Empty if there will be none. */
   receive(): Uint8Array | Promise<Uint8Array>;
-  send(replies: string): void;
+  /** The bytes are the caller's again when it returns. */
+  send(replies: Uint8Array): void;
   /** Does what was put off until the disk was safe. */
   close(): void;
 }
@@ -33,8 +34,8 @@ export class BlockingChannel implements Channel {
     }
   }
 
-  send(replies: string): void {
-    if (replies) writeOut(replies);
+  send(replies: Uint8Array): void {
+    if (replies.length > 0) writeOut(replies);
   }
 
   close(): void {}
@@ -80,8 +81,8 @@ export class GuardedChannel implements Channel {
     return (performance.now() < this.drainedMs && this.chunks.shift()) || NO_BYTES;
   }
 
-  send(replies: string): void {
-    if (replies && !this.isMute) process.stdout.write(replies);
+  send(replies: Uint8Array): void {
+    if (replies.length > 0 && !this.isMute) process.stdout.write(Buffer.from(replies));
   }
 
   close(): void {

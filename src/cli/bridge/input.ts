@@ -1,10 +1,11 @@
-import { concatBytes } from "../base/bytes.js";
-import { LF, LineReader } from "../inspect/recording/line-reader.js";
-import type { Channel } from "./bridge-channel.js";
+import { concatBytes } from "../../base/bytes.js";
+import { LF, LineReader } from "../../inspect/recording/line-reader.js";
+import type { Channel } from "./channel.js";
+import { Replies } from "./replies.js";
 
 /** The host's lines, one at a time. Replies go out before each wait for more. */
 export class BridgeInput extends LineReader {
-  replies = "";
+  readonly replies = new Replies();
 
   constructor(private readonly channel: Channel) {
     super();
@@ -35,7 +36,6 @@ export class BridgeInput extends LineReader {
   }
 
   private flush(): void {
-    this.channel.send(this.replies);
-    this.replies = "";
+    this.channel.send(this.replies.take());
   }
 }
