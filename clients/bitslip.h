@@ -401,14 +401,13 @@ static int bitslip_ask_bytes(bitslip *b, void **bytes, size_t *size) {
 
 static void bitslip_take_pair(bitslip *b) {
   int32_t sign = *b->pairs == '-' ? (b->pairs++, -1) : 1;
-  uint64_t ticks;
+  if (*b->pairs < '0' || *b->pairs > '9') {
+    bitslip_break(b, "the reply is not that of a bridge");
+    b->pairs = "";
+  }
   b->value = sign * (int32_t)bitslip_take_number(&b->pairs);
-  ticks = bitslip_take_number(&b->pairs);
-  b->until_tick += ticks;
+  b->until_tick += bitslip_take_number(&b->pairs);
   b->clear_tick = BITSLIP_NEVER;
-  if (ticks > 0) return;
-  b->pairs = "";
-  bitslip_break(b, "the reply is not that of a bridge");
 }
 
 /* Returns 1 if a read at the latest tick is the first to see a value that reading clears. */

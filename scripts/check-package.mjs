@@ -42,6 +42,7 @@ async function installAndUse(name, spec) {
   assert.equal(JSON.parse(npx("read", "blank.d64", "--json")).good, 683);
   assert.match(npx("render", "demo.g64", "--track", "18", "-o", "track.png"), /track\.png/);
   assert.equal(run(folder, process.execPath, "-p", 'typeof require("bitslip/commodore").Drive1541').trim(), "function");
+  assert.match(readFileSync(join(folder, "node_modules/bitslip/clients/bitslip.h"), "utf8"), /bitslip_open/);
 
   const server = spawn(join(folder, "node_modules/.bin/bitslip"), ["workbench", "demo.g64", "--port", "0"], {
     cwd: folder,

@@ -65,9 +65,11 @@ export abstract class ClockedDevice implements Device {
     this.events.finish();
   }
 
-  /** @internal Checks a state, and returns the function that restores it, which cannot fail. */
-  prepareRestore(saved: unknown): () => void {
-    const body = bodyOf(this.format, saved, this.hostHz);
+  /**
+   * @internal Checks a state, and returns the function that restores it, which cannot fail. A state that a twin has just
+   * saved needs no check of its shape, and may be given as `body` too.
+   */
+  prepareRestore(saved: unknown, body = bodyOf(this.format, saved, this.hostHz)): () => void {
     const restoreParts = this.prepareParts(body);
     return () => {
       this.hostClock.restore(body);

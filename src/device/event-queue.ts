@@ -30,8 +30,11 @@ export class EventQueue {
     name: Name,
     details: object,
   ): void {
-    if (!source.hears(name)) return;
-    this.waiting.push({ cycle: Number.NaN, tell: (cycle) => source.emit(name, { ...details, cycle } as Events[Name]) });
+    if (source.hears(name)) this.add((cycle) => source.emit(name, { ...details, cycle } as Events[Name]));
+  }
+
+  add(tell: Waiting["tell"]): void {
+    this.waiting.push({ cycle: Number.NaN, tell });
     this.raised = this.unfinished = true;
   }
 

@@ -27,6 +27,8 @@ export function romStateOf(bytes: Uint8Array, ourHash: number): RomState {
 
 export class RomSocket {
   private ours: boolean;
+  /** What states share, until a restore. */
+  private copy: Uint8Array | undefined;
   private readonly given: Uint8Array | undefined;
 
   /** `name` has its article. `memory` is the ROM's part of what the CPU reads. */
@@ -45,8 +47,9 @@ export class RomSocket {
 
   save(media: boolean): RomState {
     const { ours, memory } = this;
+    this.copy ??= memory.slice();
     return ours || media
-      ? { ours, bytes: memory.slice(), hash: undefined }
+      ? { ours, bytes: this.copy, hash: undefined }
       : { ours, bytes: undefined, hash: crc32(memory) };
   }
 
@@ -57,6 +60,7 @@ export class RomSocket {
     return () => {
       this.memory.set(rom);
       this.ours = ours;
+      this.copy = undefined;
     };
   }
 }

@@ -15,6 +15,7 @@ const DiskRegister = { enable35: 0x40, sel: 0x80 } as const;
 export function applePort(controller: Disk2 | Iwm, drive: Drive, ownLines: BridgePort["lines"] = {}): BridgePort {
   return {
     device: controller,
+    devices: [controller],
     whole: controller,
     drive,
     drives: controller.plugged,

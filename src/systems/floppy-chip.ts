@@ -61,6 +61,7 @@ export function chipPort(
   const requests = (tick: number): number => Number(chip.interrupt(tick)) + 2 * Number(chip.drq(tick));
   return {
     device: chip,
+    devices: [chip],
     whole: chip,
     drives: chip.plugged,
     drive: chip.plugged.find(({ disk }) => disk) ?? chip.plugged[0],

@@ -27,7 +27,7 @@ export function sampled(device: Readable, register: number, limitOf = (toTick: n
   return {
     holdTicks: 0,
     run(fromTick, value, toTick, show) {
-      const endTick = Math.max(limitOf(toTick), fromTick + 1);
+      const endTick = limitOf(toTick);
       let shown = value;
       for (let tick = fromTick + 1; tick < endTick; tick = Math.max(tick + 1, device.steadyUntilCycle ?? 0)) {
         const next = device.read(tick, register);
@@ -41,5 +41,5 @@ export function sampled(device: Readable, register: number, limitOf = (toTick: n
 
 /** For a register that stays as it is until the tick that `untilOf` finds. */
 export function steady(untilOf: (toTick: number) => number): Foresight {
-  return { holdTicks: 0, run: (fromTick, _value, toTick) => Math.max(untilOf(toTick), fromTick + 1) };
+  return { holdTicks: 0, run: (_fromTick, _value, toTick) => untilOf(toTick) };
 }

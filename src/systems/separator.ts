@@ -80,6 +80,7 @@ export const SEPARATOR: Wiring = {
     const read = (tick: number, register: number): number => device[readers[register]](tick);
     return {
       device,
+      devices: [device],
       whole: device,
       drive: device.drive,
       drives: device.plugged,
@@ -89,7 +90,7 @@ export const SEPARATOR: Wiring = {
         if (readers[register] !== "read") return sampled({ read }, register);
         return {
           holdTicks: 0,
-          run: (fromTick, word, toTick) => Math.max(word === NO_WORD ? device.runToWord(toTick) : 0, fromTick + 1),
+          run: (fromTick, word, toTick) => (word === NO_WORD ? device.runToWord(toTick) : fromTick),
         };
       },
       lines: {

@@ -1,5 +1,4 @@
 /** Commodore's drives as the bridge drives them: one alone, or several on a bus. */
-import { EventSource } from "../base/events.js";
 import type { SerialDrive } from "../commodore/drive/serial-drive.js";
 import { ALL_LINES, type ParallelPort, type SerialPort, SRQ } from "../commodore/serial/lines.js";
 import { SerialBus } from "../commodore/serial-bus.js";
@@ -18,13 +17,16 @@ export function serialPort(host: string, units: readonly SerialDrive[]): BridgeP
   const whole = units.length > 1 ? new SerialBus(units) : device;
   const { parallel } = device;
   const read = (tick: number, register: number): number => {
-    if (register === Register.serial || !parallel) return whole.lines(tick) & wired;
+    // `lines` would run a drive ahead, for polls that the bridge answers in a stretch.
     whole.runTo(tick);
+    if (register === Register.serial || !parallel)
+      return units.reduce((low, { board }) => low | board.lines, 0) & wired;
     return register === Register.data ? parallel.lines(tick) : Number(parallel.takeStrobe(tick));
   };
   const lines = linesForesight(whole, units, wired);
   return {
     device,
+    devices: units,
     whole,
     drive: device.drive,
     drives: units.map(({ drive }) => drive),
@@ -64,16 +66,14 @@ function cableLine(bus: Device & SerialPort, parallel: ParallelPort, wired: numb
  * The drives run at full speed, and each change of their lines is posted as an event, which stamps it with the first of
  * the host's cycles that sees it.
  */
-function linesForesight(bus: SerialPort, units: readonly SerialDrive[], wired: number): Foresight {
-  const source = new EventSource<{ lines: { cycle: number; unit: number; low: number } }>();
+function linesForesight(whole: Device, units: readonly SerialDrive[], wired: number): Foresight {
   const changes: { cycle: number; unit: number; low: number }[] = [];
-  source.on("lines", (change) => changes.push(change));
   const listen = ({ board, events }: SerialDrive, unit: number): number => {
     let posted = board.lines;
     const lines = (_beat: number, _hostLow: number, low: number): void => {
       if (low === posted) return;
       posted = low;
-      events.post(source, "lines", { unit, low });
+      events.add((cycle) => changes.push({ cycle, unit, low }));
       board.cpu.endRunAt(board.cpu.cycle + 1);
     };
     board.serialProbe = { lines, job() {} };
@@ -84,7 +84,8 @@ function linesForesight(bus: SerialPort, units: readonly SerialDrive[], wired: n
     run(_fromTick, value, toTick, show) {
       const lows = units.map(listen);
       changes.length = 0;
-      bus.lines(toTick - 1);
+      whole.runTo(toTick - 1);
+      for (const { board } of units) board.serialProbe = undefined;
       let shown = value;
       for (const [i, { cycle, unit, low }] of changes.entries()) {
         lows[unit] = low;

@@ -2,6 +2,7 @@
 import type { Inspectable } from "../chips/test-points.js";
 import type { SerialDrive } from "../commodore/drive/serial-drive.js";
 import type { SerialPort } from "../commodore/serial/lines.js";
+import type { ClockedDevice } from "../device/clocked-device.js";
 import type { Device } from "../device/device.js";
 import type { Disk, Medium } from "../disk/disk.js";
 import type { Drive } from "../drive/drive.js";
@@ -169,9 +170,10 @@ export interface Programs {
 
 /** A device as `bridge` drives it. Ticks are the host's, and are known not to go back. */
 export interface BridgePort {
-  /** The controller, or the first on a bus. */
-  readonly device: Device & Inspectable;
-  /** What is run, saved and restored: that device, or its bus. */
+  /** The controller, or the first on a bus; and all of them. */
+  readonly device: ClockedDevice & Inspectable;
+  readonly devices: readonly ClockedDevice[];
+  /** What is run, saved and restored: that one device, or the bus. */
   readonly whole: Device;
   /** The one with the disk. */
   readonly drive: Drive;

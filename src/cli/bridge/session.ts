@@ -65,7 +65,8 @@ export class BridgeSession {
     if (request) return this.answer(request, tick);
     this.tick = tick;
     this.ended = line.isEnd;
-    reach.hear(tick, reply ? register : -1);
+    if (reply) reach.hearRead(tick, register);
+    else reach.hearOther(line.lastValue);
     if (value === undefined || reply === "nothing") return undefined;
     if (reply === "stretch")
       reach.endTick = this.understudy.reply(tick, register, value, reach.ticksFrom(tick, register));
@@ -79,7 +80,7 @@ export class BridgeSession {
   private async answer(request: Request, tick: number): Promise<void> {
     const { whole } = this.port;
     whole.runTo(tick);
-    if (request.changesDrive) this.reach.hear(tick, -1);
+    if (request.changesDrive) this.reach.hearOther(0);
     await this.requests.carryOut(request);
     // A restore moves the time, even backwards.
     this.tick = whole.cycle;

@@ -2,6 +2,8 @@
  * Answers an L line. A twin of the drive takes on its state and runs ahead, and the reply lists what the twin's register
  * shows. The drive itself runs only the host's lines, so nothing has to be undone when the host does something else.
  */
+import type { ClockState } from "../../device/host-clock.js";
+import type { SavedState } from "../../device/saved-state.js";
 import type { Drive } from "../../drive/drive.js";
 import type { BridgePort } from "../../systems/system.js";
 import type { Replies } from "./replies.js";
@@ -26,7 +28,7 @@ export class Understudy {
     replies.number(foresight ? foresight.holdTicks : 0);
     replies.number(value);
     this.shownTick = tick;
-    const endTick = foresight ? foresight.run(tick, value, tick + reachTicks, this.show) : tick + 1;
+    const endTick = foresight ? foresight.run(tick, value, tick + reachTicks, this.show) : tick;
     replies.number(endTick - this.shownTick);
     replies.endNumbers();
     return endTick;
@@ -38,7 +40,10 @@ export class Understudy {
     this.shownTick = tick;
   };
 
-  /** Copying a disk takes four fifths of the time, or more, so the twin keeps its copy until either is written on. */
+  /**
+   * Copying a disk would take four fifths of the time or more, so the twin keeps its copy until either is written on.
+   * Checking the state's shape would take a third of the rest.
+   */
   private follow(): BridgePort {
     const { port, copied } = this;
     this.twin ??= this.buildTwin();
@@ -48,7 +53,10 @@ export class Understudy {
     };
     for (const [i, drive] of port.drives.entries())
       keep(i, copied[i]?.own === markOf(drive) && copied[i].twin === markOf(twin.drives[i]));
-    twin.whole.restore(port.whole.save());
+    for (const [i, device] of port.devices.entries()) {
+      const state = device.save() as SavedState & ClockState;
+      twin.devices[i].prepareRestore(state, state)();
+    }
     for (const [i, drive] of port.drives.entries()) {
       keep(i, false);
       copied[i] = { own: markOf(drive), twin: markOf(twin.drives[i]) };

@@ -66,6 +66,10 @@ export class HostLine {
     return this.values[0];
   }
 
+  get lastValue(): number {
+    return this.values.at(-1) ?? 0;
+  }
+
   parse({ bytes, start, end }: LineReader, lastTick: number): void {
     const { numbers, values } = this;
     if (isRequest(bytes[start])) {
