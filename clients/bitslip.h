@@ -81,7 +81,7 @@ uint64_t bitslip_steady_until(const bitslip *b);
 /* These three wait for no reply, so a mistake in one shows in a later call. */
 int bitslip_write(bitslip *b, uint64_t tick, int reg, int value);
 int bitslip_reset(bitslip *b, uint64_t tick);
-/* Any of the machine's own lines, such as 'S' with a Mac's SEL level. */
+/* Any of the machine's own lines, such as 'S' with a Mac's SEL level; or 'N', for a read whose value is unused. */
 int bitslip_line(bitslip *b, uint64_t tick, char letter, const int *values, size_t count);
 /* For --record: the address of the instruction that makes the next accesses. From now on the bridge hears every read. */
 void bitslip_set_pc(bitslip *b, uint32_t pc);
