@@ -271,7 +271,7 @@ class Assembler implements Names {
     if (values.length > macro.parameters.length) throw cursor.error(`too many arguments for ${quote(name)}`);
     this.spend(macro.parameters.length, cursor.line);
     const words = new Map(macro.parameters.map((parameter, index) => [parameter, values[index] ?? []]));
-    for (const local of localNames(macro)) words.set(local, [`@${local}.${this.steps}`]);
+    for (const local of localNames(macro)) words.set(local, [this.symbols.uniqueName(local)]);
     this.run(this.substitute(macro.body, words), cursor.line);
   }
 

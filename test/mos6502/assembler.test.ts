@@ -21,6 +21,11 @@ describe("the assembler", () => {
     [".repeat 2, i\n.repeat 2, j\n.byte i*16+j\n.endrep\n.endrepeat", "00011011"],
     [".if 0\n.if 1\nbrk\n.else\nbrk\n.endif\n.elseif 1\nnop\n.else\nbrk\n.endif\n.ifndef q\nrts\n.endif", "ea60"],
     [".macro m p, q\n.local l\nl: lda p\n.ifnblank q\nbne l\n.endif\n.endmacro\nm {2,x}\nm #1, 1", "b502a901d0fc"],
+    // The bytes of these four are those of ca65 2.18.
+    [".macro m\n.local @l\n@l: dex\nbne @l\n.endmacro\nstart: m\nm", "cad0fdcad0fd"],
+    [".macro m\n.local @l, l\nbeq @l\n@l: dex\nl: bne l\n.endmacro\nstart: m\nm", "f000cad0fef000cad0fe"],
+    [".macro m\n.local @l\nbeq @l\n@l: dex\n.endmacro\nstart: nop\n@l: m\nbne @l", "eaf000cad0fb"],
+    [".macro m p\n.local l\nl: dex\np: bne l\n.endmacro\nm one\nm two", "cad0fdcad0fd"],
     [".proc p\nl: jmp l\n.endproc\n.proc q\njmp l\nl: jmp p::l\n.endproc", "4c00004c06004c0000"],
     ["first = second + 1\nsecond = end\n.byte first\nend:\n.end\nrubbish", "02"],
   ])("assembles %j", (source, bytes) => expect(hex(source)).toBe(bytes));

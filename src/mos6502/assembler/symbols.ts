@@ -12,6 +12,7 @@ export class Symbols {
   private scopes: readonly string[] = [""];
   /** Numbers the stretches between plain labels, in which @local names live. */
   private stretch = 0;
+  private uniqueNames = 0;
   private chain = 0;
   private mustResolve = false;
 
@@ -31,6 +32,11 @@ export class Symbols {
   closeScope(place: SourcePlace): void {
     if (!this.inScope) throw sourceError(place, "no .proc or .scope is open");
     this.scopes = this.scopes.slice(1);
+  }
+
+  /** The name that stands for a macro's .local `name` in one expansion. No source can spell it, since it has a dot. */
+  uniqueName(name: string): string {
+    return `@${name.replace("@", "")}.${++this.uniqueNames}`;
   }
 
   defineUnnamed(address: number): void {
@@ -76,7 +82,9 @@ export class Symbols {
   }
 
   private keys(name: string): string[] {
-    return name[0] === "@" ? [`${name} ${this.stretch}`] : this.scopes.map((prefix) => prefix + name);
+    if (name[0] !== "@") return this.scopes.map((prefix) => prefix + name);
+    // A macro's .local name holds for the whole expansion, also past a plain label.
+    return [name.includes(".") ? name : `${name} ${this.stretch}`];
   }
 
   private unnamedReference(token: string): Reference {
