@@ -5,6 +5,7 @@ import { checkDisk, type Disk, isTrackNumber, type Position } from "../disk/disk
 import { type Track, turnCount } from "../disk/track.js";
 import { checkCommodoreTrack } from "../encodings/commodore/sides.js";
 import type { FormatChange, SectorStatus } from "../encodings/encoding.js";
+import { isD81 } from "../formats/commodore/d81.js";
 import { describeContents } from "./contents.js";
 import { type Checksum, type FoundField, isOwnTrack, rangeOf, sectorOf } from "./field.js";
 import { countIn, fillRange, type Mask } from "./surface.js";
@@ -129,10 +130,8 @@ function checkPosition({ medium }: Disk, track: number, head: number): void {
 }
 
 /** The DOS of a 1581 counts in another way than its IDs do. */
-function dosNotes({ format }: Disk, { track, head }: Position): string[] {
-  return format === "d81"
-    ? [`the DOS's track ${track + 1}, blocks ${head === 1 ? "0-19" : "20-39"}, two to a sector`]
-    : [];
+function dosNotes(disk: Disk, { track, head }: Position): string[] {
+  return isD81(disk) ? [`the DOS's track ${track + 1}, blocks ${head === 1 ? "0-19" : "20-39"}, two to a sector`] : [];
 }
 
 function listedField({ cells, fields }: Turn, index: number, weak: Mask): ListedField {

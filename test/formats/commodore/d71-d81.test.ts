@@ -89,6 +89,17 @@ describe("D81", () => {
     return { track: 1 + Math.floor(i / 40), head: 0, sector: i % 40, status: "good", data };
   });
 
+  test.each([
+    ["alone", Buffer.alloc(0)],
+    ["in an X64", Buffer.from("C\x15Ad\x01\x02\x08".padEnd(64, "\0"), "latin1")],
+  ])("a listing gives the DOS's track and blocks, for an image %s", (_, header) => {
+    const disk = openDisk(Buffer.concat([header, randomBytes(5, 819_200)]), {
+      name: header.length ? "a.x64" : "a.d81",
+    });
+    expect(listSectors(disk, 39, 1).notes).toContain("the DOS's track 40, blocks 0-19, two to a sector");
+    expect(listSectors(disk, 0, 0).notes).toContain("the DOS's track 1, blocks 20-39, two to a sector");
+  });
+
   test("blocks 0-19 lie under head 1, with the IDs and gaps that floptool gives them", () => {
     const [lower, upper] = [0, 1].map((head) => scanIbm(cellsOf(openDisk(d81), 39, head)));
     expect(upper.map(({ cylinder, head, sector, id }) => [cylinder, head, sector, id.firstCell / 16])).toEqual(
