@@ -1,5 +1,5 @@
 ; The stock ROM's public face: each address that software is known to call or read, and what is there in ours.
-; The layout, the list of gates, the table in docs/dos.md and the tests against the stock ROM all follow this table.
+; The layout, the list of gates, the table in docs/dos-entries.md and the tests against the stock ROM all follow this table.
 ; Each row's comment is its contract, which was found by calling the stock ROM and watching what went in and came out.
 
 .macro each_entry row
@@ -13,19 +13,19 @@
         row CALL, $C1C8, {jsr forget_block}, {jmp fail_in_bcd}  ; ends the command with the error whose decimal digits are in A
         row CALL, $C63D, {jmp mount}                            ; reads the ID and the BAM if the disk has changed
         row CALL, $D005, {jmp initialize}                       ; does the command `I`: the ID goes to $12, and the BAM to $0700
-        row CALL, $D008, {jmp initialize}                       ; the same
+        row CALL, $D008, {jmp initialize}                       ; the same as $D005
         row CALL, $D00E, {jmp learn_id}                         ; reads the ID into $12
         row CALL, $D042, {jmp initialize}                       ; the same as $D005
         row CALL, $D586, {lda #JOB_READ}, {bne * + 4}           ; reads the block of job n, for n in $F9, with retries. A failure ends the command
-        row CALL, $D58A, {lda #JOB_WRITE}                       ; writes it
-        row CALL, $D58C, {jmp do_named_job}                     ; does the job whose code is in A to it
-        row CALL, $DAC0, {jmp close_and_end}                    ; closes the secondary address in $83, and goes on as $C194
+        row CALL, $D58A, {lda #JOB_WRITE}                       ; as $D586, but writes the block
+        row CALL, $D58C, {jmp do_named_job}                     ; as $D586, but does the job whose code is in A
+        row CALL, $DAC0, {jmp close_and_end}                    ; closes the secondary address in $83, and then does $C194
         row READ, $E5B7, {dos_name}                             ; "CBM DOS V2.6 1541", with bit 7 set at both ends: so "4" at $E5C6
         row CALL, $E60A, {jmp fail_for_job}                     ; ends the command with the error for result A of job X
         row CALL, $E645, {jmp fail_in_bcd}                      ; as $C1C8, naming the track and sector in $80 and $81
         row CALL, $E648, {jmp abandon}                          ; ends the command with the LED blinking, and the status as it is
         row CALL, $E6C1, {jsr forget_block}, {jmp * + 3}        ; sets the status from the decimal digits in A, and returns
-        row CALL, $E6C7, {jsr from_bcd}, {jmp set_status}       ; the same, naming the track and sector in $80 and $81
+        row CALL, $E6C7, {jsr from_bcd}, {jmp set_status}       ; as $E6C1, naming the track and sector in $80 and $81
         row CALL, $E99C, {release DATA_OUT}, {rts}              ; releases DATA
         row CALL, $E9A5, {pull DATA_OUT}, {rts}                 ; pulls DATA
         row CALL, $E9AE, {pull CLK_OUT}, {rts}                  ; pulls CLK
@@ -35,15 +35,15 @@
         row READ, $EAA3, {.byte BYTE_AT_EAA3}                   ; $FF, where a 1541C has $FE
         row CALL, $EB22, {jmp reset}                            ; the same as $EAA0
         row CALL, $EBE7, {jmp main}                             ; goes back to waiting for the host
-        row CALL, $EBFF, {jmp main}                             ; the same
+        row CALL, $EBFF, {jmp main}                             ; the same as $EBE7
         row CALL, $F24B, {jmp zone_of_track}                    ; for track A, gives the number of sectors in A and the density in X
         row CALL, $F2B0, {lda TICK_LOW}, {jmp run_jobs}         ; serves the job queue, for code that keeps interrupts off
         row CALL, $F393, {ldy job}, {lda job_code,y}            ; does $F398 for the job in $3F
-        row CALL, $F398, {jmp take_up_job}                      ; for job Y with the code in A, points $30 at its buffer and $32 at its place, and sets $45
-        row CALL, $F3B1, {jmp seek_or_serve}                    ; for $30 in $45, ends the job as a seek: any header goes to $16-$1A, $12 and $22
+        row CALL, $F398, {jmp take_up_job}                      ; for job Y with the code in A, points $30 at its buffer and $32 at its track and sector, and sets $45
+        row CALL, $F3B1, {jmp seek_or_serve}                    ; if $45 holds $30, ends the job as a seek: any header goes to $16-$1A, $12 and $22
         row CALL, $F418, {jmp job_succeeded}                    ; ends the job with result 1
         row CALL, $F497, {jmp decode_header}                    ; decodes the header at $24 into $16-$1A
-        row CALL, $F4CA, {jmp transfer}                         ; ends the job as a read, write or verify, for 0, $10 or $20 in $45
+        row CALL, $F4CA, {jmp transfer}                         ; ends the job as a read, write or verify, if $45 holds 0, $10 or $20
         row CALL, $F4D1, {jmp transfer_in}                      ; ends the job as a read, into the page named at $31
         row CALL, $F500, {beq * + 5}                            ; ends the job with result 1 if Z is set, and otherwise 5
         row CALL, $F502, {jmp fail_data_sum}                    ; ends the job with result 5
@@ -58,9 +58,9 @@
         row READ, $F77F, {encoding 0}                           ; each nibble's GCR code
         row CALL, $F78F, {jmp encode_to_write}                  ; encodes the mark in $47, the buffer and the sum in $3A to $01BB-$01FF and then the buffer
         row CALL, $F7E6, {ldy gcr_index}                        ; decodes 5 bytes at ($30) to $52-$55, from the index in $34, which moves on
-        row CALL, $F7E8, {jmp decode_group}                     ; the same, from index Y
+        row CALL, $F7E8, {jmp decode_group}                     ; as $F7E6, from index Y
         row READ, $F8A0, {nibbles 16}                           ; each GCR code's nibble, in the high half; $FF if it is invalid
-        row READ, $F8C0, {nibbles 1}                            ; the same, in the low half
+        row READ, $F8C0, {nibbles 1}                            ; as $F8A0, in the low half
         row CALL, $F8E0, {jmp decode_read}                      ; decodes the buffer and then $01BA-$01FF to the mark in $38, the buffer and the sum in $3A
         row CALL, $F934, {jmp encode_header}                    ; encodes $16-$1A to $24
         row CALL, $F969, {jmp finish_job}                       ; ends the job with result A
