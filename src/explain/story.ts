@@ -28,12 +28,14 @@ const bytesOf = (bytes: readonly number[]): string => bytes.map((byte) => hex(by
 const capital = (text: string): string => text[0].toUpperCase() + text.slice(1);
 
 export function storyOf(explanation: Explanation): Story {
-  const { checks, boot, isAgainstCopy } = explanation;
+  const { checks, boot, isAgainstCopy, unsearchedSeconds } = explanation;
+  const searched =
+    unsearchedSeconds === undefined ? time(boot.seconds, 0) : `${time(unsearchedSeconds, 0)}, where the search gave up`;
   const verdict = !boot.started
     ? `This disk does not boot: no program from it had run after ${time(boot.seconds, 0)}.`
     : checks.length > 0
       ? `${counted(checks.length, "check")} that ${isAgainstCopy ? "your copy fails" : "a copy would fail"}.`
-      : `No check${isAgainstCopy ? " that your copy fails" : ""} was found in the first ${time(boot.seconds, 0)}.`;
+      : `No check${isAgainstCopy ? " that your copy fails" : ""} was found in the first ${searched}.`;
   return {
     verdict,
     checks: checks.map((check) => checkStory(check, explanation)),

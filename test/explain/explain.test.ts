@@ -464,6 +464,14 @@ execute: .byte 5, "M-E", 0, 5
   expect(checks).toMatchObject([{ cpu: "drive", pc: inDrive.symbols.get("decide"), track: 5, kind: "bad-sector" }]);
 });
 
+test("a search that gave up does not vouch for the rest of the boot", async () => {
+  const explanation = await boot(bootDisk("jmp game").disk, { seconds: 3 });
+  expect(storyOf(explanation).verdict).toBe("No check was found in the first 3 s.");
+  expect(storyOf({ ...explanation, unsearchedSeconds: 1.2 }).verdict).toBe(
+    "No check was found in the first 1 s, where the search gave up.",
+  );
+});
+
 describe("bad input", () => {
   test("a disk that does not boot is said not to", async () => {
     const { disk } = randomDosDisk(1);
