@@ -1,4 +1,4 @@
-// Serves sound.html until Ctrl-C, since browsers load no modules from a file: address.
+// Serves sound.html until Ctrl-C, since browsers do not load modules from a file:// URL.
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 

@@ -27,7 +27,6 @@ for (const name of ["game.ipf", "capture.scp"]) file(name, saveDisk(amiga, name.
 for (const name of ["disk.g64", "game.g64"]) file(name, saveDisk(blank(174_848, "a.d64"), "g64"));
 file("mac.img", new Uint8Array(819_200));
 file("apple2plus.rom", new Uint8Array(12_288).fill(0xea));
-file("game.prg", Uint8Array.of(1, 8, 0, 0));
 for (const folder of ["examples", "roms"]) cpSync(folder, file(folder), { recursive: true });
 
 /** These serve, play aloud, install or need ROMs, and have tests of their own. */
@@ -43,9 +42,11 @@ describe.skipIf(process.platform === "win32")("the commands", () => {
       for (const line of lines) {
         const script = `bitslip() { "$NODE" "$CLI" "$@"; }\n${line.replace(/^npm start --/, "bitslip")}`;
         const env = { ...process.env, NODE: process.execPath, CLI };
-        const { status, stderr } = spawnSync("sh", ["-c", script], { cwd: file("."), env, encoding: "utf8" });
+        const { status, stdout, stderr } = spawnSync("sh", ["-c", script], { cwd: file("."), env, encoding: "utf8" });
         // 1 is a verdict on these made-up disks, not a refusal.
         expect([line, status <= 1 && !stderr.includes("    at ")], stderr).toEqual([line, true]);
+        const promised = /# prints "(.+?)"/.exec(line)?.[1];
+        if (promised) expect([status, stdout], line).toEqual([0, expect.stringContaining(promised)]);
       }
     });
   }
