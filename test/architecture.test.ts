@@ -33,9 +33,10 @@ test("imports point one way", () => {
 });
 
 test("no import leads back to its own file, not even that of a type", () => {
+  const imports = new Map(files.map((file) => [file, importsOf(file, true)]));
   const inCircles = files.filter((file) => {
-    const reached = new Set(importsOf(file, true));
-    for (const each of reached) for (const other of importsOf(each, true)) reached.add(other);
+    const reached = new Set(imports.get(file));
+    for (const each of reached) for (const other of imports.get(each) ?? importsOf(each, true)) reached.add(other);
     return reached.has(file);
   });
   expect(inCircles).toEqual([]);

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 
-test("the 1541 example finds the drive, and saves and loads a file, in under 40 lines", () => {
+test("the 1541 example finds the drive, and saves and loads a file, in under 40 lines (slow)", () => {
   expect(execFileSync(process.execPath, ["examples/1541.mjs"], { encoding: "utf8" })).toMatch(
     /a drive is there.*motor starts.*Loaded 4 bytes.*G64/s,
   );
@@ -12,7 +12,7 @@ test("the 1541 example finds the drive, and saves and loads a file, in under 40 
 test.each([
   ["c64", "FIRST, SECOND"],
   ["apple2", "SECOND"],
-])("the %s adapter survives a reset, a state that went through JSON, and a swap", (name, afterBoth) => {
+])("the %s adapter survives a reset, a state that went through JSON, and a swap (slow)", (name, afterBoth) => {
   const lines = execFileSync(process.execPath, [`examples/${name}-adapter.mjs`], { encoding: "utf8" }).split("\n");
   expect(lines.filter((line) => line.startsWith("After"))).toEqual([
     `After a reset: ${afterBoth}`,
@@ -26,7 +26,7 @@ const linesOf = (name: string) =>
     .trim()
     .split("\n");
 
-test("the µPD765 example gets the data sheet's results by DMA with TC, and a CPC's when it polls", () => {
+test("the µPD765 example gets the data sheet's results by DMA with TC, and a CPC's when it polls (slow)", () => {
   expect(linesOf("upd765")).toEqual([
     "Ready: C0 00",
     "Recalibrate: 20 00",
@@ -52,7 +52,7 @@ test("the WD177x example formats, writes and reads, and wakes about once a byte 
   ]);
 });
 
-test("the Paula example reads an AmigaDOS track, and writes one that saves as an ADF", () => {
+test("the Paula example reads an AmigaDOS track, and writes one that saves as an ADF (slow)", () => {
   expect(linesOf("paula")).toEqual([
     // Ready, off track 0, writable, and no change since the step.
     "Cylinder 2, and CIA A reads 1C",

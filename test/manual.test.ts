@@ -39,7 +39,7 @@ describe.skipIf(process.platform === "win32")("the commands", () => {
       .flatMap((block) => block.trim().split("\n"))
       .filter((line) => !ELSEWHERE.test(line));
     if (lines.length === 0) continue;
-    test(`of ${page} are taken`, () => {
+    test(`of ${page} are taken (slow)`, () => {
       for (const line of lines) {
         const script = `bitslip() { "$NODE" "$CLI" "$@"; }\n${line.replace(/^npm start --/, "bitslip")}`;
         const env = { ...process.env, NODE: process.execPath, CLI };
@@ -79,7 +79,7 @@ const surroundings = (page) => `
 
 for (const page of pages) {
   for (const [i, block] of blocksOf(page, "js").entries()) {
-    test(`${page}: program ${i + 1} runs`, () => {
+    test(`${page}: program ${i + 1} runs (slow)`, () => {
       // Inside the package, so that "bitslip" resolves.
       const path = resolve(`.cache/manual/${page.replace("/", "-")}-${i}.mjs`);
       mkdirSync(dirname(path), { recursive: true });
@@ -90,7 +90,7 @@ for (const page of pages) {
   }
 }
 
-test("the assembler page's program passes", () => {
+test("the assembler page's program passes (slow)", () => {
   const [source] = blocksOf("docs/assembler.md", "asm");
   expect(bitslip(["run", file("seek.s", source), "--disk", file("disk.g64"), "--json"]).json().stop).toBe("pass");
 });

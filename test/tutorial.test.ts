@@ -11,4 +11,4 @@ test("every command of the tutorial is run, and every picture is there", () => {
   expect(TUTORIAL.match(/images\/[\w-]+\.png/g).filter((path) => !existsSync(`docs/${path}`))).toEqual([]);
 });
 
-test.each(PARTS[0])("bitslip %s", (line, shown) => expectShown(line, shown, cwd));
+test.each(PARTS[0])("bitslip %s (slow)", (line, shown) => expectShown(line, shown, cwd));

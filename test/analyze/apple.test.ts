@@ -37,7 +37,7 @@ function diskWith(changes = {}, tracks = ORDINARY) {
 }
 
 describe("an ordinary disk has no findings", () => {
-  test.each(["do", "nib", "woz"])("as .%s", (extension) => {
+  test.each(["do", "nib", "woz"])("as .%s (slow)", (extension) => {
     const disk = openDisk(randomBytes(1, 143_360), { name: "disk.do" });
     expect(summary(openDisk(saveDisk(disk, extension), { name: `disk.${extension}` }))).toEqual([]);
   });
@@ -68,7 +68,7 @@ describe("an ordinary disk has no findings", () => {
     ).toEqual([]);
   });
 
-  test("that our Disk II has written", () => {
+  test("that our Disk II has written (slow)", () => {
     const disk = diskWith();
     const card = new Disk2();
     card.drives[0].insert(disk);
@@ -78,7 +78,7 @@ describe("an ordinary disk has no findings", () => {
     expect([disk.isWritten(2), summary(disk)]).toEqual([true, []]);
   });
 
-  test("captured at every quarter track", () =>
+  test("captured at every quarter track (slow)", () =>
     expect(summary(captured(diskWith(), { step: 0.25, lastTrack: 3 }))).toEqual([]));
 });
 
@@ -192,7 +192,7 @@ describe("the 5-5-5 spiral", () => {
     expect(summary(diskWith({ 2: piece(1, 10, 2), 2.5: piece(1, 10, 2) }))).not.toContain("2 spiral (5-5-5)"));
 });
 
-test("a missing track is seen, even the last or beside a wide one, and a wiped track 35 is not", () => {
+test("a missing track is seen, even the last or beside a wide one, and a wiped track 35 is not (slow)", () => {
   const tracks = Array.from({ length: 35 }, (_, track) => trackOf(track));
   const without = (track, changes) => {
     const disk = diskWith(changes, tracks);
@@ -217,7 +217,7 @@ describe("a Mac disk", () => {
     return disk;
   }
 
-  test("has no findings if it is ordinary", () => {
+  test("has no findings if it is ordinary (slow)", () => {
     expect(summary(openDisk(randomBytes(1, 409_600), { name: "disk.dsk" }))).toEqual([]);
     expect(summary(captured(macDisk()))).toEqual([]);
   });

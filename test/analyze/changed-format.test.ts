@@ -71,7 +71,7 @@ describe("an Apple disk", () => {
     ["a new nibble", { swaps: [[0x96, 0xaa]] }, "nibble-table", "AA in place of 96"],
     ["every track numbered 0", { track: 0 }, "numbering", "address fields of track 0"],
     ["doubled sector numbers", (_, sector) => ({ sector: 2 * sector }), "numbering", "numbered 0, 2 and so on to 30"],
-  ])("with %s is a changed format, and reads whole", (_, format, kind, detail) => {
+  ])("with %s is a changed format, and reads whole (slow)", (_, format, kind, detail) => {
     const disk = appleDisk(afterBoot(format));
     const findings = analyze(disk);
     expect([kindsOf(findings), findings.length, verdictOf(findings).kind]).toEqual([[kind], 32, "changed-format"]);
@@ -80,7 +80,7 @@ describe("an Apple disk", () => {
     expect([bad, changes[0].kind]).toEqual([[], kind]);
   });
 
-  test("with a seed of its own after each prologue reads whole", () => {
+  test("with a seed of its own after each prologue reads whole (slow)", () => {
     const seedOf = (track, sector) => (track + 3 * sector) % 64;
     const disk = appleDisk(
       afterBoot((...at) => ({ seed: seedOf(...at), dataPrologue: [0xd5, 0xaa, 0xe5, nibbleOfValue[seedOf(...at)]] })),
@@ -88,25 +88,25 @@ describe("an Apple disk", () => {
     expect(judged(read(disk))).toMatchObject({ bad: [], recovered: 512 });
   });
 
-  test("of 13 sectors is recovered too", () => {
+  test("of 13 sectors is recovered too (slow)", () => {
     const disk = appleDisk(afterBoot({ addressPrologue: [0xd4, 0xaa, 0xb7], seed: 3 }), filelike, FIVE_AND_THREE);
     expect(judged(read(disk))).toMatchObject({ bad: [], recovered: 32 * 13 });
   });
 
-  test("keeps the standard table in the sectors that boot", () => {
+  test("keeps the standard table in the sectors that boot (slow)", () => {
     const boot = [0, 13, 11, 9, 7, 5, 3, 1, 14, 12];
     const disk = appleDisk((track, sector) => (track === 0 && boot.includes(sector) ? {} : { swaps: [[0x96, 0xf2]] }));
     expect(judged(read(disk)).bad).toEqual([]);
   });
 
-  test("whose empty sectors pass at a shifted place too is read at the true one", () => {
+  test("whose empty sectors pass at a shifted place too is read at the true one (slow)", () => {
     const sparse = (track, sector) =>
       track % 2 ? new Uint8Array(256) : filelike(track, sector).fill(0, 0, sector * 8);
     const disk = appleDisk(afterBoot({ seed: 9, dataPrologue: [0xd5, 0xaa, 0xdb], epilogue: [255, 255, 255] }), sparse);
     expect(judged(read(disk), sparse).bad).toEqual([]);
   });
 
-  test("in a changed format still shows its damage", () => {
+  test("in a changed format still shows its damage (slow)", () => {
     const spoil = (body) => body.fill(0x9b, 100, 103);
     const disk = appleDisk(
       afterBoot((track, sector) => ({
@@ -130,7 +130,7 @@ describe("an Apple disk", () => {
       (track, sector) => (track + sector) % 7 === 0 && { checksumXor: 1 + ((track * sector) % 63) },
     ],
     ["one track of bad checksums", (track) => track === 9 && { checksumXor: 5 }],
-  ])("with %s is only damaged", (_, format) => {
+  ])("with %s is only damaged (slow)", (_, format) => {
     const disk = appleDisk((...at) => format(...at) || {});
     expect(verdictOf(analyze(disk)).kind).toBe("bad-sectors");
     expect(read(disk).sectors).toEqual(read(disk, false).sectors);
@@ -140,7 +140,7 @@ describe("an Apple disk", () => {
     ["lost a step", (track) => (track < 20 ? track : track - 1)],
     ["stuck", (track) => Math.min(track, 20)],
     ["made half steps", (track) => track >> 1],
-  ])("whose capture %s is not renumbered", (_, seen) => {
+  ])("whose capture %s is not renumbered (slow)", (_, seen) => {
     const disk = appleDisk(
       (track) => ({ track: seen(track) }),
       (track, sector) => filelike(seen(track), sector),
@@ -148,7 +148,7 @@ describe("an Apple disk", () => {
     expect(judged(read(disk)).recovered).toBe(0);
   });
 
-  test("is not guessed at where its bytes do not tell a seed from a changed checksum", () => {
+  test("is not guessed at where its bytes do not tell a seed from a changed checksum (slow)", () => {
     const noise = (track, sector) => randomBytes(1 + 16 * track + sector, 256);
     const disk = appleDisk(afterBoot({ seed: 7 }), noise);
     expect(kindsOf(analyze(disk))).toEqual(["odd-marks"]);
@@ -161,7 +161,7 @@ describe("an Apple disk", () => {
     expect(kindsOf(analyze(appleDisk(afterBoot({ swaps }))))).toEqual(["odd-marks"]);
   });
 
-  test("with the 5-5-5 loader's format is named so, but has no spiral", () => {
+  test("with the 5-5-5 loader's format is named so, but has no spiral (slow)", () => {
     const epilogue = [0xff, 0xff, 0xeb];
     const named = (volumeOf) =>
       analyze(appleDisk((track) => ({ epilogue, volume: volumeOf(track) }))).filter(({ scheme }) => scheme);
@@ -169,7 +169,7 @@ describe("an Apple disk", () => {
     expect([named(() => 0), named(() => 254)]).toEqual([[], []]);
   });
 
-  test("is recovered by `read`, which says so, unless it is told not to", () => {
+  test("is recovered by `read`, which says so, unless it is told not to (slow)", () => {
     const woz = file("changed.woz", saveDisk(appleDisk(afterBoot({ dataPrologue: [0xd5, 0xbb, 0xcf] })), "woz"));
     const { status, stdout, stderr } = bitslip(["read", woz, "-o", file("out.do")]);
     expect([status, ...stdout.split("\n").slice(1, 3)]).toEqual([
@@ -191,7 +191,7 @@ describe("an Apple disk", () => {
   });
 });
 
-describe("a 1541 disk", () => {
+describe("a 1541 disk (slow)", () => {
   const offDirectory = (format) => (track) => (track === 18 || track > 8 ? {} : format);
 
   test.each([

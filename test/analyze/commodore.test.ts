@@ -70,7 +70,8 @@ describe("an ordinary disk has no findings", () => {
     expect(summary(diskWith(Object.fromEntries(tracks)))).toEqual([]);
   });
 
-  test("captured at every half track", () => expect(summary(captured(diskWith({}, 4), { step: 0.5 }))).toEqual([]));
+  test("captured at every half track (slow)", () =>
+    expect(summary(captured(diskWith({}, 4), { step: 0.5 }))).toEqual([]));
 });
 
 test("each DOS error is named, with its sectors and place", () => {
@@ -117,7 +118,7 @@ test.each([
     ["36 bit-slip (PirateSlayer)"],
   ],
   [{ 38: filled(new CellWriter().repeat(0xff, 8, 5).repeat(0x69, 8, 9), 6250) }, ["38 extra-track (GMA)"]],
-])("signature %#", (changes, findings) => expect(summary(diskWith(changes))).toEqual(findings));
+])("signature %# (slow)", (changes, findings) => expect(summary(diskWith(changes))).toEqual(findings));
 
 describe("a key outside any block", () => {
   const unsynced = (seed) => {
@@ -128,7 +129,7 @@ describe("a key outside any block", () => {
 
   // As in the templates of markusC64/g64conv, and on preservation64.de's page "GEOS Protection".
   test.each([[[0x55, 0x55, 0x55, 0x55, 0x67, 0x55, 0x55, 0x67]], [[0x55, 0x55, 0x55, 0x67, 0x55, 0x55, 0x55, 0x67]]])(
-    "GEOS's gaps are named: %#",
+    "GEOS's gaps are named: %# (slow)",
     (gap) => {
       expect(summary(commodoreDisk((track) => (track === 21 ? { gap } : {})).disk)).toEqual(["21 odd-marks (GEOS)"]);
     },
@@ -149,7 +150,7 @@ describe("a key outside any block", () => {
     expect(summary(diskWith(Object.fromEntries([36, 37, 38, 39, 40].map((n) => [n, unsynced(n)]))))).toEqual([]));
 });
 
-test("a capture shows the same", () => {
+test("a capture shows the same (slow)", () => {
   const disk = diskWith({ 2: twoSpeeds, 3: weakGap, 4: trackOf(4, { 7: "bad-data" }), 6: ORDINARY[4] }, 6);
   expect(summary(captured(disk))).toEqual([
     "2 variable-density",
@@ -179,7 +180,7 @@ test("a verdict names a place once, and keeps its lists apart", () => {
   );
 });
 
-describe("the command", () => {
+describe("the command (slow)", () => {
   const file = scratch();
   const fat = file("fat.g64", saveDisk(diskWith({ 35: ORDINARY[33] }), "g64"));
   const plain = file("plain.d64", saveDisk(diskWith(), "d64"));

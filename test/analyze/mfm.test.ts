@@ -59,20 +59,20 @@ describe("an ordinary disk has no findings", () => {
   test.each([
     ["adf", 901_120],
     ["img", 368_640],
-  ])("as .%s of %i bytes", (extension, size) => {
+  ])("as .%s of %i bytes (slow)", (extension, size) => {
     expect(summary(openDisk(randomBytes(1, size), { name: `disk.${extension}` }))).toEqual([]);
   });
 
   test("from a slow drive", () => expect(summary(diskOf(...pcTracks(103_000)))).toEqual([]));
 
-  test("in FM", () => {
+  test("in FM (slow)", () => {
     const plans = (cylinder) => sectorPlans(cylinder, 0, 5);
     expect(summary(captured(diskOf(...[0, 1, 2].map((cylinder) => ibmTrack(plans(cylinder), 50_000, "fm")))))).toEqual(
       [],
     );
   });
 
-  test("captured with no regard for the index, and past its last track", () => {
+  test("captured with no regard for the index, and past its last track (slow)", () => {
     expect(
       summary(captured(diskOf(...ORDINARY.slice(0, 3).map((track, i) => turned(track, 7000 + 9000 * i))))),
     ).toEqual([]);
@@ -106,7 +106,7 @@ const ALSO_IN_FLUX = [
   [end(dataMark(new ClockedWriter()).data(randomBytes(1, 6000))), ["2 odd-marks"]],
 ];
 
-test.each(ALSO_IN_FLUX)("signature %#, as cells and as a capture", (track, findings) => {
+test.each(ALSO_IN_FLUX)("signature %#, as cells and as a capture (slow)", (track, findings) => {
   expect(summary(diskWith(track))).toEqual(findings);
   expect(summary(diskWith(capturedTrack(track, 3)))).toEqual(findings);
 });

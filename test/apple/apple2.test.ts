@@ -25,7 +25,7 @@ function verdict(source: string, disk, options = {}, via: "disk2" | "iwm" = "dis
 describe("the test ROMs", () => {
   const rom = (name: string) => APPLE2_TEST_ROMS.find((each) => each.name === name);
 
-  test.each(APPLE2_TEST_ROMS)("$name passes on the Disk II and the IWM", ({ source, disk }) => {
+  test.each(APPLE2_TEST_ROMS)("$name passes on the Disk II and the IWM (slow)", ({ source, disk }) => {
     for (const via of ["disk2", "iwm"] as const) {
       for (const rpm of [297, 300, 303]) expect(verdict(source, disk(), { rpm, seed: rpm }, via)).toBe("pass");
     }
@@ -127,7 +127,7 @@ describe("the bench", () => {
   });
 });
 
-describe("from outside", () => {
+describe("from outside (slow)", () => {
   const file = scratch();
 
   test("read gives back the image that a WOZ was made from", () => {

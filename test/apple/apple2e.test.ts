@@ -131,7 +131,7 @@ describe("the screen", () => {
     ["blue", 0xd5, 0xaa, 6],
     ["orange", 0xaa, 0xd5, 9],
     ["white", 0x7f, 0x7f, 15],
-  ])("has hi-res %s", (_, even, odd, colour) => {
+  ])("has hi-res %s (slow)", (_, even, odd, colour) => {
     const apple = running(touching(0xc050, 0xc057) + put(0x2400, even) + put(0x2401, odd));
     expect([6, 13, 14, 21].map((x) => pixelAt(apple, x, 1))).toEqual(Array(4).fill(colour));
   });

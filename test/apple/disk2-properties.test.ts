@@ -65,7 +65,7 @@ test("a stride of reading equals its steps, from every circuit", () => {
   }
 });
 
-test("the card equals a tick-by-tick model", () => {
+test("the card equals a tick-by-tick model (slow)", () => {
   fc.assert(
     fc.property(accesses, (all) => {
       const [card, plain] = [loaded(newCard()), loaded(new PlainDisk2(OPTIONS))];
@@ -76,14 +76,14 @@ test("the card equals a tick-by-tick model", () => {
   );
 });
 
-test("they also agree on when the motor's delay ends", () => {
+test("they also agree on when the motor's delay ends (slow)", () => {
   const [card, plain] = [loaded(newCard()), loaded(new PlainDisk2(OPTIONS))];
   const polls = Array.from({ length: 300 }, (_, i) => ({ cycle: 1_020_000 + 5 * i, register: 12, value: null }));
   const all = [{ cycle: 0, register: 9, value: null }, { cycle: 77, register: 8, value: null }, ...polls];
   expect(all.map((access) => apply(card, access))).toEqual(all.map((access) => apply(plain, access)));
 });
 
-test("a run that is cut, peeked at or watched equals a whole one", () => {
+test("a run that is cut, peeked at or watched equals a whole one (slow)", () => {
   const probe = { pulse() {}, cell() {}, sync() {}, byte() {}, slip() {}, access() {} };
   fc.assert(
     fc.property(accesses, fc.nat(), fc.constantFrom(undefined, 2_500_001), (all, seed, hostHz) => {
@@ -102,7 +102,7 @@ test("a run that is cut, peeked at or watched equals a whole one", () => {
   );
 });
 
-test("a restored state goes on the same", () => {
+test("a restored state goes on the same (slow)", () => {
   fc.assert(
     fc.property(accesses, fc.nat(), (all, pick) => {
       const [first, second] = [loaded(newCard()), newCard()];

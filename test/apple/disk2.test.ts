@@ -181,7 +181,7 @@ describe("the drive", () => {
   });
 });
 
-describe.each(["disk2", "iwm"] as const)("the host driver, through %s", (via) => {
+describe.each(["disk2", "iwm"] as const)("the host driver, through %s (slow)", (via) => {
   const statuses = (sectors) => [...new Set(sectors.map(({ status }) => status))];
 
   test.each([

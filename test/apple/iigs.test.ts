@@ -35,7 +35,7 @@ test("the 3.5-inch input and the drive select choose one of four drives", () => 
   expect(seen).toEqual(["1000", "0100", "0001", "0010", "1000"]);
 });
 
-test("a 5.25-inch disk is heard only while the input is low, and a state keeps the input", () => {
+test("a 5.25-inch disk is heard only while the input is low, and a state keeps the input (slow)", () => {
   const { chip } = iigs();
   const marks = (device, from: number) =>
     Buffer.from(pollNibbles(device, from, from + 200_000)).includes("\xd5\xaa\x96", "latin1");
@@ -49,7 +49,7 @@ test("a 5.25-inch disk is heard only while the input is low, and a state keeps t
   expect(marks(other, 1_600_000)).toBe(true);
 });
 
-test("the bridge's D line is the register at $C031", () => {
+test("the bridge's D line is the register at $C031 (slow)", () => {
   const path = file("a.woz", saveDisk(randomDosDisk(1).disk, "woz"));
   const sense = (value: number) =>
     Number(bitslip(["bridge", path], `H apple2gs 1021800\nD 0 ${value}\nW 1 9 0\nW 10 13 0\nR 14 14\nE 20\n`).stdout) >>

@@ -118,7 +118,7 @@ const tracksOf = ({ drives }) =>
     drives.map((drive) => drive.eject()).map((disk) => disk?.positions().map((at) => disk.track(at.track, at.head))),
   );
 
-test("the IWM equals a model that moves on every FCLK", () => {
+test("the IWM equals a model that moves on every FCLK (slow)", () => {
   let bytes = 0;
   forSeeds(25, (seed) => {
     const calls = script(seed, false);
@@ -131,7 +131,7 @@ test("the IWM equals a model that moves on every FCLK", () => {
   expect(bytes).toBeGreaterThan(3000);
 });
 
-test("the ISM's reader equals a model that moves on every FCLK", () => {
+test("the ISM's reader equals a model that moves on every FCLK (slow)", () => {
   const errors = new Set();
   forSeeds(36, (seed) => {
     const random = randomSource(seed);
@@ -157,7 +157,7 @@ test("the ISM's reader equals a model that moves on every FCLK", () => {
   expect([...errors]).toEqual(expect.arrayContaining([0x01, 0x20, 0x40]));
 });
 
-test.each(CHIPS)("a cut, peeked or probed run of a %s equals a whole one", (_, Chip) => {
+test.each(CHIPS)("a cut, peeked or probed run of a %s equals a whole one (slow)", (_, Chip) => {
   const probe = Object.fromEntries(["pulse", "cell", "sync", "byte", "slip", "access"].map((name) => [name, () => {}]));
   forSeeds(12, (seed) => {
     const calls = script(seed, Chip === Swim);
@@ -175,7 +175,7 @@ test.each(CHIPS)("a cut, peeked or probed run of a %s equals a whole one", (_, C
   });
 });
 
-test.each(CHIPS)("a restored %s goes on the same", (_, Chip) => {
+test.each(CHIPS)("a restored %s goes on the same (slow)", (_, Chip) => {
   forSeeds(12, (seed) => {
     const calls = script(seed, Chip === Swim);
     const at = randomSource(seed + 1)(calls.length);

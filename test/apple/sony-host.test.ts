@@ -27,7 +27,7 @@ describe("a host", () => {
     ["a IIx with GCR", Swim, "superdrive", 800, {}],
     ["a IIx with 720K", Swim, "superdrive", 720, {}],
     ["a IIx with 1440K", Swim, "superdrive", 1440, {}],
-  ])("like %s writes a sector and spares its neighbours", (_, Chip, model, kib, clocks) => {
+  ])("like %s writes a sector and spares its neighbours (slow)", (_, Chip, model, kib, clocks) => {
     const host = hostOf(Chip, model, imageOf(kib), clocks);
     const head = Number(kib > 400);
     const tags = kib === 400 || kib === 800 ? TAGS : undefined;
@@ -41,7 +41,7 @@ describe("a host", () => {
     }
   });
 
-  test("formats a blank disk in a 400K drive, whose speed it sets, even one that runs 4% fast", () => {
+  test("formats a blank disk in a 400K drive, whose speed it sets, even one that runs 4% fast (slow)", () => {
     const disk = new Disk({ medium: "apple-3.5" });
     hostOf(Iwm, "400k", disk, {}, { rpm: 410 }).format("400k", { interleave: 4 });
     expect(saveDisk(disk, "img").length).toBe(409_600);
@@ -56,13 +56,13 @@ describe("a host", () => {
     ).toContain("02461357");
   });
 
-  test("formats a blank 720K disk through the ISM", () => {
+  test("formats a blank 720K disk through the ISM (slow)", () => {
     const disk = new Disk({ medium: "mfm" });
     hostOf(Swim, "superdrive", disk).format("720k");
     expect(Buffer.from(saveDisk(disk, "img")).equals(Buffer.alloc(737_280))).toBe(true);
   });
 
-  test("reads a 1.2M disk, by other parameters, and a sector that hides in another", () => {
+  test("reads a 1.2M disk, by other parameters, and a sector that hides in another (slow)", () => {
     expect(
       hostOf(Swim, "superdrive", imageOf(1200))
         .readTrack(9, 1)
@@ -100,7 +100,7 @@ describe("a host", () => {
   });
 });
 
-describe("the command line", () => {
+describe("the command line (slow)", () => {
   test("reads no sector of a 1440K disk through the IWM, and names the SWIM", () => {
     const run = bitslip(["read", file("hd.img", randomBytes(1, 1_474_560)), "--via", "iwm", "--json"]);
     expect([run.status, run.json().good]).toEqual([1, 0]);
@@ -120,6 +120,6 @@ describe("the command line", () => {
 test.each([
   ["iwm", /cylinder 0, sector \d+\n/],
   ["swim", /sector \d+: CRC good\n.*wrote and read back "bitslip"/s],
-])("the %s example runs", (name, output) => {
+])("the %s example runs (slow)", (name, output) => {
   expect(execFileSync(process.execPath, [`examples/${name}.mjs`], { encoding: "utf8" })).toMatch(output);
 });

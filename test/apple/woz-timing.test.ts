@@ -41,7 +41,7 @@ describe("a 5.25-inch WOZ's track", () => {
     expect((marks[2] - marks[1]) / ((bitCount * timing) / 8)).toBeCloseTo(1, 2);
   });
 
-  test("keeps its length, its timing and its other sectors, however often one is written", () => {
+  test("keeps its length, its timing and its other sectors, however often one is written (slow)", () => {
     const plain = randomDosDisk(1).disk.track(0);
     let disk = wozOf(onTrack0(putSyncs(new CellWriter().copy(plain, 0, plain.cellCount), 1100)), 32);
     const { cellCount } = disk.track(0);

@@ -125,7 +125,7 @@ test("the time of day counts in BCD into the afternoon, latches for a read, and 
   expect(cia.peek(ICR)).toBe(4);
 });
 
-test("passing over quiet cycles changes nothing, and no pin changes before nextEventCycle", () => {
+test("passing over quiet cycles changes nothing, and no pin changes before nextEventCycle (slow)", () => {
   fc.assert(
     fc.property(fc.noBias(fc.nat()), (seed) => {
       const random = randomSource(seed);

@@ -123,7 +123,7 @@ test("a port access clears an input's flag unless the input is independent", () 
   expect(via.peek(IFR)).toBe(0x08);
 });
 
-test("catching up by arithmetic equals ticking, and no output changes before nextEventCycle", () => {
+test("catching up by arithmetic equals ticking, and no output changes before nextEventCycle (slow)", () => {
   const access = fc.record({
     wait: fc.nat(700),
     register: fc.nat(15),

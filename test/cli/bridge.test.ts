@@ -30,7 +30,7 @@ describe("bridge", () => {
     ["H c64 985248\nR 5\n", /expected 2 numbers/],
     ["H c64 985248\nR -5 0\n", /decimal/],
     ["H c64 985248\n\x1b[2J\n", /\\x1B/],
-  ])("refuses a malformed line (%#)", (input, cause) => {
+  ])("refuses a malformed line (%#) (slow)", (input, cause) => {
     expectRefusal(bitslip(["bridge", good], input), cause);
   });
 });
@@ -66,14 +66,14 @@ describe.skipIf(process.platform === "win32")("-o keeps what the host wrote", ()
     return child;
   }
 
-  test.each(["SIGINT", "SIGTERM", "SIGHUP"])("at %s, which still ends the process", async (signal) => {
+  test.each(["SIGINT", "SIGTERM", "SIGHUP"])("at %s, which still ends the process (slow)", async (signal) => {
     const child = await begin(`${signal}.woz`);
     child.kill(signal);
     expect(await once(child, "exit")).toEqual([null, signal]);
     expectKept(file(`${signal}.woz`));
   });
 
-  test("at a signal while the host reads no replies", async () => {
+  test("at a signal while the host reads no replies (slow)", async () => {
     const child = await begin("stuck.woz");
     child.stdout.pause();
     child.stdin.write("R 1000800 12\n".repeat(300_000));
@@ -83,7 +83,7 @@ describe.skipIf(process.platform === "win32")("-o keeps what the host wrote", ()
     expectKept(file("stuck.woz"));
   });
 
-  test("when the host closes stdout and stderr, and leaves stdin open", async () => {
+  test("when the host closes stdout and stderr, and leaves stdin open (slow)", async () => {
     const child = await begin("closed.woz");
     child.stdout.destroy();
     child.stderr.destroy();
@@ -95,7 +95,7 @@ describe.skipIf(process.platform === "win32")("-o keeps what the host wrote", ()
   test.each([
     ["a bad line", "Z 1\n", /no Z line, only R, W/],
     ["a tick far ahead, which would have erased the track", "R 900000000000 12\n", /hours after the last one/],
-  ])("at %s, which is still exit 2", (_, line, cause) => {
+  ])("at %s, which is still exit 2 (slow)", (_, line, cause) => {
     const out = file(`${line[0]}.woz`);
     expectRefusal(bitslip(["bridge", woz, "-o", out], writing() + line), cause);
     expectKept(out);
@@ -107,7 +107,7 @@ describe.skipIf(process.platform === "win32")("-o keeps what the host wrote", ()
   });
 });
 
-test("a long gap that is quick to run is answered, and a last line needs no line feed", () => {
+test("a long gap that is quick to run is answered, and a last line needs no line feed (slow)", () => {
   const { status, stdout } = bitslip(
     ["bridge"],
     "H apple2 1021800\nW 1000000000000 13 0\nR 1000000000004 14\nE 1000000000005",

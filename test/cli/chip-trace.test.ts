@@ -11,7 +11,7 @@ const image = file("game.dsk", bytes);
 const { text, polls } = cpcSession(openDisk(bytes));
 const cpc = ["trace", image, "--replay", file("cpc.rec", text)];
 
-test("--commands lists a session in a few lines", () => {
+test("--commands lists a session in a few lines (slow)", () => {
   const { stdout, stderr } = bitslip([...cpc, "--commands"]);
   expect([stderr, stdout.split("\n").length < 15]).toEqual(["", true]);
   expect(stdout).toContain(`$1200  08 Sense Interrupt Status → 80: no interrupt (${polls} times in `);
@@ -21,28 +21,28 @@ test("--commands lists a session in a few lines", () => {
   expect([via, events.at(-1)]).toMatchObject(["wd1772", { kind: "result", name: "Read Sector", sector: 0xc3 }]);
 });
 
-test("the head's listing has the commands, and neither polls nor registers", () => {
+test("the head's listing has the commands, and neither polls nor registers (slow)", () => {
   const { stdout, status } = bitslip([...cpc, "--break", "failed result", "--turns", "2"]);
   expect([status, stdout.match(/no interrupt/g)?.length, /register/.test(stdout)]).toEqual([0, 1, false]);
   expect(stdout).toMatch(/R=C3 .*, by \$1300\n.* mark A1 A1 A1 FE 02 00 C3 02/);
   expect(stdout).toMatch(/\nbreak on failed result: the computer at \$1300, track 2 .*Read Data → 40 20 20/);
 });
 
-test("a CPC image is held by the µPD765, whose VCD has a wire that rises with a failed result", () => {
+test("a CPC image is held by the µPD765, whose VCD has a wire that rises with a failed result (slow)", () => {
   bitslip(["trace", image, "--track", "2", "--vcd", file("turn.vcd")]);
   const vcd = readFileSync(file("turn.vcd"), "latin1");
   const risesOf = (name) => vcd.split(`\n1${new RegExp(`1 (\\w) ${name} `).exec(vcd)[1]}\n`).length - 1;
   expect([risesOf("result"), risesOf("failed")]).toEqual([9, 1]);
 });
 
-test("what does not suit the chip is refused", () => {
+test("what does not suit the chip is refused (slow)", () => {
   expectRefusal(bitslip([...cpc, "--break", "command restore"]), /no command "restore", only Read Data/);
   expectRefusal(bitslip([...cpc, "--bus"]), /give --commands/);
   expectRefusal(bitslip(["trace", image, "--track", "0", "--commands"]), /goes with --replay/);
   expectRefusal(bitslip(["trace", image, "--track", "0", "--via", "separator", "--break", "result"]), /only a µPD765/);
 });
 
-test("the bridge's hosts have their chip's registers", () => {
+test("the bridge's hosts have their chip's registers (slow)", () => {
   const replies = (lines) =>
     bitslip(["bridge", image], `${lines.join("\n")}\nE 9000\n`)
       .stdout.trim()

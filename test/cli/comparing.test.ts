@@ -8,7 +8,7 @@ const file = scratch();
 const { d64, disk } = randomCommodoreDisk(1);
 const [plain, gcr] = [file("a.d64", d64), file("a.g64", saveDisk(disk, "g64"))];
 
-test("sectors lists a track, and dumps one sector", () => {
+test("sectors lists a track, and dumps one sector (slow)", () => {
   const { status, stdout } = bitslip(["sectors", gcr, "--track", "18"]);
   expect(status).toBe(0);
   expect(stdout).toMatch(/^track 18, head 0: Commodore GCR, [\d,]+ cells, 19 of 19 sectors good\n/);
@@ -42,7 +42,7 @@ test("diff exits 0 for the same sectors in another format", () => {
   });
 });
 
-test("diff shows just the directory sector after a rename, and exits 1", () => {
+test("diff shows just the directory sector after a rename, and exits 1 (slow)", () => {
   const [before, after] = [file("before.g64"), file("after.g64")];
   bitslip(["dos", file("empty.d64", emptyD64()), "save", file("old.prg", "text"), "-o", before]);
   bitslip(["dos", before, "command", "R:NEW=OLD", "-o", after]);
@@ -53,7 +53,7 @@ test("diff shows just the directory sector after a rename, and exits 1", () => {
   expect(stdout).toMatch(/\ntrack 18\n {2}sector 1 +3 bytes differ, at 5-7\n {2}cells .*: the data of sector 1\n$/);
 });
 
-test("diff shortens a long list, but for --all", () => {
+test("diff shortens a long list, but for --all (slow)", () => {
   const other = file("b.d64", randomCommodoreDisk(2, 40).d64);
   const { status, stdout } = bitslip(["diff", plain, other]);
   expect(status).toBe(1);
@@ -72,4 +72,4 @@ test.each([
   [["diff", plain], /missing required argument 'B'/],
   [["diff", plain, file("absent.d64")], /absent\.d64: no such file/],
   [["diff", plain, file("a.do", new Uint8Array(143_360))], /A is a Commodore disk and B is a 5.25-inch Apple disk/],
-])("refusal %#", (args, cause) => expectRefusal(bitslip(args), cause));
+])("refusal %# (slow)", (args, cause) => expectRefusal(bitslip(args), cause));

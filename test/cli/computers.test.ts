@@ -28,7 +28,7 @@ const roms = folder("roms", {
 const prg = (source) => file("test.prg", Uint8Array.of(0x10, 0x08, ...assembleForC64(source, 0x810).bytes));
 const run = (...args) => bitslip(["run", "--roms", roms, "--json", ...args]);
 
-describe("run on a C64", () => {
+describe("run on a C64 (slow)", () => {
   test("boots a disk, and tells what it showed, where the head went and what was said", async () => {
     const result = run("--disk", demo, "--seconds", "3", "--screen", file("screen.png"));
     const { screen, tracks, commands, ...rest } = result.json();
@@ -115,7 +115,7 @@ test("an Apple II takes keys, and shows its text", () => {
 describe("ROMs", () => {
   const iie = (model) => Object.assign(new Uint8Array(0x4000).fill(0xfa), { 15283: 6, 15296: model });
 
-  test("that are missing or not usable are named", () => {
+  test("that are missing or not usable are named (slow)", () => {
     expectRefusal(
       bitslip(["run", "--machine", "c64", "--disk", demo]),
       /KERNAL \(8192 bytes\).*BASIC \(8192 bytes\).*ROM \(4096 bytes\): give --roms/,
@@ -137,7 +137,7 @@ describe("ROMs", () => {
     expectRefusal(bitslip(["dos", demo, "dir", "--dos", "ours", "--rom", demo]), /not both/);
   });
 
-  test("give the drive its DOS, unless --dos says ours", () => {
+  test("give the drive its DOS, unless --dos says ours (slow)", () => {
     const marked = Uint8Array.from(OUR_DOS);
     marked[Buffer.from(OUR_DOS).indexOf("FILE NOT FOUND") + 5] = 0x47;
     const dos = folder("dos", { x: marked });
@@ -164,7 +164,7 @@ describe("ROMs", () => {
   });
 });
 
-test("options that the machine cannot follow are refused before it runs", () => {
+test("options that the machine cannot follow are refused before it runs (slow)", () => {
   expectRefusal(bitslip(["run", "rotation", "--keys", "A"]), /no keys/);
   expectRefusal(bitslip(["run", "rotation", "--screen", file("no.png")]), /no screen/);
   expectRefusal(bitslip(["run", "banking", "--screen", demo]), /should end in .png/);

@@ -15,14 +15,14 @@ const damaged = file(
 );
 const cut = file("cut.g64", readFileSync(good).subarray(0, 5000));
 
-test("with no command, the demo shows its bad sector, weak zone and half track, and exits 0", () => {
+test("with no command, the demo shows its bad sector, weak zone and half track, and exits 0 (slow)", () => {
   const { status, stdout } = bitslip([]);
   expect(status).toBe(0);
   expect(stdout).toMatch(/error 22.*weak zone.*half track 35\.5.*HIDDEN BETWEEN/s);
   expect(new Set(stdout.match(/(?<=read \d: +)\w.*/g)).size).toBe(3);
 });
 
-describe("read", () => {
+describe("read (slow)", () => {
   test("saves the sectors", () => {
     const run = bitslip(["read", good, "-o", file("OUT.D64"), "--json"]);
     expect([run.status, run.json()]).toEqual([
@@ -75,7 +75,7 @@ test("info gives the format, the geometry and a map", () => {
   expect(bitslip(["info", damaged]).stdout).toMatch(/^ +4 {2}\.d\.{33}$.*error 23\): track 2 sector 4/ms);
 });
 
-test("cells gives a track's bits", () => {
+test("cells gives a track's bits (slow)", () => {
   const { tracks } = bitslip(["cells", good, "--track", "$12", "--json"]).json();
   expect(tracks).toEqual([
     {
@@ -91,7 +91,7 @@ test("cells gives a track's bits", () => {
   expect(bitslip(["cells", good, "--track", "18.5", "--json"]).json().tracks[0].cells).toBe(0);
 });
 
-test("convert refuses to lose anything, unless told to", () => {
+test("convert refuses to lose anything, unless told to (slow)", () => {
   bitslip(["demo", "-o", file("demo.g64")]);
   expectRefusal(bitslip(["convert", file("demo.g64"), file("demo.d64")]), /track 35\.5.*G64.*--lossy/);
   expect(existsSync(file("demo.d64"))).toBe(false);
@@ -103,7 +103,7 @@ test("convert refuses to lose anything, unless told to", () => {
   expect(bitslip(["convert", good, file("plain.d64")]).status).toBe(0);
 });
 
-describe("run", () => {
+describe("run (slow)", () => {
   test("applies its options in order", () => {
     const code = file("code.bin", Uint8Array.of(0xa9, 0x42, 0x8d, 0x00, 0x07, 0x4c, 0x05, 0x03));
     const args = ["run", "--boot", "100000", "--load", `$300:${code}`, "--start", "768", "--json"];
@@ -142,13 +142,13 @@ describe("refusals", () => {
     [["run", file("wrong.s", "nop\nlda #\n")], /wrong\.s.*2/],
     [["run", file("empty.s", "; nothing\n")], /empty\.s holds no code/],
     [["reed"], /unknown command.*read/],
-  ])("%j", (args, cause) => expectRefusal(bitslip(args), cause));
+  ])("%j (slow)", (args, cause) => expectRefusal(bitslip(args), cause));
 });
 
 describe.skipIf(process.platform === "win32")("output that cannot be finished", () => {
   const leftovers = () => readdirSync(file(".")).filter((name) => name.endsWith(".tmp"));
 
-  test("a write that fails part way leaves the old file as it was", () => {
+  test("a write that fails part way leaves the old file as it was (slow)", () => {
     const out = file("kept.g64", "old");
     const script = 'trap "" XFSZ; ulimit -f 8; exec "$@"';
     expectRefusal(
@@ -166,7 +166,7 @@ describe.skipIf(process.platform === "win32")("output that cannot be finished", 
     expect([(await once(child, "close"))[0], stderr]).toEqual([0, ""]);
   });
 
-  test("Ctrl-C in mid-write leaves the old file as it was", async () => {
+  test("Ctrl-C in mid-write leaves the old file as it was (slow)", async () => {
     const out = file("kept.wav", "old");
     const child = spawn(process.execPath, [CLI, "play", "examples/tune.spf", "--seconds", "9000", "-o", out]);
     const closed = once(child, "close");

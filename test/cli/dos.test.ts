@@ -8,7 +8,7 @@ import { randomBytes } from "../support/random.js";
 const file = scratch();
 const dos = (...args) => bitslip(["dos", ...args]);
 
-test("saves a file, lists it, loads it by a name in either case, and scratches it", () => {
+test("saves a file, lists it, loads it by a name in either case, and scratches it (slow)", () => {
   const disk = file("disk.d64", emptyD64());
   const bytes = randomBytes(1, 600);
   expect(dos(disk, "save", file("Café, notes.seq", bytes), "-o", disk).status).toBe(0);
@@ -24,7 +24,7 @@ test("saves a file, lists it, loads it by a name in either case, and scratches i
   expect(readFileSync(disk).equals(before)).toBe(true);
 });
 
-test("a DOS error is exit 1, and nothing is written", () => {
+test("a DOS error is exit 1, and nothing is written (slow)", () => {
   const d64 = emptyD64();
   block(d64, 18, 0)
     .fill(0, 4, 4 * 18)
@@ -40,7 +40,7 @@ test("a DOS error is exit 1, and nothing is written", () => {
   expect(existsSync(file("none.prg"))).toBe(false);
 });
 
-test("a name's control characters are spelled out, and can be typed that way", () => {
+test("a name's control characters are spelled out, and can be typed that way (slow)", () => {
   const disk = file("odd.d64", emptyD64());
   dos(disk, "save", file("a.prg", "AB"), "--name", "\\x1b[2j£\\xC1", "-o", disk);
   expect(filesOf(readFileSync(disk))[0].name).toBe("\x1b[2J\\\xc1");
@@ -57,7 +57,7 @@ test.each([
   expect([status, stderr]).toEqual([2, expect.stringContaining(cause)]);
 });
 
-test("the example runs", () => {
+test("the example runs (slow)", () => {
   const output = execFileSync(process.execPath, ["examples/dos.mjs"], { encoding: "utf8" });
   expect(output).toContain('1    "HELLO"            PRG\n663 BLOCKS FREE.\nUint8Array(3) [ 0, 192, 96 ]\n62, FILE NOT');
 });

@@ -10,7 +10,7 @@ const demo = file("demo.g64");
 bitslip(["demo", "-o", demo]);
 const ours = ["--machine", "apple2", "--seconds", "4"];
 
-test("the demo's check is told as a story, with no ROMs, and the image stays as it is", () => {
+test("the demo's check is told as a story, with no ROMs, and the image stays as it is (slow)", () => {
   const before = readFileSync(demo);
   const { status, stdout } = bitslip(["explain", demo, "--run", "roms/demo/check.s", "--seconds", "4"]);
   expect(status).toBe(0);
@@ -20,7 +20,7 @@ test("the demo's check is told as a story, with no ROMs, and the image stays as 
   expect(readFileSync(demo)).toEqual(before);
 });
 
-test("--json has the keys that scripts rely on, and --against takes a copy", () => {
+test("--json has the keys that scripts rely on, and --against takes a copy (slow)", () => {
   const { disk, at } = bootDisk(WEAK_CHECK, { 3: weakTrack() });
   const original = file("original.woz", saveDisk(disk, "woz"));
   const { checks, warnings } = bitslip(["explain", original, ...ours, "--json"]).json();
@@ -37,7 +37,7 @@ test("a disk that does not boot is exit 1", () => {
   expect([status, stdout]).toEqual([1, expect.stringMatching(/^This disk does not boot/)]);
 });
 
-test("missing ROMs, a copy of another medium and a disk with no computer are refused plainly", () => {
+test("missing ROMs, a copy of another medium and a disk with no computer are refused plainly (slow)", () => {
   expectRefusal(bitslip(["explain", demo]), /booting needs .*KERNAL.*--roms DIR/);
   const apple = file("zeros.do", new Uint8Array(143_360));
   expectRefusal(bitslip(["explain", apple]), /booting needs .*IIe/);

@@ -15,7 +15,7 @@ const g64 = saveDisk(demoDisk(), "g64");
 const demo = file("demo.g64", g64);
 const apple = randomDosDisk(1);
 
-describe("--entry", () => {
+describe("--entry (slow)", () => {
   const song = (frames: number) => vgm([0x50, 0x90, ...Array(frames).fill(0x62)]);
   const zip = file("all.zip", zipSync({ "a.g64": g64, "b.do": apple.image, "c.vgm": song(6), "d.vgm": song(12) }));
 
@@ -44,7 +44,7 @@ describe("--entry", () => {
   });
 });
 
-test("convert takes --flux for a WOZ and --hfe-version for an HFE, and for nothing else", () => {
+test("convert takes --flux for a WOZ and --hfe-version for an HFE, and for nothing else (slow)", () => {
   const scp = file("capture.scp", saveDisk(captured(apple.disk, { lastTrack: 2 }), "scp"));
   const converted = (name: string, ...options: string[]) => {
     expect(bitslip(["convert", scp, file(name), ...options]).status).toBe(0);
@@ -59,7 +59,7 @@ test("convert takes --flux for a WOZ and --hfe-version for an HFE, and for nothi
   expectRefusal(bitslip(["convert", scp, file("a.woz"), "--hfe-version", "1"]), /is for an HFE/);
 });
 
-test("a loaded file or a dump of memory never replaces a disk", () => {
+test("a loaded file or a dump of memory never replaces a disk (slow)", () => {
   const other = file("other.g64", g64);
   expectRefusal(bitslip(["dos", demo, "load", "*", "-o", demo]), /would overwrite the input/);
   expectRefusal(bitslip(["dos", demo, "load", "*", "-o", other]), /would overwrite the disk/);
@@ -67,7 +67,7 @@ test("a loaded file or a dump of memory never replaces a disk", () => {
   for (const path of [demo, other]) expect(Buffer.compare(readFileSync(path), g64)).toBe(0);
 });
 
-test("read -o FOLDER warns of each file that it replaces, and --no-clobber spares them", () => {
+test("read -o FOLDER warns of each file that it replaces, and --no-clobber spares them (slow)", () => {
   mkdirSync(file("out"));
   const old = file("out/one.do", "precious");
   const args = ["read", file("one.do", apple.image), file("two.do", apple.image), "-o", file("out")];
@@ -77,7 +77,7 @@ test("read -o FOLDER warns of each file that it replaces, and --no-clobber spare
   expect(statSync(old).size).toBe(143_360);
 });
 
-test.skipIf(process.platform === "win32").each([0o666, 0o600])("a rewritten file keeps its mode %i", (mode) => {
+test.skipIf(process.platform === "win32").each([0o666, 0o600])("a rewritten file keeps its mode %i (slow)", (mode) => {
   const out = file(`mode-${mode}.g64`, "");
   chmodSync(out, mode);
   expect(bitslip(["convert", demo, out]).status).toBe(0);
@@ -92,7 +92,7 @@ test
     [["--help"]],
     [["bridge", demo]],
     [["bridge", demo, "-o", file("full.g64")]],
-  ])("a full stdout is one message and exit 2 (%#)", (args) => {
+  ])("a full stdout is one message and exit 2 (%#) (slow)", (args) => {
   const { status, stderr } = spawnSync(process.execPath, [CLI, ...args], {
     input: "H c64 985248\nR 1 0\nE 2\n",
     stdio: ["pipe", openSync("/dev/full", "w"), "pipe"],
@@ -110,7 +110,7 @@ test("--json escapes C1 and bidirectional controls, and they parse back", () => 
   expect(run.json().metadata.title).toBe(title);
 });
 
-test("a VGM with a one-sample loop plays, unless the loop is more than a chip could take", () => {
+test("a VGM with a one-sample loop plays, unless the loop is more than a chip could take (slow)", () => {
   const looped = (writeCount: number) =>
     file("loop.vgm", vgm([0x62, ...Array(writeCount).fill([0x50, 0x90]).flat(), 0x70], loopAt(1)));
   const play = (path: string, ...options: string[]) => bitslip(["play", path, "-o", file("loop.wav"), ...options]);

@@ -24,7 +24,7 @@ const rom1541 = romWith(0x4000, "\xad\x01\x1c");
 const rom1571 = romWith(0x8000, "\xad\x01\x1c\x8d\x0c\x40 DOS 157\xb1");
 const rom1581 = romWith(0x8000, "\xad\x03\x60");
 
-test("a drive is chosen by the disk, or else by the ROM", () => {
+test("a drive is chosen by the disk, or else by the ROM (slow)", () => {
   const idsFor = (disk, rom?) =>
     [
       systemFor(disk, undefined, rom),
@@ -52,15 +52,15 @@ test.each([
   [["read", d64, "--rom", file("1581.bin", rom1581)], /a 1581's ROM, and the drive is a 1541/],
   [["trace", d71, "--track", "1", "--drive-ram", "0x8000"], /only the 1541 takes more RAM/],
   [["read", d64, "--drive-ram", "0x8000,0x3000"], /0x2000, 0x4000/],
-])("%j is refused", (args, cause) => expectRefusal(bitslip(args), cause));
+])("%j is refused (slow)", (args, cause) => expectRefusal(bitslip(args), cause));
 
-test("a 1541 says that it gives one side, and a 1571 traces the other", () => {
+test("a 1541 says that it gives one side, and a 1571 traces the other (slow)", () => {
   const traced = (...args) => bitslip(["trace", d71, "--track", "3", "--turns", "0.02", "--json", ...args]).json();
   expect(traced("--via", "1541").warnings).toEqual([expect.stringMatching(/first side.*1571 reads both/)]);
   expect(traced("--head", "1")).toMatchObject({ via: "1571", head: 1, syncs: 2, warnings: [] });
 });
 
-test("run counts a 1571's seconds at either speed", () => {
+test("run counts a 1571's seconds at either speed (slow)", () => {
   const run = (...args) =>
     bitslip(["run", file("check.s", CHECK_1571), "--disk", d71, "--boot", "0", "--json", ...args]).json();
   expect(run("--seconds", "0.2")).toMatchObject({
@@ -72,7 +72,7 @@ test("run counts a 1571's seconds at either speed", () => {
   expect(run()).toMatchObject({ stop: "pass", seconds: expect.closeTo(0.73, 1), tracks: [18.5, 18] });
 });
 
-test("the bridge gives SRQ only to a c128, and a parallel cable its own registers", () => {
+test("the bridge gives SRQ only to a c128, and a parallel cable its own registers (slow)", () => {
   const sent = (machine, lines, ...args) => bitslip(["bridge", ...args], `H ${machine} 1000000\n${lines}\nE 99\n`);
   expect(sent("c128", "W 0 0 15", d81).status).toBe(0);
   expectRefusal(sent("c64", "W 0 0 8", d81), /7 at most/);
@@ -84,13 +84,13 @@ test("the bridge gives SRQ only to a c128, and a parallel cable its own register
   expect(bitslip(["trace", d64, "--replay", recording, "--json"]).json()).toMatchObject({ stop: "end", warnings: [] });
 });
 
-test("dos formats both sides of a D71", () => {
+test("dos formats both sides of a D71 (slow)", () => {
   const path = file("b.d71", new Uint8Array(349_696));
   expect(bitslip(["dos", path, "command", "N:NEW,01", "-o", path]).status).toBe(0);
   expect(bitslip(["dos", path, "dir", "--json"]).json().blocksFree).toBe(1328);
 });
 
-test("saving a 1581's disk while its motor is on warns of its cache", () => {
+test("saving a 1581's disk while its motor is on warns of its cache (slow)", () => {
   const warningsAfter = (portA) => {
     const program = file("motor.s", `sei\n lda #${portA}\n sta $4000\n jmp *`);
     const args = ["--machine", "1581", "--disk", d81, "--cycles", "100", "-o", file("cached.d81"), "--json"];

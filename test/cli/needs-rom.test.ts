@@ -8,7 +8,7 @@ const disk = file("disk.d64", emptyD64());
 const SAYING = /this program needs Commodore's ROM.*\$D6D3.*--rom FILE/;
 const STRAY = "M-E\xd3\xd6";
 
-test("run and trace end there, and say why", () => {
+test("run and trace end there, and say why (slow)", () => {
   const source = file("stray.s", "jmp $D6D3");
   for (const args of [
     ["run", source],
@@ -22,7 +22,7 @@ test("run and trace end there, and say why", () => {
   }
 });
 
-test("so does run, when a C64's program has sent the drive there", () => {
+test("so does run, when a C64's program has sent the drive there (slow)", () => {
   const source = `
         .org $C000
 start:  jsr take_over
@@ -38,7 +38,7 @@ text:   .byte 5, "M-E", $D3, $D6
   expect([status, stdout]).toEqual([1, expect.stringMatching(SAYING)]);
 });
 
-test("dos refuses", () => {
+test("dos refuses (slow)", () => {
   expectRefusal(bitslip(["dos", disk, "command", "M-E\\xD3\\xD6"]), SAYING);
 });
 

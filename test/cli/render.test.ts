@@ -21,7 +21,7 @@ async function coloursIn(path: string) {
   return { size: [image.width, image.height], names: Object.keys(COLOURS).filter((name) => has(COLOURS[name])) };
 }
 
-test("draws the surface, with node-canvas where that is required", async () => {
+test("draws the surface, with node-canvas where that is required (slow)", async () => {
   const result = bitslip(["render", disk, "-o", file("disk.png"), "--json"]).json();
   expect(result.canvas).toMatch(process.env.BITSLIP_REQUIRE_NODE_CANVAS === "1" ? /^canvas$/ : /canvas$/);
   const { size, names } = await coloursIn(file("disk.png"));
@@ -42,7 +42,7 @@ test.each([
   ["out.jpg", [], "the name must end in .png"],
   ["out.png", ["--track", "60"], "no track 60: its tracks run from 1 to 35.5"],
   ["out.png", ["--head", "1"], "no head 1"],
-])("refuses %s %j", (name, args, message) => {
+])("refuses %s %j (slow)", (name, args, message) => {
   const { status, stderr } = bitslip(["render", disk, "-o", file(name), ...args]);
   expect([status, existsSync(file(name))]).toEqual([2, false]);
   expect(stderr).toContain(message);
@@ -62,7 +62,7 @@ test("with no canvas library, says what to install", () => {
   expect(stderr).toContain("npm install canvas");
 });
 
-test("the example draws a disk", async () => {
+test("the example draws a disk (slow)", async () => {
   expect(spawnSync(process.execPath, ["examples/picture.mjs", disk, file("example.png")]).status).toBe(0);
   expect((await coloursIn(file("example.png"))).names).toContain("finding");
 });

@@ -10,47 +10,54 @@ import { randomCommodoreDisk } from "../support/commodore.js";
 const file = scratch();
 const d64 = file("disk.d64", randomCommodoreDisk(1).d64);
 
-test.each(["disk2", "iwm"])("the E7 ROM's trace through %s has the bits that slipped, and the instruction", (via) => {
-  const { stop, events } = bitslip([
-    "trace",
-    "--run",
-    "e7-bit-slip",
-    "--via",
-    via,
-    "--turns",
-    "0.012",
-    "--json",
-  ]).json();
-  const slips = events.filter(({ kind, bits }) => kind === "slip" && bits.includes("1"));
-  expect([stop, slips.length]).toEqual(["pass", 1]);
-  const [slip] = slips;
+test.each(["disk2", "iwm"])(
+  "the E7 ROM's trace through %s has the bits that slipped, and the instruction (slow)",
+  (via) => {
+    const { stop, events } = bitslip([
+      "trace",
+      "--run",
+      "e7-bit-slip",
+      "--via",
+      via,
+      "--turns",
+      "0.012",
+      "--json",
+    ]).json();
+    const slips = events.filter(({ kind, bits }) => kind === "slip" && bits.includes("1"));
+    expect([stop, slips.length]).toEqual(["pass", 1]);
+    const [slip] = slips;
 
-  const { bytes, origin } = assemble(e7Source, { include: (name) => APPLE2_INCLUDES[name] });
-  expect([...bytes.subarray(slip.pc - origin).subarray(0, 3)]).toEqual([0xad, 0xed, 0xc0]);
-  expect(events.find(({ kind }) => kind === "access")).toMatchObject({ cycle: slip.cycle, pc: slip.pc, register: 13 });
+    const { bytes, origin } = assemble(e7Source, { include: (name) => APPLE2_INCLUDES[name] });
+    expect([...bytes.subarray(slip.pc - origin).subarray(0, 3)]).toEqual([0xad, 0xed, 0xc0]);
+    expect(events.find(({ kind }) => kind === "access")).toMatchObject({
+      cycle: slip.cycle,
+      pc: slip.pc,
+      register: 13,
+    });
 
-  // What was framed and what was lost, put end to end, are the cells of the field. A phantom stands for no cell.
-  const fromMark = events.slice(events.findIndex(({ value }) => value === 0xd5));
-  const phantoms = fromMark.filter(({ phantom }) => phantom).length;
-  let afterSlip = false;
-  const pieces = fromMark.map(({ kind, value, bits, unread = "" }) => {
-    if (kind === "slip") afterSlip ||= bits.includes("1");
-    if (kind !== "byte") return kind === "slip" ? bits + unread : "";
-    const cells = value.toString(2).slice(afterSlip ? phantoms : 0);
-    afterSlip = false;
-    return cells;
-  });
-  const zeros = [0, 0, 0, 1, 1, 0, 0, 2, 0, 1, 2, 0, 1, 2, 0, 1, 1, 0];
-  const field = `1101010110101010${zeros.map((count) => `11100111${"0".repeat(count)}`).join("")}`;
-  expect(pieces.join("").slice(0, field.length)).toBe(field);
-});
+    // What was framed and what was lost, put end to end, are the cells of the field. A phantom stands for no cell.
+    const fromMark = events.slice(events.findIndex(({ value }) => value === 0xd5));
+    const phantoms = fromMark.filter(({ phantom }) => phantom).length;
+    let afterSlip = false;
+    const pieces = fromMark.map(({ kind, value, bits, unread = "" }) => {
+      if (kind === "slip") afterSlip ||= bits.includes("1");
+      if (kind !== "byte") return kind === "slip" ? bits + unread : "";
+      const cells = value.toString(2).slice(afterSlip ? phantoms : 0);
+      afterSlip = false;
+      return cells;
+    });
+    const zeros = [0, 0, 0, 1, 1, 0, 0, 2, 0, 1, 2, 0, 1, 2, 0, 1, 1, 0];
+    const field = `1101010110101010${zeros.map((count) => `11100111${"0".repeat(count)}`).join("")}`;
+    expect(pieces.join("").slice(0, field.length)).toBe(field);
+  },
+);
 
 test("the listing says it in words", () => {
   const { stdout } = bitslip(["trace", "--run", "e7-bit-slip", "--turns", "0.012"]);
   expect(stdout).toMatch(/D5 AA E7 E7 E7\n.*slip: 1+ thrown away by lda \$C0ED at \$08\w\w, and [01]+ passed unread\n/);
 });
 
-test("the listing and the JSON mark the bytes that a program read, and none on a held track", () => {
+test("the listing and the JSON mark the bytes that a program read, and none on a held track (slow)", () => {
   const disk = markedDisk((writer) => writer.put(0x969a9b, 24).put(0x9d9e9f, 24));
   const woz = file("marks.woz", saveDisk(disk, "woz"));
   const wait = (label) => `${label}: lda $C0EC\n bpl ${label}\n`;
@@ -73,12 +80,12 @@ test("the listing and the JSON mark the bytes that a program read, and none on a
   expect(bitslip(["trace", woz, "--track", "0", "--turns", "0.01", "--json"]).stdout).not.toContain('"read"');
 });
 
-test("the listing has the bytes that are written", () => {
+test("the listing has the bytes that are written (slow)", () => {
   const { stdout } = bitslip(["trace", "--run", "apple-write-read", "--break", "write bytes D5 AA", "--turns", "0.01"]);
   expect(stdout).toMatch(/write begins.* {3}FF\n.* {3}D5\n.* {3}AA\n.*\nbreak on write bytes D5 AA/s);
 });
 
-test("a turn of a 1541 track has its 42 syncs, and the VCD has each pulse at its time", () => {
+test("a turn of a 1541 track has its 42 syncs, and the VCD has each pulse at its time (slow)", () => {
   const vcd = file("turn.vcd");
   const result = bitslip(["trace", d64, "--track", "3", "--angle", "359", "--vcd", vcd, "--json"]).json();
   expect(result).toMatchObject({ via: "1541", track: 3, syncs: 42, phantoms: 0 });
@@ -96,7 +103,7 @@ test("a turn of a 1541 track has its 42 syncs, and the VCD has each pulse at its
   expect(risesUs.every((us, i) => Math.abs(us - result.pulseUs[i]) < 0.01)).toBe(true);
 });
 
-test("--break ends the listing at the hit, and --pulses shows each interval", () => {
+test("--break ends the listing at the hit, and --pulses shows each interval (slow)", () => {
   const args = ["trace", d64, "--track", "3", "--turns", "0.001", "--pulses", "--break", "sync bytes 52"];
   const { stdout, status } = bitslip(args);
   expect(status).toBe(0);
@@ -104,12 +111,12 @@ test("--break ends the listing at the hit, and --pulses shows each interval", ()
   expect(stdout).toMatch(/=52\n.*\nbreak on sync bytes 52/);
 });
 
-test("a breakpoint on a track that is out of reach never comes, and a warning says why", () => {
+test("a breakpoint on a track that is out of reach never comes, and a warning says why (slow)", () => {
   const run = bitslip(["trace", d64, "--track", "3", "--break", "track 99", "--cycles", "999", "--turns", "0.001"]);
   expect([run.status, run.stderr]).toEqual([1, expect.stringContaining("this drive has no track 99")]);
 });
 
-test("names and metadata stay text", () => {
+test("names and metadata stay text (slow)", () => {
   const disk = markedDisk((writer) => writer.put(0x96, 8));
   const nasty = "x $end $var \x1b[2J";
   disk.metadata.set("title", nasty);
@@ -129,7 +136,7 @@ test.each([
   [[d64, "--track", "1", "--vcd", d64], "overwrite the input"],
   [[d64, "--track", "1", "--break", "sector 3"], "is not a breakpoint"],
   [[d64, "--run", "e7-bit-slip"], "is for the apple2"],
-])("bad usage is refused: %#", (args, message) => {
+])("bad usage is refused: %# (slow)", (args, message) => {
   const { status, stderr } = bitslip(["trace", ...args]);
   expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
 });

@@ -1,5 +1,5 @@
 import { request } from "node:http";
-import { afterAll, expect, test } from "vitest";
+import { beforeAll, expect, test } from "vitest";
 import { serve } from "../../src/cli/page-server.js";
 import { bitslip, scratch } from "../support/cli.js";
 import { startWorkbench } from "../support/workbench.js";
@@ -7,9 +7,13 @@ import { startWorkbench } from "../support/workbench.js";
 const file = scratch();
 const image = Buffer.alloc(174_848, 7);
 file("secret.txt", "not to be served");
-const { url, output, stop } = await startWorkbench([file("disk.d64", image), "--json"]);
-const { port } = new URL(url);
-afterAll(stop);
+let output = "";
+let port = "";
+beforeAll(async () => {
+  const server = await startWorkbench([file("disk.d64", image), "--json"]);
+  [output, port] = [server.output, new URL(server.url).port];
+  return server.stop;
+});
 
 function ask(path: string, options = {}): Promise<{ status: number; body: Buffer }> {
   return new Promise((resolve, reject) =>

@@ -3,7 +3,7 @@ import { SerialHost } from "../../src/commodore/index.js";
 import { connect, diskOf, phasesThatFail } from "../support/dos.js";
 import { randomBytes } from "../support/random.js";
 
-test("a host with bad lines is answered, whichever phase they have", () => {
+test("a host with bad lines is answered, whichever phase they have (slow)", () => {
   expect(phasesThatFail()).toEqual([]);
 });
 

@@ -12,7 +12,7 @@ import { randomSource } from "../support/random.js";
 const FRAME = 19_656;
 const HALT = ": jmp :-";
 
-test.each(C64_TEST_ROMS.map(({ name }) => name))("the test ROM %s passes with no ROM of Commodore's", (name) => {
+test.each(C64_TEST_ROMS.map(({ name }) => name))("the test ROM %s passes with no ROM of Commodore's (slow)", (name) => {
   expect(bitslip(["run", name, "--json"]).json()).toMatchObject({ stop: "pass", cpu: "host" });
 });
 
@@ -73,7 +73,7 @@ nmi: bit $dd0d
     rti`;
 }
 
-test("with every shortcut, one long run ends as a cycle at a time does with none", () => {
+test("with every shortcut, one long run ends as a cycle at a time does with none (slow)", () => {
   fc.assert(
     fc.property(fc.noBias(fc.noShrink(fc.nat())), (seed) => {
       const [fast, plain] = [0, 1].map(() => c64Running(randomProgram(seed)));
@@ -231,7 +231,7 @@ describe("the keys", () => {
     expect(scanned(2, "w", "a", "r")).toEqual([0xf9, 0xf9]);
   });
 
-  test("are typed one at a time, and only to a program that looks for them", () => {
+  test("are typed one at a time, and only to a program that looks for them (slow)", () => {
     const c64 = c64Running(`${storing([
       [0xdc02, 0xff],
       [0xdc00, 0xfd],
@@ -294,7 +294,7 @@ test("voice 3 can be read: a sawtooth's phase, noise, and an attack of 2 ms", ()
   expect(new Set(values).size).toBeGreaterThan(200);
 });
 
-test("autostart types LOAD at READY, and a program is put in memory and RUN", () => {
+test("autostart types LOAD at READY, and a program is put in memory and RUN (slow)", () => {
   const loading = new C64(new Drive1541({ disk: demoDisk() }), OWN_ROMS);
   loading.autostart();
   loading.runTo(3e6);

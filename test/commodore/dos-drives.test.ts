@@ -32,14 +32,14 @@ import { randomBytes } from "../support/random.js";
 const isSame = (a, b) => Buffer.compare(a, b) === 0;
 
 for (const [model, habit, act, result] of DRIVE_HABITS) {
-  test(`like Commodore's ROM, the ${model.name} ${habit}`, () => expect(act(starter(model))).toEqual(result));
+  test(`like Commodore's ROM, the ${model.name} ${habit} (slow)`, () => expect(act(starter(model))).toEqual(result));
 }
 
 test("each ROM is known for its drive's", () => {
   expect([ROM_1571, ROM_1581].map(modelOfRom)).toEqual(["1571", "1581"]);
 });
 
-describe.each([CBM_1571, CBM_1581])("the $name", (model) => {
+describe.each([CBM_1571, CBM_1581])("the $name (slow)", (model) => {
   const { Drive, format, empty } = model;
   const start = starter(model);
 
@@ -134,7 +134,7 @@ describe.each([CBM_1571, CBM_1581])("the $name", (model) => {
   });
 });
 
-test("a file goes from drive to drive on one bus", () => {
+test("a file goes from drive to drive on one bus (slow)", () => {
   const drives = [
     new Drive1541({ device: 8, disk: diskOf(emptyD64()) }),
     new Drive1571({ device: 9, disk: diskOf(emptyD71()) }),
@@ -151,7 +151,7 @@ test("a file goes from drive to drive on one bus", () => {
   expect(bytes).toEqual(randomBytes(1, 300));
 });
 
-describe("the 1571 in 1541 mode", () => {
+describe("the 1571 in 1541 mode (slow)", () => {
   const start = starter(CBM_1571);
 
   test("serves a double-sided disk whole, and leaves uploaded code the lower head", () => {
@@ -181,14 +181,14 @@ describe("the 1571 in 1541 mode", () => {
 describe("the 1581", () => {
   const start = starter(CBM_1581);
 
-  test("has written a file by the time that it gives the status", () => {
+  test("has written a file by the time that it gives the status (slow)", () => {
     const { host, drive } = start(emptyD81());
     const bytes = randomBytes(1, 23 * 254);
     expect(host.save("FILE", bytes).code).toBe(0);
     expect(filesOf(sectorsIn(drive, "d81"))[0].bytes).toEqual(bytes);
   });
 
-  test("never pauses for as long as means the end of a file, at whichever tick the listener gets ready", () => {
+  test("never pauses for as long as means the end of a file, at whichever tick the listener gets ready (slow)", () => {
     const { host, drive } = start(withFile([[1, 0]], undefined, emptyD81()));
     host.open(2, "FILE");
     const bus = new SerialProtocol(drive, 5, undefined);
@@ -209,7 +209,7 @@ describe("the 1581", () => {
     expect(longest).toBeLessThanOrEqual(100);
   });
 
-  test("reports a write that did not take, whether a command or the timer made it", () => {
+  test("reports a write that did not take, whether a command or the timer made it (slow)", () => {
     const { host, drive } = start(emptyD81());
     const stubborn = diskOf(emptyD81()).track(2, 1);
     drive.on("trackWritten", () => drive.disk.setTrack(2, 1, stubborn));
@@ -242,7 +242,7 @@ describe("the 1581", () => {
     expect((drive.cycle - before) / drive.hostHz).toBeLessThan(0.27 + 20 * 0.015);
   });
 
-  test("ends a format whose disk is taken out, and takes the next disk", () => {
+  test("ends a format whose disk is taken out, and takes the next disk (slow)", () => {
     const { host, drive } = start(emptyD81());
     host.write(15, "N:GONE,01");
     drive.runTo(drive.cycle + 2e6);
@@ -253,7 +253,7 @@ describe("the 1581", () => {
     expect(host.directory().title).toBe("TEST");
   });
 
-  test("does not open a partition as a file", () => {
+  test("does not open a partition as a file (slow)", () => {
     const { host } = start(withPartition());
     const codes = [host.load("FILE").status, host.command("C:X=FILE"), host.save("@:FILE", "X")].map(
       ({ code }) => code,
@@ -261,7 +261,7 @@ describe("the 1581", () => {
     expect(codes).toEqual([64, 64, 64]);
   });
 
-  test("reads and extends a relative file that has no super side sector", () => {
+  test("reads and extends a relative file that has no super side sector (slow)", () => {
     const made = start(emptyD81());
     made.host.open(2, "OLD,L,\xfe");
     made.host.write(2, "FIRST");

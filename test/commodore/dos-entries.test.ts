@@ -21,7 +21,7 @@ describe("the table of entry points", () => {
   });
 
   test.each(ENTRY_CASES.flatMap((each) => each.at.map((address) => [hex(address, 4), each, address])))(
-    "keeps the contract of %s (%#)",
+    "keeps the contract of %s (%#) (slow)",
     (_, each, address) => expect(runCase(benchFor(), each, address)).toEqual(each.see),
   );
 
@@ -69,14 +69,14 @@ describe("uploaded code that goes to another address of the ROM", () => {
     ["the mirror", "jmp $8100", 0x8100],
     ["a table", "jsr $F8A0", 0xf8a0],
     ["a job", "lda #$4C / sta $0600 / lda #$34 / sta $0601 / lda #$D2 / sta $0602 / lda #$D0 / sta $03 / rts", 0xd234],
-  ])("by %s stops the drive, with one event", (_, source, address) => {
+  ])("by %s stops the drive, with one event (slow)", (_, source, address) => {
     for (const isWatched of [false, true]) {
       const { drive, strays } = straysOf(source, { isWatched });
       expect([strays, drive.board.cpu.jammed]).toEqual([[address], true]);
     }
   });
 
-  test("runs none of our code, wherever it lands, on either path of the CPU", () => {
+  test("runs none of our code, wherever it lands, on either path of the CPU (slow)", () => {
     const ready = connect(diskOf()).drive.save();
     const drive = new Drive1541();
     const calls = new Set(ROWS.filter(({ kind }) => kind === "CALL").map(({ address }) => address));
@@ -129,7 +129,7 @@ describe("uploaded code that goes to another address of the ROM", () => {
   });
 });
 
-test("a job's code may end the interrupt itself, and so return into the ROM", () => {
+test("a job's code may end the interrupt itself, and so return into the ROM (slow)", () => {
   const post = "lda #$D0 / sta $03 / rts / .res $0600 - *";
   const job = "lda #1 / sta $03 / pla / pla / pla / tay / pla / tax / pla / rti";
   for (const isWatched of [false, true]) {

@@ -16,7 +16,7 @@ import { randomBytes, randomSource } from "../support/random.js";
 
 const nameFor = (length) => `FILE,L,${String.fromCharCode(length)}`;
 
-test("a script of relative files has the results of Commodore's ROM", () => {
+test("a script of relative files has the results of Commodore's ROM (slow)", () => {
   runScript(recordSteps(CBM_1541), connect(diskOf()), (step, result, wanted) => expect(result, step).toEqual(wanted));
 });
 
@@ -39,42 +39,47 @@ function withRecords(length: number, blocks: number) {
   return d64;
 }
 
-test.each([7, 100, 253])("records of %i bytes are laid out as the format has it, across side sectors", (length) => {
-  const random = randomSource(length);
-  const { host, drive } = connect(diskOf());
-  const records = new Map();
-  host.open(2, nameFor(length));
-  for (let n = 0; n < 12; n++) {
-    const record = 1 + random(Math.ceil((n * 12 * 254 + 1) / length));
-    const bytes = randomBytes(n, 1 + random(length)).map((byte) => byte | 1);
-    position(host, record);
-    host.write(2, bytes);
-    expect(host.status().code).toBe(0);
-    records.set(record, bytes);
-  }
-  position(host, Math.ceil((125 * 254) / length));
-  for (const [record, bytes] of records) expect(readRecord(host, record).bytes).toEqual(bytes);
-  const last = Math.ceil((135 * 254) / length);
-  position(host, last);
-  host.write(2, "\x01");
-  records.set(last, Uint8Array.of(1));
-  host.close(2);
-  const { blocksFree } = host.directory();
+test.each([7, 100, 253])(
+  "records of %i bytes are laid out as the format has it, across side sectors (slow)",
+  (length) => {
+    const random = randomSource(length);
+    const { host, drive } = connect(diskOf());
+    const records = new Map();
+    host.open(2, nameFor(length));
+    for (let n = 0; n < 12; n++) {
+      const record = 1 + random(Math.ceil((n * 12 * 254 + 1) / length));
+      const bytes = randomBytes(n, 1 + random(length)).map((byte) => byte | 1);
+      position(host, record);
+      host.write(2, bytes);
+      expect(host.status().code).toBe(0);
+      records.set(record, bytes);
+    }
+    position(host, Math.ceil((125 * 254) / length));
+    for (const [record, bytes] of records) expect(readRecord(host, record).bytes).toEqual(bytes);
+    const last = Math.ceil((135 * 254) / length);
+    position(host, last);
+    host.write(2, "\x01");
+    records.set(last, Uint8Array.of(1));
+    host.close(2);
+    const { blocksFree } = host.directory();
 
-  const d64 = sectorsIn(drive);
-  const [{ bytes, places }] = filesOf(d64);
-  const wanted = new Uint8Array(Math.floor((places.length * 254) / length) * length);
-  for (let at = 0; at < wanted.length; at += length) wanted.set(records.get(at / length + 1) ?? [0xff], at);
-  expect(Buffer.compare(bytes, wanted)).toBe(0);
-  const entry = block(d64, 18, 1);
-  const sides = chain(d64, entry[21], entry[22]);
-  const listed = sides.map((place) => block(d64, ...place)).flatMap((b) => [...b.subarray(16, b[0] ? 256 : b[1] + 1)]);
-  expect(listed).toEqual(places.flat());
-  for (const [n, place] of sides.entries()) {
-    expect([...block(d64, ...place).subarray(2, 10)]).toEqual([n, length, ...sides.flat(), 0, 0]);
-  }
-  expect([entry[23], entry[30], blocksFree]).toEqual([length, places.length + 2, 662 - places.length]);
-});
+    const d64 = sectorsIn(drive);
+    const [{ bytes, places }] = filesOf(d64);
+    const wanted = new Uint8Array(Math.floor((places.length * 254) / length) * length);
+    for (let at = 0; at < wanted.length; at += length) wanted.set(records.get(at / length + 1) ?? [0xff], at);
+    expect(Buffer.compare(bytes, wanted)).toBe(0);
+    const entry = block(d64, 18, 1);
+    const sides = chain(d64, entry[21], entry[22]);
+    const listed = sides
+      .map((place) => block(d64, ...place))
+      .flatMap((b) => [...b.subarray(16, b[0] ? 256 : b[1] + 1)]);
+    expect(listed).toEqual(places.flat());
+    for (const [n, place] of sides.entries()) {
+      expect([...block(d64, ...place).subarray(2, 10)]).toEqual([n, length, ...sides.flat(), 0, 0]);
+    }
+    expect([entry[23], entry[30], blocksFree]).toEqual([length, places.length + 2, 662 - places.length]);
+  },
+);
 
 describe("a file of two side sectors", () => {
   function useOf(d64, options = {}) {
@@ -90,7 +95,7 @@ describe("a file of two side sectors", () => {
     return { codes, isChanged: Buffer.compare(sectorsIn(drive), d64) !== 0 };
   }
 
-  test("is read through them, kept by V, and scratched whole", () => {
+  test("is read through them, kept by V, and scratched whole (slow)", () => {
     const { host } = connect(diskOf(withRecords(254, 130)));
     expect([host.command("V").code, host.directory().blocksFree]).toEqual([0, 532]);
     host.open(2, "FILE");
@@ -118,7 +123,7 @@ describe("a file of two side sectors", () => {
     ["one that lists a wrong block of the file", [30, 1], 16 + 2 * 4, [1, 5], 67],
     ["one that ends too soon", [30, 1], 1, [19], 67],
     ["a data block for a side sector", [18, 1], 21, [1, 3], 67],
-  ])("with %s gives a DOS error, and is not written to", (_, place, offset, bytes, code) => {
+  ])("with %s gives a DOS error, and is not written to (slow)", (_, place, offset, bytes, code) => {
     const d64 = withRecords(254, 130);
     block(d64, ...place).set(bytes, offset);
     const { codes, isChanged } = useOf(d64);
@@ -126,7 +131,7 @@ describe("a file of two side sectors", () => {
   });
 });
 
-test("a record's length is 1 to 254, one file is open at a time, and one that does not fit takes no block", () => {
+test("a record's length is 1 to 254, one file is open at a time, and one that does not fit takes no block (slow)", () => {
   const d64 = emptyD64();
   block(d64, 18, 0)
     .fill(0, 4, 4 * 17)

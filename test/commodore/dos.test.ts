@@ -27,7 +27,7 @@ function withFreeTracks(...tracks) {
   return d64;
 }
 
-test("it formats a blank disk, and then answers as Commodore's ROM does", () => {
+test("it formats a blank disk, and then answers as Commodore's ROM does (slow)", () => {
   runScript(
     [...fileSteps(CBM_1541), ...blockSteps(CBM_1541)],
     connect(new Disk({ medium: "commodore" })),
@@ -35,9 +35,9 @@ test("it formats a blank disk, and then answers as Commodore's ROM does", () => 
   );
 });
 
-test.each(HABITS)("like Commodore's ROM, it %s", (_, act, result) => expect(act()).toEqual(result));
+test.each(HABITS)("like Commodore's ROM, it %s (slow)", (_, act, result) => expect(act()).toEqual(result));
 
-describe("where blocks go", () => {
+describe("where blocks go (slow)", () => {
   test("is where a stock drive puts them, over both sides of the directory, until the disk is full", () => {
     const { host, drive } = connect(diskOf(withFreeTracks(17, 19)));
     const bytes = randomBytes(1, 39 * 254);
@@ -71,7 +71,7 @@ describe("where blocks go", () => {
   });
 });
 
-describe("a disk that is", () => {
+describe("a disk that is (slow)", () => {
   test("absent is not ready", () => {
     const { host } = connect(undefined);
     expect(host.directory().status.line).toBe("74,DRIVE NOT READY,00,00");
@@ -124,7 +124,7 @@ describe("a disk that is", () => {
 });
 
 describe("a chain that loops", () => {
-  test("ends a load, a copy, a validation and a scratch with an error", () => {
+  test("ends a load, a copy, a validation and a scratch with an error (slow)", () => {
     const { host } = connect(
       diskOf(
         withFile(
@@ -203,7 +203,7 @@ describe("uploaded code", () => {
   });
 
   test.each([0x00, 0xa7, 0xff])(
-    "may fill all the RAM that the manual leaves it with %i, which jobs then spare",
+    "may fill all the RAM that the manual leaves it with %i, which jobs then spare (slow)",
     (value) => {
       const { host, drive } = connect(diskOf(withFile([[30, 7]])));
       const spans = [
@@ -246,7 +246,7 @@ describe("uploaded code", () => {
     }
   });
 
-  test("runs from a utility file, if its sums are right", () => {
+  test("runs from a utility file, if its sums are right (slow)", () => {
     const { host, drive } = connect(diskOf());
     const record = [0x00, 0x05, 0x05, 0xa9, 0xf0, 0x85, 0x14, 0x60]; // LDA #$F0, STA $14, RTS
     const sum = record.reduce((total, byte) => total + byte) % 255;
@@ -259,18 +259,21 @@ describe("uploaded code", () => {
 });
 
 describe("the host", () => {
-  test.each([1_022_727, 8_000_000])("copies a file between two drives on one bus, with a clock of %i Hz", (hostHz) => {
-    const source = withFile([[1, 0]]);
-    block(source, 1, 0).set(randomBytes(1, 254), 2);
-    const drives = [source, emptyD64()].map(
-      (d64, n) => new Drive1541({ hostHz, device: 8 + 3 * n, disk: diskOf(d64) }),
-    );
-    const bus = new SerialBus(drives);
-    const { bytes } = new SerialHost(bus).load("FILE");
-    expect(new SerialHost(bus, { device: 11 }).save("COPY", bytes).code).toBe(0);
-    expect(filesOf(sectorsIn(drives[1]))).toMatchObject([{ name: "COPY", bytes: randomBytes(1, 254) }]);
-    expect(sectorsIn(drives[0])).toEqual(source);
-  });
+  test.each([1_022_727, 8_000_000])(
+    "copies a file between two drives on one bus, with a clock of %i Hz (slow)",
+    (hostHz) => {
+      const source = withFile([[1, 0]]);
+      block(source, 1, 0).set(randomBytes(1, 254), 2);
+      const drives = [source, emptyD64()].map(
+        (d64, n) => new Drive1541({ hostHz, device: 8 + 3 * n, disk: diskOf(d64) }),
+      );
+      const bus = new SerialBus(drives);
+      const { bytes } = new SerialHost(bus).load("FILE");
+      expect(new SerialHost(bus, { device: 11 }).save("COPY", bytes).code).toBe(0);
+      expect(filesOf(sectorsIn(drives[1]))).toMatchObject([{ name: "COPY", bytes: randomBytes(1, 254) }]);
+      expect(sectorsIn(drives[0])).toEqual(source);
+    },
+  );
 
   test("follows a drive whose number has been changed, and names one that is absent", () => {
     const { host, drive } = connect(diskOf());

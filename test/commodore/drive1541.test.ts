@@ -89,7 +89,7 @@ describe("the serial bus", () => {
     ]);
   });
 
-  test("drives on one bus see each other at the cycle, however the host cuts the run", () => {
+  test("drives on one bus see each other at the cycle, however the host cuts the run (slow)", () => {
     const toggler = romOf(`${RELEASE}ldy #0\n: tya\nand #8\nsta $1800\niny\njmp :-`);
     const recorder = romOf(`${RELEASE}ldx #0\n: lda $1800\nsta $300,x\ninx\nbne :-\njmp *`);
     // The toggler's store n takes effect after cycle 22 + 13n, and the recorder's read n is in cycle 18 + 14n.
@@ -107,7 +107,7 @@ describe("the serial bus", () => {
 });
 
 describe("the mechanism", () => {
-  test("a bump meets the end stop, and leaves the head on track 1", () => {
+  test("a bump meets the end stop, and leaves the head on track 1 (slow)", () => {
     const drive = new Drive1541({ disk: randomCommodoreDisk(1).disk });
     const seen = [];
     for (const name of ["motor", "endStop"])
@@ -134,7 +134,7 @@ describe("the mechanism", () => {
     expect([drive.eject(), drive.eject()]).toEqual([second, undefined]);
   });
 
-  test("a sector that the firmware writes survives a save as G64, and the other tracks are untouched", () => {
+  test("a sector that the firmware writes survives a save as G64, and the other tracks are untouched (slow)", () => {
     const { disk, d64 } = randomCommodoreDisk(3);
     const before = saveDisk(disk, "g64");
     const jobs = new JobQueue(new Drive1541({ disk: openDisk(before) }));
@@ -162,7 +162,7 @@ describe("the mechanism", () => {
   });
 });
 
-describe("time", () => {
+describe("time (slow)", () => {
   /** Jobs, bus changes and a disk swap at random cycles, with `cut` extra stops between each two. */
   function play(seed, { cuts = 0, polls = 0, plain = false, hop = false }) {
     const random = randomSource(seed);

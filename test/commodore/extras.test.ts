@@ -86,7 +86,7 @@ test("the cable carries bytes and strobes both ways, and a state keeps a strobe 
 test.each([
   ["polls FLAG", 0, "lda $dd0d\n and #$10\n beq flag"],
   ["takes FLAG's NMI", 0x90, "lsr 3\n bcc flag"],
-])("a C64 that %s gets each byte back through its user port, from any saved cycle too", (_, mask, wait) => {
+])("a C64 that %s gets each byte back through its user port, from any saved cycle too (slow)", (_, mask, wait) => {
   const source = `
         lda #${mask}
         sta $dd0d

@@ -113,7 +113,7 @@ const stateOf = (port) =>
   );
 
 test.each(["1571", "1581", "1571 1541 1581", "1541 1581 1571"])(
-  "%s: close polling, cuts and restores give the lines and the state of plain cycles",
+  "%s: close polling, cuts and restores give the lines and the state of plain cycles (slow)",
   (names) => {
     fc.assert(
       fc.property(fc.noShrink(fc.noBias(fc.nat())), (seed) => {

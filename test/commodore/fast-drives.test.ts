@@ -233,7 +233,7 @@ test("a ROM or an image for another drive is refused, with whose it is", () => {
   }
 });
 
-test("three drives that work the bus as fast as they can hear the same in one run as in runs of half a microsecond", () => {
+test("three drives that work the bus as fast as they can hear the same in one run as in runs of half a microsecond (slow)", () => {
   const chatter = (port, line, change = "") => `
 again:  lda ${port}
         sta $300,x

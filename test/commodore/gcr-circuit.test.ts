@@ -101,7 +101,7 @@ function evenTrack(seed, cellCount) {
   return writer.finish();
 }
 
-test("cells taken a byte at a time give the forecast and the circuit that their pulses give, at any density", () => {
+test("cells taken a byte at a time give the forecast and the circuit that their pulses give, at any density (slow)", () => {
   let [slices, fromCells] = [0, 0];
   fc.assert(
     fc.property(fc.noBias(fc.nat()), fc.nat(3), (seed, density) => {
@@ -137,7 +137,7 @@ test("cells taken a byte at a time give the forecast and the circuit that their 
   expect(fromCells / slices).toBeGreaterThan(0.3);
 });
 
-test("the fast read path equals a plain 16 MHz model, through any change of density or mode", () => {
+test("the fast read path equals a plain 16 MHz model, through any change of density or mode (slow)", () => {
   fc.assert(
     fc.property(fc.noBias(fc.nat()), fc.constantFrom(40, 400, 6000), (seed, cyclesPerChange) => {
       const track = seed % 3 ? oddTrack(seed) : evenTrack(seed, 50_000 + (seed % 12_000));

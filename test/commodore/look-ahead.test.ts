@@ -44,7 +44,7 @@ function randomRom(seed) {
   return rom;
 }
 
-test("a run ahead gives the same lines, and undoing it leaves the CPU, the VIAs and RAM as if it had never been", () => {
+test("a run ahead gives the same lines, and undoing it leaves the CPU, the VIAs and RAM as if it had never been (slow)", () => {
   fc.assert(
     fc.property(fc.noBias(fc.nat()), (seed) => {
       const random = randomSource(seed);

@@ -29,11 +29,14 @@ function changed(name, track, writer) {
   return disk;
 }
 
-test.each(TEST_ROMS.map(({ name }) => name))("%s passes, and fails on a killer track that it cannot write", (name) => {
-  expect(verdict(name)).toBe("pass");
-  const disk = changed(name, 1, new CellWriter().repeat(0xff, 8, 7692));
-  expect(verdict(name, { disk: Object.assign(disk, { writeProtected: true }) })).toBe("fail");
-});
+test.each(TEST_ROMS.map(({ name }) => name))(
+  "%s passes, and fails on a killer track that it cannot write (slow)",
+  (name) => {
+    expect(verdict(name)).toBe("pass");
+    const disk = changed(name, 1, new CellWriter().repeat(0xff, 8, 7692));
+    expect(verdict(name, { disk: Object.assign(disk, { writeProtected: true }) })).toBe("fail");
+  },
+);
 
 const solid = () => new CellWriter().repeat(0xff, 8, 5).repeat(0x5a, 8, 7687);
 
@@ -50,7 +53,7 @@ test.each([
   ["weak-bits", "a sound track", { disk: changed("weak-bits", 1, solid()) }],
 ])("%s fails on %s", (name, _, options) => expect(verdict(name, options)).toBe("fail"));
 
-test("`run` finds a test ROM by name", () => {
+test("`run` finds a test ROM by name (slow)", () => {
   const run = bitslip(["run", "rotation", "--json"]);
   expect([run.status, run.json().stop]).toEqual([0, "pass"]);
 });

@@ -26,7 +26,7 @@ function expectWhole({ track, sectors, missing, others }, count) {
   }
 }
 
-describe("an Apple II disk", () => {
+describe("an Apple II disk (slow)", () => {
   const [standard, cracked] = [appleDisk(() => ({})), appleDisk(() => ({}), patched)];
   const OTHER_MARK = { dataPrologue: [0xd5, 0xbb, 0xcf] };
 
@@ -137,7 +137,7 @@ describe("a 1541 disk", () => {
     [{ dataMark: 6 }, { data: { mark: "06" } }],
     [{ headerXor: 0x55, dataXor: 0xff }, {}],
     [{ track: 1 }, { header: { values: { track: 1 } } }],
-  ])("in the format %o is listed as it is, and differs only where it was patched", (format, first) => {
+  ])("in the format %o is listed as it is, and differs only where it was patched (slow)", (format, first) => {
     const disk = onTracks(16, format);
     const listing = listSectors(disk, 9);
     expectWhole(listing, 21);

@@ -21,7 +21,7 @@ const sectorOf = (medium, track, number) =>
   listSectors(diskWith(medium, track), TRACK).sectors.find(({ sector }) => sector === number);
 const SAME = { sameSectors: true, sameCells: true, tracks: [] };
 
-test("outside its mismatches, two rings are the same, and few edits make few mismatches", () => {
+test("outside its mismatches, two rings are the same, and few edits make few mismatches (slow)", () => {
   const random = randomSource(1);
   for (let round = 0; round < 300; round++) {
     const length = 1 + random(round % 2 ? 40 : 12_000);
@@ -52,7 +52,7 @@ test("outside its mismatches, two rings are the same, and few edits make few mis
 describe.each(KINDS)("$name", ({ medium, numbers, size, track, lay }) => {
   const { header, data } = sectorOf(medium, track, 5);
 
-  test("a turned track is the same, and so is a capture of it", () => {
+  test("a turned track is the same, and so is a capture of it (slow)", () => {
     const same = { ...SAME, sameSectorCount: numbers.length, undecoded: [] };
     for (const cell of [1, 12_345, data.firstCell + 77])
       expect(diff(medium, track, turned(track, cell))).toMatchObject(same);
@@ -62,40 +62,43 @@ describe.each(KINDS)("$name", ({ medium, numbers, size, track, lay }) => {
   test.each([
     ["random", (sector) => randomBytes(sector, size)],
     ["empty", () => new Uint8Array(size)],
-  ])("one rewritten sector among %s ones is one stretch, though the track is longer and turned", (_, bytesOf) => {
-    const changed = bytesOf(5);
-    for (const at of [10, 11, 200]) changed[at] ^= 0x5a;
-    const before = lay(bytesOf);
-    const written = lay((sector) => (sector === 5 ? changed : bytesOf(sector)));
-    const end = data.firstCell + data.cellCount;
-    const after = turned(
-      spliced(written, end, 0, (writer) => writer.put(0b10010, 5)),
-      20_001,
-    );
-    const { sameSectors, tracks } = diff(medium, before, after);
-    expect(sameSectors).toBe(false);
-    expect(tracks).toMatchObject([
-      {
-        track: TRACK,
-        sectors: [
-          {
-            sector: 5,
-            a: "good",
-            b: "good",
-            bytes: [
-              [10, 2],
-              [200, 1],
-            ],
-          },
-        ],
-        stretches: [{ kind: "data", sectors: [5] }],
-      },
-    ]);
-    const [{ a, b }] = tracks[0].stretches;
-    expect(b.cellCount - a.cellCount).toBe(5);
-    expect(a.firstCell).toBeGreaterThanOrEqual(data.firstCell);
-    expect(a.firstCell + a.cellCount).toBeLessThanOrEqual(end + 16);
-  });
+  ])(
+    "one rewritten sector among %s ones is one stretch, though the track is longer and turned (slow)",
+    (_, bytesOf) => {
+      const changed = bytesOf(5);
+      for (const at of [10, 11, 200]) changed[at] ^= 0x5a;
+      const before = lay(bytesOf);
+      const written = lay((sector) => (sector === 5 ? changed : bytesOf(sector)));
+      const end = data.firstCell + data.cellCount;
+      const after = turned(
+        spliced(written, end, 0, (writer) => writer.put(0b10010, 5)),
+        20_001,
+      );
+      const { sameSectors, tracks } = diff(medium, before, after);
+      expect(sameSectors).toBe(false);
+      expect(tracks).toMatchObject([
+        {
+          track: TRACK,
+          sectors: [
+            {
+              sector: 5,
+              a: "good",
+              b: "good",
+              bytes: [
+                [10, 2],
+                [200, 1],
+              ],
+            },
+          ],
+          stretches: [{ kind: "data", sectors: [5] }],
+        },
+      ]);
+      const [{ a, b }] = tracks[0].stretches;
+      expect(b.cellCount - a.cellCount).toBe(5);
+      expect(a.firstCell).toBeGreaterThanOrEqual(data.firstCell);
+      expect(a.firstCell + a.cellCount).toBeLessThanOrEqual(end + 16);
+    },
+  );
 
   test("a longer gap changes the cells and not the sectors", () => {
     const at = header.firstCell - header.syncCells;
@@ -103,7 +106,7 @@ describe.each(KINDS)("$name", ({ medium, numbers, size, track, lay }) => {
     expect(diff(medium, track, longer)).toMatchObject({ sameSectors: true, sameCells: false });
   });
 
-  test("weak cells differ only from steady ones", () => {
+  test("weak cells differ only from steady ones (slow)", () => {
     const first = data.firstCell + 800;
     const weak = spliced(track, first, 400, (writer) => writer.weak(400));
     expect(diff(medium, capturedTrack(weak, 3, 1), capturedTrack(weak, 3, 2)).sameSectors).toBe(true);
@@ -120,13 +123,13 @@ describe.each(KINDS)("$name", ({ medium, numbers, size, track, lay }) => {
     ]);
   });
 
-  test("a change beside weak cells is seen", () => {
+  test("a change beside weak cells is seen (slow)", () => {
     const weakened = (each) => spliced(each, data.firstCell + 1600, 400, (writer) => writer.weak(400));
     const { tracks } = diff(medium, weakened(track), weakened(flipped(track, data.firstCell + 203)));
     expect(tracks[0].sectors).toMatchObject([{ sector: 5, detail: "its steady cells differ" }]);
   });
 
-  test("a change is seen in a sector whose marks no decoder knows", () => {
+  test("a change is seen in a sector whose marks no decoder knows (slow)", () => {
     const hidden = (each) => {
       const blot = (part, { firstCell }) => spliced(part, firstCell - 16, 32, (writer) => writer.repeat(0x94a5, 16, 2));
       return blot(blot(each, header), data);
@@ -161,7 +164,7 @@ describe.each([
   };
   const blocks = Array.from({ length: 8 }, (_, i) => randomBytes(i, 600));
 
-  test("is the same with other gaps, and the verdict says how that is known", () => {
+  test("is the same with other gaps, and the verdict says how that is known (slow)", () => {
     const result = diff(medium, lay(blocks), turned(lay(blocks, 12), 7777));
     expect(result).toMatchObject({ sameSectors: true, sameCells: false, sameSectorCount: 0 });
     expect(diffVerdict(result)).toContain("What cannot be decoded as standard sectors is recorded alike on track 3.");
@@ -171,7 +174,7 @@ describe.each([
     ["first byte", blocks.with(2, blocks[2].with(0, blocks[2][0] ^ 1))],
     ["last byte", blocks.with(2, blocks[2].with(599, blocks[2][599] ^ 0x10))],
     ["order of blocks", blocks.with(2, blocks[3]).with(3, blocks[2])],
-  ])("is not the same with another %s", (_, others) => {
+  ])("is not the same with another %s (slow)", (_, others) => {
     const result = diff(medium, lay(blocks), turned(lay(others), 7777));
     expect(result.sameSectors).toBe(false);
     expect(diffVerdict(result)[0]).toMatch(/cannot be called the same/);
@@ -194,7 +197,7 @@ test("a block that is hidden among good sectors counts, and a scrap in a gap doe
   expect(diff("mfm", holding(1, 30), holding(2, 30))).toMatchObject({ sameSectors: true, sameCells: false });
 });
 
-test("duplicates are each compared, and so are marks and addresses", () => {
+test("duplicates are each compared, and so are marks and addresses (slow)", () => {
   const plans = sectorPlans(TRACK).map((plan, i) => (i === 7 ? { ...plan, sector: 2 } : plan));
   const changed = (index, change) => ibmTrack(plans.with(index, { ...plans[index], ...change }), 100_000);
   const track = ibmTrack(plans, 100_000);
@@ -215,7 +218,7 @@ test.each([256, 290])("byte %i counts in a sector that is longer than its header
   expect(diff("mfm", lay(bytes), lay(bytes.with(at, ~bytes[at]))).sameSectors).toBe(false);
 });
 
-test("two D64s differ in the bytes of a sector that an error hides", () => {
+test("two D64s differ in the bytes of a sector that an error hides (slow)", () => {
   for (const error of [2, 3, 4, 5, 9, 11]) {
     const errors = new Uint8Array(683).fill(1).fill(error, 0, 21);
     const [a, b] = [0, 1].map((byte) =>
@@ -234,7 +237,7 @@ test("another interleave has the same sectors", () => {
   expect(result).toMatchObject({ sameSectors: true, tracks: [{ notes: ["the sectors lie in another order"] }] });
 });
 
-test("a change of density is a difference of cells", () => {
+test("a change of density is a difference of cells (slow)", () => {
   const track = pcTrack(TRACK);
   const timed = (first) => ({
     ...track,
@@ -249,7 +252,7 @@ test("a change of density is a difference of cells", () => {
   expect(diff("mfm", timed(10_000), timed(50_000))).toMatchObject({ sameSectors: true, sameCells: false });
 });
 
-test("noise is blank surface, and the verdict says so", () => {
+test("noise is blank surface, and the verdict says so (slow)", () => {
   const phantoms = cellTrack(randomBytes(3, 7000).map((byte) => (byte < 8 ? 0x91 : 0x88)));
   for (const noise of [cellTrack(randomBytes(1, 7000)), phantoms, capturedTrack(undefined)]) {
     const result = diff("commodore", noise, undefined);
@@ -286,7 +289,7 @@ test("a disk that was captured at every second step is the same", () => {
   expect(result).toMatchObject({ ...SAME, sameSectorCount: 27, notes: [expect.stringMatching(/^B has a cylinder/)] });
 });
 
-test("the workbench is told where a track lies on the disk in its drive", () => {
+test("the workbench is told where a track lies on the disk in its drive (slow)", () => {
   const tracks = [0, 1, 2].map((cylinder) => pcTrack(cylinder));
   const wide = diskOf(...tracks.flatMap((track) => [track, undefined]));
   const narrow = diskOf(tracks[0], tracks[1], flipped(tracks[2], 5001));
@@ -306,7 +309,7 @@ test("a faulty track is never the same, even as itself", () => {
 });
 
 test.each(["commodore", "apple-5.25", "apple-3.5", "mfm"])(
-  "%s tracks of a few cells are compared like any",
+  "%s tracks of a few cells are compared like any (slow)",
   (medium) => {
     const tracks = [1, 7, 40, 300].flatMap((count) =>
       [0xff, 0xd5].map((byte) => new CellWriter().repeat(byte, 8, count).put(1, 1).finish()),

@@ -97,7 +97,7 @@ describe.each(Object.entries(HOSTED))("%s", (_, hosted) => {
     expect(device.cycle).toBe(10);
   });
 
-  test("neither rebasing nor cutting the run changes any result", () => {
+  test("neither rebasing nor cutting the run changes any result (slow)", () => {
     forSeeds((seed) => {
       const random = randomSource(seed + 1);
       const whole = outcomeOf(play(hosted, seed));
@@ -114,7 +114,7 @@ describe.each(Object.entries(HOSTED))("%s", (_, hosted) => {
     });
   });
 
-  test("a state goes on the same in a new device, as data, bytes or text, with its media or without", () => {
+  test("a state goes on the same in a new device, as data, bytes or text, with its media or without (slow)", () => {
     const stores = [
       structuredClone,
       (state) => decodeState(encodeState(state)),
@@ -137,7 +137,7 @@ describe.each(Object.entries(HOSTED))("%s", (_, hosted) => {
     });
   });
 
-  test("a state that does not fit is refused, and nothing changes", () => {
+  test("a state that does not fit is refused, and nothing changes (slow)", () => {
     const { device } = play(hosted, 1, { calls: 8 });
     const [state, before] = [device.save(), digest(device.save())];
     const states = [
@@ -177,7 +177,7 @@ describe.each(Object.entries(HOSTED))("%s", (_, hosted) => {
     );
   });
 
-  test("saving, peeking or throwing inside any handler changes no result, and what is saved there restores", () => {
+  test("saving, peeking or throwing inside any handler changes no result, and what is saved there restores (slow)", () => {
     forSeeds((seed) => {
       const whole = play(hosted, seed);
       const inHandler = ({ device }) => {
@@ -199,7 +199,7 @@ describe.each(Object.entries(HOSTED))("%s", (_, hosted) => {
     });
   });
 
-  test("a state saved in a handler is the one that a host would get by stopping at that cycle", () => {
+  test("a state saved in a handler is the one that a host would get by stopping at that cycle (slow)", () => {
     const seen = [];
     const inHandler = ({ device, results, cycle }) => {
       if (device.cycle < cycle) seen.push({ index: results.length, cycle: device.cycle, state: digest(device.save()) });
@@ -215,7 +215,7 @@ describe.each(Object.entries(HOSTED))("%s", (_, hosted) => {
     expect(seen.length > 0 || hosted.late).toBe(true);
   });
 
-  test("a handler may eject the disk that has just been written, and another may put one in", () => {
+  test("a handler may eject the disk that has just been written, and another may put one in (slow)", () => {
     const [ejected, spares] = [[], []];
     const inHandler = (_run, name, event, drive) => {
       if (name === "trackWritten" && drive.disk && !spares.includes(drive.disk)) ejected.push([drive.eject(), event]);
@@ -230,7 +230,7 @@ describe.each(Object.entries(HOSTED))("%s", (_, hosted) => {
     expect(() => make(1).restore(device.save())).not.toThrow();
   });
 
-  test("restore tells of the new disk, which the writes then reach", () => {
+  test("restore tells of the new disk, which the writes then reach (slow)", () => {
     const told = [];
     let first: Disk;
     let revision = 0;
@@ -252,7 +252,7 @@ describe.each(Object.entries(HOSTED))("%s", (_, hosted) => {
     ]);
   });
 
-  test("a state without media restores even after its tracks have been written over, and needs its disk", () => {
+  test("a state without media restores even after its tracks have been written over, and needs its disk (slow)", () => {
     const device = make(1);
     const [whole, light] = [device.save(), device.save({ media: false })];
     expect(encodeState(light).length).toBeLessThan(encodeState(whole).length - 5000);

@@ -13,14 +13,17 @@ import { randomBytes } from "../support/random.js";
 
 const badState = expect.objectContaining({ name: "BitslipError", code: "bad-state" });
 
-test.each(["d64", "g64"])("a 1541 that has formatted a full .%s takes under 200 KB, and comes back whole", (format) => {
-  const { drive, host } = connect(openDisk(saveDisk(randomCommodoreDisk(1).disk, format)));
-  expect(host.command("N:FRESH,42").code).toBe(0);
-  const state = drive.save();
-  const bytes = encodeState(state);
-  expect(bytes.length).toBeLessThan(200_000);
-  expect(isDeepStrictEqual(decodeState(bytes), state)).toBe(true);
-});
+test.each(["d64", "g64"])(
+  "a 1541 that has formatted a full .%s takes under 200 KB, and comes back whole (slow)",
+  (format) => {
+    const { drive, host } = connect(openDisk(saveDisk(randomCommodoreDisk(1).disk, format)));
+    expect(host.command("N:FRESH,42").code).toBe(0);
+    const state = drive.save();
+    const bytes = encodeState(state);
+    expect(bytes.length).toBeLessThan(200_000);
+    expect(isDeepStrictEqual(decodeState(bytes), state)).toBe(true);
+  },
+);
 
 test("without media and with nothing written it takes under 16 KB; it keeps our DOS, and no ROM of the user's", () => {
   const { drive } = connect(randomCommodoreDisk(1).disk);
@@ -51,7 +54,7 @@ test("a track that lies at several positions is stored once, and stays one track
   expect(disk.track(3.25)).toBe(disk.track(3));
 });
 
-test("any plain data comes back as it was", () => {
+test("any plain data comes back as it was (slow)", () => {
   const leaf = fc.oneof(fc.double(), fc.string({ unit: "binary" }), fc.boolean(), fc.constantFrom(null, undefined));
   const { value } = fc.letrec((tie) => ({
     value: fc.oneof(

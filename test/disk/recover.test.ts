@@ -56,7 +56,7 @@ test("the clock follows a capture from slow cells straight into fast ones", () =
   expect(sameCells(asCells({ kind: "flux", turns: fluxOf(track).turns }), track)).toBe(true);
 });
 
-test("flux whose grid is known comes back exactly, whatever its cells", () => {
+test("flux whose grid is known comes back exactly, whatever its cells (slow)", () => {
   const random = randomSource(1);
   for (let seed = 0; seed < 40; seed++) {
     const bytes = randomBytes(seed, 2000).map((byte, i) => (i % 200 < seed ? 0 : byte));

@@ -27,7 +27,7 @@ function wordsIn(draw: (context) => void): string[] {
 const gapTrack = () => new CellWriter().repeat(0x55, 8, 6000).finish();
 
 describe("the surface", () => {
-  test("has each field at its track and angle, clockwise from the top", () => {
+  test("has each field at its track and angle, clockwise from the top (slow)", () => {
     const disk = demoDisk();
     const sectors = Array.from({ length: 21 }, (_, sector) => ({
       data: new Uint8Array(256),
@@ -65,7 +65,7 @@ describe("the surface", () => {
     expect(edges).toEqual([...new Set(edges)].sort((a, b) => a - b));
   });
 
-  test("keeps a capture's cells on their reversals, however its speed wanders", () => {
+  test("keeps a capture's cells on their reversals, however its speed wanders (slow)", () => {
     const [ideal] = fluxOf(demoDisk().track(1)).turns;
     const wander = (turn: number) => turn + 0.002 * Math.sin(2 * Math.PI * turn);
     const angles = [...ideal.map((angle) => TURN * wander(angle / TURN))];
@@ -90,7 +90,7 @@ describe("a picture", () => {
     ["d64", 174_848, "Commodore GCR  ·  one side  ·  683 of 683 sectors good"],
     ["do", 143_360, "Apple 6-and-2  ·  one side  ·  560 of 560 sectors good"],
     ["adf", 901_120, "AmigaDOS  ·  two sides  ·  1,760 of 1,760 sectors good"],
-  ])("of a .%s has a title, its facts and a legend", (extension, size, facts) => {
+  ])("of a .%s has a title, its facts and a legend (slow)", (extension, size, facts) => {
     const disk = openDisk(new Uint8Array(size), { name: `blank.${extension}` });
     const words = wordsIn((context) => drawDisk(context, disk, { title: "My\x1b disk" }));
     expect(words).toEqual(expect.arrayContaining(["My  disk", facts, "weak bits", "head 0"]));

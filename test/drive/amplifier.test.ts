@@ -19,7 +19,7 @@ function randomTrack(seed: number) {
   return { kind: "cells", cellCount, bits };
 }
 
-test("a track that the head has just reached gives the pulses of its whole flux", () => {
+test("a track that the head has just reached gives the pulses of its whole flux (slow)", () => {
   let glancesOverIndex = 0;
   for (let seed = 0; seed < 300; seed++) {
     const random = randomSource(~seed);

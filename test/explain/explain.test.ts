@@ -30,7 +30,7 @@ const BAD_SECTOR_TEST = `
 `;
 const badTrack = () => ({ 3: sectorTrack(3, { missing: 7 }) });
 
-describe("a check on an Apple II disk", () => {
+describe("a check on an Apple II disk (slow)", () => {
   test("weak bits: the story names the reader, the decision, the copy's end and the formats", async () => {
     const { disk, at } = bootDisk(WEAK_CHECK, { 3: weakTrack() });
     const before = saveDisk(disk, "woz");
@@ -283,7 +283,7 @@ passed: jmp game`;
   });
 });
 
-describe("what is no check", () => {
+describe("what is no check (slow)", () => {
   test("a bad sector that is retried and then passed over", async () => {
     const { disk } = bootDisk(`${BAD_SECTOR_TEST}\n jmp game`, badTrack());
     expect(await boot(disk)).toMatchObject({ checks: [], triedTracks: expect.arrayContaining([3]) });
@@ -356,7 +356,7 @@ long:   ${steps}
 });
 
 describe("the user's own copy", () => {
-  test("fails where it lacks the oddity, and passes where it has it", async () => {
+  test("fails where it lacks the oddity, and passes where it has it (slow)", async () => {
     const { disk, at } = bootDisk(`${BAD_SECTOR_TEST}\ndecide: bcs passed\n jmp refuse\npassed: jmp game`, badTrack());
     expect(brief(await boot(disk, { against: reopened(disk, "dsk") }))).toEqual([
       { pc: at("decide"), track: 3, kind: "bad-sector" },
@@ -371,7 +371,7 @@ describe("the user's own copy", () => {
   });
 });
 
-describe("a Commodore disk", () => {
+describe("a Commodore disk (slow)", () => {
   test("the demo disk's check decides in the drive, and a copy gets past it once that branch is changed", async () => {
     const program = await programFor("1541");
     const disk = demoDisk();
@@ -428,7 +428,7 @@ read:   .byte 10, "U1 2 0 5 7"
   });
 });
 
-test("code that the C64 has sent decides in the drive", async () => {
+test("code that the C64 has sent decides in the drive (slow)", async () => {
   const inDrive = assemble(
     `.org $0500
         lda #5
@@ -465,7 +465,7 @@ execute: .byte 5, "M-E", 0, 5
 });
 
 describe("bad input", () => {
-  test("a disk that does not boot is said not to", async () => {
+  test("a disk that does not boot is said not to (slow)", async () => {
     const { disk } = randomDosDisk(1);
     disk.setTrack(0, 0, cellsOf(disk, 1));
     const explanation = await boot(disk, { seconds: 3 });

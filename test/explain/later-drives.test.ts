@@ -22,21 +22,24 @@ const CASES = [
   },
 ];
 
-test.each(CASES)("a $machine's check under head 1 is found, at its time", async ({ machine, source, disk, place }) => {
-  const { programs } = await computerWith(machine).load();
-  const program = assemble(source, { origin: 0x300, include: (name) => programs.includes[name] });
-  const at = (label) => program.symbols.get(label);
-  const explanation = await explain(disk, { program, seconds: programs.bootCycles / 1e6 + 1.5 });
-  expect(explanation).toMatchObject({
-    machine,
-    checks: [{ cpu: "drive", pc: at("decide"), kind: "bad-sector", ...place, read: { pc: at("reader") } }],
-  });
-  expect(storyOf(explanation).checks[0].title).toContain(`head 1, the DOS's track ${place.dosTrack}`);
+test.each(CASES)(
+  "a $machine's check under head 1 is found, at its time (slow)",
+  async ({ machine, source, disk, place }) => {
+    const { programs } = await computerWith(machine).load();
+    const program = assemble(source, { origin: 0x300, include: (name) => programs.includes[name] });
+    const at = (label) => program.symbols.get(label);
+    const explanation = await explain(disk, { program, seconds: programs.bootCycles / 1e6 + 1.5 });
+    expect(explanation).toMatchObject({
+      machine,
+      checks: [{ cpu: "drive", pc: at("decide"), kind: "bad-sector", ...place, read: { pc: at("reader") } }],
+    });
+    expect(storyOf(explanation).checks[0].title).toContain(`head 1, the DOS's track ${place.dosTrack}`);
 
-  const session = await powerOnSession(disk, {});
-  session.start(program);
-  session.breakOn({ kind: "pc", address: at("decide") });
-  const [{ cycle, seconds }] = explanation.checks;
-  expect(session.fastForward(1e7).cycle).toBe(cycle);
-  expect(session.place.seconds).toBeCloseTo(seconds, 6);
-});
+    const session = await powerOnSession(disk, {});
+    session.start(program);
+    session.breakOn({ kind: "pc", address: at("decide") });
+    const [{ cycle, seconds }] = explanation.checks;
+    expect(session.fastForward(1e7).cycle).toBe(cycle);
+    expect(session.place.seconds).toBeCloseTo(seconds, 6);
+  },
+);

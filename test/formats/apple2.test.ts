@@ -67,7 +67,7 @@ describe("sector images", () => {
     ["do", 163_840],
     ["po", 143_360],
     ["d13", 116_480],
-  ])("a .%s of %i bytes survives WOZ, NIB and 2MG", (extension, size) => {
+  ])("a .%s of %i bytes survives WOZ, NIB and 2MG (slow)", (extension, size) => {
     const image = randomBytes(size, size);
     for (const through of ["woz", "nib", "2mg"]) {
       const copy = openDisk(saveDisk(openDisk(image, { name: `a.${extension}` }), through));
@@ -84,7 +84,7 @@ describe("sector images", () => {
     expect(sectors.slice(0, 16).map(({ data }) => data[0])).toEqual(order);
   });
 
-  test("a file system tells the order, whatever the name", () => {
+  test("a file system tells the order, whatever the name (slow)", () => {
     const dos = new Uint8Array(143_360);
     const vtoc = 17 * 4096;
     dos.set([0, 17, 15], vtoc);
@@ -102,7 +102,7 @@ describe("sector images", () => {
     expect(openDisk(new Uint8Array(143_360), { name: "a.dsk" }).format).toBe("do");
   });
 
-  test("what sectors cannot hold is named", () => {
+  test("what sectors cannot hold is named (slow)", () => {
     const { disk } = randomDosDisk(1);
     const sectors = Array(16).fill(new Uint8Array(256));
     disk.metadata.set("title", "Game");
@@ -115,12 +115,12 @@ describe("sector images", () => {
     expect(() => saveDisk(disk, "do")).toThrow("WOZ (.woz) keeps it all");
   });
 
-  test("sixteen sectors do not go into a .d13, nor a short file into a disk", () => {
+  test("sixteen sectors do not go into a .d13, nor a short file into a disk (slow)", () => {
     expect(() => saveDisk(openDisk(new Uint8Array(1000), { name: "a.po" }), "woz")).toThrow("1000");
     expect(() => saveDisk(randomDosDisk(1).disk, "d13")).toThrow("would lose");
   });
 
-  test("a NIB's tracks are cut to the length of a turn, and an untouched one is saved as it was", () => {
+  test("a NIB's tracks are cut to the length of a turn, and an untouched one is saved as it was (slow)", () => {
     const nib = saveDisk(randomDosDisk(2).disk, "nib");
     nib.fill(0, 0, 3);
     const disk = openDisk(nib);
@@ -128,7 +128,7 @@ describe("sector images", () => {
     expectSame(saveDisk(disk, "nib"), nib);
   });
 
-  test.each([143_360, 819_200])("a 2MG of %i bytes keeps its header, comment and maker's data", (size) => {
+  test.each([143_360, 819_200])("a 2MG of %i bytes keeps its header, comment and maker's data (slow)", (size) => {
     const header = new Uint8Array(64);
     const fields = [0x10040, 1, 0x800001c8, size / 512, 64, size, 64 + size, 3, 67 + size, 2];
     header.set(latin1Bytes("2IMGTEST"));
@@ -162,7 +162,7 @@ describe("WOZ and MOOF", () => {
     expect(Buffer.from(saveDisk(again, "woz")).includes("WRIT")).toBe(false);
   });
 
-  test("unknown chunks and changed metadata are saved", () => {
+  test("unknown chunks and changed metadata are saved (slow)", () => {
     const file = concatBytes([saveDisk(randomDosDisk(1).disk, "woz"), latin1Bytes("XTRA\x02\0\0\0hi")]);
     const disk = openDisk(file);
     disk.metadata.set("title", "New");
@@ -173,7 +173,7 @@ describe("WOZ and MOOF", () => {
     expect(Buffer.from(saved).includes("XTRA\x02\0\0\0hi")).toBe(true);
   });
 
-  test("a wrong checksum is a warning, padding is none, and a short file keeps its whole tracks", () => {
+  test("a wrong checksum is a warning, padding is none, and a short file keeps its whole tracks (slow)", () => {
     const file = saveDisk(randomDosDisk(1).disk, "woz");
     expect(openDisk(file.with(5000, file[5000] ^ 1)).warnings).toEqual([expect.stringContaining("checksum")]);
     expect(openDisk(concatBytes([file, new Uint8Array(100).fill(0x1a)])).warnings).toEqual([]);
@@ -200,7 +200,7 @@ describe("WOZ and MOOF", () => {
     [819_200, "apple-3.5", 2],
     [737_280, "mfm", 2],
     [1_474_560, "mfm", 3],
-  ])("a disk of %i bytes survives MOOF", (size, medium, type) => {
+  ])("a disk of %i bytes survives MOOF (slow)", (size, medium, type) => {
     const image = randomBytes(size, size);
     const moof = saveDisk(openDisk(image, { name: "a.img" }), "moof");
     const disk = openDisk(moof);
@@ -208,7 +208,7 @@ describe("WOZ and MOOF", () => {
     expectSame(saveDisk(disk, "img"), image);
   });
 
-  test("a flux track stays flux when a drive writes a sector on it", () => {
+  test("a flux track stays flux when a drive writes a sector on it (slow)", () => {
     const disk = blank525();
     disk.setTrack(1, 0, { kind: "flux", turns: fluxOf(randomDosDisk(1).disk.track(1)).turns });
     const { card, drive } = slot6(openDisk(saveDisk(disk, "woz", { flux: true })));

@@ -23,7 +23,7 @@ const crcBytes = (data) => field(0xfb, data).subarray(-2);
 
 describe("through the PLL", () => {
   test.each([false, true])(
-    "an ordinary disk has its sectors, the file's gap 3, and no findings (plain: %s)",
+    "an ordinary disk has its sectors, the file's gap 3, and no findings (plain: %s) (slow)",
     (plain) => {
       const disk = openDisk(dskFile([ordinary(0), ordinary(1)], { plain }));
       const ids = idsHeard(disk, { track: 1, turns: 1 });
@@ -211,7 +211,7 @@ describe("bad input", () => {
     expect([disk.warnings, sectorsOf(disk, 1).length]).toEqual([[expect.stringMatching(/track 1 do not fit/)], 14]);
   });
 
-  test("a faulty track leaves the others, and the untouched file still comes back whole", () => {
+  test("a faulty track leaves the others, and the untouched file still comes back whole (slow)", () => {
     const file = dskFile([0, 1, 2, 3].map((track) => ordinary(track))).subarray(0, -0x1300);
     file.write("Junk", 0x1400);
     const disk = openDisk(file);
@@ -242,7 +242,7 @@ describe("saving", () => {
   const block = (file: Buffer, track: number) => file.subarray(0x100 + 0x1300 * track).subarray(0, 0x1300);
 
   test.each([false, true])(
-    "an untouched file comes back whole, and a written one keeps the rest (plain: %s)",
+    "an untouched file comes back whole, and a written one keeps the rest (plain: %s) (slow)",
     (plain) => {
       const file = dskFile(tracks, { plain, tail: "From a download site" });
       const disk = openDisk(file);
@@ -276,7 +276,7 @@ describe("saving", () => {
     ]);
   });
 
-  test("for any other disk .dsk is a plain image, and .edsk the CPC's", () => {
+  test("for any other disk .dsk is a plain image, and .edsk the CPC's (slow)", () => {
     const image = randomBytes(1, 184_320);
     const disk = openDisk(image, { name: "a.img" });
     expect(saved(disk, "dsk").equals(image)).toBe(true);
@@ -322,7 +322,7 @@ describe("saving", () => {
     ],
     [{ ...pcTrack(1), weak: [[99_000, 200]] }, /weak bits outside the sectors' data on track/],
     [ibmTrack([{ ...sectorPlans(1)[0], mark: 0xfa }], 100_000), /data marks other than FB and F8 on track/],
-  ])("what the format cannot hold is named (%#)", (track, cause) => {
+  ])("what the format cannot hold is named (%#) (slow)", (track, cause) => {
     const disk = openDisk(dskFile(tracks));
     disk.setTrack(1, 0, track);
     expect(() => saveDisk(disk, "dsk")).toThrow(cause);

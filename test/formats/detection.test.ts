@@ -75,13 +75,13 @@ describe("a header in front", () => {
   test.each([
     ["d71", "\x05", 349_696],
     ["d81", "\x08", 819_200],
-  ])("X64 round a %s", (extension, device, size) => {
+  ])("X64 round a %s (slow)", (extension, device, size) => {
     const image = randomBytes(4, size);
     const disk = openDisk(Buffer.concat([fileOf(64, { 0: `C\x15Ad\x01\x02${device}` }), image]));
     expect(Buffer.compare(saveDisk(disk, extension), image)).toBe(0);
   });
 
-  test("MacBinary round a raw image is not padding behind it", () => {
+  test("MacBinary round a raw image is not padding behind it (slow)", () => {
     const image = randomBytes(3, 409_600);
     const header = fileOf(128, { 1: "\x06System", 65: "dImgdCpy", 83: "\0\x06\x40\0" });
     const disk = openDisk(Buffer.concat([header, image]), { name: "System.img" });
@@ -89,7 +89,7 @@ describe("a header in front", () => {
   });
 });
 
-test("an NB2 is not a short NIB", () => {
+test("an NB2 is not a short NIB (slow)", () => {
   const { image, disk } = randomDosDisk(1);
   const nib = saveDisk(disk, "nib");
   // The longest gap of each track gives up what the shorter tracks have no room for.
@@ -122,7 +122,7 @@ describe("an odd size opens with a warning", () => {
   });
 });
 
-test("one bad G64 track leaves the others usable, and is a loss when the disk is saved", () => {
+test("one bad G64 track leaves the others usable, and is a loss when the disk is saved (slow)", () => {
   const { disk } = randomCommodoreDisk(1);
   const file = Buffer.from(
     g64Of([1, 2, 3].map((track) => ({ slot: 2 * track - 2, bytes: disk.track(track).bits, speed: 3 }))),

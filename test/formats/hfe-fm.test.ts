@@ -8,7 +8,7 @@ const doubledText = cellText(diskOf(fm)).replace(/./g, "0$&");
 const kilobitsOf = (file: Uint8Array) => Buffer.from(file).readUInt16LE(12);
 const dataIn = (disk) => sectorsOf(disk, 0).map(({ status, data }) => status === "good" && [...data]);
 
-test.each([1, 3])("version %i holds FM at 250 kbit/s, with a 0 before each cell", (hfeVersion) => {
+test.each([1, 3])("version %i holds FM at 250 kbit/s, with a 0 before each cell (slow)", (hfeVersion) => {
   const file = saveDisk(diskOf(fm), "hfe", { hfeVersion });
   expect([kilobitsOf(file), file[11], cellText(openDisk(file)) === doubledText]).toEqual([250, 2, true]);
   // Version 3 needs only its opcodes for the index and the rate, and skips no bits.
@@ -44,7 +44,7 @@ test("a file with FM at its own rate opens, and stays so until it is written", (
   expect([kilobitsOf(written), cellText(openDisk(written)) === doubledText]).toEqual([250, true]);
 });
 
-test.each(["hfe", "imd"])("a sector that a chip writes on doubled cells is saved in %s", (format) => {
+test.each(["hfe", "imd"])("a sector that a chip writes on doubled cells is saved in %s (slow)", (format) => {
   const rig = new Rig(openDisk(saveDisk(diskOf(fm), "hfe")), { density: "fm" });
   rig.run(0x00);
   rig.writeSector(2, dataOf(9, 9));

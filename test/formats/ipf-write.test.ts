@@ -35,7 +35,7 @@ test.each([
   ["adf", 901_120],
   ["img", 368_640],
   ["img", 1_228_800],
-])("a .%s of %i bytes comes back unchanged", (extension, size) => {
+])("a .%s of %i bytes comes back unchanged (slow)", (extension, size) => {
   const image = randomBytes(size, size);
   const source = openDisk(image, { name: `disk.${extension}` });
   const disk = openDisk(saveDisk(source, "ipf"));
@@ -60,7 +60,7 @@ test("an FM track is a raw block a sector", () => {
   expectKept(track);
 });
 
-test("any mixture of MFM, fills, syncs, noise and weak cells is kept, with its splice", () => {
+test("any mixture of MFM, fills, syncs, noise and weak cells is kept, with its splice (slow)", () => {
   for (let seed = 0; seed < 500; seed++) {
     const random = randomSource(seed);
     const writer = new ClockedWriter().put(1, 1);
@@ -80,7 +80,7 @@ test("any mixture of MFM, fills, syncs, noise and weak cells is kept, with its s
   }
 });
 
-test("the timing of every density is kept, wherever its blocks lie", () => {
+test("the timing of every density is kept, wherever its blocks lie (slow)", () => {
   for (let seed = 0; seed < 140; seed++) {
     const random = randomSource(seed);
     const blocks = Array.from({ length: 8 }, () => ({
@@ -94,7 +94,7 @@ test("the timing of every density is kept, wherever its blocks lie", () => {
   }
 });
 
-test("a capture keeps its zones of density", () => {
+test("a capture keeps its zones of density (slow)", () => {
   const writer = new ClockedWriter();
   for (const [i, time] of [1000, 1000, 945, 995, 1045, 1000].entries()) writer.time(time).data(randomBytes(i, 1000));
   const { turns } = fluxOf(writer.finish());
@@ -103,7 +103,7 @@ test("a capture keeps its zones of density", () => {
   for (const [count] of timing.slice(1, 4)) expect(Math.abs(count - 16_000)).toBeLessThan(200);
 });
 
-test("a capture keeps what differs between its turns as weak, and blank surface as unformatted", () => {
+test("a capture keeps what differs between its turns as weak, and blank surface as unformatted (slow)", () => {
   const sector = new ClockedWriter().data(randomBytes(1, 3000)).weak(4001).data(randomBytes(2, 3000)).finish();
   const { weak } = openDisk(save(capturedTrack(sector, 3))).track(0);
   expect(Math.abs(weak[0][0] - 48_000)).toBeLessThan(50);
@@ -118,7 +118,7 @@ test("the platform, date, disk number and unknown records are kept, but no relea
   expect([...openDisk(written).metadata.keys()]).toEqual(["platform", "disk", "created", "encoder"]);
 });
 
-describe("what IPF cannot hold is refused", () => {
+describe("what IPF cannot hold is refused (slow)", () => {
   const fill = () => new ClockedWriter().fill(0, 500);
 
   test("timing that no density gives", () => {

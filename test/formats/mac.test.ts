@@ -55,7 +55,7 @@ describe("Mac GCR", () => {
     expect(groups).toEqual(Array(10 * sectorOrder(cylinder, 2).length).fill(0b1111111100));
   });
 
-  test("each kind of damage has its status, and stops a save as sectors", () => {
+  test("each kind of damage has its status, and stops a save as sectors (slow)", () => {
     const disk = diskOfBlocks(randomBytes(1, 409_600));
     const track = disk.track(2, 0);
     const bits = track.bits.slice();
@@ -72,7 +72,7 @@ describe("Mac GCR", () => {
     expect(() => saveDisk(disk, "dc42")).toThrow(/bad sectors on tracks 2-3.*(MOOF|WOZ)/);
   });
 
-  test("an old upper side is not part of a 400K disk, and is named as a loss", () => {
+  test("an old upper side is not part of a 400K disk, and is named as a loss (slow)", () => {
     const disk = diskOfBlocks(new Uint8Array(409_600));
     disk.setTrack(
       5,
@@ -84,7 +84,7 @@ describe("Mac GCR", () => {
   });
 });
 
-describe("raw images", () => {
+describe("raw images (slow)", () => {
   test.each([
     ["BD", Object.assign(Array(24).fill(0), { 0: 0x42, 1: 0x44, 18: 6, 19: 0x3a, 22: 2 }), 2],
     ["a ProDOS header", Object.assign(Array(0x25).fill(0), { 4: 0xf1, 35: 0x27, 36: 0x0d }), 4],
@@ -115,27 +115,27 @@ describe("DiskCopy 4.2", () => {
     [800, "01220100", 19_200],
     [720, "02220100", 0],
     [1440, "03220100", 0],
-  ])("holds a %iK disk", (kib, kind, tagBytes) => {
+  ])("holds a %iK disk (slow)", (kib, kind, tagBytes) => {
     const data = randomBytes(kib, kib * 1024);
     const bytes = saveDisk(openDisk(data, { name: "disk.dsk" }), "dc42");
     expect([hex(bytes.subarray(80, 84)), bytes.length]).toEqual([kind, 84 + data.length + tagBytes]);
     same(saveDisk(openDisk(bytes), "img"), data);
   });
 
-  test("the checksum adds and rotates, and skips the first block's tags", () => {
+  test("the checksum adds and rotates, and skips the first block's tags (slow)", () => {
     const data = new Uint8Array(409_600);
     data.set([0, 1, 0, 2], data.length - 4);
     const bytes = saveDisk(diskOfBlocks(data, { tags: new Uint8Array(12).fill(9) }), "dc42");
     expect(hex(bytes.subarray(72, 80))).toBe("4000000100000000");
   });
 
-  test("the name and the tags survive MOOF and MacBinary", () => {
+  test("the name and the tags survive MOOF and MacBinary (slow)", () => {
     const bytes = tagged();
     expect(hex(bytes.subarray(0, 7))).toBe("064361668e20c4");
     for (const format of ["moof", "bin"]) same(saveDisk(openDisk(saveDisk(openDisk(bytes), format)), "dc42"), bytes);
   });
 
-  test("MacBinary keeps its resource fork", () => {
+  test("MacBinary keeps its resource fork (slow)", () => {
     const bytes = Buffer.concat([saveDisk(openDisk(tagged()), "bin"), randomBytes(3, 256)]);
     same(saveDisk(openDisk(bytes), "bin"), bytes);
   });
@@ -144,14 +144,14 @@ describe("DiskCopy 4.2", () => {
     expect(() => openDisk(randomBytes(1, 5000), { name: "song.bin" })).toThrow(/unknown format/);
   });
 
-  test("a wrong checksum is a warning, and a cut file an error", () => {
+  test("a wrong checksum is a warning, and a cut file an error (slow)", () => {
     const bytes = tagged();
     expect(openDisk(bytes.with(100, bytes[100] ^ 1)).warnings).toEqual([expect.stringContaining("data checksum")]);
     expect(() => openDisk(bytes.subarray(0, 5000))).toThrow(/DiskCopy 4.2, offset 84: expected 409600 bytes/);
   });
 });
 
-test("a Lisa's format byte reaches the address fields, and comes back from them", () => {
+test("a Lisa's format byte reaches the address fields, and comes back from them (slow)", () => {
   const file = saveDisk(diskOfBlocks(randomBytes(1, 409_600)), "dc42");
   file[0x51] = 0x12;
   const moof = openDisk(saveDisk(openDisk(file), "moof"));

@@ -46,7 +46,7 @@ const DISKS = {
   "1.2 MB": part(openDisk(randomBytes(5, 1_228_800), { name: "a.img" }), [0, 79]),
 };
 
-describe.each(["scp", "hfe"])("%s", (format) => {
+describe.each(["scp", "hfe"])("%s (slow)", (format) => {
   test.each(Object.entries(DISKS))("a %s disk comes back with its medium, numbering and cells", (_, disk) => {
     const back = openDisk(saveDisk(disk, format));
     expect([back.medium, back.highDensity, back.rpm]).toEqual([disk.medium, disk.highDensity, disk.rpm]);
@@ -65,7 +65,7 @@ describe.each(["scp", "hfe"])("%s", (format) => {
   });
 });
 
-describe("a capture", () => {
+describe("a capture (slow)", () => {
   test.each([
     ["1541", 1, 0, 360],
     ["1541", 2, 0, 300],
@@ -109,13 +109,13 @@ describe("a capture", () => {
 describe("SCP", () => {
   const turn = (cylinder: number) => scpTurn(pcTrack(cylinder));
 
-  test("an older one-sided file numbers its tracks in a row", () => {
+  test("an older one-sided file numbers its tracks in a row (slow)", () => {
     expect(places(openDisk(scpFile({ 0: [turn(0)], 1: [turn(1)] }, { heads: 1 })))).toEqual(["0/0", "1/0"]);
     expect(places(openDisk(scpFile({ 0: [turn(0)], 1: [turn(1)] })))).toEqual(["0/0", "1/0"]);
     expect(places(openDisk(scpFile({ 0: [turn(0)], 1: [turn(0)] })))).toEqual(["0/0", "0/1"]);
   });
 
-  test("empty and partial turns are left out, and a sample of 0 adds 65,536", () => {
+  test("empty and partial turns are left out, and a sample of 0 adds 65,536 (slow)", () => {
     const track = openDisk(scpFile({ 0: [turn(0).slice(9000), [], turn(0), turn(0)] })).track(0);
     expect(track.turns).toHaveLength(2);
     expect([
@@ -138,7 +138,7 @@ describe("SCP", () => {
     expect(openDisk(file).warnings).toEqual([expect.stringMatching(/checksum/)]);
   });
 
-  test("untouched tracks keep their samples beside a written one, and texts are kept", () => {
+  test("untouched tracks keep their samples beside a written one, and texts are kept (slow)", () => {
     const file = scpFile({ 0: [scpTurn(worn(pcTrack(), { jitter: 0.05 }), 297)], 2: [turn(1)] });
     const disk = openDisk(file);
     expect(Buffer.compare(saveDisk(disk, "scp"), file)).toBe(0);
@@ -194,7 +194,7 @@ describe("HFE", () => {
     expect(openDisk(hfeFile("HXCHFEV3", [0xaa, 0xf9])).fault(0)).toMatch(/unknown opcode F9/);
   });
 
-  test("any cells, weak ranges, timing and write protection come back", () => {
+  test("any cells, weak ranges, timing and write protection come back (slow)", () => {
     const plain = cellTrack(randomBytes(9, 12_501), 100_003);
     const weak = [
       [5, 3],
@@ -221,7 +221,7 @@ describe("HFE", () => {
     ]);
   });
 
-  test("a 2880K track is too long", () => {
+  test("a 2880K track is too long (slow)", () => {
     expect(() => saveDisk(diskOf(pcTrack(0, 0, 400_000)), "hfe")).toThrow(/too many for HFE, on track 0/);
   });
 });
@@ -229,7 +229,7 @@ describe("HFE", () => {
 describe("KryoFlux", () => {
   const stream = (track) => kryofluxStream(reversalTicks(track, 2, 4_800_000), [0, 4_800_000, 9_600_000]);
 
-  test("files are placed by their names, and the clock is the stream's own", () => {
+  test("files are placed by their names, and the clock is the stream's own (slow)", () => {
     const files = [
       { name: "Disk 1/TRACK12.1.RAW", bytes: stream(pcTrack(12, 1)) },
       { name: "Disk 1/track00.0.raw", bytes: stream(pcTrack()) },
@@ -252,7 +252,7 @@ describe("KryoFlux", () => {
     expect(disk.warnings).toEqual([expect.stringMatching(/taken for the first track/)]);
   });
 
-  test("a stream that lost data, or has no whole turn, is faulty; alone, it is refused", () => {
+  test("a stream that lost data, or has no whole turn, is faulty; alone, it is refused (slow)", () => {
     const good = stream(pcTrack());
     const lost = Uint8Array.from([...good.subarray(0, 900), ...good.subarray(901)]);
     const files = [good, lost, good.subarray(0, 900)].map((bytes, i) => ({ name: `t0${i}.0.raw`, bytes }));

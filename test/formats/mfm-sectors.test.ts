@@ -34,7 +34,7 @@ test.each([
   ["a.st", 368_640, [79, 0], 100_000, 300],
   ["a.st", 839_680, [81, 1], 100_000, 300],
   ["a.st", 901_120, [79, 1], 100_000, 300],
-])("%s of %i bytes gets its geometry, and is written back unchanged", (name, length, last, cellCount, rpm) => {
+])("%s of %i bytes gets its geometry, and is written back unchanged (slow)", (name, length, last, cellCount, rpm) => {
   const disk = openDisk(image(length), { name });
   expect([lastPosition(disk), disk.track(0).cellCount, disk.rpm]).toEqual([last, cellCount, rpm]);
   expect(disk.highDensity).toBe(length > 1_000_000);
@@ -92,7 +92,7 @@ test.each([
   expect(IMG.write(disk).losses).toEqual([`${loss} on track 3`]);
 });
 
-test("past the last track, filler and noise are no loss, but a recording is", () => {
+test("past the last track, filler and noise are no loss, but a recording is (slow)", () => {
   const disk = openDisk(image(901_120), { name: "a.adf" });
   disk.setTrack(80, 0, new ClockedWriter().fillTo(0x4e, 100_000).finish());
   disk.setTrack(80, 1, { kind: "cells", cellCount: 100_000, bits: image(12_500) });

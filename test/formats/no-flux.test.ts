@@ -61,17 +61,20 @@ function expectSilence(rig: Rig) {
   );
 }
 
-test.each([0, 120])("a no-flux area reads 00 in both phases, on every turn (a stray pulse at byte %i)", (strayAt) => {
-  const rig = spinning(protectedDisk({ strayAt }));
-  for (let turn = 0; turn < 4; turn++) expectSilence(rig);
-});
+test.each([0, 120])(
+  "a no-flux area reads 00 in both phases, on every turn (a stray pulse at byte %i) (slow)",
+  (strayAt) => {
+    const rig = spinning(protectedDisk({ strayAt }));
+    for (let turn = 0; turn < 4; turn++) expectSilence(rig);
+  },
+);
 
-test("the gap after the index is steady, though the sectors that cross it are fuzzy there", () => {
+test("the gap after the index is steady, though the sectors that cross it are fuzzy there (slow)", () => {
   const rig = spinning(protectedDisk());
   for (let turn = 0; turn < 3; turn++) expect(new Set(rig.run(0xe0).bytes.slice(3, 22)).size).toBe(1);
 });
 
-test("the area outlasts a write to another sector", () => {
+test("the area outlasts a write to another sector (slow)", () => {
   const rig = spinning(protectedDisk());
   rig.writeSector(1, [7]);
   expect(sectorsOf(rig.disk, 0)[0]).toMatchObject({ status: "good", data: new Uint8Array(512).fill(7) });
@@ -86,7 +89,7 @@ test("its cells are zeros, and analyze names it", () => {
   expect(analyze(disk).map(({ scheme }) => scheme)).toContain("No-flux area");
 });
 
-test.each(["hfe", "scp", "ipf"])("%s names the loss, and holds the area as cells with no reversal", (format) => {
+test.each(["hfe", "scp", "ipf"])("%s names the loss, and holds the area as cells with no reversal (slow)", (format) => {
   const disk = protectedDisk();
   expect(() => saveDisk(disk, format)).toThrow(/the silence of no-flux areas on track 0/);
   const copy = openDisk(saveDisk(disk, format, { lossy: true }));

@@ -48,7 +48,7 @@ const ODDITIES = {
 };
 
 test.each(Object.keys(WHOLE))(
-  "every writer is held to it, on odd disks of the medium %s",
+  "every writer is held to it, on odd disks of the medium %s (slow)",
   (medium) => {
     const whole = WHOLE[medium]();
     const outcomes = new Set();
@@ -75,7 +75,7 @@ test.each(Object.keys(WHOLE))(
   120_000,
 );
 
-describe("what a format cannot hold is named", () => {
+describe("what a format cannot hold is named (slow)", () => {
   test("the second side of a G71, in a D64; HFE keeps it", () => {
     const { disk } = randomCommodoreDisk(1);
     disk.setTrack(1, 1, encodeTrack(36, 0x4142, Array(21).fill({ data: randomBytes(1, 256), code: 0 })));
@@ -103,7 +103,7 @@ describe("what a format cannot hold is named", () => {
   });
 });
 
-test("a sector with weak cells may read otherwise from an SCP, whose turns then differ", () => {
+test("a sector with weak cells may read otherwise from an SCP, whose turns then differ (slow)", () => {
   const track = ibmTrack(
     sectorPlans().map((plan) => ({ ...plan, data: new Uint8Array(512) })),
     100_000,
@@ -145,7 +145,7 @@ test("a read to IMG keeps sectors of odd numbers and sizes, each at its own size
   expect(Buffer.compare(bytes, Buffer.concat([2, 1, 0].map((i) => plans[i].data)))).toBe(0);
 });
 
-test("a capture saved as WOZ gets bit tracks, and a WOZ's own flux tracks stay flux", () => {
+test("a capture saved as WOZ gets bit tracks, and a WOZ's own flux tracks stay flux (slow)", () => {
   const whole = randomDosDisk(1).disk;
   const capture = captured(whole, { lastTrack: 2 });
   const asBits = openDisk(saveDisk(capture, "woz"));
@@ -173,7 +173,7 @@ describe("HFE 1", () => {
   });
 });
 
-describe("a G64's speeds", () => {
+describe("a G64's speeds (slow)", () => {
   const speedOf = (file, slot: number) => Buffer.from(file).readUInt32LE(348 + 4 * slot);
 
   test("a map is made from flux that changes its density", () => {

@@ -46,7 +46,7 @@ test.each([
   expect(() => openDisk(bytes)).toThrow(message);
 });
 
-test("a zip that claims over 512 MiB is refused before it is unpacked", () => {
+test("a zip that claims over 512 MiB is refused before it is unpacked (slow)", () => {
   const zip = Buffer.from(zipSync({ "a.g64": randomBytes(1, 700_000) }));
   zip.writeUInt32LE(600 << 20, zip.lastIndexOf("PK\x01\x02") + 24);
   expect(() => openDisk(zip)).toThrow(/512 MiB/);
@@ -69,7 +69,7 @@ describe("a zip of several", () => {
     expect(() => openDisk(g64, { entry: "a.g64" })).toThrow(/no zip/);
   });
 
-  test("one disk is found among thousands of other files", () => {
+  test("one disk is found among thousands of other files (slow)", () => {
     const files = Object.fromEntries(Array.from({ length: 5000 }, (_, i) => [`programs/${i}.prg`, text]));
     expect(openDisk(zipSync({ ...files, "a.g64": g64 }, { level: 0 })).format).toBe("g64");
   });
@@ -84,7 +84,7 @@ test.each([
   expect(() => openDisk(zip)).toThrow(cause);
 });
 
-test("a bomb is refused, though it is under the limit for a file and hides its size", () => {
+test("a bomb is refused, though it is under the limit for a file and hides its size (slow)", () => {
   const bomb = Buffer.concat(Array(300).fill(gzipSync(new Uint8Array(1 << 20))));
   for (const bytes of [bomb, zipSync({ "a.d64.gz": bomb })])
     expect(() => openDisk(bytes)).toThrow(expect.objectContaining({ code: "too-large" }));

@@ -23,7 +23,7 @@ function dfsFile(length: number, sectorCount: number, starts = [0]) {
 }
 
 describe("SSD and DSD", () => {
-  test("ten FM sectors from 0 pass the PLL, and a DSD alternates its sides", () => {
+  test("ten FM sectors from 0 pass the PLL, and a DSD alternates its sides (slow)", () => {
     const file = dfsFile(409_600, 800, [0, 2560]);
     const ids = idsHeard(openDisk(file), { track: 3, head: 1, turns: 1, fm: true, cellNs: 4000 });
     expect(ids.map((each) => [each.id[2], each.isGood(256)])).toEqual([...Array(10).keys()].map((r) => [r, true]));
@@ -41,7 +41,7 @@ describe("SSD and DSD", () => {
     ["a.img", dfsFile(204_800, 800), "ssd", 79, 0],
     ["a.img", dfsFile(204_800, 400, [0, 2560]), "dsd", 39, 1],
     ["", dfsFile(409_600, 800), "dsd", 79, 1],
-  ])("%s (%#) has its shape, and comes back whole", (name, file, format, track, head) => {
+  ])("%s (%#) has its shape, and comes back whole (slow)", (name, file, format, track, head) => {
     const disk = openDisk(file, { name });
     expect([...shapeOf(disk), disk.warnings]).toEqual([format, { track, head }, []]);
     expect(saved(disk, format).equals(file)).toBe(true);
@@ -52,7 +52,7 @@ describe("SSD and DSD", () => {
     expect(() => openDisk(noise(1, 500_000), { name: "a.dsd" })).toThrow(/^DSD, offset 440320: /);
   });
 
-  test("a short file that was written on grows to the whole disk", () => {
+  test("a short file that was written on grows to the whole disk (slow)", () => {
     const file = dfsFile(3000, 400);
     const disk = openDisk(file);
     const sectors = [...Array(10).keys()].map((sector) => ({
@@ -69,7 +69,7 @@ describe("SSD and DSD", () => {
     expect(() => saveDisk(disk, "ssd")).toThrow(/MFM recording on track 20/);
   });
 
-  test("an SSD has no room for a DSD's second side", () => {
+  test("an SSD has no room for a DSD's second side (slow)", () => {
     expect(() => saveDisk(openDisk(noise(1, 5120), { name: "a.dsd" }), "ssd")).toThrow(/the second side/);
   });
 });
@@ -194,7 +194,7 @@ describe("IMD", () => {
   });
 });
 
-test("read gives each disk's sectors a fitting name in a folder, and the format of any name that it is given", () => {
+test("read gives each disk's sectors a fitting name in a folder, and the format of any name that it is given (slow)", () => {
   const track = noise(1, 1024);
   const cpc = dskFile([
     { sectors: [0, 1].map((i) => ({ id: [0, 0, 0xc1 + i, 2], data: track.subarray(512 * i, 512 * (i + 1)) })) },
@@ -217,7 +217,7 @@ test("read gives each disk's sectors a fitting name in a folder, and the format 
   }
 });
 
-test("in a zip, one of these gives way to an image of another format, and is found when it is alone", () => {
+test("in a zip, one of these gives way to an image of another format, and is found when it is alone (slow)", () => {
   const [msa, st] = [msaFile(2, [noise(1, 1024)]), new Uint8Array(368_640)];
   const both = openDisk(zipSync({ "a.msa": msa, "a.st": st }));
   expect([both.format, both.warnings]).toEqual(["st", [expect.stringContaining("and not a.msa")]]);

@@ -36,7 +36,7 @@ test("sectors lie where the file says, and each flag gives its fault", () => {
   expect(ids[1].read(512)).toEqual(noise(2));
 });
 
-test("just the bits of a fuzzy mask change", () => {
+test("just the bits of a fuzzy mask change (slow)", () => {
   const mask = run(0xff, 512).fill(0x7f, 100, 140);
   const reads = idsHeard(opened({ sectors: nine({ 7: { flags: 0x88, mask } }) }), { turns: 4 })
     .filter(({ id }) => id[2] === 7)
@@ -72,7 +72,7 @@ test("the read times of ordinary sectors are no sign of protection", () => {
 
 // How real chips give the start of a header, by the phase that they were in.
 test.each(["00 00 14", "00 05 14", "00 00 0a", "ff ff c2", "ff f0 c2", "ff ff e1", "90 90 0b", "4e 4e a1", "27 27 50"])(
-  "Read Track gives the image, with a header that starts %s, and Read Sector the record",
+  "Read Track gives the image, with a header that starts %s, and Read Sector the record (slow)",
   (start) => {
     // Read Track takes 00 29 for a sync, and so reads the zeros after it as their clocks.
     const data = run(0, 512).fill(0x29, 100, 101);
@@ -109,7 +109,7 @@ test.each(["00 00 14", "00 05 14", "00 00 0a", "ff ff c2", "ff f0 c2", "ff ff e1
   },
 );
 
-test("a track with no sector reads back from its sync on, and shows no ID", () => {
+test("a track with no sector reads back from its sync on, and shows no ID (slow)", () => {
   const image = Buffer.concat([
     run(0x4e, 30),
     hexBytes("00 00 00 14 a1 a1 0f"),
@@ -122,7 +122,7 @@ test("a track with no sector reads back from its sync on, and shows no ID", () =
   expect(idsHeard(disk)).toEqual([]);
 });
 
-test("the image of an unformatted track is not taken for data", () => {
+test("the image of an unformatted track is not taken for data (slow)", () => {
   const thinning = noise(2, 6200);
   const image = noise(1, 6200).map((byte, i) => byte & thinning[i]);
   const tracks = Array.from({ length: 80 }, (_, track) => ({

@@ -47,12 +47,12 @@ describe("an SCP capture", () => {
   const turn = scpTurn(pcTrack());
   const uncued = (turns) => openDisk(scpFile({ 0: turns }).fill(0, 8, 9));
 
-  test("that did not wait for the index leaves out its first, partial turn", () => {
+  test("that did not wait for the index leaves out its first, partial turn (slow)", () => {
     const { turns } = uncued([turn.slice(800), turn]).track(0);
     expect(turns.map(({ length }) => Math.abs(length - turn.length) <= 1)).toEqual([true]);
   });
 
-  test("with no index at all finds its turn in the flux", () => {
+  test("with no index at all finds its turn in the flux (slow)", () => {
     const stream = [...turn, ...turn, ...turn].slice(5000, 5000 + Math.round(2.4 * turn.length));
     const half = stream.length >> 1;
     const disk = uncued([stream.slice(0, half), stream.slice(half)]);
@@ -66,7 +66,7 @@ describe("an SCP capture", () => {
     expect(uncued([part]).warnings).toEqual([expect.stringContaining("may not be whole turns")]);
   });
 
-  test("has the sides that its table has, whatever its header says", () => {
+  test("has the sides that its table has, whatever its header says (slow)", () => {
     const entries = Object.fromEntries([0, 1, 2, 3].map((i) => [i, [scpTurn(pcTrack(i >> 1, i & 1))]]));
     expect(good(openDisk(scpFile(entries, { heads: 1 }))).map(({ track, head }) => `${track}/${head}`)).toEqual(
       ["0/0", "0/1", "1/0", "1/1"].flatMap((place) => Array(9).fill(place)),
@@ -76,7 +76,7 @@ describe("an SCP capture", () => {
   describe.each([
     ["1541", (seed) => randomCommodoreDisk(seed).disk, 1],
     ["Apple II", (seed) => randomDosDisk(seed).disk, 0],
-  ])("of a flippy %s disk", (_, diskOf, firstTrack) => {
+  ])("of a flippy %s disk (slow)", (_, diskOf, firstTrack) => {
     const [front, back] = [diskOf(1), diskOf(2)];
     const file = scpFile(
       Object.fromEntries(

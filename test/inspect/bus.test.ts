@@ -17,7 +17,7 @@ const said = (inspector) =>
     .filter(({ last }) => last.kind === "bus")
     .map(({ text }) => text);
 
-test.each([{}, { badLineUs: 7 }])("each exchange is decoded as it was sent (%j)", (options) => {
+test.each([{}, { badLineUs: 7 }])("each exchange is decoded as it was sent (%j) (slow)", (options) => {
   const { inspector, host } = watched(options);
   host.open(2, "HELLO");
   host.read(2, 3);
@@ -46,7 +46,7 @@ test.each([{}, { badLineUs: 7 }])("each exchange is decoded as it was sent (%j)"
   );
 });
 
-test("breakpoints know a command by any of its spellings, and a job by its sector", () => {
+test("breakpoints know a command by any of its spellings, and a job by its sector (slow)", () => {
   const { inspector, host } = watched();
   const texts = ["U1", "B-P", "M-W", "M-W $0502", "M-W $0503", "M-E", "command I", "job read 20/3", "job write"];
   const counts = texts.map(() => 0);
@@ -61,7 +61,7 @@ test("breakpoints know a command by any of its spellings, and a job by its secto
   }
 });
 
-test("code that was sent comes with the command that starts it, once", () => {
+test("code that was sent comes with the command that starts it, once (slow)", () => {
   const { inspector, host } = watched();
   for (const command of ["M-W\x02\x05\x02\xe8\x60", "M-W\0\x05\x02\xea\xea", "M-W\x12\0\x01A", "M-E\x01\x05", "U3"])
     host.command(command);
@@ -76,7 +76,7 @@ test("code that was sent comes with the command that starts it, once", () => {
   ]);
 });
 
-test("a host on a debugger's port hears a command's breakpoint, and runBack finds it", () => {
+test("a host on a debugger's port hears a command's breakpoint, and runBack finds it (slow)", () => {
   const drive = new Drive1541();
   drive.runUntilReady();
   const debug = new Debugger(drive);

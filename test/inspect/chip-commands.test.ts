@@ -22,7 +22,7 @@ const st = stSession(disk);
 const replayOf = async (text, of = disk) => replaySession(of, await openRecording(sourceOf(Buffer.from(text)), of), {});
 const breakOn = (session, text) => session.breakOn(parseBreakpoint(text, session));
 
-describe("commands and results", () => {
+describe("commands and results (slow)", () => {
   test("a CPC's are logged with their place and PC, and its polls once", async () => {
     const session = await replayOf(cpc.text);
     session.fastForward(session.endCycle);
@@ -83,7 +83,7 @@ describe("breakpoints", () => {
     ["st", "command read sector 7", { kind: "command", sector: 7 }],
     ["st", "command force interrupt track 2", { bytes: [0xd0] }],
     ["st", "failed result read sector", { sector: 0xc3, text: "CRC error" }],
-  ])("on a %s, %s fires once, at one cycle, forwards and backwards", async (host, text, event) => {
+  ])("on a %s, %s fires once, at one cycle, forwards and backwards (slow)", async (host, text, event) => {
     const session = await replayOf(host === "cpc" ? cpc.text : st);
     breakOn(session, text);
     const stop = session.fastForward(session.endCycle);
@@ -128,7 +128,7 @@ describe("breakpoints", () => {
   });
 });
 
-describe.each(["upd765", "wd1772"])("a head that a %s holds", (via) => {
+describe.each(["upd765", "wd1772"])("a head that a %s holds (slow)", (via) => {
   const small = (count, sizeCode, length) =>
     sectorPlans(0, 0, count).map((plan) => ({ ...plan, sizeCode, data: length && plan.data.subarray(0, length) }));
   const turnOf = async (track, turns = 1) => {
@@ -176,7 +176,7 @@ describe("a Recorder", () => {
     ["pc", (drives) => new Upd765({ hostHz: 4_772_727, drives })],
     ["atarist", (drives) => new Wd177x({ hostHz: 8e6, drives, model: "1770" })],
     ["bbc", (drives) => new Wd177x({ hostHz: 2e6, drives, model: "1772" })],
-  ])("replays a %s that is built in its own way, to the same state", async (machine, chipOn) => {
+  ])("replays a %s that is built in its own way, to the same state (slow)", async (machine, chipOn) => {
     const chip = chipOn([new ShugartDrive({ seed: 3 }), undefined, driveWith(disk, odd)]);
     const text = recorded(chip, machine, (device) => {
       const host = new FloppyHost(device, { drive: 2 });

@@ -26,10 +26,10 @@ loop:   inx
 store:  stx $0400
         jmp loop`;
 
-test("our firmware stops on a header's first byte, steps back 1,000 cycles, and arrives at the same state", () =>
+test("our firmware stops on a header's first byte, steps back 1,000 cycles, and arrives at the same state (slow)", () =>
   checkHeaderStop());
 
-test("running back in slices of any length meets every hit that running forward met", () => {
+test("running back in slices of any length meets every hit that running forward met (slow)", () => {
   const { debug, at } = debugging(
     COUNTER.replace("jmp loop", "bne loop\n iny\n tya\n and #15\n bne loop\nrare: jmp loop"),
   );
@@ -66,7 +66,7 @@ describe("stepping", () => {
     expect(debug.stepBack("instruction", 50)).toEqual({ reason: "start", cycle: start });
   });
 
-  test("stops before an address, and after an access", () => {
+  test("stops before an address, and after an access (slow)", () => {
     const { debug, at } = debugging(COUNTER);
     const onPc = debug.breakOn({ kind: "pc", address: at("store") });
     for (const x of [1, 2]) {
@@ -79,14 +79,14 @@ describe("stepping", () => {
     expect(debug.run(100).event).toMatchObject({ kind: "memory", address: 0x400, value: 2, pc: at("store") });
   });
 
-  test("runs back to hits of a breakpoint that was set later, across snapshots", () => {
+  test("runs back to hits of a breakpoint that was set later, across snapshots (slow)", () => {
     const { debug } = debugging(`sei\nlda #7\nsta $0500\nlda #9\nsta $0500\njmp *`);
     debug.run(160_000);
     debug.breakOn({ kind: "memory", address: 0x500, access: "write" });
     expect([debug.runBack().event.value, debug.runBack().event.value, debug.runBack().reason]).toEqual([9, 7, "start"]);
   });
 
-  test("reports a jam, and gives up on a byte when the disk is at rest", () => {
+  test("reports a jam, and gives up on a byte when the disk is at rest (slow)", () => {
     const { debug } = debugging("nop\n.byte $02");
     expect(debug.run(1000).reason).toBe("jam");
     expect(debug.step("byte").reason).toBe("cycles");
@@ -106,7 +106,7 @@ describe("stepping", () => {
 });
 
 describe("the history", () => {
-  test("undoes an edit, does it again, and drops it when the past is changed", () => {
+  test("undoes an edit, does it again, and drops it when the past is changed (slow)", () => {
     const { debug } = debugging(COUNTER);
     const byteAt = (cycle: number) => debug.goTo(cycle) && debug.memory(0x600, 1)[0];
     const edited = debug.run(100).cycle;
@@ -118,7 +118,7 @@ describe("the history", () => {
     expect(byteAt(edited + 60_000)).toBe(0);
   });
 
-  test("keeps to its cap, and still replays what is left", () => {
+  test("keeps to its cap, and still replays what is left (slow)", () => {
     const { debug, drive } = debugging(COUNTER, { historyBytes: 100_000 });
     const { cycle } = debug.run(600_000);
     const state = drive.save();
@@ -138,7 +138,7 @@ describe("the history", () => {
     expect(debug.stepBack("cycle")).toEqual({ reason: "start", cycle });
   });
 
-  test("replays a host's serial input, and the host goes on as if nothing had happened", () => {
+  test("replays a host's serial input, and the host goes on as if nothing had happened (slow)", () => {
     const [drive, twin] = [0, 1].map(() => new Drive1541({ disk: demoDisk() }));
     for (const each of [drive, twin]) each.runUntilReady();
     const debug = new Debugger(drive);

@@ -96,7 +96,7 @@ async function replayOf({ machine, disk: makeDisk, device: makeDevice, work }) {
 }
 
 test.each(Object.keys(WRITERS))(
-  "%s: a write has its cells and bytes, and steps go by them either way",
+  "%s: a write has its cells and bytes, and steps go by them either way (slow)",
   async (name) => {
     const { mark, words, cellUs } = WRITERS[name];
     const byteCells = words ? 16 : 8;
@@ -138,7 +138,7 @@ test.each(Object.keys(WRITERS))(
   },
 );
 
-test.each(Object.keys(WRITERS))("%s: writes the same watched as unwatched", (name) => {
+test.each(Object.keys(WRITERS))("%s: writes the same watched as unwatched (slow)", (name) => {
   const { disk, device: makeDevice, work } = WRITERS[name];
   const [watched, plain] = [true, false].map((watches) => {
     const device = makeDevice();
@@ -159,7 +159,7 @@ async function running(disk, source, via?) {
   return { session, symbols };
 }
 
-test("steps go by bytes also when a protected disk keeps the write from it", async () => {
+test("steps go by bytes also when a protected disk keeps the write from it (slow)", async () => {
   const disk = markedDisk((writer) => writer.put(0x96, 8));
   disk.writeProtected = true;
   // The loop takes 32 cycles.
@@ -203,7 +203,7 @@ done:   jmp done`;
     ["1541", commodoreDisk, "clv\nwait: bvc wait\nload: lda $1C01"],
     ["disk2", appleDisk, "nop\nload: lda $C0EC\n bpl load"],
     ["iwm", appleDisk, "nop\nload: lda $C0EC\n bpl load"],
-  ])("%s: are just those that the program has stored", async (via, makeDisk, wait) => {
+  ])("%s: are just those that the program has stored (slow)", async (via, makeDisk, wait) => {
     const { session, symbols } = await running(makeDisk(), sampler(wait), via);
     const start = session.cycle;
     const { cycle } = session.run(10_000);
@@ -225,7 +225,7 @@ done:   jmp done`;
     expect(session.runBack().reason).toBe("start");
   });
 
-  test.each(["disk2", "iwm"])("%s: the write-protect bit is no nibble", async (via) => {
+  test.each(["disk2", "iwm"])("%s: the write-protect bit is no nibble (slow)", async (via) => {
     const disk = markedDisk((writer) => writer.repeat(0xff, 8, 40));
     disk.writeProtected = true;
     const source = "lda $C0ED\n ldx #9\npause: dex\n bne pause\n lda $C0EE\n sta $0400\n lda $C0EC\ndone: jmp done";
@@ -236,7 +236,7 @@ done:   jmp done`;
     expect([session.memory(0x400, 1)[0] >> 7, reads]).toEqual([1, []]);
   });
 
-  test("a 1541 with its latch off reads a byte only while the shifter shows it whole", async () => {
+  test("a 1541 with its latch off reads a byte only while the shifter shows it whole (slow)", async () => {
     const source = "lda #0\n sta $1C0B\n clv\nwait: bvc wait\n nop\n nop\n nop\n lda $1C01\ndone: jmp done";
     const { session } = await running(commodoreDisk(), source);
     const reads = [];
@@ -244,7 +244,7 @@ done:   jmp done`;
     expect([session.run(1000).reason, reads]).toEqual(["breakpoint", []]);
   });
 
-  test("a separator's are marked where they passed, though its host takes them much later", () => {
+  test("a separator's are marked where they passed, though its host takes them much later (slow)", () => {
     const separator = new DataSeparator({ hostHz: 1e6 });
     separator.insert(diskOf(pcTrack()));
     const inspector = new Inspector(separator);
@@ -272,7 +272,7 @@ done:   jmp done`;
   });
 });
 
-test.each(["swim", "separator"])("%s: an MFM byte has the cells that are on the track", async (via) => {
+test.each(["swim", "separator"])("%s: an MFM byte has the cells that are on the track (slow)", async (via) => {
   const track = pcTrack();
   const session = await openSession(diskOf(track), { via });
   session.breakOn(parseBreakpoint("bytes A1 A1 A1 FB"));

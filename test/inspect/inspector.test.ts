@@ -53,7 +53,7 @@ const HOSTED = {
 };
 
 test.each(Object.keys(HOSTED))(
-  "%s: is watched while its host drives it, and works just as it would unwatched",
+  "%s: is watched while its host drives it, and works just as it would unwatched (slow)",
   (name) => {
     const [watched, twin] = [HOSTED[name](), HOSTED[name]()];
     const inspector = new Inspector(watched.device);
@@ -78,7 +78,7 @@ test.each(Object.keys(HOSTED))(
 
 const withoutDisks = (key: string, value: unknown) => (key === "disk" ? undefined : value);
 
-test("events name the same cycle and instruction whether the host or the debugger runs a 1541", () => {
+test("events name the same cycle and instruction whether the host or the debugger runs a 1541 (slow)", () => {
   const [byHost, byDebugger] = [Inspector, Debugger].map((Kind) => {
     const drive = new Drive1541({ hostHz: 1e6, disk: randomCommodoreDisk(1).disk });
     const jobs = new JobQueue(drive);
@@ -95,7 +95,7 @@ test("events name the same cycle and instruction whether the host or the debugge
   expect(byHost).toEqual(byDebugger);
 });
 
-test("a write is seen from the gate's opening to its closing, and a detached inspector sees nothing", () => {
+test("a write is seen from the gate's opening to its closing, and a detached inspector sees nothing (slow)", () => {
   const drive = new Drive1541({ disk: randomCommodoreDisk(1).disk });
   const jobs = new JobQueue(drive);
   jobs.run(SEEK, 18);
@@ -188,7 +188,7 @@ test("bitslip/inspect holds no chip", async () => {
   ).toEqual([]);
 });
 
-test("the example runs", () => {
+test("the example runs (slow)", () => {
   const output = execFileSync(process.execPath, ["examples/debugger.mjs"], { encoding: "utf8" });
   expect(output).toMatch(/sync of 4\d cells.*\nheader byte \$52 on track 18.*\n.*\nthe same state again: true\n/);
 });

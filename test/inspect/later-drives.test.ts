@@ -42,13 +42,13 @@ function bytesOfTurn(session) {
   return Buffer.from(bytes);
 }
 
-test("a held 1581 reads every sector of a side in one turn", async () => {
+test("a held 1581 reads every sector of a side in one turn (slow)", async () => {
   const bytes = bytesOfTurn(await openSession(d81, {}, { track: 7, head: 1 }));
   const side = randomD81().subarray(256 * d81Block(8, 0));
   for (let i = 0; i < 10; i++) expect(bytes.includes(side.subarray(512 * i, 512 * (i + 1)))).toBe(true);
 });
 
-test("a held 1571 reads an MFM track under head 1 with its WD1770", async () => {
+test("a held 1571 reads an MFM track under head 1 with its WD1770 (slow)", async () => {
   const disk = new Disk({ medium: "commodore" });
   const sectors = Array.from({ length: 10 }, (_, i) => ({ data: new Uint8Array(512).fill(i + 1), status: "good" }));
   disk.setTrack(3, 1, encodeSide(2, 1, sectors));
@@ -56,7 +56,7 @@ test("a held 1571 reads an MFM track under head 1 with its WD1770", async () => 
   for (const { data } of sectors) expect(bytes.includes(data)).toBe(true);
 });
 
-test("on a drive with both, a command is the chip's by its name, and else the DOS's", async () => {
+test("on a drive with both, a command is the chip's by its name, and else the DOS's (slow)", async () => {
   const session = await openSession(d81, {}, { track: 7 });
   const parsed = (text) => parseBreakpoint(text, { commandNames: session.commandNames, hasBus: true });
   expect(["command", "command i0", "m-w", "command read sector 7"].map(parsed)).toEqual([
@@ -102,7 +102,7 @@ test.each([
   ["c128", d71, (disk) => new Drive1571({ disk })],
   ["c64", d81, (disk) => new Drive1581({ disk })],
   ["c64", d71, (disk) => new Drive1541({ disk, extraRam: [0x6000, 0x8000], parallelCable: true })],
-])("a %s's recording brings the same drive to the same state (%#)", async (machine, disk, driveWith) => {
+])("a %s's recording brings the same drive to the same state (%#) (slow)", async (machine, disk, driveWith) => {
   let text = "";
   const drive = driveWith(disk);
   const recorder = new Recorder(drive, { machine, write: (piece) => (text += piece) });

@@ -85,7 +85,7 @@ const HOSTS = [
 ];
 
 test.each(HOSTS)(
-  "what a host does as a %s replays to the same disk, and stops and steps back",
+  "what a host does as a %s replays to the same disk, and stops and steps back (slow)",
   async (machine, disk, make, work, pattern) => {
     let [text, pc] = ["", 0];
     const device = loaded(make(), disk);
@@ -146,28 +146,31 @@ describe("on the command line", () => {
   const replay = (recording, ...options) =>
     bitslip(["trace", woz, "--replay", recording, "--turns", "0.02", ...options]);
 
-  test.each(["boot.rec", "boot.rec.gz"])("bridge keeps its session as %s, which replays to the same disk", (name) => {
-    const live = bitslip(
-      ["bridge", woz, "--via", "iwm", "--seed", "9", "--record", file(name), "-o", file("live.woz")],
-      session,
-    );
-    const kept = readFileSync(file(name));
-    expect(String(name.endsWith("gz") ? gunzipSync(kept) : kept).replace(/^#.*\n/gm, "")).toBe(session);
-    const again = replay(file(name), "-o", file("again.woz"), "--lossy", "--json");
-    expect([live.status, again.status, again.json().via, again.json().stop]).toEqual([0, 0, "iwm", "end"]);
-    expect(again.json().warnings.join()).not.toMatch(/recording|answered/);
-    expect(Buffer.compare(readFileSync(file("again.woz")), readFileSync(file("live.woz")))).toBe(0);
-    expect(Buffer.compare(readFileSync(woz), readFileSync(file("live.woz")))).not.toBe(0);
-    expectRefusal(replay(file(name), "--via", "disk2"), /line 1 .*--via iwm/);
+  test.each(["boot.rec", "boot.rec.gz"])(
+    "bridge keeps its session as %s, which replays to the same disk (slow)",
+    (name) => {
+      const live = bitslip(
+        ["bridge", woz, "--via", "iwm", "--seed", "9", "--record", file(name), "-o", file("live.woz")],
+        session,
+      );
+      const kept = readFileSync(file(name));
+      expect(String(name.endsWith("gz") ? gunzipSync(kept) : kept).replace(/^#.*\n/gm, "")).toBe(session);
+      const again = replay(file(name), "-o", file("again.woz"), "--lossy", "--json");
+      expect([live.status, again.status, again.json().via, again.json().stop]).toEqual([0, 0, "iwm", "end"]);
+      expect(again.json().warnings.join()).not.toMatch(/recording|answered/);
+      expect(Buffer.compare(readFileSync(file("again.woz")), readFileSync(file("live.woz")))).toBe(0);
+      expect(Buffer.compare(readFileSync(woz), readFileSync(file("live.woz")))).not.toBe(0);
+      expectRefusal(replay(file(name), "--via", "disk2"), /line 1 .*--via iwm/);
 
-    const other = file("b.woz", saveDisk(randomDosDisk(2).disk, "woz"));
-    expect(bitslip(["trace", other, "--replay", file(name), "--turns", "0.01", "--json"]).json().warnings).toEqual([
-      expect.stringContaining("made with another disk"),
-      expect.stringMatching(/by line \d+ the drive has answered otherwise/),
-    ]);
-  });
+      const other = file("b.woz", saveDisk(randomDosDisk(2).disk, "woz"));
+      expect(bitslip(["trace", other, "--replay", file(name), "--turns", "0.01", "--json"]).json().warnings).toEqual([
+        expect.stringContaining("made with another disk"),
+        expect.stringMatching(/by line \d+ the drive has answered otherwise/),
+      ]);
+    },
+  );
 
-  test("a recording from printf stops at a breakpoint, and each event has the host's latest pc", () => {
+  test("a recording from printf stops at a breakpoint, and each event has the host's latest pc (slow)", () => {
     const path = file("plain.rec", `\ufeff${session.replaceAll("\n", "\r\n")}`);
     const { stop, events, warnings } = replay(path, "--break", "bytes D5 AA AD", "--json").json();
     expect([stop, warnings, events.at(-1).kind]).toEqual(["breakpoint", [], expect.stringMatching(/byte|access/)]);
@@ -202,11 +205,11 @@ describe("on the command line", () => {
     ["H apple2 1021800\nR 99999999999999 2\n", /line 2 .*over an hour/],
     [`H apple2 1021800\n${"R".repeat(99_999)}`, /line 2 .*4096 bytes/],
     [gzipSync(session).subarray(0, 9000), /line \d+ .*gzip/],
-  ])("a bad recording is refused by its line, even past a breakpoint (%#)", (content, cause) => {
+  ])("a bad recording is refused by its line, even past a breakpoint (%#) (slow)", (content, cause) => {
     expectRefusal(replay(file("bad.rec", content), "--break", "sync"), cause);
   });
 
-  test("--record spares the image", () => {
+  test("--record spares the image (slow)", () => {
     expectRefusal(bitslip(["bridge", woz, "--record", woz], session), /would overwrite/);
     const twice = ["--record", file("both.woz"), "-o", `${file("")}/./both.woz`];
     expectRefusal(bitslip(["bridge", woz, ...twice], session), /name one file/);

@@ -23,7 +23,7 @@ const MACHINES = [
   ["separator", "separator", pc, [0xfe], 9, 300],
 ];
 
-test.each(MACHINES)("%s: holds a track, and any walk through time replays exactly", async (...row) => {
+test.each(MACHINES)("%s: holds a track, and any walk through time replays exactly (slow)", async (...row) => {
   const [, via, makeDisk, mark, sectors, rpm] = row;
   const session = await openSession(makeDisk(), { via }, { track: 2, angle: 359 });
   const start = session.place;
@@ -86,7 +86,7 @@ describe("on a 1541 track with known faults", async () => {
     expect(firstHit({ kind: "sync", longerThan: 400 })).toBeUndefined();
   });
 
-  test("a weak zone and an angle break where they are, and a blank position is no weak zone", () => {
+  test("a weak zone and an angle break where they are, and a blank position is no weak zone (slow)", () => {
     expect(firstHit({ kind: "weak" })).toBeCloseTo(270, 1);
     expect(firstHit({ kind: "position", track: 20.5, angle: 5 })).toBeCloseTo(5, 2);
     expect(firstHit({ kind: "position", track: 20, angle: 50 })).toBeUndefined();
@@ -103,7 +103,7 @@ describe("on a 1541 track with known faults", async () => {
   });
 });
 
-test("an Apple II's sync is its FFs and their zeros", async () => {
+test("an Apple II's sync is its FFs and their zeros (slow)", async () => {
   const session = await openSession(markedDisk((writer) => writer.repeat(0x96, 8, 20)));
   const lengths = [];
   session.watch("sync", ({ active, cells }) => active || lengths.push(cells));
@@ -119,7 +119,7 @@ test("an Apple II's sync is its FFs and their zeros", async () => {
   expect([session.run(10).event?.pc, session.status().sync]).toEqual([0x300, false]);
 });
 
-test("stepping back undoes a write, a copy has the part that is in progress, and the user's disk is untouched", async () => {
+test("stepping back undoes a write, a copy has the part that is in progress, and the user's disk is untouched (slow)", async () => {
   const disk = new Disk({ medium: "apple-5.25" });
   const session = await openSession(disk);
   const { includes, testRoms } = session.programs;
@@ -138,7 +138,7 @@ test("stepping back undoes a write, a copy has the part that is in progress, and
 test.each([
   ["1541", () => randomCommodoreDisk(1).disk],
   ["Apple II", apple],
-])("%s: all through a reset, the PC is where the CPU will start", async (_, makeDisk) => {
+])("%s: all through a reset, the PC is where the CPU will start (slow)", async (_, makeDisk) => {
   const session = await openSession(makeDisk());
   session.reset();
   const [low, high] = session.memory(0xfffc, 2);
@@ -148,7 +148,7 @@ test.each([
   expect([session.cpu().pc, session.cpu().resetting, pc >= 0xc000]).toEqual([pc, undefined, true]);
 });
 
-test("a breakpoint where the head cannot go is refused", async () => {
+test("a breakpoint where the head cannot go is refused (slow)", async () => {
   const session = await openSession(randomCommodoreDisk(1).disk);
   for (const track of [99, 0, 18.25])
     expect(() => session.breakOn({ kind: "position", track })).toThrow(`no track ${track}: they run from 1 to 42.5`);
@@ -156,7 +156,7 @@ test("a breakpoint where the head cannot go is refused", async () => {
   expect(session.breakOn({ kind: "position", track: 42.5, head: 0 })).toBe(1);
 });
 
-test("write protection can be lifted and set, outlasts a reset, and is undone by going back", async () => {
+test("write protection can be lifted and set, outlasts a reset, and is undone by going back (slow)", async () => {
   const disk = new Disk({ medium: "apple-5.25", writeProtected: true });
   const session = await openSession(disk);
   const { includes, testRoms } = session.programs;
@@ -175,7 +175,7 @@ test("write protection can be lifted and set, outlasts a reset, and is undone by
   expect(session.writeProtected).toBe(false);
 });
 
-test("a 1541's CPU sees the notch change at once", async () => {
+test("a 1541's CPU sees the notch change at once (slow)", async () => {
   const session = await openSession(randomCommodoreDisk(1).disk);
   const light = () => session.memory(0x1c00, 1)[0] & 0x10;
   expect(light()).toBe(0x10);

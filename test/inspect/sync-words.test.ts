@@ -44,13 +44,13 @@ const all = (count) => Array.from({ length: count }, (_, i) => i);
 test.each([
   ["cells", copylock],
   ["worn flux", () => worn(copylock(), { jitter: 0.03 })],
-])("every sector of a Copylock track is framed from its own sync, in %s", async (_, makeTrack) => {
+])("every sector of a Copylock track is framed from its own sync, in %s (slow)", async (_, makeTrack) => {
   const session = await openSession(diskOf(makeTrack()));
   expect(session.syncWords()).toEqual(once(COPYLOCK));
   expect([session.chosenSync, found(session, sectors(11))]).toEqual([undefined, all(11)]);
 });
 
-test("a chosen sync is the only one, until the next seek, and going back undoes the choice", async () => {
+test("a chosen sync is the only one, until the next seek, and going back undoes the choice (slow)", async () => {
   const session = await openSession(diskOf(copylock()));
   const before = session.cycle;
   session.seek({ track: 0, sync: 0x8914 });
@@ -76,14 +76,14 @@ test.each([
       { word: 0x4891, count: 2 },
     ],
   ],
-])("a custom format is framed from %s", async (_, syncs, words) => {
+])("a custom format is framed from %s (slow)", async (_, syncs, words) => {
   // The first sync lies across the index.
   const session = await openSession(diskOf(turned(trackOf(syncs), 775)), {}, { track: 0, angle: 350 });
   expect(session.syncWords().toSorted((a, b) => a.word - b.word)).toEqual(words);
   expect(found(session, sectors(syncs.length))).toEqual(all(syncs.length));
 });
 
-test("an FM data field that was written out of step with its ID is framed from its own mark", async () => {
+test("an FM data field that was written out of step with its ID is framed from its own mark (slow)", async () => {
   const writer = new ClockedWriter("fm").fill(0xff, 40).fill(0, 6).word(fmCells(0xfe, 0xc7));
   // D2C3 is the CRC of that ID.
   writer.data([0, 0, 1, 0, 0xd2, 0xc3]).fill(0xff, 11).put(0x3f, 6);
@@ -99,7 +99,7 @@ test("an FM data field that was written out of step with its ID is framed from i
   ).toEqual([0, 1]);
 });
 
-test("an ordinary track has only 4489; data with no sync has none; and a SWIM has no choice", async () => {
+test("an ordinary track has only 4489; data with no sync has none; and a SWIM has no choice (slow)", async () => {
   const plain = new ClockedWriter();
   for (let i = 0; i < 50; i++) plain.fill(0, 20).data([i, i, ...randomBytes(i, 100)]);
   const disk = diskOf(pcTrack(), plain.fillTo(0, 100_000).finish());
@@ -119,7 +119,7 @@ test("a sync word is four hex digits", () => {
   for (const text of ["", "A1", "44894489", "sync"]) expect(() => parseSyncWord(text)).toThrow("four hex digits");
 });
 
-test("trace names a track's syncs, takes a choice, and lists raw words", () => {
+test("trace names a track's syncs, takes a choice, and lists raw words (slow)", () => {
   const hfe = scratch()("copylock.hfe", saveDisk(diskOf(copylock()), "hfe", { lossy: true }));
   const trace = ["trace", hfe, "--track", "0"];
   const pattern = `bytes ${dataOf(9)

@@ -20,7 +20,7 @@ function booting() {
   return c64;
 }
 
-test("M-W stops both CPUs, with the head's place, and each can be stepped back", () => {
+test("M-W stops both CPUs, with the head's place, and each can be stepped back (slow)", () => {
   const c64 = booting();
   const debug = new Debugger(c64);
   debug.breakOn({ kind: "command", text: "M-W", address: 0x1c00 });
@@ -62,7 +62,7 @@ test("every instruction of each CPU is told of once, through bad lines and the d
   for (let i = 0; i < 3000; i++) expect([debug.step().reason, debug.cpu().midInstruction]).toEqual(["step", false]);
 });
 
-test("any walk through time leaves a C64 as one plain run does", () => {
+test("any walk through time leaves a C64 as one plain run does (slow)", () => {
   const c64 = booting();
   const debug = new Debugger(c64);
   const random = randomSource(5);
@@ -102,7 +102,7 @@ test.each([
     "track 17 angle 9",
   ].map((text) => [text, booting, 1_100_000]),
   ...["bytes D5 AA 96", "step", "register 12"].map((text) => [text, bootingApple, 300_000]),
-])("fastForward and runBack stop on %s just where run does", (text, make, fromCycle) => {
+])("fastForward and runBack stop on %s just where run does (slow)", (text, make, fromCycle) => {
   const [slow, fast] = [make(), make()].map((machine) => new Debugger(machine));
   const stops = [slow, fast].map((debug) => {
     debug.fastForward(fromCycle);
@@ -127,7 +127,7 @@ test.each([
   expect(new Debugger(c64).fastForward(1e6)).toMatchObject({ reason: "jam", cpu, cycle: expect.closeTo(110, -2) });
 });
 
-test("an Inspector hears the bus of a C64 that its user runs, and changes nothing", () => {
+test("an Inspector hears the bus of a C64 that its user runs, and changes nothing (slow)", () => {
   const [c64, plain] = [booting(), booting()];
   const inspector = new Inspector(c64);
   for (const each of [c64, plain]) each.runTo(450_000);

@@ -27,7 +27,7 @@ describe.each([
     [{ sectors: 10, sectorBytes: 256, firstSector: 0, density: "fm" }, 300],
     [{ sectors: 26, sectorBytes: 128, density: "fm", cellNs: 1000 }, 360],
     [{ sectors: 18, cellNs: 1000, filler: 0x6d }, 300],
-  ])("formats %j, writes it, and finds how to read it again", (layout, rpm) => {
+  ])("formats %j, writes it, and finds how to read it again (slow)", (layout, rpm) => {
     const { sectors, sectorBytes = 512, firstSector = 1, filler = 0xe5 } = layout;
     const disk = new Disk({ medium: "mfm", rpm });
     const data = randomBytes(1, sectorBytes);
@@ -76,19 +76,19 @@ describe.each([
   });
 });
 
-test("a µPD765 gives too few bytes of an MFM sector of 128, so that is not called good", async () => {
+test("a µPD765 gives too few bytes of an MFM sector of 128, so that is not called good (slow)", async () => {
   const disk = diskOf(ibmTrack([{ cylinder: 0, head: 0, sector: 1, sizeCode: 0, data: randomBytes(1, 128) }], 100_000));
   const statusVia = async (via) => (await systemFor(disk, via).load()).read(disk, {}).sectors[0].status;
   expect([await statusVia("upd765"), await statusVia("wd1772")]).toEqual(["bad-data", "good"]);
 });
 
-test("an Amiga disk through a chip has no sectors, and a warning says what reads it", async () => {
+test("an Amiga disk through a chip has no sectors, and a warning says what reads it (slow)", async () => {
   const disk = diskOf(amigaTrack(0, 0, randomBytes(1, 5632)));
   const { sectors, warnings } = (await systemFor(disk, "wd1772").load()).read(disk, {});
   expect([sectors.some(({ data }) => data), warnings]).toEqual([false, [expect.stringContaining("--via separator")]]);
 });
 
-test("the separator's host never asks the disk what it holds", () => {
+test("the separator's host never asks the disk what it holds (slow)", () => {
   for (const [track, count] of [
     [amigaTrack(0, 0, randomBytes(1, 5632)), 11],
     [pcTrack(0, 0, 200_000), 9],

@@ -110,7 +110,7 @@ function play({ make, serve, disturbances }, seed, steps, nextCycle, probe = und
 
 const forSeeds = (check, numRuns) => fc.assert(fc.property(fc.noShrink(fc.nat()), check), { numRuns, seed: 5 });
 
-describe.each(Object.entries(CHIPS))("%s", (_, kind) => {
+describe.each(Object.entries(CHIPS))("%s (slow)", (_, kind) => {
   test("running ahead of the host changes nothing", () => {
     const polls = (chip, random) => chip.cycle + (random(900) === 0 ? random(9000) : 1 + random(70));
     const written = [];

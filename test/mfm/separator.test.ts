@@ -229,7 +229,7 @@ test("bad arguments and states are refused, and change nothing", () => {
   expect(separator.save()).toEqual(saved);
 });
 
-describe("properties", () => {
+describe("properties (slow)", () => {
   const rough = { ...turned(pcTrack(), 2000), weak: [[3000, 500]] };
   const seeded = { seed: 1541, numRuns: 12 };
 
@@ -349,7 +349,7 @@ test("a probe hears of the sync, the slip before it and the data bytes", () => {
   expect(log.slice(0, 7)).toEqual(["sync", 0xa1, 0x85, "sync", "slip 3", 0xa1, 0xfe]);
 });
 
-describe("the host driver", () => {
+describe("the host driver (slow)", () => {
   const good = ({ sectors }) => sectors.flatMap(({ status, data }) => (status === "good" ? [data] : []));
   const dataOf = (plans) => plans.map(({ data }) => data);
 
@@ -383,7 +383,7 @@ describe("the host driver", () => {
   });
 });
 
-test("the example reads a track's IDs", () => {
+test("the example reads a track's IDs (slow)", () => {
   const lines = execFileSync(process.execPath, ["examples/separator.mjs"], { encoding: "utf8" }).trim().split("\n");
   expect(lines.map((line) => line.replace(/^.* ms: /, ""))).toEqual(
     [1, 2, 3, 4, 5, 6, 7, 8, 9].map((sector) => `cylinder 1, head 0, sector ${sector}`),

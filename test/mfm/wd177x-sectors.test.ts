@@ -41,32 +41,35 @@ describe.each([
       expect([rig.read(STATUS), rig.drq]).toEqual([MOTOR | BUSY, false]);
     });
 
-    test("loses a byte that is not read in time, and goes on", () => {
+    test("loses a byte that is not read in time, and goes on (slow)", () => {
       const { status, bytes } = plain().readSector(1, 0x80, { delayUs: (n) => (n === 10 ? 1.25 * byteUs : 0) });
       expect([status, bytes]).toEqual([MOTOR | LOST, dataOf(0, 1).filter((_, i) => i !== 10)]);
       expect(plain().readSector(1, 0x80, { delayUs: () => 0.75 * byteUs }).status).toBe(MOTOR);
     });
 
-    test.each([0x80, 0xa0])("with E, command %i misses a sector that passes while the head settles", (command) => {
-      const [prompt, settled] = [0, 0x04].map(
-        (e) =>
-          plain()
-            .wait(193_000)
-            .run(command | e, command === 0xa0 ? { send: FRESH } : {}).us,
-      );
-      expect(Math.round((settled - prompt) / 1000)).toBe(200);
-    });
+    test.each([0x80, 0xa0])(
+      "with E, command %i misses a sector that passes while the head settles (slow)",
+      (command) => {
+        const [prompt, settled] = [0, 0x04].map(
+          (e) =>
+            plain()
+              .wait(193_000)
+              .run(command | e, command === 0xa0 ? { send: FRESH } : {}).us,
+        );
+        expect(Math.round((settled - prompt) / 1000)).toBe(200);
+      },
+    );
 
-    test("gives up at the fifth index pulse (Hatari, MAME)", () => {
+    test("gives up at the fifth index pulse (Hatari, MAME) (slow)", () => {
       const { status, bytes, us } = plain().readSector(5);
       expect([status, bytes, Math.round(us / 1000)]).toEqual([MOTOR | NOT_FOUND, [], 995]);
     });
 
-    test("finds nothing in the other density", () => {
+    test("finds nothing in the other density (slow)", () => {
       expect(on(plainTrack(density === "fm" ? "mfm" : "fm")).readSector(1).status).toBe(MOTOR | NOT_FOUND);
     });
 
-    test("compares the track, but never the side (Hatari, beebjit)", () => {
+    test("compares the track, but never the side (Hatari, beebjit) (slow)", () => {
       const rig = plain({ 1: { head: 0x55 }, 2: { cylinder: 0xf0 } });
       expect([rig.readSector(1).status, rig.readSector(2).status]).toEqual([MOTOR, MOTOR | NOT_FOUND]);
       expect(rig.write(TRACK, 0xf0).readSector(2).bytes).toEqual(dataOf(0, 2));
@@ -78,7 +81,7 @@ describe.each([
       [3, 1024],
       [4, 128],
       [0xff, 1024],
-    ])("takes size code %i as %i bytes (Hatari, beebjit)", (sizeCode, length) => {
+    ])("takes size code %i as %i bytes (Hatari, beebjit) (slow)", (sizeCode, length) => {
       const data = dataOf(0, 1, length);
       const rig = plain({ 1: { sizeCode, data: Uint8Array.from(data) } });
       expect(rig.readSector(1)).toMatchObject({ status: MOTOR, bytes: data });
@@ -90,7 +93,7 @@ describe.each([
       expect(rig.read(SECTOR)).toBe(2);
     });
 
-    test("flags a bad ID only if it matches, and a later good one clears that (beebjit)", () => {
+    test("flags a bad ID only if it matches, and a later good one clears that (beebjit) (slow)", () => {
       const rig = plain({ 2: { badCrc: "id" } });
       expect([rig.readSector(2).status, rig.readSector(5).status]).toEqual([
         MOTOR | NOT_FOUND | CRC,
@@ -101,11 +104,11 @@ describe.each([
       expect(twice.serve()).toMatchObject({ status: MOTOR, bytes: dataOf(0, 4) });
     });
 
-    test("does not find an ID that has no data", () => {
+    test("does not find an ID that has no data (slow)", () => {
       expect(plain({ 4: { data: undefined } }).readSector(4)).toMatchObject({ status: MOTOR | NOT_FOUND, bytes: [] });
     });
 
-    test("with m, reads on until a sector is not found", () => {
+    test("with m, reads on until a sector is not found (slow)", () => {
       const rig = plain();
       const bytes = [2, 3, 4].flatMap((sector) => dataOf(0, sector));
       expect(rig.readSector(2, 0x90)).toMatchObject({ status: MOTOR | NOT_FOUND, bytes });
@@ -121,7 +124,7 @@ describe.each([
       expect(plain({ 2: { mark } }).readSector(2)).toMatchObject({ status: MOTOR | type, bytes: dataOf(0, 2) });
     });
 
-    test("shows a deleted mark as its field starts, and keeps it through later sectors (beebjit)", () => {
+    test("shows a deleted mark as its field starts, and keeps it through later sectors (beebjit) (slow)", () => {
       const rig = plain({ 2: { mark: 0xf8 } }).write(SECTOR, 2);
       rig.write(COMMAND, 0x90).until(() => rig.drq);
       expect(rig.read(STATUS) & DELETED).toBe(DELETED);
@@ -131,7 +134,7 @@ describe.each([
   });
 
   describe("Write Sector", () => {
-    test("replaces one sector's data, and no other", () => {
+    test("replaces one sector's data, and no other (slow)", () => {
       const rig = plain();
       const { status, drqsUs } = rig.writeSector(2, FRESH);
       expect([status, drqsUs.length, rig.drq]).toEqual([MOTOR, 256, false]);
@@ -142,7 +145,7 @@ describe.each([
       [0xa0, 0xfb, 0],
       [0xa1, 0xf8, DELETED],
       [0xa2, 0xfb, 0],
-    ])("command %i writes zeros, the mark %i, every byte as it is, the CRC and FF", (command, mark, type) => {
+    ])("command %i writes zeros, the mark %i, every byte as it is, the CRC and FF (slow)", (command, mark, type) => {
       const rig = plain({ 2: { data: new Uint8Array(256) } });
       const data = Array.from({ length: 256 }, (_, i) => i);
       rig.writeSector(2, data, command);
@@ -155,7 +158,7 @@ describe.each([
       expect(rig.readSector(2)).toMatchObject({ status: MOTOR | type, bytes: data });
     });
 
-    test("asks for its first byte 2 bytes after the ID, and writes it where the old one was", () => {
+    test("asks for its first byte 2 bytes after the ID, and writes it where the old one was (slow)", () => {
       const [address, read, written] = [0xc0, 0x80, 0xa0].map((command) =>
         plain()
           .wait(190_000)
@@ -178,19 +181,19 @@ describe.each([
       expect(rig.writeSector(2, FRESH, 0xa0, { delayUs: (n) => (n === 0 ? 8 * byteUs : 0) }).status).toBe(MOTOR);
     });
 
-    test("writes 0 for a later byte that comes too late, and goes on", () => {
+    test("writes 0 for a later byte that comes too late, and goes on (slow)", () => {
       const rig = plain();
       const { status } = rig.writeSector(2, FRESH, 0xa0, { delayUs: (n) => (n === 10 ? 1.25 * byteUs : 0) });
       expect([status, contents(rig)[1]]).toEqual([MOTOR | LOST, [...FRESH.slice(0, 10), 0, ...FRESH.slice(10, 255)]]);
     });
 
-    test("with m, writes on until a sector is not found", () => {
+    test("with m, writes on until a sector is not found (slow)", () => {
       const rig = plain();
       expect(rig.writeSector(3, [...FRESH, ...dataOf(8, 8)], 0xb0).status).toBe(MOTOR | NOT_FOUND);
       expect(contents(rig)).toEqual([dataOf(0, 1), dataOf(0, 2), FRESH, dataOf(8, 8)]);
     });
 
-    test("does not write behind a bad ID", () => {
+    test("does not write behind a bad ID (slow)", () => {
       const rig = plain({ 2: { badCrc: "id" } });
       expect(rig.writeSector(2, FRESH)).toMatchObject({ status: MOTOR | NOT_FOUND | CRC, drqsUs: [] });
     });
@@ -233,7 +236,7 @@ describe("marks in MFM", () => {
     [28, 0],
     [43, 0],
     [44, NOT_FOUND],
-  ])("a data sync that is byte %i after the ID gives status %i (MAME)", (place, status) => {
+  ])("a data sync that is byte %i after the ID gives status %i (MAME) (slow)", (place, status) => {
     expect(statusOf((writer, field) => sector(writer, field, { gapBytes: place - 1 }))).toBe(status);
   });
 
@@ -279,7 +282,7 @@ describe("FM tracks give what a real WD1770 gave for beebjit's test/hfe/README",
     ["1026 bytes before the data mark", `${goodId} ${ones(1024)} ${zeros(2)} fbc7`, NONE],
     ["29 bytes before the data mark", `${goodId} ${ones(27)} ${zeros(2)} fbc7`, BAD_DATA],
     ["30 bytes before the data mark", `${goodId} ${ones(28)} ${zeros(2)} fbc7`, NONE],
-  ])("%s", (_, recipe, status) => {
+  ])("%s (slow)", (_, recipe, status) => {
     const rig = Rig.spinning([recipeTrack(recipe)], { model: "1770", density: "fm" });
     expect(rig.readSector(0).status).toBe(MOTOR | status);
   });

@@ -23,7 +23,7 @@ describe.each([
   const preamble = isFm ? repeat(0, 6) : [...repeat(0, 12), 0xf5, 0xf5, 0xf5];
 
   describe("Read Address", () => {
-    test("gives the six bytes of each ID in turn, and puts its track in the sector register", () => {
+    test("gives the six bytes of each ID in turn, and puts its track in the sector register (slow)", () => {
       const rig = on(plainTrack(density, 7)).wait(190_000);
       for (const sector of [1, 2, 3, 4, 1])
         expect(rig.run(0xc0)).toMatchObject({ status: MOTOR, bytes: idOf(7, 0, sector, 1) });
@@ -77,7 +77,7 @@ describe.each([
       ...[...preamble, mark, ...repeat(0xe5, 256), 0xf7, ...gap(24)],
     ];
 
-    test("formats from index to index, over all that was there, and F7 takes two bytes", () => {
+    test("formats from index to index, over all that was there, and F7 takes two bytes (slow)", () => {
       const rig = on(plainTrack(density));
       const { status, drqsUs, us } = rig.run(0xf0, { send: [...gap(40), ...sector(8, 0xfb), ...sector(9, 0xf8)] });
       expect([status, ms(us)]).toEqual([MOTOR, 395]);
@@ -133,7 +133,7 @@ describe("Write Track's codes", () => {
     expect(holds(written("mfm", [0xf5, 0, 0xf6, 0xfe]), 0xaaaa, 0x4489, 0x2aaa, 0x5224, 0x5554)).toBe(true);
   });
 
-  test.each([1, 2, 3, 5])("the CRC is CDB4 after %i of F5 (MAME)", (count) => {
+  test.each([1, 2, 3, 5])("the CRC is CDB4 after %i of F5 (MAME) (slow)", (count) => {
     expect(holds(written("mfm", [...repeat(0xf5, count), 0xf7]), 0x4489, 0x5251, 0x4512)).toBe(true);
   });
 
@@ -173,15 +173,18 @@ describe("Read Track's sync detector stays on", () => {
     [13, "fffcc2"],
     [14, "000114"],
     [15, "fffec2"],
-  ])("a header that is %i cells out of step has %s in place of its last zeros and its first A1", (slip, ending) => {
-    const track = builtTrack("mfm", (writer, field) => {
-      writer.word(0x4489).fill(0, 4);
-      if (slip > 0) writer.put(0xaaaa & ((1 << slip) - 1), slip);
-      writer.fill(0, 12);
-      field(0xfe, [1, 2, 3, 0]);
-    });
-    expect(trackHex(track)).toContain(`${ending}a1a1fe01020300`);
-  });
+  ])(
+    "a header that is %i cells out of step has %s in place of its last zeros and its first A1 (slow)",
+    (slip, ending) => {
+      const track = builtTrack("mfm", (writer, field) => {
+        writer.word(0x4489).fill(0, 4);
+        if (slip > 0) writer.put(0xaaaa & ((1 << slip) - 1), slip);
+        writer.fill(0, 12);
+        field(0xfe, [1, 2, 3, 0]);
+      });
+      expect(trackHex(track)).toContain(`${ending}a1a1fe01020300`);
+    },
+  );
 
   test.each([
     ["29 after an even byte", [0x10, 0x29]],

@@ -31,7 +31,7 @@ describe("type I", () => {
   test.each([
     ["1770", [6, 12, 20, 30], 30],
     ["1772", [6, 12, 2, 3], 15],
-  ])("a %s steps every %j ms, and settles for %i (beebjit, Hatari)", (model, ratesMs, settleMs) => {
+  ])("a %s steps every %j ms, and settles for %i (beebjit, Hatari) (slow)", (model, ratesMs, settleMs) => {
     for (const [rate, stepMs] of ratesMs.entries()) {
       const rig = spinning({ model });
       expect(ms(rig.seek(3, rate).us)).toBe(3 * stepMs);
@@ -321,15 +321,18 @@ describe("the registers and lines", () => {
 });
 
 describe.each(["fm", "mfm"])("nextRequestCycle in %s", (density) => {
-  test.each([0x14, 0x80, 0xa0, 0xc0, 0xe0, 0xf0])("gives the very cycle of each request of command %i", (command) => {
-    const rig = spinning({ density }).write(DATA, 2).write(COMMAND, command);
-    const writes = command === 0xa0 || command === 0xf0;
-    for (let i = 0; i < 300 && !rig.intrq; i++) {
-      const dueUs = rig.chip.nextRequestCycle(rig.us + 2 * TURN_US);
-      expect(rig.wait(dueUs - 1 - rig.us).drq || rig.intrq).toBe(false);
-      expect(rig.wait(1).drq || rig.intrq).toBe(true);
-      if (writes) rig.write(DATA, i % 50 === 0 ? 0xf7 : 0);
-      else rig.read(DATA);
-    }
-  });
+  test.each([0x14, 0x80, 0xa0, 0xc0, 0xe0, 0xf0])(
+    "gives the very cycle of each request of command %i (slow)",
+    (command) => {
+      const rig = spinning({ density }).write(DATA, 2).write(COMMAND, command);
+      const writes = command === 0xa0 || command === 0xf0;
+      for (let i = 0; i < 300 && !rig.intrq; i++) {
+        const dueUs = rig.chip.nextRequestCycle(rig.us + 2 * TURN_US);
+        expect(rig.wait(dueUs - 1 - rig.us).drq || rig.intrq).toBe(false);
+        expect(rig.wait(1).drq || rig.intrq).toBe(true);
+        if (writes) rig.write(DATA, i % 50 === 0 ? 0xf7 : 0);
+        else rig.read(DATA);
+      }
+    },
+  );
 });

@@ -56,14 +56,14 @@ describe("the assembler", () => {
     [`lda #${"(".repeat(100_000)}`, "nested too deeply"],
     [".repeat $7FFFFFFF\n.endrepeat", "expands to over"],
     [".macro m p\nm p p p p p p p p\n.endmacro\nm 1", "expands to over"],
-  ])("refuses bad source %#", (source, message) => {
+  ])("refuses bad source %# (slow)", (source, message) => {
     expect(() => assemble(source, { name: "a.s" })).toThrow(
       expect.objectContaining({ code: "bad-source", message: expect.stringContaining(message) }),
     );
   });
 });
 
-test("every opcode disassembles to text that assembles to the same instruction", () => {
+test("every opcode disassembles to text that assembles to the same instruction (slow)", () => {
   for (const [opcode, { mnemonic, mode, documented }] of OPCODES.entries()) {
     for (const high of [0, 0x12]) {
       const memory = [opcode, 0xf0, high];

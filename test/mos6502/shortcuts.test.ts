@@ -63,7 +63,7 @@ function run(seed, takesShortcuts, cuts) {
   return { states, writes: writes.join(), memory: createHash("md5").update(memory).digest("hex") };
 }
 
-test("whole instructions and skipped waits end in the very state that single cycles do, wherever a run is cut", () => {
+test("whole instructions and skipped waits end in the very state that single cycles do, wherever a run is cut (slow)", () => {
   const cuts = fc.array(fc.nat(CYCLES), { maxLength: 12 }).map((list) => [...list.sort((a, b) => a - b), CYCLES]);
   fc.assert(
     fc.property(fc.noBias(fc.nat()), cuts, (seed, at) => {

@@ -114,7 +114,7 @@ describe("tones", () => {
     expect(level(15)).toBe(0);
   });
 
-  test("the highest tones alias at -80 dB or less, and keep their level to 16 kHz", () => {
+  test("the highest tones alias at -80 dB or less, and keep their level to 16 kHz (slow)", () => {
     for (const ticks of [6, 7, 10, 13, 23, 51, 254]) {
       const samples = steady([...period(0, ticks), 0x90]);
       expect(worstAlias(samples, 111_860.75 / ticks, 44_100)).toBeLessThan(-80);
@@ -223,7 +223,7 @@ describe("time", () => {
     });
   }
 
-  test("it sounds exactly as a clock-by-clock model does", () => {
+  test("it sounds exactly as a clock-by-clock model does (slow)", () => {
     fc.assert(
       fc.property(names, writes, (name, gaps) => {
         // At this rate no tone is ultrasonic.
@@ -251,7 +251,7 @@ describe("time", () => {
     expect(rms(out)).toBeGreaterThan(0.01);
   });
 
-  test("short runs, odd reads and a restore between them change nothing", () => {
+  test("short runs, odd reads and a restore between them change nothing (slow)", () => {
     fc.assert(
       fc.property(names, writes, fc.integer({ min: 1, max: 700 }), (name, gaps, readSize) => {
         const script = timed(gaps, 0.4);

@@ -15,7 +15,7 @@ const BYTES = container([{ 11: literal(3, 0) }, { 0: literal(0), 4: literal(0), 
 const SPF = file("two songs.spf", BYTES);
 
 describe("play", () => {
-  test("period 254 is 440.40 Hz in the WAV", () => {
+  test("period 254 is 440.40 Hz in the WAV (slow)", () => {
     expect(bitslip(["play", SPF, "--song", "1", "-o", file("a.wav"), "--json"]).json()).toMatchObject({
       frames: 120,
       seconds: 2,
@@ -30,7 +30,7 @@ describe("play", () => {
     expect(pitchHz(samples.subarray(10_000), 44_100).toFixed(2)).toBe("440.40");
   });
 
-  test("the rate, the start and the loops set the length", () => {
+  test("the rate, the start and the loops set the length (slow)", () => {
     const options = [
       "--song",
       "1",
@@ -58,39 +58,45 @@ describe("play", () => {
     ]);
   });
 
-  test("--writes prints the log and nothing else", () => {
+  test("--writes prints the log and nothing else (slow)", () => {
     expect(bitslip(["play", SPF, "--song", "1", "--writes"])).toMatchObject({
       stdout: "0 8e\n0 0f\n0 90\n",
       stderr: "",
     });
   });
 
-  test("a song that is not there is refused", () => {
+  test("a song that is not there is refused (slow)", () => {
     expect(bitslip(["play", SPF, "--song", "2", "--writes"])).toMatchObject({
       status: 2,
       stderr: expect.stringMatching(/songs 0 to 1/),
     });
   });
 
-  test.skipIf(process.platform === "win32")("with no output it uses the first player that works, or says how", () => {
-    const play = () =>
-      spawnSync(process.execPath, [CLI, "play", SPF, "--json"], { env: { PATH: dirname(SPF) }, encoding: "utf8" });
-    const install = (name: string, script: string) => chmodSync(file(name, `#!/bin/sh\n${script}\n`), 0o755);
-    expect(play()).toMatchObject({ status: 2, stderr: expect.stringMatching(/no audio player was found.*-o OUT.wav/) });
-    install("paplay", "echo no server >&2; exit 1");
-    expect(play().stderr).toMatch(/paplay: no server/);
-    for (const [name, source] of [
-      ["aplay", ""],
-      ["afplay", '"$1"'],
-    ]) {
-      install(name, `/bin/cat ${source} > '${file(`${name}.wav`)}'`);
-      expect(JSON.parse(play().stdout).player).toBe(name);
-      expect(readFileSync(file(`${name}.wav`)).length).toBe(44 + 2 * 3 * 735);
-    }
-  });
+  test.skipIf(process.platform === "win32")(
+    "with no output it uses the first player that works, or says how (slow)",
+    () => {
+      const play = () =>
+        spawnSync(process.execPath, [CLI, "play", SPF, "--json"], { env: { PATH: dirname(SPF) }, encoding: "utf8" });
+      const install = (name: string, script: string) => chmodSync(file(name, `#!/bin/sh\n${script}\n`), 0o755);
+      expect(play()).toMatchObject({
+        status: 2,
+        stderr: expect.stringMatching(/no audio player was found.*-o OUT.wav/),
+      });
+      install("paplay", "echo no server >&2; exit 1");
+      expect(play().stderr).toMatch(/paplay: no server/);
+      for (const [name, source] of [
+        ["aplay", ""],
+        ["afplay", '"$1"'],
+      ]) {
+        install(name, `/bin/cat ${source} > '${file(`${name}.wav`)}'`);
+        expect(JSON.parse(play().stdout).player).toBe(name);
+        expect(readFileSync(file(`${name}.wav`)).length).toBe(44 + 2 * 3 * 735);
+      }
+    },
+  );
 });
 
-describe("pack", () => {
+describe("pack (slow)", () => {
   test("makes a song of each input", () => {
     const { songs, bytes } = bitslip(["pack", "examples/tune.vgm", SPF, "-o", file("c.spf"), "--json"]).json();
     expect(songs.map(({ frames }) => frames)).toEqual([704, 3, 120]);
@@ -127,7 +133,7 @@ describe("info", () => {
   });
 });
 
-describe("examples", () => {
+describe("examples (slow)", () => {
   const run = (...args: string[]) => execFileSync(process.execPath, args, { encoding: "utf8" });
 
   test("compose.mjs makes the tune that is kept beside it", () => {

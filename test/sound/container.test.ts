@@ -93,7 +93,7 @@ describe("files", () => {
     );
   });
 
-  test("a small file cannot ask for endless work", () => {
+  test("a small file cannot ask for endless work (slow)", () => {
     const bytes = container([{ 8: [...new Array(10_000).fill([0x7f, 1]).flat(), 0] }, ...new Array(99).fill({})]);
     const first = (bytes[0] << 8) | bytes[1];
     for (let song = 1; song < 100; song++) bytes.copyWithin(first + 24 * song, first, first + 24);

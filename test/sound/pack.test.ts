@@ -13,7 +13,7 @@ function pack(commands: number[], fields?, options?) {
   return { bytes, song, log: logOf(song), losses: losses.map(({ message }) => message) };
 }
 
-test("random songs play back with the same registers in every frame, in a form that every player takes", () => {
+test("random songs play back with the same registers in every frame, in a form that every player takes (slow)", () => {
   const voice = fc.integer({ min: 0, max: 3 });
   const event = fc.oneof(
     fc.tuple(voice, fc.integer({ min: 0, max: 15 })).map(([v, attenuation]) => write(volume(v, attenuation))),
@@ -48,7 +48,7 @@ function randomNotes(count: number, pitches: number, seed = 1) {
   return Array.from({ length: count }, () => [...frame(), FRAME]).flat();
 }
 
-test("a repeat costs little, and a second copy of a song only its table entry", () => {
+test("a repeat costs little, and a second copy of a song only its table entry (slow)", () => {
   const notes = randomNotes(200, 30);
   const size = (...songs: number[][]) => packSongs(songs.map((commands) => songOf(commands))).bytes.length;
   expect(size([...notes, ...notes, ...notes])).toBeLessThan(1.3 * size(notes));
@@ -104,7 +104,7 @@ test("it says what was lost", () => {
   );
 });
 
-test("too many frequencies are refused by how many, or merged if allowed", () => {
+test("too many frequencies are refused by how many, or merged if allowed (slow)", () => {
   const sweep = Array.from({ length: 300 }, (_, i) => [...write(...period(0, 400 + i), 0x90), FRAME]).flat();
   expect(() => pack(sweep)).toThrow(/300 frequencies, 44 over/);
   const { song, losses } = pack(sweep, {}, { lossy: true });
@@ -112,7 +112,7 @@ test("too many frequencies are refused by how many, or merged if allowed", () =>
   expect(Math.max(...registersByFrame(song).map((line, i) => Math.abs(Number.parseInt(line, 10) - 400 - i)))).toBe(1);
 });
 
-test("too many bytes are refused by how many, or cut short if allowed", () => {
+test("too many bytes are refused by how many, or cut short if allowed (slow)", () => {
   const notes = randomNotes(11_000, 250);
   expect(() => pack(notes)).toThrow(/\d{5} bytes, \d+ over the limit of 65535/);
   const { bytes, song, losses } = pack(notes, {}, { lossy: true });

@@ -21,7 +21,7 @@ test("each disk is offered every controller that suits it, the usual one first",
   ]);
 });
 
-test("a 1440K Mac disk goes to the SWIM in read, in trace and in the workbench's session", async () => {
+test("a 1440K Mac disk goes to the SWIM in read, in trace and in the workbench's session (slow)", async () => {
   const path = file("mac.img", macHighDensityImage());
   const disk = openDisk(macHighDensityImage());
   expect(idsFor(disk)).toEqual(["swim", "separator", "upd765", "wd1772", "wd1770", "1581"]);
@@ -30,7 +30,7 @@ test("a 1440K Mac disk goes to the SWIM in read, in trace and in the workbench's
   expect((await openSession(disk)).system.controller.id).toBe("swim");
 });
 
-test.each(["disk2", "iwm", "swim"])("run, trace and bridge all take an Apple II with --via %s", (via) => {
+test.each(["disk2", "iwm", "swim"])("run, trace and bridge all take an Apple II with --via %s (slow)", (via) => {
   expect(bitslip(["run", "autosync", "--via", via, "--json"]).json().stop).toBe("pass");
   expect(bitslip(["trace", "--run", "autosync", "--via", via, "--turns", "0.01", "--json"]).json().stop).toBe("pass");
   // With the motor on and Q6 set, an unprotected disk reads as a clear top bit.
@@ -39,7 +39,7 @@ test.each(["disk2", "iwm", "swim"])("run, trace and bridge all take an Apple II 
   expect([status, Number(stdout.split("\n")[2]) & 0x80]).toEqual([0, 0]);
 });
 
-test("hardware that does not go together is refused, or warned of", () => {
+test("hardware that does not go together is refused, or warned of (slow)", () => {
   const d64 = file("a.d64", new Uint8Array(174_848));
   expect(bitslip(["run", "autosync", "--via", "1541"])).toMatchObject({
     status: 2,

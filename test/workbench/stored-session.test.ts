@@ -57,7 +57,7 @@ test.each([["this release", stored], ...files.map((file) => [file, fixture(file)
   },
 );
 
-test("the disk outlives a machine's state that is refused, and a later release's session is refused whole", async () => {
+test("the disk outlives a machine's state that is refused, and a later release's session is refused whole (slow)", async () => {
   const bench = new Workbench();
   const withField = (change) => ({ ...stored, session: { ...stored.session, ...change } });
   const notes = await bench.resume(withField({ device: { device: "1541", version: 999 } }));

@@ -40,11 +40,11 @@ describe("D71", () => {
     );
   });
 
-  test.each(["g71", "hfe"])("both sides come back from a %s", (extension) => {
+  test.each(["g71", "hfe"])("both sides come back from a %s (slow)", (extension) => {
     expect(same(saveDisk(openDisk(saveDisk(open(), extension)), "d71"), d71)).toBe(true);
   });
 
-  test("every error code comes back, and those of the second side are found there", () => {
+  test("every error code comes back, and those of the second side are found there (slow)", () => {
     const errors = Buffer.alloc(1366, 1);
     errors.set([0, 2, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15], 683 + 21);
     const file = Buffer.concat([d71, errors]);
@@ -54,7 +54,7 @@ describe("D71", () => {
     expect(same(saveDisk(disk, "d71"), file)).toBe(true);
   });
 
-  test("a D64 becomes a D71 whose second side is unformatted, and comes back", () => {
+  test("a D64 becomes a D71 whose second side is unformatted, and comes back (slow)", () => {
     const { disk, d64 } = randomCommodoreDisk(2);
     const file = saveDisk(disk, "d71");
     expect([...new Set(file.subarray(349_696 + 683))]).toEqual([3]);
@@ -62,7 +62,7 @@ describe("D71", () => {
     expect(same(saveDisk(open(file), "d71"), file)).toBe(true);
   });
 
-  test("what one of D64 and D71 has no place for is named", () => {
+  test("what one of D64 and D71 has no place for is named (slow)", () => {
     expect(() => saveDisk(open(), "d64")).toThrow("D64 would lose the second side. G71");
     expect(() => saveDisk(randomCommodoreDisk(2, 40).disk, "d71")).toThrow("the recording on tracks 36-40");
   });
@@ -98,7 +98,7 @@ describe("D81", () => {
     expect([lower[0].head, same(lower[0].data.bytes, d81.subarray(0x62c00, 0x62e00))]).toEqual([1, true]);
   });
 
-  test("it is told by its header, or else by its name, and never by its size alone", () => {
+  test("it is told by its header, or else by its name, and never by its size alone (slow)", () => {
     const blank = new Uint8Array(819_200);
     const formats = [[d81, "a.img"], [gzipSync(d81)], [blank, "a.d81"], [blank, "a.img"], [blank]].map(
       ([bytes, name]) => openDisk(bytes, { name }).format,
@@ -107,13 +107,13 @@ describe("D81", () => {
     expect(() => openDisk(d81.subarray(0, 500_000))).toThrow(/D81.*expected 819200/);
   });
 
-  test("it comes back from an IMD, and is no protected disk", () => {
+  test("it comes back from an IMD, and is no protected disk (slow)", () => {
     const disk = openDisk(d81);
     expect(same(saveDisk(openDisk(saveDisk(disk, "imd")), "d81"), d81)).toBe(true);
     expect(summary(disk)).toEqual([]);
   });
 
-  test("83 tracks with every error code come back, and a code that has a form in MFM spoils its sector", () => {
+  test("83 tracks with every error code come back, and a code that has a form in MFM spoils its sector (slow)", () => {
     const errors = Buffer.alloc(83 * 40, 1).fill(3, 20, 40);
     errors.set([2, 2, 4, 4, 5, 5, 9, 9, 1, 5, 0, 6, 7, 8, 10, 11, 12, 13, 14, 15]);
     const file = Buffer.concat([d81, randomBytes(2, 3 * 10_240), errors]);
@@ -127,7 +127,7 @@ describe("D81", () => {
     expect(same(saveDisk(disk, "d81"), file)).toBe(true);
   });
 
-  test("what a WD177x formats and writes is saved, and blank tracks are marked", () => {
+  test("what a WD177x formats and writes is saved, and blank tracks are marked (slow)", () => {
     const rig = new Rig(new Disk({ medium: "mfm" }));
     rig.run(0x00);
     formatTrack(rig, { cylinder: 0, side: 1, sectors: 10, sizeCode: 2, gap3: 38 });
@@ -138,7 +138,7 @@ describe("D81", () => {
     expect([...file.subarray(819_200, 819_241)]).toEqual([...new Array(20).fill(3), ...new Array(20).fill(1), 3]);
   });
 
-  test("it takes a reading of blocks or of physical sectors, and so does IMG, with a warning", () => {
+  test("it takes a reading of blocks or of physical sectors, and so does IMG, with a warning (slow)", () => {
     const disk = openDisk(d81);
     const physical = disk.positions().flatMap(({ track, head }) => sectorsOf(disk, track, head));
     for (const sectors of [blocks, physical]) {
@@ -152,7 +152,7 @@ describe("D81", () => {
     }
   });
 
-  test("a PC's disk is not taken for one", () => {
+  test("a PC's disk is not taken for one (slow)", () => {
     expect(() => saveDisk(openDisk(randomBytes(1, 737_280)), "d81")).toThrow(/IDs of another cylinder or head/);
   });
 });

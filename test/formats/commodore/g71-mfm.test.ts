@@ -71,7 +71,7 @@ test("the cells of speed 8 are read as Z64K and as g64conv store them", () => {
   }
 });
 
-test("a track that a WD177x wrote over GCR is saved beside the GCR, and is no protection", () => {
+test("a track that a WD177x wrote over GCR is saved beside the GCR, and is no protection (slow)", () => {
   const { disk } = randomCommodoreDisk(1);
   const rig = new Rig(diskOf(disk.track(30)));
   rig.run(0x00);
@@ -94,7 +94,7 @@ test("a track that a WD177x wrote over GCR is saved beside the GCR, and is no pr
   expect(() => saveDisk(disk, "d64")).toThrow("the MFM sectors on track 30");
 });
 
-test("a second side with both GCR and MFM comes back from an HFE", () => {
+test("a second side with both GCR and MFM comes back from an HFE (slow)", () => {
   const disk = openDisk(randomBytes(1, 349_696));
   for (let track = 30; track <= 35; track++) disk.setTrack(track, 1, pcTrack(track - 1, 1));
   expect(diffDisks(disk, openDisk(saveDisk(disk, "hfe"))).sameSectorCount).toBe(1366 - 18 - 5 * 17 + 6 * 9);
@@ -110,13 +110,13 @@ test("a track that no list of sectors holds is saved as cells, with a warning", 
   expect(sameCells(cellsOf(openDisk(file), 1), cells)).toBe(true);
 });
 
-test("weak bits in an MFM sector are a loss", () => {
+test("weak bits in an MFM sector are a loss (slow)", () => {
   const disk = new Disk({ medium: "commodore" });
   disk.setTrack(1, 0, { ...ibmTrack(sectorPlans(), 100_000), weak: [[4000, 64]] });
   expect(() => saveDisk(disk, "g71")).toThrow("the weak bits of MFM on track 1");
 });
 
-test("a 360K disk goes to a G71 and back, and one of 80 cylinders does not", () => {
+test("a 360K disk goes to a G71 and back, and one of 80 cylinders does not (slow)", () => {
   const img = randomBytes(1, 368_640);
   const disk = openDisk(saveDisk(openDisk(img), "g71"));
   expect([disk.medium, encodingOf(disk).name, summary(disk)]).toEqual(["commodore", "IBM MFM", []]);

@@ -38,14 +38,14 @@ describe("D64", () => {
     }
   });
 
-  test.each([35, 40, 42])("%i tracks go through G64 and through the drive unchanged", (tracks) => {
+  test.each([35, 40, 42])("%i tracks go through G64 and through the drive unchanged (slow)", (tracks) => {
     const { d64, disk } = randomCommodoreDisk(tracks, tracks);
     const g64 = openDisk(saveDisk(disk, "g64"));
     expect(same(saveDisk(g64, "d64"), d64)).toBe(true);
     expect(same(Buffer.concat(readDisk(g64).sectors.map(({ data }) => data)), d64)).toBe(true);
   });
 
-  test("error bytes become GCR that causes those errors in the drive, and no others", () => {
+  test("error bytes become GCR that causes those errors in the drive, and no others (slow)", () => {
     const errors = new Uint8Array(683).fill(1);
     for (const [i, code] of [2, 4, 5, 9, 11].entries()) errors[sectorIndex(3 + i, 6)] = code;
     errors.fill(3, sectorIndex(31), sectorIndex(32));
@@ -77,7 +77,7 @@ describe("D64", () => {
     expect(() => openDisk(d64.subarray(0, 100_000), { name: "a.d64" })).toThrow(/D64, offset 100000.*174848/);
   });
 
-  test("what a D64 cannot hold is refused, with a format that can", () => {
+  test("what a D64 cannot hold is refused, with a format that can (slow)", () => {
     const { disk } = randomCommodoreDisk(1);
     disk.setTrack(20.5, 0, disk.track(3));
     disk.setTrack(36, 0, cellTrack(new Uint8Array(6250).fill(0xff)));
@@ -120,7 +120,7 @@ describe("G64", () => {
     ]);
   });
 
-  test("a track that ends in mid-byte is filled out in a gap", () => {
+  test("a track that ends in mid-byte is filled out in a gap (slow)", () => {
     const { disk, d64 } = randomCommodoreDisk(5);
     disk.setTrack(1, 0, cellTrack(disk.track(1).bits, 7692 * 8 - 3));
     const saved = openDisk(saveDisk(disk, "g64"));
@@ -143,7 +143,7 @@ describe("G64", () => {
     expect(() => openDisk(g64Of(tracks).subarray(0, 100))).toThrow(/the file ends at 100/);
   });
 
-  test("a killer track and a blank one are results", () => {
+  test("a killer track and a blank one are results (slow)", () => {
     const { disk } = randomCommodoreDisk(1);
     disk.setTrack(2, 0, cellTrack(new Uint8Array(7692).fill(0xff)));
     disk.setTrack(3, 0, undefined);
@@ -155,7 +155,7 @@ describe("G64", () => {
   });
 });
 
-test("a NIB's over-long tracks are cut to one turn, from wherever they start, even on a blank disk", () => {
+test("a NIB's over-long tracks are cut to one turn, from wherever they start, even on a blank disk (slow)", () => {
   for (const d64 of [randomCommodoreDisk(7).d64, new Uint8Array(174_848)]) {
     const disk = openDisk(d64);
     const read = openDisk(nibOf(disk, 35));
