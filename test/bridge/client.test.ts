@@ -27,7 +27,7 @@ function play({ machine, hostHz }, command: string[], lines: string[], program =
   };
 }
 
-describe.skipIf(lacks("cc"))("the C client", () => {
+describe.skipIf(lacks("cc"))("the C client (slow)", () => {
   beforeAll(() => compile("test/bridge/play.c", file("play"), "cc", "-fsanitize=undefined", "-fno-sanitize-recover"));
 
   test.each(Object.keys(SCENES))("%s: it sees the values of a direct run, and leaves its state", async (name) => {

@@ -75,7 +75,7 @@ describe("disks", () => {
     );
   });
 
-  test("a written one counts as changed until it is stored, even after it was ejected; a lossy store is refused", async () => {
+  test("a written one counts as changed until it is stored, even after it was ejected; a lossy store is refused (slow)", async () => {
     const bridge = await bridgeOf({ ...APPLE_2, disk: dos33(1) });
     await all(bridge, ["W 0 9 0", ...scribble(1e6), "eject 1100000 0"]);
     expect(await bridge.ask(`store 1100000 0 0 ${file("lossy.do")}`)).toMatch(/^error lossy (?!.*--lossy)/);
@@ -127,7 +127,7 @@ describe("disks", () => {
 });
 
 describe("states", () => {
-  test("are the library's, and time goes on from theirs", async () => {
+  test("are the library's, and time goes on from theirs (slow)", async () => {
     const disk = randomCommodoreDisk(1).disk;
     const bridge = await bridgeOf({ ...C64, disk });
     const drive = new Drive1541({ disk });
@@ -151,7 +151,7 @@ describe("states", () => {
   });
 });
 
-describe("-o is for the disk of IMAGE", () => {
+describe("-o is for the disk of IMAGE (slow)", () => {
   const begun = async () => {
     const bridge = await bridgeOf({ ...APPLE_2, disk: dos33(1) }, true);
     bridge.send("W 0 9 0");
@@ -183,7 +183,7 @@ describe("-o is for the disk of IMAGE", () => {
 });
 
 describe("a second drive", () => {
-  test("on a serial bus is device 9, and may be of another model", async () => {
+  test("on a serial bus is device 9, and may be of another model (slow)", async () => {
     const bridge = await bridgeOf({ ...C64, drives: ["1541", "1581"] });
     expect(await bridge.ask(`insert 0 1 ${file("second.d81", randomD81())}`)).toBe("ok");
     bridge.send("U 0");
@@ -211,7 +211,7 @@ describe("a second drive", () => {
   });
 });
 
-describe("on the command line", () => {
+describe("on the command line (slow)", () => {
   test("a refusal is a reply, and the session goes on", () => {
     const run = bitslip(
       ["bridge", "--drives", "2"],

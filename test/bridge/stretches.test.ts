@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { CONTROLLER_IDS, systemOfHost } from "../../src/systems/choose.js";
+import { randomDosDisk } from "../support/apple2.js";
 import { bridgeOf, runDirectly, SCENES, sceneOf, withFits } from "../support/bridge.js";
 
 /** A host that answers its reads from stretches, by the rules of docs/bridge.md. */
@@ -52,7 +53,7 @@ function expectSame(stretched, direct) {
 /** Where each byte takes a read of another register, or is cleared at a time that the host cannot work out. */
 const ASKS_FOR_EACH_BYTE = /another clock|MFM|Amiga|CPC|PC|ST|BBC/;
 
-test.each(Object.keys(SCENES))("%s: stretches give the values and the state of a direct run", async (name) => {
+test.each(Object.keys(SCENES))("%s: stretches give the values and the state of a direct run (slow)", async (name) => {
   const { setup, script, registerCount } = await sceneOf(name);
   const [direct, stretched] = [await runDirectly(setup, script), await runByStretches(setup, script)];
   expectSame(stretched, direct);
@@ -63,6 +64,14 @@ test.each(Object.keys(SCENES))("%s: stretches give the values and the state of a
     const fitful = withFits(script, registerCount, seed);
     expectSame(await runByStretches(setup, fitful), await runDirectly(setup, fitful));
   }
+});
+
+test("a Disk II that is polled at every tick is asked a few times", async () => {
+  const setup = { machine: "apple2", hostHz: 1_021_800, disk: randomDosDisk(1).disk };
+  const script = ["W 0 9 0", ...Array.from({ length: 3000 }, (_, i) => `R ${900_000 + i} 12`)];
+  const stretched = await runByStretches(setup, script);
+  expectSame(stretched, await runDirectly(setup, script));
+  expect(stretched.asked).toBeLessThan(8);
 });
 
 test("those scenes have every controller of the catalogue", () => {
