@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { openSongs, Player, packSongs } from "../../src/sound/index.js";
 import { wavPieces } from "../../src/sound/wav.js";
 import { cpuSeconds, type Figure } from "./measure.js";
+import { besideLibgme } from "./sound-libgme.js";
 
 function renderSpeed(song, blockSamples: number) {
   const player = new Player();
@@ -40,4 +41,7 @@ export function* run(): Generator<Figure> {
     yield { name: `sound: pack ${name}`, value: 1000 * cpuSeconds(() => packSongs([song]), 1), unit: "ms" };
   }
   yield { name: "sound: memory gained in an hour of WAV", value: wavGrowth(songs[0][1]), unit: "MB" };
+  const vgm = `${process.env.BITSLIP_CORPUS}/sound/4mat.vgm`;
+  if (existsSync(vgm)) yield* besideLibgme(vgm);
+  else console.error("sound: libgme's rows are skipped, since they need the corpus");
 }
