@@ -233,7 +233,7 @@ export class Tms9919 extends ClockedDevice {
     this.noise.load(noiseSeed);
     for (const tone of this.tones) tone.high = tone.ultrasonic = false;
     this.voices.forEach((voice, index) => {
-      voice.reloadClock = this.clock - ((this.time.epoch + this.clock) % clocksPerTick) + clocksPerTick;
+      voice.reloadClock = (this.clock - ((this.time.epoch + this.clock) % clocksPerTick) + clocksPerTick) | 0;
       this.applyRegisters(index);
       voice.sound(this.clock);
     });

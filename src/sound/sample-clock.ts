@@ -42,7 +42,8 @@ export class SampleClock {
   /** In fractions of a sample from `first`, the place of a clock that is counted from the epoch. Read it as unsigned. */
   place(clock: number): number {
     const phases = 1 << PHASE_BITS;
-    return (Math.floor((clock * phases * this.sampleRate) / this.clockHz) - this.samplesIntoEpoch * phases) | 0;
+    const fromEpoch = ((clock * (phases * this.sampleRate)) / this.clockHz) | 0;
+    return (fromEpoch - (this.samplesIntoEpoch << PHASE_BITS)) | 0;
   }
 
   /** How many unread samples are finished at `clock`. */

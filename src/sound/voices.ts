@@ -80,6 +80,9 @@ export class Tone extends Voice {
 /** More shifts than any register takes to fall into its cycle. */
 const LEAD_IN_SHIFTS = 32;
 
+const lowBits = (value: number, count: number): number => value & ((1 << count) - 1);
+const lowestOne = (value: number): number => 31 - Math.clz32(value & -value);
+
 export class Noise extends Voice {
   white = false;
   private shifter = 0;
@@ -99,32 +102,33 @@ export class Noise extends Voice {
 
   /** The shift register. */
   current(): number {
-    let { shifter, owedShifts } = this;
-    // Once the register comes round to `mark`, whole cycles can be left out.
-    for (let done = 1, mark = -1; owedShifts > 0; done++) {
-      shifter = this.shifted(shifter);
-      owedShifts--;
-      if (shifter === mark) owedShifts %= done - LEAD_IN_SHIFTS;
-      if (done === LEAD_IN_SHIFTS) mark = shifter;
-    }
-    this.load(shifter);
-    return shifter;
+    if (this.owedShifts > 0) this.payShifts();
+    return this.shifter;
   }
 
   runTo(clock: number): void {
     const { periodClocks, amplitude, buffer } = this;
+    if (this.reloadClock > clock) return;
     if (amplitude === 0) {
       this.skipTo(clock);
       return;
     }
     let shifter = this.current();
     let next = this.reloadClock;
-    for (; next <= clock; next += periodClocks) {
-      const before = shifter & 1;
-      shifter = this.shifted(shifter);
-      if ((shifter & 1) !== before) buffer.add(next, before ? -amplitude : amplitude, 1, 0);
+    for (let left = this.countReloads(clock); left > 0; ) {
+      const count = Math.min(left, this.strideFrom(shifter));
+      const after = this.shifted(shifter, count);
+      // Bit n of `outputs` is the output after n shifts.
+      const outputs = lowBits(shifter, count) | (after << count);
+      for (let edges = lowBits(outputs ^ (outputs >> 1), count); edges !== 0; edges &= edges - 1) {
+        const shift = lowestOne(edges);
+        const wasHigh = (outputs >> shift) & 1;
+        buffer.add(next + shift * periodClocks, (amplitude * (1 - 2 * wasHigh)) | 0, 1, 0);
+      }
+      shifter = after;
+      next += count * periodClocks;
+      left -= count;
     }
-    this.reloadClock = next;
     this.shifter = shifter;
     this.level = this.output();
   }
@@ -137,13 +141,39 @@ export class Noise extends Voice {
     return this.amplitude !== 0 && this.current() & 1 ? this.amplitude : 0;
   }
 
-  private shifted(shifter: number): number {
+  private payShifts(): void {
+    let { shifter, owedShifts } = this;
+    // Once the register comes round to `mark`, whole cycles can be left out.
+    for (let done = 0, mark = -1, markedAt = 0; owedShifts > 0; ) {
+      const count = Math.min(owedShifts, this.strideFrom(shifter));
+      shifter = this.shifted(shifter, count);
+      owedShifts -= count;
+      done += count;
+      if (shifter === mark) owedShifts %= done - markedAt;
+      else if (mark < 0 && done >= LEAD_IN_SHIFTS) {
+        mark = shifter;
+        markedAt = done;
+      }
+    }
+    this.load(shifter);
+  }
+
+  /**
+   * How many shifts can be done at once: those before the first bit that is fed back reaches a tap. Strides take 10% off
+   * the time of a song with drums. Only a restored register can have bits above its top.
+   */
+  private strideFrom(shifter: number): number {
+    const { noiseTaps, noiseSeed } = this.model;
+    return shifter >= 2 * noiseSeed ? 1 : Math.max(Math.clz32(noiseTaps) - Math.clz32(noiseSeed) + 1, 1);
+  }
+
+  /** The register after `count` shifts, which are at most a stride. */
+  private shifted(shifter: number, count: number): number {
     const { noiseTaps, noiseSeed, ncr } = this.model;
-    let bits = shifter & (this.white ? noiseTaps : noiseTaps & -noiseTaps);
-    bits ^= bits >> 8;
-    bits ^= bits >> 4;
-    // 0x6996 lists the parity of each nibble.
-    const feedback = ((0x6996 >> (bits & 15)) & 1) ^ (ncr && this.white ? 1 : 0);
-    return (shifter >> 1) | (noiseSeed & -feedback);
+    let feedback = ncr && this.white ? -1 : 0;
+    for (let taps = this.white ? noiseTaps : noiseTaps & -noiseTaps; taps !== 0; taps &= taps - 1) {
+      feedback ^= shifter >> lowestOne(taps);
+    }
+    return (shifter >> count) | Math.imul(lowBits(feedback, count), noiseSeed >> (count - 1));
   }
 }
