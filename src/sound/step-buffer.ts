@@ -3,72 +3,58 @@
  * low-passed step at its exact place between two samples, and reading sums the differences. They are whole
  * numbers, so the order of the steps and the sizes of the reads change nothing.
  */
-import { PHASE_BITS, stepKernel, TAPS, UNIT_STEP } from "./kernel.js";
+import { TAPS, UNIT_STEP } from "./kernel.js";
 import type { SampleClock } from "./sample-clock.js";
+import { plainAdder, QUEUE_WORDS, STEP_WORDS, type StepAdder } from "./step-adder.js";
+import { vectorAdder } from "./vector-adder.js";
 
 export const CAPACITY_SAMPLES = 1 << 17;
 /** The level that reads as 1.0. */
 export const FULL_SCALE = 1 << 15;
 
+const BUFFER_SAMPLES = CAPACITY_SAMPLES + TAPS;
 const DC_CORNER_HZ = 14;
 
 export class StepBuffer {
-  /** Element 0 belongs to the first unread sample. */
-  readonly differences = new Int32Array(CAPACITY_SAMPLES + TAPS);
   sum = 0;
-  private readonly kernel = stepKernel();
+  private readonly adder: StepAdder;
+  /** Steps wait here and are added in batches, which takes about 10% off a song's time. */
+  private readonly queue: Int32Array;
+  private queuedWords = 0;
   private readonly time: SampleClock;
   /** The sum leaks, as the output's coupling capacitor does, and that removes DC. */
   private readonly leakShift: number;
 
   constructor(time: SampleClock) {
+    this.adder = vectorAdder(BUFFER_SAMPLES) ?? plainAdder(BUFFER_SAMPLES);
+    this.queue = this.adder.queue;
     this.time = time;
     this.leakShift = Math.round(Math.log2(time.sampleRate / (2 * Math.PI * DC_CORNER_HZ)));
   }
 
+  /** Element 0 belongs to the first unread sample. */
+  get differences(): Int32Array {
+    this.addQueued();
+    return this.adder.differences;
+  }
+
   /** Adds `count` steps, `spacing` clocks apart, that go by turns `height` up and `height` down. */
   add(firstClock: number, firstHeight: number, count: number, spacing: number): void {
-    const { differences: d, kernel: k, time } = this;
+    const { queue, time } = this;
     let clock = firstClock | 0;
     let height = firstHeight | 0;
-    let next = time.place(clock) | 0;
-    for (let left = count | 0; left > 0; left--, height = -height | 0) {
-      const at = next >>> PHASE_BITS;
-      const row = (next & ((1 << PHASE_BITS) - 1)) * (TAPS >> 1);
-      clock = (clock + spacing) | 0;
-      // Begun a step early, since it divides.
-      if (left > 1) next = time.place(clock) | 0;
-      // Written out for all the TAPS: a loop here takes twice as long.
-      let pair = k[row];
-      d[at] += Math.imul((pair << 16) >> 16, height);
-      d[at + 1] += Math.imul(pair >> 16, height);
-      pair = k[row + 1];
-      d[at + 2] += Math.imul((pair << 16) >> 16, height);
-      d[at + 3] += Math.imul(pair >> 16, height);
-      pair = k[row + 2];
-      d[at + 4] += Math.imul((pair << 16) >> 16, height);
-      d[at + 5] += Math.imul(pair >> 16, height);
-      pair = k[row + 3];
-      d[at + 6] += Math.imul((pair << 16) >> 16, height);
-      d[at + 7] += Math.imul(pair >> 16, height);
-      pair = k[row + 4];
-      d[at + 8] += Math.imul((pair << 16) >> 16, height);
-      d[at + 9] += Math.imul(pair >> 16, height);
-      pair = k[row + 5];
-      d[at + 10] += Math.imul((pair << 16) >> 16, height);
-      d[at + 11] += Math.imul(pair >> 16, height);
-      pair = k[row + 6];
-      d[at + 12] += Math.imul((pair << 16) >> 16, height);
-      d[at + 13] += Math.imul(pair >> 16, height);
-      pair = k[row + 7];
-      d[at + 14] += Math.imul((pair << 16) >> 16, height);
-      d[at + 15] += Math.imul(pair >> 16, height);
-      pair = k[row + 8];
-      d[at + 16] += Math.imul((pair << 16) >> 16, height);
-      d[at + 17] += Math.imul(pair >> 16, height);
-      pair = k[row + 9];
-      d[at + 18] += Math.imul((pair << 16) >> 16, height);
-      d[at + 19] += Math.imul(pair >> 16, height);
+    for (let left = (count * STEP_WORDS) | 0; left > 0; ) {
+      if (this.queuedWords === QUEUE_WORDS) this.addQueued();
+      const first = this.queuedWords;
+      const end = Math.min(first + left, QUEUE_WORDS);
+      for (let word = first; word < end; word += STEP_WORDS) {
+        queue[word] = time.place(clock);
+        queue[word + 1] = height;
+        clock = (clock + spacing) | 0;
+        height = -height | 0;
+      }
+      this.queuedWords = end;
+      left -= end - first;
     }
   }
 
@@ -89,6 +75,11 @@ export class StepBuffer {
   clear(): void {
     this.differences.fill(0);
     this.sum = 0;
+  }
+
+  private addQueued(): void {
+    if (this.queuedWords > 0) this.adder.add(this.queuedWords);
+    this.queuedWords = 0;
   }
 }
 
