@@ -89,10 +89,16 @@ export class Noise extends Voice {
   /** Shifts that nobody has heard, put off because a reset often comes first. */
   private owedShifts = 0;
   private readonly model: Model;
+  /**
+   * How many shifts can be done at once: those before the first bit that is fed back reaches a tap. Strides take 10% off
+   * the time of a song with drums.
+   */
+  private readonly strideShifts: number;
 
   constructor(buffer: StepBuffer, model: Model) {
     super(buffer);
     this.model = model;
+    this.strideShifts = Math.max(Math.clz32(model.noiseTaps) - Math.clz32(model.noiseSeed) + 1, 1);
   }
 
   load(shifter: number): void {
@@ -116,7 +122,7 @@ export class Noise extends Voice {
     let shifter = this.current();
     let next = this.reloadClock;
     for (let left = this.countReloads(clock); left > 0; ) {
-      const count = Math.min(left, this.strideFrom(shifter));
+      const count = Math.min(left, this.strideShifts);
       const after = this.shifted(shifter, count);
       // Bit n of `outputs` is the output after n shifts.
       const outputs = lowBits(shifter, count) | (after << count);
@@ -145,7 +151,7 @@ export class Noise extends Voice {
     let { shifter, owedShifts } = this;
     // Once the register comes round to `mark`, whole cycles can be left out.
     for (let done = 0, mark = -1, markedAt = 0; owedShifts > 0; ) {
-      const count = Math.min(owedShifts, this.strideFrom(shifter));
+      const count = Math.min(owedShifts, this.strideShifts);
       shifter = this.shifted(shifter, count);
       owedShifts -= count;
       done += count;
@@ -156,15 +162,6 @@ export class Noise extends Voice {
       }
     }
     this.load(shifter);
-  }
-
-  /**
-   * How many shifts can be done at once: those before the first bit that is fed back reaches a tap. Strides take 10% off
-   * the time of a song with drums. Only a restored register can have bits above its top.
-   */
-  private strideFrom(shifter: number): number {
-    const { noiseTaps, noiseSeed } = this.model;
-    return shifter >= 2 * noiseSeed ? 1 : Math.max(Math.clz32(noiseTaps) - Math.clz32(noiseSeed) + 1, 1);
   }
 
   /** The register after `count` shifts, which are at most a stride. */
