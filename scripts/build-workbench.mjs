@@ -17,7 +17,8 @@ const hash = (text) => `'sha256-${createHash("sha256").update(text).digest("base
 // Nothing runs but our own code, and nothing can be sent to another origin.
 const policy = [
   "default-src 'none'",
-  `script-src ${hash(script)}`,
+  // The sound's filter has a loop in WebAssembly.
+  `script-src ${hash(script)} 'wasm-unsafe-eval'`,
   `style-src ${hash(style)}`,
   "worker-src blob:",
   "img-src data:",
