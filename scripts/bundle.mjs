@@ -5,9 +5,10 @@ import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
 let assembler;
+const tables = new Map();
 
-async function loadAssembler() {
-  const entry = join(dirname(fileURLToPath(import.meta.url)), "../src/mos6502/assembler.ts");
+/** Runs one of our own TypeScript files, and gives its exports. */
+async function load(entry) {
   const { outputFiles } = await build({ entryPoints: [entry], bundle: true, format: "esm", write: false });
   return import(`data:text/javascript;base64,${Buffer.from(outputFiles[0].contents).toString("base64")}`);
 }
@@ -15,7 +16,7 @@ async function loadAssembler() {
 async function moduleFor(path, kind) {
   const source = readFileSync(path, "utf8");
   if (kind === "raw") return `export default ${JSON.stringify(source)};`;
-  assembler ??= loadAssembler();
+  assembler ??= load(join(dirname(fileURLToPath(import.meta.url)), "../src/mos6502/assembler.ts"));
   const include = (name) => readFileSync(join(dirname(path), name), "utf8");
   const { origin, bytes, symbols } = (await assembler).assemble(source, { name: path, include });
   if (kind === "symbols") return `export default ${JSON.stringify(Object.fromEntries(symbols))};`;
@@ -47,6 +48,20 @@ function expressionFor(bytes) {
     [...new Set([...${inBase64(commonest)}, ...Array(256).keys()])])`;
 }
 
+/**
+ * A file named *.tables.ts exports only typed arrays, and a bundle gets their values in place of the code that fills
+ * them. That keeps the opcode matrix out of a drive, and saves 0.6 KB of the 1541's 40.
+ */
+async function tablesModuleFor(path) {
+  if (!tables.has(path)) tables.set(path, load(path));
+  const lines = Object.entries(await tables.get(path)).map(([name, table]) => {
+    const text = JSON.stringify(String.fromCharCode(...Array.from(table, (value) => value + 35)));
+    const values = table.BYTES_PER_ELEMENT === 1 ? `${text}, (c) => c.charCodeAt(0) - 35` : `[${table}]`;
+    return `export const ${name} = /* @__PURE__ */ ${table.constructor.name}.from(${values});`;
+  });
+  return lines.join("\n");
+}
+
 const romPlugin = {
   name: "roms",
   setup(bundler) {
@@ -54,6 +69,7 @@ const romPlugin = {
       const [file, kind] = path.split("?");
       return { path: resolve(resolveDir, file), suffix: `?${kind}`, sideEffects: false };
     });
+    bundler.onLoad({ filter: /\.tables\.ts$/ }, async ({ path }) => ({ contents: await tablesModuleFor(path) }));
     bundler.onLoad({ filter: /./ }, async ({ path, suffix }) =>
       suffix ? { contents: await moduleFor(path, suffix.slice(1)), loader: "js" } : undefined,
     );

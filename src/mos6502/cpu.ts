@@ -8,7 +8,8 @@ import { I } from "./flags.js";
 import { runCycles } from "./run-cycles.js";
 import { type Allows, runInstructions } from "./run-instructions.js";
 import { LONGEST_INSTRUCTION_CYCLES, MAX_PIECE_CYCLES } from "./spans.js";
-import { OPERATION, Operation, STEP_MASK, STEPS, STEPS_PER_OPCODE, Step, WRITES } from "./steps.js";
+import { Operation, STEP_MASK, STEPS_PER_OPCODE, Step, WRITES } from "./steps.js";
+import { OPERATION, STEPS } from "./steps.tables.js";
 
 export { type Bus, DEVICE } from "./core.js";
 

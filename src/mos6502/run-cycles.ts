@@ -3,18 +3,8 @@ import { add, andRotate, BRANCH_FLAG, compare, modify, NZ, subtract, withNZ } fr
 import { Cause, type Core, GUARDED_ADDRESS } from "./core.js";
 import { BREAK, C, D, I, N, ONE, V, Z } from "./flags.js";
 import { MAX_PIECE_CYCLES } from "./spans.js";
-import {
-  HAS_OPERAND,
-  MODIFICATION,
-  OPERATION,
-  Operation,
-  STEP_MASK,
-  STEPS,
-  STEPS_PER_OPCODE,
-  STORES,
-  Step,
-  WRITES,
-} from "./steps.js";
+import { Operation, STEP_MASK, STEPS_PER_OPCODE, STORES, Step, WRITES } from "./steps.js";
+import { HAS_OPERAND, MODIFICATION, OPERATION, STEPS } from "./steps.tables.js";
 
 const BRK = 0x00;
 const JAM = 0x02;

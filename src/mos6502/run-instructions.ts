@@ -8,7 +8,8 @@ import { Cause, type Core, GUARDED_ADDRESS } from "./core.js";
 import { C, D, I, N, V, Z } from "./flags.js";
 import { LONGEST_INSTRUCTION_CYCLES, MAX_PIECE_CYCLES } from "./spans.js";
 import { Operation } from "./steps.js";
-import { Kind, TRAITS, Trait } from "./traits.js";
+import { Kind, Trait } from "./traits.js";
+import { TRAITS } from "./traits.tables.js";
 
 export type Allows = (address: number, writes: boolean) => boolean;
 
