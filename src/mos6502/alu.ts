@@ -5,8 +5,8 @@ import { Operation } from "./steps.js";
 /** The flag that a branch tests, by the top two bits of its opcode. */
 export const BRANCH_FLAG = Uint8Array.of(N, V, C, Z);
 
-/** The N and Z flags of each value. */
-export const NZ = Uint8Array.from({ length: 256 }, (_, value) => (value === 0 ? Z : value & N));
+/** The N and Z flags of each value. A ninth bit sets N too, since BIT and PLP can set both. */
+export const NZ = Uint8Array.from({ length: 512 }, (_, value) => (value & 0xff ? 0 : Z) | (value < N ? 0 : N));
 
 export function withNZ(p: number, value: number): number {
   return (p & 0x7d) | (value & 0x80) | (((value - 1) >> 8) & 0x02);

@@ -145,7 +145,7 @@ export class Cpu extends Core {
       // SHA and its kin may write somewhere else than they have said.
       const isStray = writes && OPERATION[step >> 3] >= Operation.Sha && OPERATION[step >> 3] <= Operation.Tas;
       const jams = (STEPS[step] & STEP_MASK) === Step.Jam || this.jammed;
-      if (isStray || jams || !(isPlain || allows(addressBus, writes))) return false;
+      if (isStray || jams || !(isPlain || allows(addressBus, writes, -1))) return false;
       this.limitCycle = this.cycle + 1;
       runCycles(this, 0);
     }

@@ -114,7 +114,7 @@ test("cells taken a byte at a time give the forecast and the circuit that their 
       slow.mechanism.disk.setTrack(18.5, 0, fluxOf(beside));
       const listened = vi.spyOn(fast.mechanism, "window");
       const seen = ({ forecast, circuit }) => [
-        forecast.readyCycles.slice(0, forecast.byteCount + 1).join(),
+        forecast.byteOffsets.slice(0, forecast.byteCount + 1).join(),
         forecast.bytes.slice(0, forecast.byteCount).join(),
         forecast.syncEdges.slice(0, forecast.syncEdges.indexOf(NO_PULSE)).join(),
         JSON.stringify(circuit.save()),

@@ -32,6 +32,8 @@ function randomRom(seed) {
     const read = [0xad, pick(ORB, 1, 4, 5, 8, 9, 13, 15), page, 0x95, random(256)];
     // The serial lines, by a store and by an INC; PHP and PLP; and CLI.
     const rare = [store(0x18, ORB, random(256)), [0xee, ORB, 0x18], [0x08, 0x28], [0x58]];
+    // The disk's port, with only its inputs' bits changed, or now and then the LED or the density too.
+    rare.push(store(0x1c, ORB, 0x66 ^ pick(0, 0x10, 0x80, 0x90, 0x90, 0x08, 0x20)));
     code.push(
       ...(random(25) === 0 ? setting() : pick(read, read, [0x48], [0xe8, 0xc8], [0xb8], [0x65, 0x10], ...rare)),
     );
@@ -62,7 +64,13 @@ test("a run ahead gives the same lines, and undoing it leaves the CPU, the VIAs 
       });
       const seen = ({ board: { cpu, via1, diskSide, ram } }) => {
         diskSide.settle(cpu.cycle);
-        return JSON.stringify([cpu.save(), via1.save(cpu.cycle), diskSide.via.save(cpu.cycle), ram.join()]);
+        return JSON.stringify([
+          cpu.save(),
+          via1.save(cpu.cycle),
+          diskSide.via.save(cpu.cycle),
+          diskSide.circuit.save(),
+          ram.join(),
+        ]);
       };
       while (polled.cycle < 40_000) {
         for (let polls = random([30, 900][random(2)]); polls >= 0; polls--) {

@@ -36,8 +36,11 @@ function program(seed) {
 
 /** A device whose registers change every 100 cycles, whose odd values raise IRQ, and which pulses SO. */
 function run(seed, takesShortcuts, cuts) {
-  const memory = program(seed);
-  const pages = Int32Array.from({ length: 256 }, (_, page) => (page === DEVICE_PAGE ? DEVICE : page << 8));
+  // For half of the seeds, some pages change places, so that the next page is not always next in memory.
+  const placeOf = (page) => (seed & 0x100 && page & 2 ? page ^ 1 : page) << 8;
+  const pages = Int32Array.from({ length: 256 }, (_, page) => (page === DEVICE_PAGE ? DEVICE : placeOf(page)));
+  const [code, memory] = [program(seed), new Uint8Array(0x10000)];
+  for (let page = 0; page < 256; page++) memory.set(code.subarray(page << 8, (page + 1) << 8), placeOf(page));
   const soCycles = 20 + (seed & 0xff);
   const writes = [];
   const cpu = new Cpu({
@@ -56,11 +59,17 @@ function run(seed, takesShortcuts, cuts) {
     nextOverflowCycle: (cycle) => cycle - (cycle % soCycles) + soCycles,
   });
   Object.assign(cpu, { takesShortcuts, overflowCycle: soCycles, p: 0x20, s: 0xff }).jump(0x2000);
+  // A quarter of the runs trap some writes, and stop on the way.
+  if ((seed & 0x600) === 0) Object.assign(cpu, { trappedBytes: 0x80, stopAddress: 0x2000 + ((seed >> 11) & 0x1ff) });
+  const stops = [];
   const states = cuts.map((cycle) => {
-    cpu.run(cycle);
+    while (cpu.cycle < cycle) {
+      cpu.run(cycle);
+      if (cpu.stopped) stops.push(cpu.cycle);
+    }
     return cpu.save();
   });
-  return { states, writes: writes.join(), memory: createHash("md5").update(memory).digest("hex") };
+  return { states, stops: stops.join(), writes: writes.join(), memory: createHash("md5").update(memory).digest("hex") };
 }
 
 test("whole instructions and skipped waits end in the very state that single cycles do, wherever a run is cut", () => {

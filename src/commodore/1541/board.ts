@@ -6,7 +6,6 @@
  *
  *   VIA 1:  PB0 DATA in, PB1 DATA out, PB2 CLK in, PB3 CLK out, PB4 ATNA, PB5-6 address, PB7 and CA1 ATN in
  */
-import { bytes as OUR_ROM } from "../../../roms/1541/firmware.s?image";
 import * as state from "../../base/state.js";
 import { Via } from "../../chips/via.js";
 import { DDRB, FOR_GOOD, IRQ_CA1, ORA, ORB, SR } from "../../chips/via-registers.js";
@@ -49,11 +48,11 @@ interface Design1541 extends BoardDesign {
 }
 
 /** An expansion answers in place of whatever repeats at its addresses. */
-export function design1541(extraRam: readonly number[] = []): Design1541 {
+export function design1541(ourRom: Uint8Array, extraRam: readonly number[] = []): Design1541 {
   const starts = [...new Set(state.checkArgument("extraRam", extraRam, EXTRA_RAM))].sort((a, b) => a - b);
   return {
     model: "1541",
-    ourRom: OUR_ROM,
+    ourRom,
     romSizes: [ROM_BYTES, 0x6000, 0x8000],
     ramBytes: RAM_BYTES + starts.length * EXTRA_RAM_BYTES,
     extraRam: starts.length > 0 ? starts : undefined,
@@ -157,12 +156,13 @@ export class Board1541 extends SerialBoard {
     return value;
   }
 
-  isUndoable(address: number, writes: boolean): boolean {
-    const register = address & 0xf;
-    if (writes) return (address & SELECT) === VIA1 && register === ORB && this.via1.portsArePlain;
-    if ((address & SELECT) === VIA1) return this.via1.portsArePlain && register !== SR;
+  isUndoable(address: number, writes: boolean, value: number): boolean {
     const { diskSide } = this;
-    return diskSide.via.portsArePlain && register !== SR && !diskSide.showsShifter(register) && !diskSide.reader;
+    const register = address & 0xf;
+    if ((address & SELECT) === VIA1) return this.via1.portsArePlain && (writes ? register === ORB : register !== SR);
+    if (!diskSide.via.portsArePlain || diskSide.reader) return false;
+    if (writes) return (address & SELECT) === VIA2 && register === ORB && diskSide.keepsPort(value);
+    return register !== SR && !diskSide.showsShifter(register);
   }
 
   markChips(): () => void {
@@ -188,12 +188,14 @@ export class Board1541 extends SerialBoard {
     }
     const via = onDiskSide ? this.diskSide.via : this.via1;
     const same = register <= ORA && via.portsArePlain && value === (register === ORB ? via.orb : via.ora);
+    const flags = via.ifr;
     if (!same) this.idle.disturbed = true;
     if (onDiskSide) this.diskSide.write(cycle, register, value);
     else {
       if (register === ORB || register === DDRB) this.sampleBus(cycle);
       via.write(cycle, register, value);
     }
+    if (same && (flags & via.ier) === 0) return;
     this.update();
     if (!onDiskSide) this.tellLines();
   }

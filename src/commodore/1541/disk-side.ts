@@ -29,6 +29,8 @@ const NO_SYNC = 0x80;
 /** How long before the end of its cycle a read samples the ports, and a write reaches them. */
 const SAMPLE_TICKS = 2;
 const OUTPUT_TICKS = 1;
+/** From the eighth bit to the moment when the CPU and the VIA can act on BYTE READY. Checked with a real protection. */
+const BYTE_READY_TICKS = 10;
 /** A guess, short enough for the quickest loaders, at how long the rotor takes to follow its coils. */
 const ROTOR_TICKS = 500 * TICKS_PER_CYCLE;
 
@@ -125,8 +127,10 @@ export class DiskSide {
 
   /** The next BYTE READY that SOE lets through, as far as the forecast goes. */
   get nextOverflowCycle(): number {
-    const offset = this.forecast.readyCycles[this.byteIndex];
-    return this.soe && offset !== NO_PULSE ? this.baseCycle + offset : Infinity;
+    const offset = this.forecast.byteOffsets[this.byteIndex];
+    return this.soe && offset !== NO_PULSE
+      ? this.baseCycle - ((-offset - BYTE_READY_TICKS) >> this.cycleBits)
+      : Infinity;
   }
 
   /** Does what is due before `cycle` begins. */
@@ -147,11 +151,11 @@ export class DiskSide {
 
   /** Gives the VIA each BYTE READY up to `cycle`. Only the last can leave a trace. */
   takeBytes(cycle: number): void {
-    const { readyCycles, bytes } = this.forecast;
-    const offset = Math.min(cycle - this.baseCycle, NO_PULSE - 1) | 0;
+    const { byteOffsets, bytes } = this.forecast;
+    const offset = this.offsetOf(cycle) - BYTE_READY_TICKS;
     let index = this.byteIndex;
-    if (readyCycles[index] > offset) return;
-    while (readyCycles[index] <= offset) index++;
+    if (byteOffsets[index] > offset) return;
+    while (byteOffsets[index] <= offset) index++;
     this.byteIndex = index;
     if (!this.soe) return;
     this.byteReady = true;
@@ -181,6 +185,11 @@ export class DiskSide {
   /** Port A, unless it is latched, shows the read shifter as it moves. */
   showsShifter(register: number): boolean {
     return (register === ORA || register === ORA_NO_HANDSHAKE) && (this.via.acr & LATCH_A) === 0;
+  }
+
+  /** Whether writing this to ORB would move nothing. */
+  keepsPort(value: number): boolean {
+    return value >= 0 && ((value ^ this.via.orb) & this.via.ddrb & ~(LIGHT | NO_SYNC)) === 0;
   }
 
   /** The register as `cycle` begins. */
@@ -249,12 +258,17 @@ export class DiskSide {
     };
   }
 
+  /** Where a cycle begins, in the forecast's ticks. With the disk at rest, that stops short of NO_PULSE. */
+  private offsetOf(cycle: number): number {
+    return Math.min(cycle - this.baseCycle, 2 ** 24) << this.cycleBits;
+  }
+
   /** Puts on the VIA's pins what `register` is about to show. */
   private sample(cycle: number, register: number, ticksIn: number): void {
     const { via, circuit } = this;
     if (register === ORB) {
       const { syncEdges } = this.forecast;
-      const offset = Math.min((cycle - this.baseCycle) * this.ticksPerCycle + ticksIn, NO_PULSE) | 0;
+      const offset = this.offsetOf(cycle) + ticksIn;
       while (syncEdges[this.syncIndex] < offset) this.syncIndex++;
       const dark = this.drive.slot.blocksLight(this.mechanism.disk);
       via.inputB = 0xff ^ (this.syncIndex & 1 ? NO_SYNC : 0) ^ (dark ? LIGHT : 0);
@@ -306,9 +320,9 @@ export class DiskSide {
   /** Forecasts from where the circuit is. Bytes that were ready by `cycle` have been taken. */
   private foresee(cycle: number): void {
     const { forecast } = this;
-    forecast.make(this.cycleBits);
+    forecast.make();
     this.baseCycle = this.cyclesAt(forecast.startTick);
-    this.byteIndex = this.baseCycle + forecast.readyCycles[0] > cycle ? 0 : 1;
+    this.byteIndex = forecast.byteOffsets[0] > this.offsetOf(cycle) - BYTE_READY_TICKS ? 0 : 1;
     this.syncIndex = 0;
   }
 }

@@ -1,3 +1,5 @@
+// This comes last, so that the ROM does not lie between two halves of the code, where it costs gzip 200 bytes more.
+import { bytes as OUR_ROM } from "../../../roms/1541/firmware.s?image";
 import { SerialDrive, type SerialDriveOptions } from "../drive/serial-drive.js";
 import type { ParallelPort } from "../serial/lines.js";
 import { Board1541, CPU_HZ, design1541 } from "./board.js";
@@ -26,7 +28,7 @@ export class Drive1541 extends SerialDrive {
       CPU_HZ,
       options,
       drive,
-      (owner) => new Board1541(design1541(options.extraRam), options, drive, owner),
+      (owner) => new Board1541(design1541(OUR_ROM, options.extraRam), options, drive, owner),
     );
     this.board.cable = options.parallel?.plugInto(this, (cycle) => this.advance(cycle));
     this.parallel = options.parallel;

@@ -3,14 +3,12 @@
  * the CPU leaves it alone. The board then answers from these lists, and runs the real circuit only when the CPU
  * changes one of its inputs.
  */
-import { lowerBound } from "../../disk/track.js";
+import { type GridArc, lowerBound } from "../../disk/track.js";
 import { NO_PULSE } from "../../drive/amplifier.js";
 import type { EvenCells } from "../../drive/even-cells.js";
 import type { Mechanism } from "../../drive/mechanism.js";
 import { FILTER_TICKS, type GcrCircuit, LONG_AGO_TICKS, SYNC_BITS } from "./gcr-circuit.js";
 
-/** From the eighth bit to the moment when the CPU and the VIA can act on BYTE READY. Checked with a real protection. */
-const BYTE_READY_TICKS = 10;
 /** Ample for a slice of 16,000 ticks. */
 const MAX_EDGES = 128;
 
@@ -23,8 +21,8 @@ export class GcrForecast {
   /** The tick that offsets count from, which starts a CPU cycle, and the one at which the forecast ends. */
   startTick = 0;
   endTick = 0;
-  /** For each byte, the first cycle from `startTick` that sees its BYTE READY; then NO_PULSE. */
-  readonly readyCycles = new Int32Array(MAX_EDGES);
+  /** For each byte, the offset of its eighth bit; then NO_PULSE. The first is the last byte before the forecast. */
+  readonly byteOffsets = new Int32Array(MAX_EDGES);
   readonly bytes = new Uint8Array(MAX_EDGES);
   byteCount = 0;
   /** The offsets at which SYNC turns on, then off, and so on; then NO_PULSE. */
@@ -33,7 +31,6 @@ export class GcrForecast {
   // The circuit as the pass goes, with times as offsets.
   shifter = 0;
   private bitCount = 0;
-  readonly byteOffsets = new Int32Array(MAX_EDGES);
   /** Bits shifted since the last byte boundary, which SYNC keeps out of `bitCount`. */
   private heldBits = 0;
   private pulse = 0;
@@ -48,11 +45,8 @@ export class GcrForecast {
     this.mechanism = mechanism;
   }
 
-  /**
-   * Forecasts from where the circuit is to the end of the spindle's slice; for a disk at rest, for good. The CPU's cycle
-   * has 2^`cycleBits` ticks.
-   */
-  make(cycleBits: number): void {
+  /** Forecasts from where the circuit is to the end of the spindle's slice; for a disk at rest, for good. */
+  make(): void {
     const { circuit, mechanism } = this;
     const { spindle } = mechanism;
     const { tick } = circuit;
@@ -70,10 +64,7 @@ export class GcrForecast {
       }
       this.passCarries(spindle.sliceTicks);
     }
-    const { readyCycles, byteOffsets, byteCount } = this;
-    const delay = BYTE_READY_TICKS + (1 << cycleBits) - 1;
-    for (let i = 0; i < byteCount; i++) readyCycles[i] = (byteOffsets[i] + delay) >> cycleBits;
-    readyCycles[byteCount] = this.syncEdges[this.edgeCount] = NO_PULSE;
+    this.byteOffsets[this.byteCount] = this.syncEdges[this.edgeCount] = NO_PULSE;
   }
 
   /** Puts the circuit where it would be at `endTick`. It must be reading, and have most of a slice to go. */
@@ -131,37 +122,56 @@ export class GcrForecast {
     if (first - this.pulse < FILTER_TICKS) return false;
     this.passCarries(first);
 
-    const { byteOffsets, bytes } = this;
     while (cell < lastCell) {
-      let shifter = this.shifter | 0;
-      let byteCount = this.byteCount | 0;
-      let count = (8 - this.bitCount) | 0;
-      for (; ((cell + count) | 0) <= lastCell; count = 8) {
-        const shifted = (shifter << count) | cells.read(cell, count);
-        if (hasThreeZeros(shifted, count) || hasTenOnes(shifted)) break;
-        shifter = shifted & SYNC_BITS;
-        cell = (cell + count) | 0;
-        byteOffsets[byteCount] = this.shiftOffset(cells, (cell - 1) | 0, shifter);
-        bytes[byteCount++] = shifter;
-      }
-      if (byteCount > this.byteCount) this.heldBits = this.bitCount = 0;
-      this.byteCount = byteCount;
-      this.shifter = shifter;
-      for (const end = Math.min(cell + count, lastCell); cell < end; cell++) {
+      cell = this.passBytes(cells, cell, lastCell);
+      for (const end = Math.min(cell + 8 - this.bitCount, lastCell); cell < end; cell++) {
         const bit = cells.read(cell, 1);
         const shifted = (this.shifter << 1) | bit;
         if (hasThreeZeros(shifted, 1)) return false;
-        this.shift(bit, this.shiftOffset(cells, cell, shifted));
+        // A bit's time matters only if SYNC changes or a byte ends.
+        const isTimed = this.bitCount === 7 || (shifted === 0x7ff ? false : hasTenOnes(shifted));
+        const zeros = trailingZeros(shifted);
+        this.shift(bit, isTimed ? cells.offsetOf(cell - zeros) + (4 * zeros + 2) * carryTicks : 0);
       }
     }
     this.restartAt(cells.offsetOf(lastCell));
     return true;
   }
 
-  /** When `cell` is shifted in: so many carries after the pulse of the last 1, which `shifter` shows. */
-  private shiftOffset(cells: EvenCells, cell: number, shifter: number): number {
-    const zeros = trailingZeros(shifter);
-    return (cells.offsetOf((cell - zeros) | 0) + Math.imul(4 * zeros + 2, this.circuit.carryTicks)) | 0;
+  /**
+   * Takes whole bytes, and returns the cell at which one has three zeros in a row, meets SYNC or does not end by
+   * `lastCell`. It spells out `read` and `offsetOf` with local variables.
+   */
+  private passBytes(cells: EvenCells, firstCell: number, lastCell: number): number {
+    const { byteOffsets, bytes } = this;
+    const { bits, ticksPerAngle } = cells;
+    const startAngle = cells.startAngle | 0;
+    const cellAngle = +(cells.arc as GridArc).cellAngle;
+    const carryTicks = this.circuit.carryTicks | 0;
+    let byteCount = this.byteCount | 0;
+    let end = (firstCell + 8 - this.bitCount) | 0;
+    // The shifter, and then the cells to come, of which `ahead` lie past each byte's end.
+    const odd = -firstCell & 7;
+    const ahead = (odd + this.bitCount) | 0;
+    let window = (this.shifter << odd) | cells.read(firstCell, odd);
+    for (; end <= lastCell; end = (end + 8) | 0) {
+      const next = (window << 8) | bits[((end + ahead - 8) | 0) >> 3];
+      const shifted = (next >> ahead) & 0x3ffff;
+      if (hasThreeZeros(shifted, 8) || hasTenOnes(shifted)) break;
+      window = next;
+      // The eighth bit is shifted in so many carries after the pulse of the last 1.
+      const zeros = trailingZeros(shifted);
+      const angle = ((((end - zeros) | 0) - 0.5) * cellAngle) | 0;
+      const pulse = (((angle - startAngle) | 0) * ticksPerAngle) | 0;
+      byteOffsets[byteCount] = (pulse + Math.imul((zeros << 2) | 2, carryTicks)) | 0;
+      bytes[byteCount] = shifted;
+      byteCount = (byteCount + 1) | 0;
+    }
+    if (byteCount === this.byteCount) return firstCell;
+    this.heldBits = this.bitCount = 0;
+    this.byteCount = byteCount;
+    this.shifter = (window >> ahead) & SYNC_BITS;
+    return end - 8;
   }
 
   /** Takes each ordinary interval in one go, and leaves the rest, and whatever nears SYNC, to `passCarries`. */

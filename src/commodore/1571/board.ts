@@ -165,8 +165,9 @@ export class Board1571 extends Board1541 {
     } else super.write(address, value);
   }
 
-  override isUndoable(address: number, writes: boolean): boolean {
-    return address < WD && super.isUndoable(address, writes);
+  override isUndoable(address: number, writes: boolean, value: number): boolean {
+    // A write to VIA 2 would bring a busy WD1770 up to date.
+    return address < WD && super.isUndoable(address, writes, this.wd.isAsleep ? value : -1);
   }
 
   override save(media: boolean): Board1571State {

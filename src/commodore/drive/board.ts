@@ -78,8 +78,9 @@ export abstract class SerialBoard implements Bus {
   serialProbe: SerialProbe | undefined = undefined;
   /** When a chip or the mechanism next needs attention. */
   eventCycle = 0;
-  protected readonly idle: IdleSkipper;
+  readonly idle: IdleSkipper;
   protected readonly drive: Drive;
+  private wasWritable = false;
   private readonly rom: RomSocket;
   private readonly events: EventQueue;
 
@@ -117,7 +118,7 @@ export abstract class SerialBoard implements Bus {
   /** What a debugger shows. */
   abstract registers(): Register[];
   /** Whether an access would change no more than the serial lines, and what `markChips` keeps. */
-  abstract isUndoable(address: number, writes: boolean): boolean;
+  abstract isUndoable(address: number, writes: boolean, value: number): boolean;
   /** Returns the function that puts the chips back as they now are. */
   abstract markChips(): () => void;
   /** Works out all that follows from the chips' state. */
@@ -146,14 +147,20 @@ export abstract class SerialBoard implements Bus {
 
   /** Runs to `beat` or to `lastCycle`, whichever is first. Returns early if the CPU stops, or if an event is raised. */
   runTo(beat: number, lastCycle = Infinity): void {
-    const { cpu } = this;
+    const { cpu, idle } = this;
+    // A disk's `writeProtected` can be set behind the drive's back.
+    if (this.drive.writable !== this.wasWritable) idle.disturbed = true;
+    this.wasWritable = this.drive.writable;
     for (;;) {
       const cycle = Math.min(this.cycleAt(beat), lastCycle);
       if (cpu.cycle >= cycle) break;
       const limit = Math.min(cycle, this.eventCycle);
-      if (limit - cpu.cycle > IdleSkipper.MIN_CYCLES && this.mayIdle) this.idle.run(limit);
+      if (limit - cpu.cycle > IdleSkipper.MIN_CYCLES && this.mayIdle) idle.run(limit);
       else cpu.run(limit);
-      if (cpu.cycle >= this.eventCycle) this.serve();
+      if (cpu.cycle >= this.eventCycle) {
+        idle.disturbed = true;
+        this.serve();
+      }
       if (cpu.stopped || this.events.raised) break;
     }
     this.tellProbe();
@@ -167,12 +174,14 @@ export abstract class SerialBoard implements Bus {
   setHostLines(lines: number): void {
     const changed = lines ^ this.hostLines;
     this.hostLines = lines;
+    this.idle.disturbed = true;
     this.hearHost(changed);
     this.tellLines();
   }
 
   watchOrders(probe: SerialProbe | undefined): void {
     this.serialProbe = probe;
+    this.idle.disturbed = true;
     this.cpu.trappedBytes = probe ? this.jobs.address + this.jobs.slots : 0;
   }
 
@@ -183,6 +192,7 @@ export abstract class SerialBoard implements Bus {
 
   poke(address: number, value: number): boolean {
     const base = this.writePages[(address >> 8) & 0xff];
+    this.idle.disturbed = true;
     if (base !== DEVICE) this.memory[base + (address & 0xff)] = value;
     return base !== DEVICE;
   }
@@ -191,6 +201,7 @@ export abstract class SerialBoard implements Bus {
     const { cpu } = this;
     const message = missingRom(cpu);
     if (message === undefined) return;
+    this.idle.disturbed = true;
     this.drive.post("needsRom", { address: cpu.instructionAddress, message });
     this.update();
   }

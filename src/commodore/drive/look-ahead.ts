@@ -6,6 +6,7 @@
 import type { SerialProbe } from "../../chips/test-points.js";
 import type { HostClock } from "../../device/host-clock.js";
 import type { CpuState } from "../../mos6502/cpu.js";
+import type { Allows } from "../../mos6502/run-instructions.js";
 import type { SerialBoard } from "./board.js";
 
 const MAX_CYCLES = 2000;
@@ -20,6 +21,8 @@ export class LookAhead {
   untilHostCycle = 0;
   /** Those that the drive holds low at the latest poll. */
   lines = 0;
+  private stoppedCycle = 0;
+  private expectedCycle = 0;
   private restCalls = 0;
   private nextRestCalls = 0;
   /** Each change of the run ahead: the cycle of its write, from the checkpoint's, and the lines after it. */
@@ -31,7 +34,7 @@ export class LookAhead {
   private readonly hostClock: HostClock;
   private readonly pollingHostCycles: number;
   private readonly checkpoint: Checkpoint;
-  private readonly allows = (address: number, writes: boolean): boolean => this.board.isUndoable(address, writes);
+  private readonly allows: Allows = (address, writes, value) => this.board.isUndoable(address, writes, value);
   /** Stands in for the board's own probe, which must hear nothing that may be undone. */
   private readonly noter: SerialProbe = { lines: (_beat, _, lines) => this.note(lines), job() {} };
 
@@ -53,15 +56,26 @@ export class LookAhead {
       this.followChanges(board.cycleAt(beat));
       return;
     }
-    this.runTo(beat);
+    this.catchUp(beat);
     const cycle = board.cycleAt(beat);
     this.lines = board.lines;
     if (this.restCalls > 0) this.restCalls--;
     else if (sinceHostCycles < this.pollingHostCycles && cpu.cycle === cycle && !board.neighbours) this.runAhead(cycle);
   }
 
-  /** Puts the whole board at `beat`, keeping the run ahead if it has not passed that. */
+  /** Puts the whole board at `beat`, for a host that does something other than poll. */
   runTo(beat: number): void {
+    this.expect(this.board.cycleAt(beat));
+    this.catchUp(beat);
+  }
+
+  private expect(cycle: number): void {
+    if (cycle > this.stoppedCycle) this.expectedCycle = 2 * cycle - this.stoppedCycle - 2;
+    this.stoppedCycle = cycle;
+  }
+
+  /** Keeps the run ahead if it has not passed `beat`. */
+  private catchUp(beat: number): void {
     if (this.untilHostCycle > 0) this.endRunAhead(this.board.cycleAt(beat));
     this.board.runTo(beat);
   }
@@ -69,12 +83,14 @@ export class LookAhead {
   /** Puts the whole board at the host's cycle. */
   settle(): void {
     if (this.untilHostCycle > 0) this.runTo(this.hostClock.tick);
+    else this.expect(this.board.cpu.cycle);
   }
 
   private runAhead(cycle: number): void {
     const { board } = this;
     const { serialProbe } = board;
-    const limit = Math.min(cycle + MAX_CYCLES, board.eventCycle - 1);
+    const dueCycle = this.expectedCycle > cycle ? this.expectedCycle : Infinity;
+    const limit = Math.min(cycle + MAX_CYCLES, board.eventCycle - 1, dueCycle);
     if (limit - cycle < WORTHWHILE_CYCLES) return;
     this.checkpoint.take();
     this.changeCount = this.nextChange = 0;

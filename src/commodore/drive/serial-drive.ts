@@ -75,6 +75,8 @@ export abstract class SerialDrive extends DriveUnit implements SerialPort {
   /** @internal The board, at the host's cycle. */
   get board(): SerialBoard {
     this.lookAhead.settle();
+    // Whoever asks may change anything.
+    this.parts.idle.disturbed = true;
     return this.parts;
   }
 
