@@ -24,6 +24,8 @@ function idleRom(random) {
   const rom = new Uint8Array(0x4000);
   rom.set(start);
   rom.set(loop, 0x100);
+  // Only a debugger goes here: INC and JMP.
+  rom.set([0xe6, 0x24, 0x4c, 0x00, 0xc2], 0x200);
   // The handler leaves its traces on the stack, and counts.
   rom.set([0x48, 0xad, T1C_L, 0x1c, 0xe6, 0x23, 0x68, 0x40], 0x3f00);
   rom.set([0x00, 0xc0, 0x00, 0xff], 0x3ffc);
@@ -45,7 +47,7 @@ test("an idle loop that is remembered from call to call is given up at any chang
         (drive, _, on) => drive.board.ram.fill(on, 0x10, 0x11),
         (_, board, on) => board.setHostLines(on * 2),
         (_, board, on) => board.poke(0x10, on),
-        (_, board, on) => board.cpu.jump(0xc100 + on * 9),
+        (_, board, on) => board.cpu.jump(on ? 0xc200 : 0xc100),
       ];
       for (let round = 0; round < 12; round++) {
         const change = changes[random(changes.length)];

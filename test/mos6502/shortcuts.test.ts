@@ -99,3 +99,19 @@ test.each([false, true])("code that switches its own bank goes on in the new one
   cpu.run(100);
   expect(cpu.a).toBe(2);
 });
+
+test.each([false, true])("an operand on the next page comes from its new bank (shortcuts: %s)", (takesShortcuts) => {
+  const memory = new Uint8Array(0x10100);
+  const pages = Int32Array.from({ length: 256 }, (_, page) => (page === DEVICE_PAGE ? DEVICE : page << 8));
+  // BIT the device; LDA #bank; JMP *
+  memory.set([0x2c, 0x00, DEVICE_PAGE, 0xa9, 1, 0x4c, 0x01, 0xd0], 0xcffc);
+  memory.set([2, 0x4c, 0x01, 0xd0], 0x10000);
+  const read = () => {
+    pages[0xd0] = 0x10000;
+    return 0;
+  };
+  const cpu = new Cpu({ memory, readPages: pages, writePages: pages, read, write() {} });
+  Object.assign(cpu, { takesShortcuts }).jump(0xcffc);
+  cpu.run(100);
+  expect(cpu.a).toBe(2);
+});

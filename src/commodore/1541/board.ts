@@ -188,14 +188,12 @@ export class Board1541 extends SerialBoard {
     }
     const via = onDiskSide ? this.diskSide.via : this.via1;
     const same = register <= ORA && via.portsArePlain && value === (register === ORB ? via.orb : via.ora);
-    const flags = via.ifr;
     if (!same) this.idle.disturbed = true;
     if (onDiskSide) this.diskSide.write(cycle, register, value);
     else {
       if (register === ORB || register === DDRB) this.sampleBus(cycle);
       via.write(cycle, register, value);
     }
-    if (same && (flags & via.ier) === 0) return;
     this.update();
     if (!onDiskSide) this.tellLines();
   }

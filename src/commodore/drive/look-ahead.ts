@@ -15,6 +15,8 @@ const POLLING_BEATS = 40;
 /** After each run too short to pay for its checkpoint, as when the drive is talking, more calls go by without one. */
 const MAX_REST_CALLS = 63;
 const WORTHWHILE_CYCLES = 30;
+/** The two clocks differ, so a host's steady period is not quite steady in the drive's cycles. */
+const JITTER_CYCLES = 2;
 
 export class LookAhead {
   /** While the CPU is ahead, the host's cycle up to which `lines` hold; else 0. */
@@ -70,7 +72,7 @@ export class LookAhead {
   }
 
   private expect(cycle: number): void {
-    if (cycle > this.stoppedCycle) this.expectedCycle = 2 * cycle - this.stoppedCycle - 2;
+    if (cycle > this.stoppedCycle) this.expectedCycle = 2 * cycle - this.stoppedCycle;
     this.stoppedCycle = cycle;
   }
 
@@ -89,7 +91,7 @@ export class LookAhead {
   private runAhead(cycle: number): void {
     const { board } = this;
     const { serialProbe } = board;
-    const dueCycle = this.expectedCycle > cycle ? this.expectedCycle : Infinity;
+    const dueCycle = cycle > this.expectedCycle + JITTER_CYCLES ? Infinity : this.expectedCycle - JITTER_CYCLES;
     const limit = Math.min(cycle + MAX_CYCLES, board.eventCycle - 1, dueCycle);
     if (limit - cycle < WORTHWHILE_CYCLES) return;
     this.checkpoint.take();
