@@ -31,6 +31,8 @@ const SAMPLE_TICKS = 2;
 const OUTPUT_TICKS = 1;
 /** From the eighth bit to the moment when the CPU and the VIA can act on BYTE READY. Checked with a real protection. */
 const BYTE_READY_TICKS = 10;
+/** At 300 rpm. */
+const TURN_SLICES = 200;
 /** A guess, short enough for the quickest loaders, at how long the rotor takes to follow its coils. */
 const ROTOR_TICKS = 500 * TICKS_PER_CYCLE;
 
@@ -71,7 +73,9 @@ export class DiskSide {
   /** Port B and CA2 as the rest last saw them. */
   private port = 0x60;
   private soe = true;
-  readonly forecast: GcrForecast;
+  forecast!: GcrForecast;
+  /** One for each slice of a turn, since the next turn is likely to need the very same. */
+  private readonly forecasts: GcrForecast[] = [];
   reader: ForecastReader | undefined = undefined;
   private readonly drive: Drive;
   private readonly timers: Scheduler;
@@ -93,7 +97,6 @@ export class DiskSide {
     this.timers = timers;
     this.mechanism = drive.mechanism;
     this.circuit = new GcrCircuit(this.mechanism);
-    this.forecast = new GcrForecast(this.circuit, this.mechanism);
     timers.add(this.rotor);
     this.foresee(0);
   }
@@ -319,7 +322,10 @@ export class DiskSide {
 
   /** Forecasts from where the circuit is. Bytes that were ready by `cycle` have been taken. */
   private foresee(cycle: number): void {
-    const { forecast } = this;
+    const { circuit, mechanism } = this;
+    mechanism.spindle.runTo(circuit.tick);
+    const forecast = (this.forecasts[mechanism.spindle.slice % TURN_SLICES] ??= new GcrForecast(circuit, mechanism));
+    this.forecast = forecast;
     forecast.make();
     this.baseCycle = this.cyclesAt(forecast.startTick);
     this.byteIndex = forecast.byteOffsets[0] > this.offsetOf(cycle) - BYTE_READY_TICKS ? 0 : 1;

@@ -3,7 +3,7 @@
  * the CPU leaves it alone. The board then answers from these lists, and runs the real circuit only when the CPU
  * changes one of its inputs.
  */
-import { type GridArc, lowerBound } from "../../disk/track.js";
+import { type GridArc, lowerBound, type Track } from "../../disk/track.js";
 import { NO_PULSE } from "../../drive/amplifier.js";
 import type { EvenCells } from "../../drive/even-cells.js";
 import type { Mechanism } from "../../drive/mechanism.js";
@@ -37,6 +37,11 @@ export class GcrForecast {
   private carry = 0;
   private uf4 = 0;
   private wrapped = false;
+  // All that a forecast of a whole slice of cells follows from. For any other, there is no `track`.
+  private track: Track | undefined = undefined;
+  private startAngle = 0;
+  private spanAngle = 0;
+  private readState = 0.5;
   private readonly circuit: GcrCircuit;
   private readonly mechanism: Mechanism;
 
@@ -50,15 +55,26 @@ export class GcrForecast {
     const { circuit, mechanism } = this;
     const { spindle } = mechanism;
     const { tick } = circuit;
-    spindle.runTo(tick);
     this.startTick = spindle.atRest ? tick - (tick % 16) : spindle.startTick;
     this.endTick = spindle.atRest ? Infinity : spindle.endTick;
     const from = (tick - this.startTick) | 0;
+    const isWhole = from === 0 && !circuit.writing && !spindle.atRest;
+    const track = isWhole ? mechanism.disk?.track(mechanism.track, mechanism.head) : undefined;
+    const { startAngle, spanAngle } = spindle;
+    const { readState } = circuit;
+    if (track && track === this.track && startAngle === this.startAngle && spanAngle === this.spanAngle && readState === this.readState) return;
+    this.track = track;
+    this.startAngle = startAngle;
+    this.spanAngle = spanAngle;
+    this.readState = readState;
+
     this.begin(from);
     if (!spindle.atRest) {
-      const cells = from === 0 && !circuit.writing ? mechanism.evenCells(tick) : undefined;
+      const cells = track && mechanism.evenCells(tick);
       if (!circuit.writing && !(cells && this.passCells(cells))) {
         const { offsets, count } = mechanism.window(tick);
+        // Pulses may hold noise, which differs from turn to turn.
+        this.track = undefined;
         if (cells) this.begin(from);
         this.passPulses(offsets, lowerBound(offsets, from, count), count);
       }
