@@ -55,8 +55,9 @@ function expressionFor(bytes) {
 async function tablesModuleFor(path) {
   if (!tables.has(path)) tables.set(path, load(path));
   const lines = Object.entries(await tables.get(path)).map(([name, table]) => {
-    const text = JSON.stringify(String.fromCharCode(...Array.from(table, (value) => value + 35)));
-    const values = table.BYTES_PER_ELEMENT === 1 ? `${text}, (c) => c.charCodeAt(0) - 35` : `[${table}]`;
+    // Bytes are spelt as characters from "(" on, which gzip better than a list of numbers.
+    const text = JSON.stringify(String.fromCharCode(...Array.from(table, (value) => value + 40)));
+    const values = table.BYTES_PER_ELEMENT === 1 ? `${text}, (c) => c.charCodeAt(0) - 40` : `[${table}]`;
     return `export const ${name} = /* @__PURE__ */ ${table.constructor.name}.from(${values});`;
   });
   return lines.join("\n");

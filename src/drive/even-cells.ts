@@ -18,9 +18,9 @@ export class EvenCells {
   /** Pulses are whole ticks apart, so within two of a multiple of this. */
   cellTicks = 0.5;
   private track: Track | undefined;
-  arc: GridArc | undefined;
-  startAngle = 0;
-  ticksPerAngle = 0.5;
+  private arc: GridArc | undefined;
+  private startAngle = 0;
+  private ticksPerAngle = 0.5;
 
   /** Takes the spindle's present slice. False if the track is not even, or the slice is near the index. */
   take(track: Track | undefined, { startAngle, spanAngle, sliceTicks }: Spindle): boolean {

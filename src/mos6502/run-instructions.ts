@@ -14,6 +14,17 @@ import { EFFECTS, KINDS } from "./traits.tables.js";
 /** `value` is what a write would store, or -1 if that is not known yet. */
 export type Allows = (address: number, writes: boolean, value: number) => boolean;
 
+/**
+ * Runs from between two instructions for as long as it can. False if it could not run even one.
+ * With `allows`, it stops before any other access to a device.
+ *
+ * Three things here are for V8:
+ * - Every number that enters the loop passes a `| 0`, or it would be kept tagged, and checked at each use.
+ * - The tables are parameters, since a bundle's constants are `var`s, which are loaded and checked at each use. That
+ *   buys 5%.
+ * - There is a loop over pages round the loop over instructions. With only one loop, about one process in three kept
+ *   the code made for on-stack replacement for good, and ran 30% slower.
+ */
 export const runInstructions = ((KINDS, EFFECTS, NZ) =>
   function runInstructions(cpu: Core, allows: Allows | undefined): boolean {
     const { bus, cycle: startCycle } = cpu;
@@ -51,6 +62,7 @@ export const runInstructions = ((KINDS, EFFECTS, NZ) =>
 
     running: do {
       const pageBase = readPages[pc >> 8];
+      // The inner loop goes on from `fromPc` to `toPc`, which leave out `stopAddress`.
       let fromPc = pc & 0xff00;
       // An instruction that may end on the next page is left to run-cycles.ts, unless that page follows in `memory`.
       let toPc = fromPc | (pc < 0xff00 && readPages[(pc >> 8) + 1] === ((pageBase + 0x100) | 0) ? 0xff : 0xfc);
@@ -61,6 +73,7 @@ export const runInstructions = ((KINDS, EFFECTS, NZ) =>
       else fromPc = Math.max(fromPc, (stopAddress + 1) | 0);
       if (cpu.marks?.[pc]) {
         cpu.marks[pc] = VISITED;
+        // So each instruction of a marked page comes here, and those of other pages pay nothing.
         toPc = -1;
       }
       do {
@@ -69,7 +82,7 @@ export const runInstructions = ((KINDS, EFFECTS, NZ) =>
         const kind = KINDS[opcode];
         const effect = EFFECTS[opcode];
         let value = memory[(at + 1) | 0];
-        // Where in `memory` a result goes.
+        // Where in `memory` a result goes; -1 if a device has had it.
         let target = 0;
         let size = 1;
         let cycles = 2;
@@ -214,7 +227,7 @@ export const runInstructions = ((KINDS, EFFECTS, NZ) =>
             }
             now = (now + 3) | 0;
             if (next === pc && pc !== stopAddress && (pc & 0xff) < 0xfe) {
-              // A branch to itself goes round until SO sets V.
+              // A branch to itself, within its page, goes round until SO sets V.
               const lastTurn = effect === V ? Math.min(lastStart, (overflowTime - 2) | 0) : lastStart;
               if (lastTurn >= now) now = (now + 3 + Math.imul(3, (((lastTurn - now) | 0) / 3) | 0)) | 0;
             } else if (next <= pc) {

@@ -101,6 +101,52 @@ function evenTrack(seed, cellCount) {
   return writer.finish();
 }
 
+const seen = ({ forecast, circuit }) => [
+  forecast.byteOffsets.slice(0, forecast.byteCount + 1).join(),
+  forecast.bytes.slice(0, forecast.byteCount).join(),
+  forecast.syncEdges.slice(0, forecast.syncEdges.indexOf(NO_PULSE)).join(),
+  JSON.stringify(circuit.save()),
+];
+
+test("a forecast that is kept from the turn before is the one that the pulses give, whatever has changed since", () => {
+  let [slices, made] = [0, 0];
+  fc.assert(
+    fc.property(fc.noBias(fc.nat()), (seed) => {
+      const random = randomSource(seed);
+      const track = evenTrack(seed, seed % 2 ? 59_000 : 60_000);
+      // On half of the tracks nearly all is SYNC, so that the circuit comes to different cells in the same state.
+      if (seed % 2 === 0) track.bits.set(track.bits.map(() => (random(40) === 0 ? 0xdb : 0xff)));
+      // The track beside it differs in a few cells only.
+      const beside = { ...track, bits: track.bits.map((byte) => (random(60) === 0 ? byte | 0x18 : byte)) };
+      const options = { seed, spinUpMs: 0, runDownMs: 50 };
+      const [fast, slow] = [turning(track, options), turning(fluxOf(track), options)];
+      fast.mechanism.disk.setTrack(18.5, 0, beside);
+      slow.mechanism.disk.setTrack(18.5, 0, fluxOf(beside));
+      const asked = vi.spyOn(fast.mechanism, "evenCells");
+      const step = (side, cycle) => side.mechanism.step(16 * cycle, side.mechanism.track === 18 ? 0.5 : -0.5);
+      let port = 0x66;
+      for (const side of [fast, slow]) side.write(0, ORB, port);
+      while (fast.nextEventCycle < 700_000) {
+        const cycle = fast.nextEventCycle;
+        // Now and then a step, a wrong density for a moment, or a moment without the motor.
+        const upset = port === 0x66 && cycle > 250_000 ? random(300) : -1;
+        if (cycle % 1000 === 0) port = upset >= 3 && upset < 15 ? 0x06 : upset === 15 ? 0x62 : 0x66;
+        slow.forecasts.length = 0;
+        for (const side of [fast, slow]) side.serve(cycle);
+        if (String(seen(fast)) !== String(seen(slow))) throw new Error(`they differ at ${cycle}`);
+        for (const side of [fast, slow]) {
+          if (upset === 0 || upset === 1) side.change(cycle, () => step(side, cycle));
+          side.write(cycle, ORB, port);
+        }
+        slices++;
+      }
+      made += asked.mock.calls.length;
+    }),
+    { seed: 1541, numRuns: 12 },
+  );
+  expect(made / slices).toBeLessThan(0.9);
+});
+
 test("cells taken a byte at a time give the forecast and the circuit that their pulses give, at any density", () => {
   let [slices, fromCells] = [0, 0];
   fc.assert(
@@ -113,12 +159,6 @@ test("cells taken a byte at a time give the forecast and the circuit that their 
       fast.mechanism.disk.setTrack(18.5, 0, beside);
       slow.mechanism.disk.setTrack(18.5, 0, fluxOf(beside));
       const listened = vi.spyOn(fast.mechanism, "window");
-      const seen = ({ forecast, circuit }) => [
-        forecast.byteOffsets.slice(0, forecast.byteCount + 1).join(),
-        forecast.bytes.slice(0, forecast.byteCount).join(),
-        forecast.syncEdges.slice(0, forecast.syncEdges.indexOf(NO_PULSE)).join(),
-        JSON.stringify(circuit.save()),
-      ];
       for (const side of [fast, slow]) side.write(0, ORB, 0x06 | (density << 5));
       while (fast.nextEventCycle < 230_000) {
         const cycle = fast.nextEventCycle;

@@ -74,7 +74,10 @@ export class DiskSide {
   private port = 0x60;
   private soe = true;
   forecast!: GcrForecast;
-  /** One for each slice of a turn, since the next turn is likely to need the very same. */
+  /**
+   * One for each slice of a turn. A disk with no flutter brings the same cells to the same slice on its next turn, and a
+   * DOS spends several turns on a track. That buys 15% of reading.
+   */
   private readonly forecasts: GcrForecast[] = [];
   reader: ForecastReader | undefined = undefined;
   private readonly drive: Drive;
@@ -190,7 +193,7 @@ export class DiskSide {
     return (register === ORA || register === ORA_NO_HANDSHAKE) && (this.via.acr & LATCH_A) === 0;
   }
 
-  /** Whether writing this to ORB would move nothing. */
+  /** Whether writing this to ORB would move nothing. Running ahead past those buys 30% for a polled idle drive. */
   keepsPort(value: number): boolean {
     return value >= 0 && ((value ^ this.via.orb) & this.via.ddrb & ~(LIGHT | NO_SYNC)) === 0;
   }
@@ -324,7 +327,9 @@ export class DiskSide {
   private foresee(cycle: number): void {
     const { circuit, mechanism } = this;
     mechanism.spindle.runTo(circuit.tick);
-    const forecast = (this.forecasts[mechanism.spindle.slice % TURN_SLICES] ??= new GcrForecast(circuit, mechanism));
+    const place = mechanism.spindle.slice % TURN_SLICES;
+    this.forecasts[place] ??= new GcrForecast(circuit, mechanism);
+    const forecast = this.forecasts[place];
     this.forecast = forecast;
     forecast.make();
     this.baseCycle = this.cyclesAt(forecast.startTick);

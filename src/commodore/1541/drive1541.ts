@@ -1,11 +1,13 @@
-// This comes last, so that the ROM does not lie between two halves of the code, where it costs gzip 200 bytes more.
-import { bytes as OUR_ROM } from "../../../roms/1541/firmware.s?image";
 import { SerialDrive, type SerialDriveOptions } from "../drive/serial-drive.js";
 import type { ParallelPort } from "../serial/lines.js";
 import { Board1541, CPU_HZ, design1541 } from "./board.js";
 import { newDrive } from "./disk-side.js";
 import type { ParallelCable } from "./parallel-cable.js";
 import { FORMAT_1541 } from "./state-format.js";
+
+// The ROM comes last. Between two halves of a bundle's code, it would cost gzip 200 bytes more.
+
+import { bytes as OUR_ROM } from "../../../roms/1541/firmware.s?image";
 
 export interface Drive1541Options extends SerialDriveOptions {
   /** Where to fit 8 KiB more of RAM: any of $2000, $4000, $6000, $8000 and $A000. */

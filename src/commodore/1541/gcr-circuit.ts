@@ -74,8 +74,15 @@ export class GcrCircuit {
 
   /** All that decides what it will make of the next pulses, as one number to compare. */
   get readState(): number {
-    const clock = (this.ticksToCarry << 13) | (this.ticksSincePulse << 7) | (this.uf4 << 3) | (this.density << 1) | Number(this.wrapped);
-    return clock * 2 ** 28 + ((this.readShifter << 18) | (this.bitCount << 15) | (this.lastByte << 7) | this.ticksSinceByte);
+    const clock =
+      (this.ticksToCarry << 13) |
+      (this.ticksSincePulse << 7) |
+      (this.uf4 << 3) |
+      (this.density << 1) |
+      Number(this.wrapped);
+    return (
+      clock * 2 ** 28 + ((this.readShifter << 18) | (this.bitCount << 15) | (this.lastByte << 7) | this.ticksSinceByte)
+    );
   }
 
   /** What the write shifter loads at a byte boundary. In read mode the byte just read is on its inputs. */

@@ -3,7 +3,7 @@
  * the CPU leaves it alone. The board then answers from these lists, and runs the real circuit only when the CPU
  * changes one of its inputs.
  */
-import { type GridArc, lowerBound, type Track } from "../../disk/track.js";
+import { lowerBound, type Track } from "../../disk/track.js";
 import { NO_PULSE } from "../../drive/amplifier.js";
 import type { EvenCells } from "../../drive/even-cells.js";
 import type { Mechanism } from "../../drive/mechanism.js";
@@ -50,7 +50,10 @@ export class GcrForecast {
     this.mechanism = mechanism;
   }
 
-  /** Forecasts from where the circuit is to the end of the spindle's slice; for a disk at rest, for good. */
+  /**
+   * Forecasts from where the circuit is to the end of the spindle's slice, which must be the one that holds its tick; for
+   * a disk at rest, for good. If the same cells meet the circuit in the same state as last time, the lists still hold.
+   */
   make(): void {
     const { circuit, mechanism } = this;
     const { spindle } = mechanism;
@@ -62,7 +65,8 @@ export class GcrForecast {
     const track = isWhole ? mechanism.disk?.track(mechanism.track, mechanism.head) : undefined;
     const { startAngle, spanAngle } = spindle;
     const { readState } = circuit;
-    if (track && track === this.track && startAngle === this.startAngle && spanAngle === this.spanAngle && readState === this.readState) return;
+    const isSameArc = track && track === this.track && startAngle === this.startAngle && spanAngle === this.spanAngle;
+    if (isSameArc && readState === this.readState) return;
     this.track = track;
     this.startAngle = startAngle;
     this.spanAngle = spanAngle;
@@ -138,56 +142,37 @@ export class GcrForecast {
     if (first - this.pulse < FILTER_TICKS) return false;
     this.passCarries(first);
 
+    const { byteOffsets, bytes } = this;
     while (cell < lastCell) {
-      cell = this.passBytes(cells, cell, lastCell);
-      for (const end = Math.min(cell + 8 - this.bitCount, lastCell); cell < end; cell++) {
+      let shifter = this.shifter | 0;
+      let byteCount = this.byteCount | 0;
+      let count = (8 - this.bitCount) | 0;
+      for (; ((cell + count) | 0) <= lastCell; count = 8) {
+        const shifted = (shifter << count) | cells.read(cell, count);
+        if (hasThreeZeros(shifted, count) || hasTenOnes(shifted)) break;
+        shifter = shifted & SYNC_BITS;
+        cell = (cell + count) | 0;
+        byteOffsets[byteCount] = this.shiftOffset(cells, (cell - 1) | 0, shifter);
+        bytes[byteCount++] = shifter;
+      }
+      if (byteCount > this.byteCount) this.heldBits = this.bitCount = 0;
+      this.byteCount = byteCount;
+      this.shifter = shifter;
+      for (const end = Math.min(cell + count, lastCell); cell < end; cell++) {
         const bit = cells.read(cell, 1);
         const shifted = (this.shifter << 1) | bit;
         if (hasThreeZeros(shifted, 1)) return false;
-        // A bit's time matters only if SYNC changes or a byte ends.
-        const isTimed = this.bitCount === 7 || (shifted === 0x7ff ? false : hasTenOnes(shifted));
-        const zeros = trailingZeros(shifted);
-        this.shift(bit, isTimed ? cells.offsetOf(cell - zeros) + (4 * zeros + 2) * carryTicks : 0);
+        this.shift(bit, this.shiftOffset(cells, cell, shifted));
       }
     }
     this.restartAt(cells.offsetOf(lastCell));
     return true;
   }
 
-  /**
-   * Takes whole bytes, and returns the cell at which one has three zeros in a row, meets SYNC or does not end by
-   * `lastCell`. It spells out `read` and `offsetOf` with local variables.
-   */
-  private passBytes(cells: EvenCells, firstCell: number, lastCell: number): number {
-    const { byteOffsets, bytes } = this;
-    const { bits, ticksPerAngle } = cells;
-    const startAngle = cells.startAngle | 0;
-    const cellAngle = +(cells.arc as GridArc).cellAngle;
-    const carryTicks = this.circuit.carryTicks | 0;
-    let byteCount = this.byteCount | 0;
-    let end = (firstCell + 8 - this.bitCount) | 0;
-    // The shifter, and then the cells to come, of which `ahead` lie past each byte's end.
-    const odd = -firstCell & 7;
-    const ahead = (odd + this.bitCount) | 0;
-    let window = (this.shifter << odd) | cells.read(firstCell, odd);
-    for (; end <= lastCell; end = (end + 8) | 0) {
-      const next = (window << 8) | bits[((end + ahead - 8) | 0) >> 3];
-      const shifted = (next >> ahead) & 0x3ffff;
-      if (hasThreeZeros(shifted, 8) || hasTenOnes(shifted)) break;
-      window = next;
-      // The eighth bit is shifted in so many carries after the pulse of the last 1.
-      const zeros = trailingZeros(shifted);
-      const angle = ((((end - zeros) | 0) - 0.5) * cellAngle) | 0;
-      const pulse = (((angle - startAngle) | 0) * ticksPerAngle) | 0;
-      byteOffsets[byteCount] = (pulse + Math.imul((zeros << 2) | 2, carryTicks)) | 0;
-      bytes[byteCount] = shifted;
-      byteCount = (byteCount + 1) | 0;
-    }
-    if (byteCount === this.byteCount) return firstCell;
-    this.heldBits = this.bitCount = 0;
-    this.byteCount = byteCount;
-    this.shifter = (window >> ahead) & SYNC_BITS;
-    return end - 8;
+  /** When `cell` is shifted in: so many carries after the pulse of the last 1, which `shifter` shows. */
+  private shiftOffset(cells: EvenCells, cell: number, shifter: number): number {
+    const zeros = trailingZeros(shifter);
+    return (cells.offsetOf((cell - zeros) | 0) + Math.imul(4 * zeros + 2, this.circuit.carryTicks)) | 0;
   }
 
   /** Takes each ordinary interval in one go, and leaves the rest, and whatever nears SYNC, to `passCarries`. */

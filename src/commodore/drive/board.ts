@@ -117,7 +117,7 @@ export abstract class SerialBoard implements Bus {
   abstract watch(probe: Probe | undefined): void;
   /** What a debugger shows. */
   abstract registers(): Register[];
-  /** Whether an access would change no more than the serial lines, and what `markChips` keeps. */
+  /** Whether an access would change no more than the serial lines, and what `markChips` keeps. See `Allows`. */
   abstract isUndoable(address: number, writes: boolean, value: number): boolean;
   /** Returns the function that puts the chips back as they now are. */
   abstract markChips(): () => void;

@@ -23,6 +23,10 @@ export class LookAhead {
   untilHostCycle = 0;
   /** Those that the drive holds low at the latest poll. */
   lines = 0;
+  /**
+   * When the host last did more than poll, and when it will again if it keeps its pace. A run ahead ends there, so that
+   * it need not be undone. That buys 20% for a host that peeks every 2 ms.
+   */
   private stoppedCycle = 0;
   private expectedCycle = 0;
   private restCalls = 0;
@@ -71,6 +75,12 @@ export class LookAhead {
     this.catchUp(beat);
   }
 
+  /** Puts the whole board at the host's cycle. */
+  settle(): void {
+    if (this.untilHostCycle > 0) this.runTo(this.hostClock.tick);
+    else this.expect(this.board.cpu.cycle);
+  }
+
   private expect(cycle: number): void {
     if (cycle > this.stoppedCycle) this.expectedCycle = 2 * cycle - this.stoppedCycle;
     this.stoppedCycle = cycle;
@@ -80,12 +90,6 @@ export class LookAhead {
   private catchUp(beat: number): void {
     if (this.untilHostCycle > 0) this.endRunAhead(this.board.cycleAt(beat));
     this.board.runTo(beat);
-  }
-
-  /** Puts the whole board at the host's cycle. */
-  settle(): void {
-    if (this.untilHostCycle > 0) this.runTo(this.hostClock.tick);
-    else this.expect(this.board.cpu.cycle);
   }
 
   private runAhead(cycle: number): void {
