@@ -6,6 +6,7 @@
  *   CB1, CB2       the same for port B, and the shift register's clock and data
  *   IRQ
  *
+ * The inputs that no board of ours wires are in via-inputs.ts.
  * Fields hold what an access in `cycle` would see. Timers catch up by arithmetic when they are asked.
  * Sources: the MOS and Rockwell data sheets, and dumps from a real 1541 for the timers' corners.
  */
@@ -33,7 +34,6 @@ import {
   ORB,
   PCR,
   PULSE,
-  RISING,
   SHIFT_FREE_RUNNING,
   SHIFT_MODE,
   SHIFT_OUT,
@@ -230,11 +230,6 @@ export class Via extends ViaCore {
     if (this.ca2Mode === HANDSHAKE) this.ca2Strobed = false;
   }
 
-  setCa2(level: boolean): void {
-    if (level !== this.ca2In && isActiveEdge(this.ca2Mode, level)) this.ifr |= IRQ_CA2;
-    this.ca2In = level;
-  }
-
   setCb1(level: boolean): void {
     if (level === this.cb1) return;
     this.cb1 = level;
@@ -243,17 +238,6 @@ export class Via extends ViaCore {
     this.irb = this.inputB;
     this.ifr |= IRQ_CB1;
     if (this.cb2Mode === HANDSHAKE) this.cb2Strobed = false;
-  }
-
-  setCb2(level: boolean): void {
-    if (level !== this.cb2In && isActiveEdge(this.cb2Mode, level)) this.ifr |= IRQ_CB2;
-    this.cb2In = level;
-  }
-
-  /** PB6 as T2's count input. Call `runTo` first. */
-  setPb6(level: boolean): void {
-    if (this.pb6 && !level && this.t2CountsPb6) this.countT2();
-    this.pb6 = level;
   }
 
   save(cycle: number): ViaState {
@@ -286,11 +270,11 @@ export class Via extends ViaCore {
     }
   }
 
-  private get ca2Mode(): number {
+  protected get ca2Mode(): number {
     return (this.pcr >> 1) & 7;
   }
 
-  private get cb2Mode(): number {
+  protected get cb2Mode(): number {
     return this.pcr >> 5;
   }
 
@@ -350,7 +334,7 @@ export class Via extends ViaCore {
     if (!this.t1Armed || ((sinceFirst - sinceLast) / period) % 2 === 0) this.t1Pb7 = !this.t1Pb7;
   }
 
-  private countT2(): void {
+  protected countT2(): void {
     if (this.t2 === 0) this.timeOutT2();
     if ((this.t2 & 0xff) === 0 && this.shiftClock === "t2") {
       this.t2LoadsLow = true;
@@ -392,10 +376,6 @@ function strobes(mode: number): boolean {
 
 function outputLevel(mode: number, strobed: boolean): boolean {
   return strobes(mode) ? !strobed : mode !== LOW;
-}
-
-function isActiveEdge(mode: number, level: boolean): boolean {
-  return mode < HANDSHAKE && level === ((mode & RISING) !== 0);
 }
 
 /** The flags that an access to a port clears. */

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Via } from "../../src/chips/via.js";
+import { ViaWithAllInputs as Via } from "../../src/chips/via-inputs.js";
 import {
   ACR,
   DDRA,
