@@ -29,6 +29,10 @@ const NO_SYNC = 0x80;
 /** How long before the end of its cycle a read samples the ports, and a write reaches them. */
 const SAMPLE_TICKS = 2;
 const OUTPUT_TICKS = 1;
+/** From the eighth bit to the moment when the CPU and the VIA can act on BYTE READY. Checked with a real protection. */
+const BYTE_READY_TICKS = 10;
+/** At 300 rpm. */
+const TURN_SLICES = 200;
 /** A guess, short enough for the quickest loaders, at how long the rotor takes to follow its coils. */
 const ROTOR_TICKS = 500 * TICKS_PER_CYCLE;
 
@@ -55,6 +59,13 @@ export const DISK_SIDE_STATE = state.record({
 
 type DiskSideState = state.StateOf<typeof DISK_SIDE_STATE>;
 
+/** Tells the circuit's probe what it needs from the forecast, so that the circuit need not run. Each may decline. */
+export interface ForecastReader {
+  /** The forecast's whole slice has passed. */
+  takesSlice(): boolean;
+  takesAccess(tick: number, register: number, value: number, isWrite: boolean): boolean;
+}
+
 export class DiskSide {
   readonly via = new Via();
   readonly mechanism: Mechanism;
@@ -62,7 +73,13 @@ export class DiskSide {
   /** Port B and CA2 as the rest last saw them. */
   private port = 0x60;
   private soe = true;
-  private readonly forecast: GcrForecast;
+  forecast!: GcrForecast;
+  /**
+   * One for each slice of a turn. A disk with no flutter brings the same cells to the same slice on its next turn, and a
+   * DOS spends several turns on a track. That buys 15% of reading.
+   */
+  private readonly forecasts: GcrForecast[] = [];
+  reader: ForecastReader | undefined = undefined;
   private readonly drive: Drive;
   private readonly timers: Scheduler;
   private readonly rotor = new Timer((tick) => this.turnRotor(tick));
@@ -83,7 +100,6 @@ export class DiskSide {
     this.timers = timers;
     this.mechanism = drive.mechanism;
     this.circuit = new GcrCircuit(this.mechanism);
-    this.forecast = new GcrForecast(this.circuit, this.mechanism);
     timers.add(this.rotor);
     this.foresee(0);
   }
@@ -117,8 +133,10 @@ export class DiskSide {
 
   /** The next BYTE READY that SOE lets through, as far as the forecast goes. */
   get nextOverflowCycle(): number {
-    const offset = this.forecast.readyCycles[this.byteIndex];
-    return this.soe && offset !== NO_PULSE ? this.baseCycle + offset : Infinity;
+    const offset = this.forecast.byteOffsets[this.byteIndex];
+    return this.soe && offset !== NO_PULSE
+      ? this.baseCycle - ((-offset - BYTE_READY_TICKS) >> this.cycleBits)
+      : Infinity;
   }
 
   /** Does what is due before `cycle` begins. */
@@ -127,8 +145,8 @@ export class DiskSide {
     const tick = this.tickOf(cycle);
     this.takeBytes(cycle);
     if (tick >= forecast.endTick) {
-      const untouched = circuit.tick === forecast.startTick && !circuit.writing && !circuit.probe;
-      if (untouched) forecast.adopt();
+      const untouched = circuit.tick === forecast.startTick && !circuit.writing;
+      if (untouched && (!circuit.probe || this.reader?.takesSlice())) forecast.adopt();
       else circuit.runTo(tick);
       this.foresee(cycle);
     } else if (circuit.writing) circuit.runTo(tick);
@@ -139,11 +157,11 @@ export class DiskSide {
 
   /** Gives the VIA each BYTE READY up to `cycle`. Only the last can leave a trace. */
   takeBytes(cycle: number): void {
-    const { readyCycles, bytes } = this.forecast;
-    const offset = Math.min(cycle - this.baseCycle, NO_PULSE - 1) | 0;
+    const { byteOffsets, bytes } = this.forecast;
+    const offset = this.offsetOf(cycle) - BYTE_READY_TICKS;
     let index = this.byteIndex;
-    if (readyCycles[index] > offset) return;
-    while (readyCycles[index] <= offset) index++;
+    if (byteOffsets[index] > offset) return;
+    while (byteOffsets[index] <= offset) index++;
     this.byteIndex = index;
     if (!this.soe) return;
     this.byteReady = true;
@@ -173,6 +191,11 @@ export class DiskSide {
   /** Port A, unless it is latched, shows the read shifter as it moves. */
   showsShifter(register: number): boolean {
     return (register === ORA || register === ORA_NO_HANDSHAKE) && (this.via.acr & LATCH_A) === 0;
+  }
+
+  /** Whether writing this to ORB would move nothing. Running ahead past those buys 30% for a polled idle drive. */
+  keepsPort(value: number): boolean {
+    return value >= 0 && ((value ^ this.via.orb) & this.via.ddrb & ~(LIGHT | NO_SYNC)) === 0;
   }
 
   /** The register as `cycle` begins. */
@@ -241,12 +264,17 @@ export class DiskSide {
     };
   }
 
+  /** Where a cycle begins, in the forecast's ticks. With the disk at rest, that stops short of NO_PULSE. */
+  private offsetOf(cycle: number): number {
+    return Math.min(cycle - this.baseCycle, 2 ** 24) << this.cycleBits;
+  }
+
   /** Puts on the VIA's pins what `register` is about to show. */
   private sample(cycle: number, register: number, ticksIn: number): void {
     const { via, circuit } = this;
     if (register === ORB) {
       const { syncEdges } = this.forecast;
-      const offset = Math.min((cycle - this.baseCycle) * this.ticksPerCycle + ticksIn, NO_PULSE) | 0;
+      const offset = this.offsetOf(cycle) + ticksIn;
       while (syncEdges[this.syncIndex] < offset) this.syncIndex++;
       const dark = this.drive.slot.blocksLight(this.mechanism.disk);
       via.inputB = 0xff ^ (this.syncIndex & 1 ? NO_SYNC : 0) ^ (dark ? LIGHT : 0);
@@ -259,6 +287,7 @@ export class DiskSide {
   private report(cycle: number, register: number, value: number, isWrite: boolean): void {
     const tick = this.tickOf(cycle + 1) - SAMPLE_TICKS;
     const { circuit } = this;
+    if (this.reader?.takesAccess(tick, register, value, isWrite)) return;
     circuit.runTo(tick);
     circuit.probe?.access(tick, register, value, isWrite);
     if (isWrite || circuit.writing || (register !== ORA && register !== ORA_NO_HANDSHAKE)) return;
@@ -296,10 +325,15 @@ export class DiskSide {
 
   /** Forecasts from where the circuit is. Bytes that were ready by `cycle` have been taken. */
   private foresee(cycle: number): void {
-    const { forecast } = this;
-    forecast.make(this.cycleBits);
+    const { circuit, mechanism } = this;
+    mechanism.spindle.runTo(circuit.tick);
+    const place = mechanism.spindle.slice % TURN_SLICES;
+    this.forecasts[place] ??= new GcrForecast(circuit, mechanism);
+    const forecast = this.forecasts[place];
+    this.forecast = forecast;
+    forecast.make();
     this.baseCycle = this.cyclesAt(forecast.startTick);
-    this.byteIndex = this.baseCycle + forecast.readyCycles[0] > cycle ? 0 : 1;
+    this.byteIndex = forecast.byteOffsets[0] > this.offsetOf(cycle) - BYTE_READY_TICKS ? 0 : 1;
     this.syncIndex = 0;
   }
 }

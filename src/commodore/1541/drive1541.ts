@@ -5,6 +5,10 @@ import { newDrive } from "./disk-side.js";
 import type { ParallelCable } from "./parallel-cable.js";
 import { FORMAT_1541 } from "./state-format.js";
 
+// The ROM comes last. Between two halves of a bundle's code, it would cost gzip 200 bytes more.
+
+import { bytes as OUR_ROM } from "../../../roms/1541/firmware.s?image";
+
 export interface Drive1541Options extends SerialDriveOptions {
   /** Where to fit 8 KiB more of RAM: any of $2000, $4000, $6000, $8000 and $A000. */
   extraRam?: readonly number[];
@@ -26,7 +30,7 @@ export class Drive1541 extends SerialDrive {
       CPU_HZ,
       options,
       drive,
-      (owner) => new Board1541(design1541(options.extraRam), options, drive, owner),
+      (owner) => new Board1541(design1541(OUR_ROM, options.extraRam), options, drive, owner),
     );
     this.board.cable = options.parallel?.plugInto(this, (cycle) => this.advance(cycle));
     this.parallel = options.parallel;

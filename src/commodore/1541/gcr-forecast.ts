@@ -3,14 +3,12 @@
  * the CPU leaves it alone. The board then answers from these lists, and runs the real circuit only when the CPU
  * changes one of its inputs.
  */
-import { lowerBound } from "../../disk/track.js";
+import { lowerBound, type Track } from "../../disk/track.js";
 import { NO_PULSE } from "../../drive/amplifier.js";
 import type { EvenCells } from "../../drive/even-cells.js";
 import type { Mechanism } from "../../drive/mechanism.js";
 import { FILTER_TICKS, type GcrCircuit, LONG_AGO_TICKS, SYNC_BITS } from "./gcr-circuit.js";
 
-/** From the eighth bit to the moment when the CPU and the VIA can act on BYTE READY. Checked with a real protection. */
-const BYTE_READY_TICKS = 10;
 /** Ample for a slice of 16,000 ticks. */
 const MAX_EDGES = 128;
 
@@ -23,23 +21,27 @@ export class GcrForecast {
   /** The tick that offsets count from, which starts a CPU cycle, and the one at which the forecast ends. */
   startTick = 0;
   endTick = 0;
-  /** For each byte, the first cycle from `startTick` that sees its BYTE READY; then NO_PULSE. */
-  readonly readyCycles = new Int32Array(MAX_EDGES);
+  /** For each byte, the offset of its eighth bit; then NO_PULSE. The first is the last byte before the forecast. */
+  readonly byteOffsets = new Int32Array(MAX_EDGES);
   readonly bytes = new Uint8Array(MAX_EDGES);
   byteCount = 0;
   /** The offsets at which SYNC turns on, then off, and so on; then NO_PULSE. */
   readonly syncEdges = new Int32Array(MAX_EDGES);
   private edgeCount = 0;
   // The circuit as the pass goes, with times as offsets.
-  private shifter = 0;
+  shifter = 0;
   private bitCount = 0;
-  private readonly byteOffsets = new Int32Array(MAX_EDGES);
   /** Bits shifted since the last byte boundary, which SYNC keeps out of `bitCount`. */
   private heldBits = 0;
   private pulse = 0;
   private carry = 0;
   private uf4 = 0;
   private wrapped = false;
+  // All that a forecast of a whole slice of cells follows from. For any other, there is no `track`.
+  private track: Track | undefined = undefined;
+  private startAngle = 0;
+  private spanAngle = 0;
+  private readState = 0.5;
   private readonly circuit: GcrCircuit;
   private readonly mechanism: Mechanism;
 
@@ -49,31 +51,40 @@ export class GcrForecast {
   }
 
   /**
-   * Forecasts from where the circuit is to the end of the spindle's slice; for a disk at rest, for good. The CPU's cycle
-   * has 2^`cycleBits` ticks.
+   * Forecasts from where the circuit is to the end of the spindle's slice, which must be the one that holds its tick; for
+   * a disk at rest, for good. If the same cells meet the circuit in the same state as last time, the lists still hold.
    */
-  make(cycleBits: number): void {
+  make(): void {
     const { circuit, mechanism } = this;
     const { spindle } = mechanism;
     const { tick } = circuit;
-    spindle.runTo(tick);
     this.startTick = spindle.atRest ? tick - (tick % 16) : spindle.startTick;
     this.endTick = spindle.atRest ? Infinity : spindle.endTick;
     const from = (tick - this.startTick) | 0;
+    const isWhole = from === 0 && !circuit.writing && !spindle.atRest;
+    const track = isWhole ? mechanism.disk?.track(mechanism.track, mechanism.head) : undefined;
+    const { startAngle, spanAngle } = spindle;
+    const { readState } = circuit;
+    const isSameArc = track && track === this.track && startAngle === this.startAngle && spanAngle === this.spanAngle;
+    if (isSameArc && readState === this.readState) return;
+    this.track = track;
+    this.startAngle = startAngle;
+    this.spanAngle = spanAngle;
+    this.readState = readState;
+
     this.begin(from);
     if (!spindle.atRest) {
-      const cells = from === 0 && !circuit.writing ? mechanism.evenCells(tick) : undefined;
+      const cells = track && mechanism.evenCells(tick);
       if (!circuit.writing && !(cells && this.passCells(cells))) {
         const { offsets, count } = mechanism.window(tick);
+        // Pulses may hold noise, which differs from turn to turn.
+        this.track = undefined;
         if (cells) this.begin(from);
         this.passPulses(offsets, lowerBound(offsets, from, count), count);
       }
       this.passCarries(spindle.sliceTicks);
     }
-    const { readyCycles, byteOffsets, byteCount } = this;
-    const delay = BYTE_READY_TICKS + (1 << cycleBits) - 1;
-    for (let i = 0; i < byteCount; i++) readyCycles[i] = (byteOffsets[i] + delay) >> cycleBits;
-    readyCycles[byteCount] = this.syncEdges[this.edgeCount] = NO_PULSE;
+    this.byteOffsets[this.byteCount] = this.syncEdges[this.edgeCount] = NO_PULSE;
   }
 
   /** Puts the circuit where it would be at `endTick`. It must be reading, and have most of a slice to go. */

@@ -6,6 +6,7 @@
 import type { SerialProbe } from "../../chips/test-points.js";
 import type { HostClock } from "../../device/host-clock.js";
 import type { CpuState } from "../../mos6502/cpu.js";
+import type { Allows } from "../../mos6502/run-instructions.js";
 import type { SerialBoard } from "./board.js";
 
 const MAX_CYCLES = 2000;
@@ -14,12 +15,20 @@ const POLLING_BEATS = 40;
 /** After each run too short to pay for its checkpoint, as when the drive is talking, more calls go by without one. */
 const MAX_REST_CALLS = 63;
 const WORTHWHILE_CYCLES = 30;
+/** The two clocks differ, so a host's steady period is not quite steady in the drive's cycles. */
+const JITTER_CYCLES = 2;
 
 export class LookAhead {
   /** While the CPU is ahead, the host's cycle up to which `lines` hold; else 0. */
   untilHostCycle = 0;
   /** Those that the drive holds low at the latest poll. */
   lines = 0;
+  /**
+   * When the host last did more than poll, and when it will again if it keeps its pace. A run ahead ends there, so that
+   * it need not be undone. That buys 20% for a host that peeks every 2 ms.
+   */
+  private stoppedCycle = 0;
+  private expectedCycle = 0;
   private restCalls = 0;
   private nextRestCalls = 0;
   /** Each change of the run ahead: the cycle of its write, from the checkpoint's, and the lines after it. */
@@ -31,7 +40,7 @@ export class LookAhead {
   private readonly hostClock: HostClock;
   private readonly pollingHostCycles: number;
   private readonly checkpoint: Checkpoint;
-  private readonly allows = (address: number, writes: boolean): boolean => this.board.isUndoable(address, writes);
+  private readonly allows: Allows = (address, writes, value) => this.board.isUndoable(address, writes, value);
   /** Stands in for the board's own probe, which must hear nothing that may be undone. */
   private readonly noter: SerialProbe = { lines: (_beat, _, lines) => this.note(lines), job() {} };
 
@@ -53,28 +62,41 @@ export class LookAhead {
       this.followChanges(board.cycleAt(beat));
       return;
     }
-    this.runTo(beat);
+    this.catchUp(beat);
     const cycle = board.cycleAt(beat);
     this.lines = board.lines;
     if (this.restCalls > 0) this.restCalls--;
     else if (sinceHostCycles < this.pollingHostCycles && cpu.cycle === cycle && !board.neighbours) this.runAhead(cycle);
   }
 
-  /** Puts the whole board at `beat`, keeping the run ahead if it has not passed that. */
+  /** Puts the whole board at `beat`, for a host that does something other than poll. */
   runTo(beat: number): void {
-    if (this.untilHostCycle > 0) this.endRunAhead(this.board.cycleAt(beat));
-    this.board.runTo(beat);
+    this.expect(this.board.cycleAt(beat));
+    this.catchUp(beat);
   }
 
   /** Puts the whole board at the host's cycle. */
   settle(): void {
     if (this.untilHostCycle > 0) this.runTo(this.hostClock.tick);
+    else this.expect(this.board.cpu.cycle);
+  }
+
+  private expect(cycle: number): void {
+    if (cycle > this.stoppedCycle) this.expectedCycle = 2 * cycle - this.stoppedCycle;
+    this.stoppedCycle = cycle;
+  }
+
+  /** Keeps the run ahead if it has not passed `beat`. */
+  private catchUp(beat: number): void {
+    if (this.untilHostCycle > 0) this.endRunAhead(this.board.cycleAt(beat));
+    this.board.runTo(beat);
   }
 
   private runAhead(cycle: number): void {
     const { board } = this;
     const { serialProbe } = board;
-    const limit = Math.min(cycle + MAX_CYCLES, board.eventCycle - 1);
+    const dueCycle = cycle > this.expectedCycle + JITTER_CYCLES ? Infinity : this.expectedCycle - JITTER_CYCLES;
+    const limit = Math.min(cycle + MAX_CYCLES, board.eventCycle - 1, dueCycle);
     if (limit - cycle < WORTHWHILE_CYCLES) return;
     this.checkpoint.take();
     this.changeCount = this.nextChange = 0;

@@ -75,6 +75,8 @@ export abstract class SerialDrive extends DriveUnit implements SerialPort {
   /** @internal The board, at the host's cycle. */
   get board(): SerialBoard {
     this.lookAhead.settle();
+    // Whoever asks may change anything.
+    this.parts.idle.disturbed = true;
     return this.parts;
   }
 
@@ -175,7 +177,7 @@ export abstract class SerialDrive extends DriveUnit implements SerialPort {
       pull: (lines) => board.setHostLines(lines),
       watch: (probe) => board.watchOrders(probe),
     };
-    return { controller: this, cycleHz: this.beatHz, bench, runner, serial };
+    return { controller: this, cycleHz: this.beatHz, bench, runner, serial, board };
   }
 
   /** @internal */
