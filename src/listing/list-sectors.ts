@@ -5,7 +5,7 @@ import { checkDisk, type Disk, isTrackNumber, type Position } from "../disk/disk
 import { type Track, turnCount } from "../disk/track.js";
 import { checkCommodoreTrack } from "../encodings/commodore/sides.js";
 import type { FormatChange, SectorStatus } from "../encodings/encoding.js";
-import { isD81 } from "../formats/commodore/d81.js";
+import { isD81 } from "../formats/commodore/is-d81.js";
 import { describeContents } from "./contents.js";
 import { type Checksum, type FoundField, isOwnTrack, rangeOf, sectorOf } from "./field.js";
 import { countIn, fillRange, type Mask } from "./surface.js";

@@ -4,7 +4,7 @@ import { type Disk, hasUpperSide } from "../disk/disk.js";
 import { HEADER_TRACK, isHeaderBlock } from "../encodings/commodore/mfm-1581.js";
 import { isDoubleSided } from "../encodings/commodore/sides.js";
 import { sectorsOf } from "../encodings/one-track.js";
-import { isD81 } from "../formats/commodore/d81.js";
+import { isD81 } from "../formats/commodore/is-d81.js";
 import { APPLE2_ROM, APPLE2E_ROM, C64_ROMS, CARD_ROM, ROM_1541, ROM_1571, ROM_1581 } from "./roms.js";
 import type { DriveWiring, Named, System } from "./system.js";
 

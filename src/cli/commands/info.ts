@@ -6,7 +6,7 @@ import { blocksOfSectors } from "../../encodings/commodore/mfm-1581.js";
 import { inDosTracks, isDoubleSided } from "../../encodings/commodore/sides.js";
 import type { Sector } from "../../encodings/encoding.js";
 import { encodingOf } from "../../encodings/registry.js";
-import { isD81 } from "../../formats/commodore/d81.js";
+import { isD81 } from "../../formats/commodore/is-d81.js";
 import { nameTracks } from "../../formats/format.js";
 import { openFiles } from "../../formats/open.js";
 import { FORMATS } from "../../formats/registry.js";

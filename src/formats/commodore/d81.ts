@@ -26,7 +26,8 @@ import { Certainty, type Format, Losses, nameTracks, type Written } from "../for
 import { metadataWarnings } from "../notes.js";
 import { addIbmLosses, ibmSectorsOf } from "../sectors/ibm-sectors.js";
 import { type Block, BlockLayout, fileOf } from "./block-image.js";
-import { isUnbuilt, keptImage, unbuiltWarning, X64_ID } from "./d64.js";
+import { isUnbuilt, keptImage, unbuiltWarning } from "./d64.js";
+import { isD81 } from "./is-d81.js";
 
 const LAYOUT = new BlockLayout("D81", () => BLOCKS_A_TRACK, [CYLINDERS, 81, 82, MOST_CYLINDERS], MOST_CYLINDERS);
 const HEADER_OFFSET = LAYOUT.bytesOfTracks(HEADER_TRACK - 1);
@@ -53,11 +54,6 @@ export const D81: Format = {
     return { bytes: fileOf(LAYOUT.imageOfSectors(blocks)), losses: losses.list() };
   },
 };
-
-/** Whether a disk was opened from a 1581's blocks, alone or behind an X64's header. */
-export function isD81({ format, medium }: Disk): boolean {
-  return format === D81.id || (format === X64_ID && medium === "mfm");
-}
 
 /** Another format of IBM sectors, made to take a 1581's blocks too, and to say how it differs from a D81. */
 export function takingBlocks(format: Format): Format {
