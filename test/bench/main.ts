@@ -1,8 +1,10 @@
 // npm run bench [-- [--rounds N] [--against DIR] NAME...]. Each benchmark, and the yardstick before it, has a fresh
 // process: code that has run before changes what the JIT makes of the next.
+
 import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { parseArgs } from "node:util";
+import { median } from "../../src/base/median.js";
 import type { Figure } from "./measure.js";
 import { yardstick } from "./yardstick.js";
 
@@ -12,8 +14,7 @@ const number = (value: number) => value.toLocaleString("en-US", { maximumSignifi
 const inFreshProcess = (...flags: string[]) =>
   JSON.parse(execFileSync(process.execPath, [...process.execArgv, process.argv[1], ...flags], { encoding: "utf8" }));
 
-function line({ name, value, unit, yardstickHz: own }: Figure, usualHz: number) {
-  const yardstickHz = own ?? usualHz;
+function line({ name, value, unit }: Figure, yardstickHz: number) {
   const scaled = unit === "x real time" ? (value * REFERENCE_HZ) / yardstickHz : (value * yardstickHz) / REFERENCE_HZ;
   const beside =
     unit === "cycles/s"
@@ -22,24 +23,19 @@ function line({ name, value, unit, yardstickHz: own }: Figure, usualHz: number) 
   return `${name.padEnd(64)} ${number(value).padStart(12)} ${unit.padEnd(12)} ${unit === "MB" ? "" : beside}`;
 }
 
-/** Other load only ever slows a run, so the best is the truest. Memory keeps its worst. */
-function kept(a: Figure, b: Figure): Figure {
-  const pick = a.unit === "ms" || a.unit === "ns" ? Math.min : Math.max;
-  return { ...a, value: pick(a.value, b.value), yardstickHz: a.yardstickHz && Math.max(a.yardstickHz, b.yardstickHz) };
-}
-
+/** Each round is the group and then the yardstick. Each figure is the median of the rounds. */
 function measureGroup(name: string, rounds: number) {
-  let yardstickHz = inFreshProcess("--yardstick");
-  let figures: Figure[] = [];
-  for (let round = 0; round < rounds; round++) {
-    figures = inFreshProcess("--one", name).map((figure, i) => kept(figure, figures[i] ?? figure));
-    yardstickHz = Math.max(yardstickHz, inFreshProcess("--yardstick"));
+  const runs: Figure[][] = [];
+  const yardsticks = Array.from({ length: rounds }, () => {
+    runs.push(inFreshProcess("--one", name));
+    return inFreshProcess("--yardstick");
+  });
+  console.log(`\nyardstick: ${number(median(yardsticks))} cycles a CPU second`);
+  for (const [row, figure] of runs[0].entries()) {
+    const medianOf = (key: string) => median(runs.map((figures) => figures[row][key]));
+    console.log(line({ ...figure, value: medianOf("value") }, medianOf("yardstickHz") ?? median(yardsticks)));
   }
-  console.log(`\nyardstick: ${number(yardstickHz)} cycles a CPU second`);
-  for (const figure of figures) console.log(line(figure, yardstickHz));
 }
-
-const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** Runs a group here and in another built checkout, in turn, and gives the medians. */
 function compareGroup(name: string, rounds: number, folder: string) {
@@ -81,7 +77,7 @@ else if (args[0] === "--one") {
   console.log(
     against
       ? `The medians of this checkout, then of ${against}. The yardstick is the bare StateMachineCpu of 6502.ts.`
-      : "The yardstick is the bare StateMachineCpu of 6502.ts, at its best before and after each round.",
+      : "The medians of the rounds. The yardstick is the bare StateMachineCpu of 6502.ts.",
   );
   for (const name of positionals.length > 0 ? positionals : all) {
     if (against) compareGroup(name, rounds, against);

@@ -1,8 +1,10 @@
 /** Our player beside libgme, a C++ library, on the same VGM. */
+
 import { execFileSync, spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
+import { median } from "../../src/base/median.js";
 import { openSongs, Player } from "../../src/sound/index.js";
 import { type Figure, secondsOf } from "./measure.js";
 
@@ -13,8 +15,6 @@ const AUDIBLE_SWING = 64 / 32_768;
 
 const TURNS = 9;
 const SECONDS_A_TURN = 3000;
-
-const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 function compare(program: string, path: string): Figure[] {
   const [song] = openSongs(readFileSync(path)).songs;

@@ -10,6 +10,7 @@ import { DriveUnit } from "../../drive/drive-unit.js";
 import type { Probe } from "../../drive/probe.js";
 import type { Register } from "../../drive/registers.js";
 import type { SpindleOptions } from "../../drive/spindle.js";
+import { isD81 } from "../../formats/commodore/is-d81.js";
 import type { Bench } from "../../mos6502/bench.js";
 import { ALL_LINES, type ParallelPort, type SerialPort } from "../serial/lines.js";
 import { type BoardState, CLOCK_HZ, type Owner, type SerialBoard } from "./board.js";
@@ -94,7 +95,7 @@ export abstract class SerialDrive extends DriveUnit implements SerialPort {
   /** It refuses an image that is for a Commodore drive of the other size. */
   override insert(disk: Disk): void {
     const isSmall = this.model === "1581";
-    if (!disk?.format || (isSmall ? disk.medium !== "commodore" : disk.format !== "d81")) super.insert(disk);
+    if (!disk?.format || (isSmall ? disk.medium !== "commodore" : !isD81(disk))) super.insert(disk);
     else {
       const fit = isSmall ? "5.25-inch disk: use a 1541 or a 1571" : "D81's 3.5-inch disk: use a 1581";
       throw new BitslipError("bad-argument", `a ${this.model} does not take a ${fit}`);

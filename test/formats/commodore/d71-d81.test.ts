@@ -1,5 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
+import { Drive1541 } from "../../../src/commodore/index.js";
 import { findHeaders } from "../../../src/encodings/commodore/decode.js";
 import { scanIbm } from "../../../src/encodings/mfm/ibm-scan.js";
 import { writerFor } from "../../../src/formats/save.js";
@@ -92,12 +93,13 @@ describe("D81", () => {
   test.each([
     ["alone", Buffer.alloc(0)],
     ["in an X64", Buffer.from("C\x15Ad\x01\x02\x08".padEnd(64, "\0"), "latin1")],
-  ])("a listing gives the DOS's track and blocks, for an image %s", (_, header) => {
+  ])("a listing gives the DOS's track and blocks, and a 1541 refuses the disk, for an image %s", (_, header) => {
     const disk = openDisk(Buffer.concat([header, randomBytes(5, 819_200)]), {
       name: header.length ? "a.x64" : "a.d81",
     });
     expect(listSectors(disk, 39, 1).notes).toContain("the DOS's track 40, blocks 0-19, two to a sector");
     expect(listSectors(disk, 0, 0).notes).toContain("the DOS's track 1, blocks 20-39, two to a sector");
+    expect(() => new Drive1541({ disk })).toThrow(/use a 1581/);
   });
 
   test("blocks 0-19 lie under head 1, with the IDs and gaps that floptool gives them", () => {
