@@ -7,8 +7,6 @@ export class KnownRead {
   fromCycle = 0;
   /** 0 while nothing is known. */
   toCycle = 0;
-  /** Whether it is the data register, and the host has done nothing but poll it since. */
-  isData = false;
 
   constructor(
     private readonly clock: HostClock,
@@ -19,18 +17,9 @@ export class KnownRead {
   remember(register: number, value: number, fromTick: number, toTick: number): void {
     this.register = register;
     this.value = value;
-    this.setSpan(fromTick, toTick);
-  }
-
-  /** The same for an IWM's data register, which reads 0 between bytes. */
-  rememberNoData(register: number, fromTick: number, toTick: number): void {
-    this.remember(register, 0, fromTick, toTick);
-    this.isData = true;
-  }
-
-  setSpan(fromTick: number, toTick: number): void {
-    this.fromCycle = this.clock.cycleOf(fromTick);
-    this.toCycle = this.clock.cycleOf(Math.min(toTick, this.maxTick));
+    // `Math.floor` only makes V8 keep them as small integers, for as long as they fit.
+    this.fromCycle = Math.floor(this.clock.cycleOf(fromTick));
+    this.toCycle = Math.floor(this.clock.cycleOf(Math.min(toTick, this.maxTick)));
   }
 
   /** It may end a cycle early, which spares a division. */
@@ -41,6 +30,5 @@ export class KnownRead {
 
   forget(): void {
     this.toCycle = 0;
-    this.isData = false;
   }
 }

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Disk2 } from "../../src/apple/disk2/disk2.js";
-import { Mode, readSteps, step } from "../../src/apple/disk2/sequencer.js";
+import { ReadStretch } from "../../src/apple/disk2/read-stretch.js";
+import { Mode, step } from "../../src/apple/disk2/sequencer.js";
 import { Disk2Drive } from "../../src/apple/drives/disk2-drive.js";
 import { blank525, randomDosDisk } from "../support/apple2.js";
 import { randomBytes } from "../support/random.js";
@@ -61,7 +62,10 @@ test("a stride of reading equals its steps, from every circuit", () => {
     const [from, to] = [start % 11, 11 + (start % 50)];
     let circuit = start;
     for (let at = from; at < to; at++) circuit = step(circuit, Mode.read, (sparse[at >> 3] >> (at & 7)) & 1, 0);
-    if (readSteps(start, new DataView(sparse.buffer), from, to) !== circuit) expect.fail(`from circuit ${start}`);
+    const stretch = Object.assign(new ReadStretch(96), { circuit: start, offset: from });
+    stretch.pulses.set(sparse);
+    stretch.readTo(to);
+    if (stretch.circuit !== circuit) expect.fail(`from circuit ${start}`);
   }
 });
 

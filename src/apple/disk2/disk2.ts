@@ -14,7 +14,9 @@ import { checkHostHz } from "../../time/clock.js";
 import { Timer } from "../../time/scheduler.js";
 import { DISK2_DRIVE_STATE, Disk2Drive } from "../drives/disk2-drive.js";
 import { checkRegister, DRIVE_2, ENABLE, PHASES, Q7, switched, switchesRegister } from "../drives/switches.js";
-import { CIRCUIT_BITS, Mode, readSteps, readStride, STRIDE_STEPS, step, WRITE_LEVEL } from "./sequencer.js";
+import { Switch } from "../iwm/iwm-mode.js";
+import { ReadStretch } from "./read-stretch.js";
+import { CIRCUIT_BITS, Mode, step, WRITE_LEVEL } from "./sequencer.js";
 import { SequencerWatch } from "./sequencer-watch.js";
 
 export interface Disk2Options {
@@ -30,8 +32,6 @@ export interface Disk2Options {
 /** An NTSC Apple II's mean CPU clock: 65 cycles to 912 of the 14.31818 MHz crystal. */
 export const APPLE_II_HZ = 1_020_484;
 
-/** The address that programs poll. */
-const Q6_OFF = 0xc;
 const MODE_SHIFT = 6;
 const CELL_TICKS = 8;
 /** 35 years, and well within what a double counts exactly. */
@@ -61,18 +61,18 @@ export class Disk2 extends DiskDevice {
   readonly probeMemory = new SequencerWatch();
   /** @internal */
   protected readonly format = FORMAT;
-  /** The sequencer's next step. */
-  private tick = 0;
   private switches = 0;
-  private circuit = 0;
   /** The last value written, which a load takes even if the host's timing is a cycle off. */
   private bus = 0;
   private readonly motorOff = new Timer(() => this.driveCable());
-  /** A bit for each tick from `pulsesFromTick`. Up to `pulsesToTick`, nothing happens but the reading of these. */
-  private readonly pulses: Uint8Array;
-  private readonly pulseView: DataView;
-  private pulsesFromTick = 0;
-  private pulsesToTick = 0;
+  /** It holds the sequencer's state, register and tick in every mode. */
+  private readonly stretch: ReadStretch;
+  /** Whether the sequencer steps just twice in each of the host's cycles, so that a poll needs no division. */
+  private readonly isCpuClock: boolean;
+  /** Before this cycle a poll needs only the stretch. It is 0 while that is not known. */
+  private pollToCycle = 0;
+  /** The offset in the stretch that cycle 0 would have, modulo 2^32. */
+  private cycle0Offset = 0;
 
   constructor({ hostHz = APPLE_II_HZ, drives = [new Disk2Drive(), new Disk2Drive()] }: Disk2Options = {}) {
     const isCpuClock = Math.abs(checkHostHz(hostHz) / APPLE_II_HZ - 1) <= 0.03;
@@ -82,23 +82,14 @@ export class Disk2 extends DiskDevice {
     super(new HostClock(hostHz, sequencerHz, MAX_TICK), sequencerHz, drives);
     this.drives = [...drives];
     this.timers.add(this.motorOff);
-    this.pulses = new Uint8Array((drives[0].mechanism.spindle.sliceTicks >> 3) + 4);
-    this.pulseView = new DataView(this.pulses.buffer);
+    this.stretch = new ReadStretch(drives[0].mechanism.spindle.sliceTicks);
+    this.isCpuClock = isCpuClock;
   }
 
   /** A read of $C080 + 16 x slot + `register`, which is 0 to 15. */
   read(cycle: number, register: number): number {
-    const { hostClock } = this;
-    const tick = hostClock.tickAt(cycle);
-    const steps = (tick + 1 - this.tick) | 0;
-    const isPoll =
-      register === Q6_OFF && tick + 1 < this.pulsesToTick && steps <= STRIDE_STEPS && this.watcher === undefined;
-    if (!isPoll) return this.switchAndRead(cycle, register);
-    const circuit = readStride(this.circuit, this.pulseView, (this.tick - this.pulsesFromTick) | 0, steps);
-    this.circuit = circuit;
-    this.tick = tick + 1;
-    hostClock.cycle = cycle;
-    return circuit & 0xff;
+    if (register !== Switch.q6Off || !this.isPoll(cycle)) return this.switchAndRead(cycle, register);
+    return this.stretch.readTo((this.arriveInStretch(cycle) + 1) | 0);
   }
 
   write(cycle: number, register: number, value: number): void {
@@ -118,16 +109,25 @@ export class Disk2 extends DiskDevice {
     return this.show(register);
   }
 
+  override runTo(cycle: number): void {
+    if (this.isPoll(cycle)) this.stretch.readTo(this.arriveInStretch(cycle));
+    else {
+      this.advance(cycle);
+      this.allowPolls();
+    }
+    this.events.finish();
+  }
+
   /** @internal */
   registers(): Register[] {
-    const { circuit } = this;
+    const { circuit } = this.stretch;
     const sequencer = { name: "sequencer", value: circuit >> 8, bits: 4 };
     return [byteRegister("data", circuit & 0xff), switchesRegister(this.switches), sequencer];
   }
 
   /** @internal */
   change(action: (tick: number) => void): void {
-    this.pulsesToTick = 0;
+    this.endStretch();
     action(this.tick);
   }
 
@@ -138,7 +138,9 @@ export class Disk2 extends DiskDevice {
 
   /** @internal */
   protected run(toTick: number): number {
-    if (toTick < this.pulsesToTick && toTick > this.tick && this.watcher === undefined) this.readTo(toTick);
+    this.pollToCycle = 0;
+    if (toTick < this.stretch.endTick && toTick > this.tick && this.watcher === undefined)
+      this.stretch.readToTick(toTick);
     else this.runThroughTimers(toTick);
     return this.tick;
   }
@@ -152,7 +154,8 @@ export class Disk2 extends DiskDevice {
 
   /** @internal */
   protected saveParts(media: boolean): Parts<Disk2State> {
-    const { tick, switches, circuit, bus } = this;
+    const { switches, bus } = this;
+    const { tick, circuit } = this.stretch;
     const drives = this.drives.map((drive) => drive.save(tick, media));
     return { tick, switches, circuit, bus, motorOffTick: this.motorOff.dueTick, drives };
   }
@@ -168,13 +171,18 @@ export class Disk2 extends DiskDevice {
     const restorers = this.drives.map((drive, i) => drive.prepare(drives[i], tick));
     return () => {
       for (const restore of restorers) restore();
-      this.tick = tick;
+      this.endStretch();
+      this.stretch.moveTo(tick);
       this.switches = saved.switches;
-      this.circuit = saved.circuit;
+      this.stretch.circuit = saved.circuit;
       this.bus = saved.bus;
       this.motorOff.set(saved.motorOffTick);
-      this.pulsesToTick = 0;
     };
+  }
+
+  /** The sequencer's next step. */
+  private get tick(): number {
+    return this.stretch.tick;
   }
 
   /** The sequencer has power only while a drive is enabled. */
@@ -183,7 +191,32 @@ export class Disk2 extends DiskDevice {
   }
 
   private show(register: number): number {
-    return register & 1 ? OPEN_BUS : this.circuit & 0xff;
+    return register & 1 ? OPEN_BUS : this.stretch.register;
+  }
+
+  private isPoll(cycle: number): boolean {
+    return cycle < this.pollToCycle && cycle >= this.hostClock.cycle && Number.isInteger(cycle);
+  }
+
+  /** Gives the offset of a poll's cycle. */
+  private arriveInStretch(cycle: number): number {
+    this.hostClock.cycle = cycle;
+    if (this.isCpuClock === true) return ((cycle << 1) + this.cycle0Offset) | 0;
+    return (this.hostClock.tickOf(cycle) - this.stretch.startTick) | 0;
+  }
+
+  /** Lets polls go straight to the stretch, for as long as their steps lie within it. */
+  private allowPolls(): void {
+    const { stretch, hostClock } = this;
+    if (stretch.endTick === 0) return;
+    const { tick, cycle } = hostClock;
+    this.cycle0Offset = (tick - stretch.startTick - (cycle << 1)) | 0;
+    this.pollToCycle = Math.min(hostClock.cycleOf(Math.min(stretch.endTick, MAX_TICK) - 1), Number.MAX_SAFE_INTEGER);
+  }
+
+  private endStretch(): void {
+    this.stretch.endTick = 0;
+    this.pollToCycle = 0;
   }
 
   private switchAndRead(cycle: number, register: number): number {
@@ -197,6 +230,7 @@ export class Disk2 extends DiskDevice {
     const probe = this.watcher;
     probe?.access(tick, register, value, false);
     if (probe && (register & 1) === 0) this.probeMemory.shown(probe, tick, value);
+    this.allowPolls();
     this.events.finish();
     return value;
   }
@@ -211,18 +245,12 @@ export class Disk2 extends DiskDevice {
 
   private driveCable(): void {
     const { tick, switches, selected, enabled } = this;
-    this.pulsesToTick = 0;
+    this.endStretch();
     for (const drive of this.drives) {
       drive.setLines(tick, switches & PHASES);
       drive.requestWrite(tick, switches & Q7 ? CELL_TICKS : 0);
       drive.setEnabled(tick, enabled && drive === selected);
     }
-  }
-
-  private readTo(toTick: number): void {
-    const { tick, pulsesFromTick } = this;
-    this.circuit = readSteps(this.circuit, this.pulseView, (tick - pulsesFromTick) | 0, (toTick - pulsesFromTick) | 0);
-    this.tick = toTick;
   }
 
   private runThroughTimers(toTick: number): void {
@@ -236,43 +264,35 @@ export class Disk2 extends DiskDevice {
 
   /** Goes some way towards `toTick`, and not past `eventTick`. */
   private sequence(drive: Disk2Drive | undefined, toTick: number, eventTick: number): void {
+    const { stretch } = this;
     const endTick = Math.min(toTick, eventTick);
     const mode = this.switches >> MODE_SHIFT;
-    if (!this.enabled) this.tick = endTick;
+    if (!this.enabled) stretch.moveTo(endTick);
     else if (mode !== Mode.read || this.watcher) this.stepTo(drive, mode, endTick);
     else {
-      if (this.tick >= this.pulsesToTick) this.listen(drive, eventTick);
-      this.readTo(Math.min(endTick, this.pulsesToTick));
+      if (stretch.tick >= stretch.endTick) stretch.listen(drive, eventTick);
+      stretch.readToTick(Math.min(endTick, stretch.endTick));
     }
-  }
-
-  private listen(drive: Disk2Drive | undefined, eventTick: number): void {
-    const { pulses, tick } = this;
-    const window = drive?.mechanism.window(tick);
-    pulses.fill(0);
-    this.pulsesFromTick = window?.startTick ?? tick;
-    this.pulsesToTick = Math.min(window?.endTick ?? tick + (pulses.length - 4) * 8, eventTick);
-    if (!window) return;
-    const { offsets, count } = window;
-    for (let i = 0; i < count; i++) pulses[offsets[i] >> 3] |= 1 << (offsets[i] & 7);
   }
 
   /** A step at a time. With no drive there, the write-protect line floats high. */
   private stepTo(drive: Disk2Drive | undefined, mode: number, toTick: number): void {
-    const probe = this.watcher;
+    const { stretch, watcher: probe } = this;
     let endTick = toTick;
     const isWriting = mode >= Mode.write;
     const input = isWriting ? this.bus : Number(drive?.senseAt() ?? true);
-    this.pulsesToTick = 0;
+    let { circuit } = stretch;
     for (let { tick } = this; tick < endTick; tick++) {
-      const before = this.circuit;
+      const before = circuit;
       const pulse = probe && !isWriting && drive?.mechanism.nextPulse(tick, tick + 1) === tick ? 1 : 0;
-      this.circuit = step(before, mode, pulse, input);
-      const reverses = isWriting && ((before ^ this.circuit) & (WRITE_LEVEL << 8)) !== 0;
+      circuit = step(before, mode, pulse, input);
+      if (probe) stretch.circuit = circuit;
+      const reverses = isWriting && ((before ^ circuit) & (WRITE_LEVEL << 8)) !== 0;
       if (reverses && drive?.mechanism.writeReversal(tick)) endTick = tick + 1;
-      if (probe) this.probeMemory.step(probe, tick, mode, pulse, before, this.circuit);
-      else if (this.circuit === before) break;
+      if (probe) this.probeMemory.step(probe, tick, mode, pulse, before, circuit);
+      else if (circuit === before) break;
     }
-    this.tick = endTick;
+    stretch.circuit = circuit;
+    stretch.moveTo(endTick);
   }
 }

@@ -8,7 +8,14 @@
 export const Mode = { read: 0, sense: 1, write: 2, load: 3 } as const;
 
 /** What the register does, in the code that its control pins take. */
-const Action = { clear: 0x0, hold: 0x8, shiftZero: 0x9, sense: 0xa, load: 0xb, shiftOne: 0xd } as const;
+enum Action {
+  clear = 0x0,
+  hold = 0x8,
+  shiftZero = 0x9,
+  sense = 0xa,
+  load = 0xb,
+  shiftOne = 0xd,
+}
 
 /** The states that reading gives a meaning to. Those between just count steps. */
 export const State = {
@@ -111,41 +118,8 @@ export function step(circuit: number, mode: number, pulse: number, input: number
   return ((decision >> 4) << 8) | register;
 }
 
-/** A 6502's quickest poll, of 7 cycles. */
-export const STRIDE_STEPS = 14;
-/** Reading depends on the register only through how full it is: 0 to 8 bits, in each of 16 states. */
-const SITUATIONS = 9 * 16;
-/**
- * What a stride of reading does, by its pulses under a leading 1 and by the situation: 1 more than how far the
- * register shifts (8 clears it), the next state, and the bits that come in. It is filled as it is used, so few
- * of its pages are ever touched.
- */
-const STRIDES = /* @__PURE__ */ new Uint16Array(SITUATIONS << (STRIDE_STEPS + 1));
-
-function learnStride(start: number, pulses: number): number {
-  let circuit = start;
-  let shifts = 0;
-  for (let rest = pulses; rest > 1; rest >>= 1) {
-    const action = decisionAt(circuit, Mode.read, rest & 1) & 15;
-    if (action !== Action.hold) shifts = action === Action.clear ? 8 : Math.min(shifts + 1, 8);
-    circuit = step(circuit, Mode.read, rest & 1, 0);
-  }
-  return ((shifts + 1) << CIRCUIT_BITS) | (circuit & (0xf00 | ((1 << shifts) - 1)));
-}
-
-/** Reads for up to STRIDE_STEPS from step `at`. `pulses` has a bit for each step, lowest first, and 3 spare bytes. */
-export function readStride(circuit: number, pulses: DataView, at: number, steps: number): number {
-  const lead = 1 << steps;
-  const stridePulses = ((pulses.getInt32(at >> 3, true) >> (at & 7)) & (lead - 1)) | lead;
-  const index = Math.imul(stridePulses, SITUATIONS) + ((32 - Math.clz32(circuit & 0xff)) << 4) + (circuit >> 8);
-  let stride = STRIDES[index];
-  if (stride === 0) stride = STRIDES[index] = learnStride(circuit, stridePulses);
-  return (stride & 0xfff) | ((circuit << ((stride >> CIRCUIT_BITS) - 1)) & 0xff);
-}
-
-export function readSteps(start: number, pulses: DataView, from: number, to: number): number {
-  let circuit = start;
-  for (let at = from; at < to; at += STRIDE_STEPS)
-    circuit = readStride(circuit, pulses, at, Math.min(to - at, STRIDE_STEPS));
-  return circuit;
+/** How far a step of reading shifts the register. To clear it is to shift it by 8. */
+export function shiftsIn(circuit: number, pulse: number): number {
+  const action = decisionAt(circuit, Mode.read, pulse) & 15;
+  return action === Action.hold ? 0 : action === Action.clear ? 8 : 1;
 }

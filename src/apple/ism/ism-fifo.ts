@@ -1,11 +1,17 @@
 /** What lies between the ISM's CPU side and its disk side: two bytes of FIFO, the CRC and the error register. */
 import * as state from "../../base/state.js";
 import { CRC_PRESET, crcByte } from "../../encodings/mfm/crc.js";
+import { IsmHandshake } from "./ism-registers.js";
 
-/** Flags of an entry, above its byte. CRC means "the CRC is zero here" in reading, and "the CRC goes here" in writing. */
-export const MARK = 0x100;
-export const CRC = 0x200;
-export const EMPTY = -1;
+/** Flags of an entry, above its byte. */
+export enum Entry {
+  mark = 0x100,
+  /** In reading, the CRC is zero here. In writing, the CRC goes here. */
+  crc = 0x200,
+  /** Only in a reader's list of events, where it says that the byte is one for the error register. */
+  error = 0x400,
+  empty = -1,
+}
 
 const entry = state.int(0, 0x3ff);
 export const ISM_FIFO_STATE = state.record({
@@ -27,6 +33,25 @@ export class IsmFifo {
   private second = 0;
   private inMarks = false;
 
+  /** Its bits of the handshake register while the chip reads. The flags are those of the byte that is next. */
+  get readHandshake(): number {
+    const { count, first } = this;
+    if (count === 0) return this.status;
+    const flags = (first & Entry.mark ? IsmHandshake.mark : 0) | (first & Entry.crc ? 0 : IsmHandshake.crcNotZero);
+    return (
+      IsmHandshake.one | (count === 2 ? IsmHandshake.two : 0) | flags | (this.error === 0 ? 0 : IsmHandshake.error)
+    );
+  }
+
+  /** The same while it writes, when it tells of room. */
+  get writeHandshake(): number {
+    return (this.count < 2 ? IsmHandshake.one : 0) | (this.count === 0 ? IsmHandshake.two : 0) | this.status;
+  }
+
+  private get status(): number {
+    return (this.crc === 0 ? 0 : IsmHandshake.crcNotZero) | (this.error === 0 ? 0 : IsmHandshake.error);
+  }
+
   clear(): void {
     this.count = 0;
     this.crc = CRC_PRESET;
@@ -45,7 +70,7 @@ export class IsmFifo {
     const { first } = this;
     if (this.count === 0) {
       this.raise(error);
-      return EMPTY;
+      return Entry.empty;
     }
     this.first = this.second;
     this.count--;
@@ -79,7 +104,7 @@ export class IsmFifo {
 
   /** The first of a run of marks presets the CRC, so the zeros before a field do not count. */
   addToCrc(entry: number): void {
-    const isMark = (entry & MARK) !== 0;
+    const isMark = (entry & Entry.mark) !== 0;
     this.crc = crcByte(isMark && !this.inMarks ? CRC_PRESET : this.crc, entry & 0xff);
     this.inMarks = isMark;
   }

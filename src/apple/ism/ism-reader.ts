@@ -3,69 +3,34 @@
  * and is short, middle or long. Those are 2, 3 and 4 cells of MFM, or 1, 2 and 3 of GCR. The limits depend on the
  * intervals on either side, which undoes peak shift, so one that lies between two limits waits for the next.
  */
-import * as state from "../../base/state.js";
 import { cursorAt, type PulseWindow } from "../../drive/amplifier.js";
+import { type CleanCells, MaxZeros } from "../drives/clean-cells.js";
 import type { DrivePort } from "../iwm/drive-port.js";
-import { ReadAhead, type Scanned } from "../iwm/read-ahead.js";
+import { ReadAhead } from "../iwm/read-ahead.js";
 import { FifoWatch } from "./fifo-watch.js";
-import { CRC, type IsmFifo, MARK } from "./ism-fifo.js";
+import { passGap, passSync, takeBytes } from "./ism-bytes.js";
+import {
+  AFTER_LONG,
+  HUNTING,
+  IRREGULAR,
+  LOCKED,
+  LONG,
+  MAX_CORRECTION,
+  MAX_HALF_CLOCKS,
+  MAX_TICKS,
+  MIDDLE,
+  MIN_CORRECTION,
+  NO_CLOCK,
+  SHORT,
+  SYNC_INTERVALS,
+  TOO_LONG,
+  TOO_SHORT,
+  TRYING,
+  UNITY,
+} from "./ism-constants.js";
+import { Entry, type IsmFifo } from "./ism-fifo.js";
 import { IsmError, type IsmSettings, MIN_RELOAD, Parameter, RELOAD, Setup } from "./ism-registers.js";
-
-const TOO_SHORT = 0;
-const SHORT = 1;
-const MIDDLE = 2;
-const LONG = 3;
-const TOO_LONG = 4;
-
-/** Counting short intervals; assembling the byte that ended them, which must be a mark; and passing bytes on. */
-const HUNTING = 0;
-const TRYING = 1;
-const LOCKED = 2;
-
-/** In a context, above the last data bit. */
-const AFTER_LONG = 2;
-/** In a step. */
-const NO_CLOCK = 4;
-const IRREGULAR = 0;
-/** In an event, which is otherwise a FIFO entry. */
-const ERROR = 0x200;
-
-const SYNC_INTERVALS = 64;
-/** Past every limit that parameter RAM can set, in half clocks; and in ticks, whatever the clock and correction. */
-const MAX_HALF_CLOCKS = 1040;
-const MAX_TICKS = 2047;
-/** The speed correction is in 256ths, within these bounds. */
-const UNITY = 256;
-const MIN_CORRECTION = 192;
-const MAX_CORRECTION = 447;
-
-export const ISM_READER_STATE = state.record({
-  sinceTicks: state.int(0, MAX_TICKS),
-  waiting: state.int(0, 0x44),
-  context: state.int(0, 3),
-  stage: state.int(HUNTING, LOCKED),
-  run: state.int(0, SYNC_INTERVALS),
-  runHalfClocks: state.int(0, SYNC_INTERVALS * 2 * MAX_TICKS),
-  correction: state.int(MIN_CORRECTION, MAX_CORRECTION),
-  bits: state.u8,
-  mark: state.oneOf<number>(0, NO_CLOCK),
-});
-
-class Separator implements Scanned {
-  tick = 0;
-  cursor = 0;
-  sinceTicks = MAX_TICKS;
-  /** The two readings of an interval that waits for the next, as in the table of kinds; 0 if none does. */
-  waiting = 0;
-  context = 0;
-  stage = HUNTING;
-  run = 0;
-  runHalfClocks = 0;
-  correction = UNITY;
-  /** The byte so far. In MFM it is under a 1 that counts its bits. */
-  bits = 0;
-  mark = 0;
-}
+import { Separator, type SeparatorState } from "./separator.js";
 
 const FRESH = new Separator();
 
@@ -74,6 +39,8 @@ export class IsmReader extends ReadAhead<Separator> {
   stale = true;
   /** Where in the window the last pulse was, during a scan. */
   private pulseOffset = 0;
+  /** The correction with which the cells of this scan were last found to fit. */
+  private fitCorrection = 0;
   private gcr = false;
   private halfClocksATick = 2;
   /** By interval and context: its kind if a short one follows, plus 16 times its kind if a long one does. */
@@ -93,41 +60,21 @@ export class IsmReader extends ReadAhead<Separator> {
   }
 
   start(tick: number): void {
-    Object.assign(this.now, FRESH);
+    this.now.copy(FRESH);
     this.now.tick = tick;
+    this.expectLongRun();
   }
 
   stop(tick: number): void {
     if (this.now.stage === LOCKED) this.probe?.sync(tick, false);
   }
 
-  save(): state.StateOf<typeof ISM_READER_STATE> {
-    const { now } = this;
-    return {
-      sinceTicks: now.sinceTicks,
-      waiting: now.waiting,
-      context: now.context,
-      stage: now.stage,
-      run: now.run,
-      runHalfClocks: now.runHalfClocks,
-      correction: now.correction,
-      bits: now.bits,
-      mark: now.mark,
-    };
+  save(): SeparatorState {
+    return this.now.save();
   }
 
-  restore(saved: state.StateOf<typeof ISM_READER_STATE>, tick: number): void {
-    const { now } = this;
-    now.tick = tick;
-    now.sinceTicks = saved.sinceTicks;
-    now.waiting = saved.waiting;
-    now.context = saved.context;
-    now.stage = saved.stage;
-    now.run = saved.run;
-    now.runHalfClocks = saved.runHalfClocks;
-    now.correction = saved.correction;
-    now.bits = saved.bits;
-    now.mark = saved.mark;
+  restore(saved: SeparatorState, tick: number): void {
+    this.now.restore(saved, tick);
     this.stale = true;
     this.dropLookAhead();
   }
@@ -158,13 +105,51 @@ export class IsmReader extends ReadAhead<Separator> {
     separator.sinceTicks = Math.min(end - this.pulseOffset, MAX_TICKS);
   }
 
-  protected take(code: number): void {
+  protected codeOf(): MaxZeros | undefined {
+    if (this.stale) this.tabulate();
+    return this.gcr ? undefined : MaxZeros.mfm;
+  }
+
+  /** Intervals of 2, 3 and 4 cells must be plainly short, middle and long, however they round. */
+  protected fits(cellTicks: number, separator: Separator): boolean {
+    const gain = this.gains[separator.correction];
+    for (let kind = SHORT; kind <= LONG; kind++) {
+      const ticks = (kind + 1) * cellTicks;
+      const least = indexOf((ticks - 0.5) | 0, gain);
+      const most = indexOf((ticks + 1.5) | 0, gain);
+      for (let context = 0; context <= AFTER_LONG; context += AFTER_LONG)
+        if (this.kinds[least + context] !== 0x11 * kind || this.kinds[most + context] !== 0x11 * kind) return false;
+    }
+    this.fitCorrection = separator.correction;
+    return true;
+  }
+
+  protected scanBytes(separator: Separator, clean: CleanCells, cell: number, endCell: number): number {
+    const { stage, waiting, run, correction, mark, bits } = separator;
+    if (waiting !== 0 || (correction !== this.fitCorrection && !this.fits(clean.cells.cellTicks, separator)))
+      return cell;
+    if (stage === LOCKED && mark === 0 && bits > 0) return takeBytes(separator, clean, cell, endCell, this.events);
+    if (stage !== HUNTING) return cell;
+    const gapEnd = run < SYNC_INTERVALS / 2 && correction === UNITY ? passGap(clean, cell, endCell) : cell;
+    if (gapEnd > cell) {
+      separator.startOver();
+      return gapEnd;
+    }
+    // A run that is long enough is no longer counted. The interval that makes it so is left to `hunt`.
+    if (run === SYNC_INTERVALS) return passSync(clean, cell, endCell);
+    const syncEnd = passSync(clean, cell, Math.min(endCell, cell + 2 * (SYNC_INTERVALS - run)));
+    separator.run += (syncEnd - cell) >> 1;
+    separator.runHalfClocks += (clean.offsetOf(syncEnd) - clean.offsetOf(cell)) * this.halfClocksATick;
+    return syncEnd;
+  }
+
+  take(code: number): void {
     const { fifo } = this;
-    if (code & ERROR) fifo.raise(code & 0xff);
+    if (code & Entry.error) fifo.raise(code & 0xff);
     else {
-      if (this.probe) this.fifoWatch.framed(fifo.count);
+      if (this.probe !== undefined) this.fifoWatch.framed(fifo.count);
       fifo.addToCrc(code);
-      fifo.push(fifo.crc === 0 ? code | CRC : code, IsmError.cpuSlow);
+      fifo.push(fifo.crc === 0 ? code | Entry.crc : code, IsmError.cpuSlow);
     }
   }
 
@@ -183,7 +168,7 @@ export class IsmReader extends ReadAhead<Separator> {
       mark |= step;
       if (bits < 0x100) continue;
       const extra = bits >> 9;
-      this.emit(offset + 1, ((bits >> extra) & 0xff) | (mark & NO_CLOCK ? MARK : 0));
+      this.events.add(offset + 1, ((bits >> extra) & 0xff) | (mark & NO_CLOCK ? Entry.mark : 0));
       bits = (bits & extra) | (1 << extra);
       mark = 0;
     }
@@ -196,7 +181,7 @@ export class IsmReader extends ReadAhead<Separator> {
 
   /** An event shows from the tick after its pulse. */
   private raise(error: IsmError): void {
-    this.emit(this.pulseOffset + 1, ERROR | error);
+    this.events.add(this.pulseOffset + 1, Entry.error | error);
   }
 
   private tabulate(): void {
@@ -243,7 +228,7 @@ export class IsmReader extends ReadAhead<Separator> {
   private hunt(separator: Separator, kind: number, ticks: number): void {
     const { setup, parameters } = this.settings;
     if (kind !== SHORT) {
-      if (separator.run < SYNC_INTERVALS) startOver(separator);
+      if (separator.run < SYNC_INTERVALS) separator.startOver();
       else {
         // The run was 00 bytes, so its last pulse was a clock.
         separator.stage = TRYING;
@@ -263,7 +248,7 @@ export class IsmReader extends ReadAhead<Separator> {
     const { gcr, probe } = this;
     if (kind === TOO_SHORT || kind === TOO_LONG) {
       if (separator.stage === LOCKED) this.raise(kind === TOO_LONG ? IsmError.tooLong : IsmError.tooShort);
-      else if (!gcr) startOver(separator);
+      else if (!gcr) separator.startOver();
       if (kind === TOO_SHORT || (separator.stage === HUNTING && !gcr)) return;
     }
     const fitted = Math.min(kind, LONG);
@@ -284,14 +269,14 @@ export class IsmReader extends ReadAhead<Separator> {
     separator.mark = 0;
     if (separator.stage !== LOCKED) {
       if (!gcr && mark === 0) {
-        startOver(separator);
+        separator.startOver();
         return;
       }
       separator.stage = LOCKED;
       this.probe?.sync(separator.tick, true);
     }
     const byte = (bits >> extra) & 0xff;
-    this.emit(this.pulseOffset + 1, mark === 0 ? byte : byte | MARK);
+    this.events.add(this.pulseOffset + 1, mark === 0 ? byte : byte | Entry.mark);
     // A 0 is known from its clock, before its own cell has passed.
     this.probe?.byte(separator.tick, byte, gcr ? undefined : 2 * extra + (bits & 1) - 1);
   }
@@ -311,13 +296,4 @@ function stepOf(kind: number, lastBit: number, gcr: boolean): number {
   if (gcr) return (kind << 3) | afterLong | 1;
   if (kind === LONG) return (2 << 3) | (lastBit === 0 ? NO_CLOCK : 0) | afterLong | lastBit;
   return kind === MIDDLE ? ((1 + lastBit) << 3) | afterLong | (lastBit ^ 1) : (1 << 3) | lastBit;
-}
-
-function startOver(separator: Separator): void {
-  separator.stage = HUNTING;
-  separator.context = 0;
-  separator.run = 0;
-  separator.runHalfClocks = 0;
-  separator.correction = UNITY;
-  separator.mark = 0;
 }

@@ -6,7 +6,7 @@ import * as state from "../../base/state.js";
 import type { Probe } from "../../drive/probe.js";
 import type { DrivePort } from "../iwm/drive-port.js";
 import type { Circuit } from "../iwm/read-ahead.js";
-import { CRC, EMPTY, type IsmFifo, MARK } from "./ism-fifo.js";
+import { Entry, type IsmFifo } from "./ism-fifo.js";
 import { IsmError, type IsmSettings, Parameter, RELOAD, Setup } from "./ism-registers.js";
 
 /** The cell about to be written, and the two after it, must be known. */
@@ -19,7 +19,7 @@ export const ISM_WRITER_STATE = state.record({
   cells: state.int(0, 0xffffff),
   cellsLeft: state.int(0, 16 + CELLS_NEEDED),
   dataBits: state.int(0, 0xf),
-  crcLow: state.int(EMPTY, 0xff),
+  crcLow: state.int(Entry.empty, 0xff),
 });
 
 type IsmWriterState = state.StateOf<typeof ISM_WRITER_STATE>;
@@ -37,7 +37,7 @@ export class IsmWriter implements Circuit {
   /** The last four bits that were encoded. */
   private dataBits = 0;
   /** The CRC's second byte, while the first is being written. */
-  private crcLow = EMPTY;
+  private crcLow = Entry.empty;
   private readonly port: DrivePort;
   private readonly fifo: IsmFifo;
   private readonly settings: IsmSettings;
@@ -67,7 +67,7 @@ export class IsmWriter implements Circuit {
     this.cells = 0;
     this.cellsLeft = 0;
     this.dataBits = 0;
-    this.crcLow = EMPTY;
+    this.crcLow = Entry.empty;
     this.port.requestWrite(tick, 0);
   }
 
@@ -147,13 +147,13 @@ export class IsmWriter implements Circuit {
 
   private loadByte(): boolean {
     const entry = this.nextEntry();
-    if (entry === EMPTY) return false;
+    if (entry === Entry.empty) return false;
     for (let place = 7; place >= 0; place--) {
       const bit = (entry >> place) & 1;
       this.dataBits = ((this.dataBits << 1) | bit) & 0xf;
       if (this.encodes) {
         // A mark leaves out the clock between the last two zeros of 1000.
-        const clock = (this.dataBits & 3) === 0 && !(entry & MARK && this.dataBits === 0b1000);
+        const clock = (this.dataBits & 3) === 0 && !(entry & Entry.mark && this.dataBits === 0b1000);
         this.addCell(Number(clock));
       }
       this.addCell(bit);
@@ -168,11 +168,11 @@ export class IsmWriter implements Circuit {
 
   private nextEntry(): number {
     const { fifo, crcLow } = this;
-    this.crcLow = EMPTY;
-    if (crcLow !== EMPTY) return crcLow;
+    this.crcLow = Entry.empty;
+    if (crcLow !== Entry.empty) return crcLow;
     const entry = fifo.pop(IsmError.cpuSlow);
-    if (entry === EMPTY) return EMPTY;
-    if (entry & CRC) {
+    if (entry === Entry.empty) return Entry.empty;
+    if (entry & Entry.crc) {
       this.crcLow = fifo.crc & 0xff;
       return fifo.crc >> 8;
     }

@@ -7,10 +7,11 @@ import { byteRegister, type Register } from "../../drive/registers.js";
 import type { RegisterSet } from "../iwm/circuit-runner.js";
 import { type DrivePort, NO_DRIVE } from "../iwm/drive-port.js";
 import type { Circuit } from "../iwm/read-ahead.js";
-import { CRC, EMPTY, ISM_FIFO_STATE, IsmFifo, MARK } from "./ism-fifo.js";
-import { ISM_READER_STATE, IsmReader } from "./ism-reader.js";
+import { Entry, ISM_FIFO_STATE, IsmFifo } from "./ism-fifo.js";
+import { IsmReader } from "./ism-reader.js";
 import { IsmError, IsmHandshake, IsmMode, IsmRegister, PARAMETER_COUNT, Setup } from "./ism-registers.js";
 import { ISM_WRITER_STATE, IsmWriter } from "./ism-writer.js";
+import { ISM_READER_STATE } from "./separator.js";
 
 export const ISM_STATE = state.record({
   mode: state.u8,
@@ -110,22 +111,25 @@ export class Ism implements RegisterSet {
 
   read(tick: number, register: number): number {
     if (register === IsmRegister.handshake) return this.handshake(tick);
-    const { fifo } = this;
-    if (register <= IsmRegister.mark) {
-      const entry = fifo.pop(IsmError.cpuFast);
-      if (entry !== EMPTY && entry & MARK && register === IsmRegister.data) fifo.raise(IsmError.markAsData);
-      return entry & 0xff;
-    }
+    if (register <= IsmRegister.mark) return this.takeByte(register);
     const value = this.peek(tick, register);
-    if (register === IsmRegister.error) fifo.error = 0;
+    if (register === IsmRegister.error) this.fifo.error = 0;
     if (register === IsmRegister.parameter) this.nextParameter();
     return value;
+  }
+
+  /** A read of the data or the mark register. */
+  takeByte(register: number): number {
+    const { fifo } = this;
+    const entry = fifo.pop(IsmError.cpuFast);
+    if (register === IsmRegister.data && entry !== Entry.empty && entry & Entry.mark) fifo.raise(IsmError.markAsData);
+    return entry & 0xff;
   }
 
   /** A write to the data, mark or CRC register, which changes no circuit. */
   queue(register: number, value: number): void {
     if (register === IsmRegister.crc && (this.mode & IsmMode.action) === 0) return;
-    const entry = register === IsmRegister.crc ? CRC : register === IsmRegister.mark ? MARK | value : value;
+    const entry = register === IsmRegister.crc ? Entry.crc : register === IsmRegister.mark ? Entry.mark | value : value;
     this.fifo.push(entry, IsmError.cpuFast);
   }
 
@@ -183,17 +187,14 @@ export class Ism implements RegisterSet {
 
   handshake(tick: number): number {
     const { fifo, port } = this;
-    const { count } = fifo;
-    const writing = (this.mode & IsmMode.write) !== 0;
-    const ready = writing ? 2 - count : count;
-    let value = ready === 0 ? 0 : ready === 1 ? IsmHandshake.one : IsmHandshake.one | IsmHandshake.two;
-    if (count > 0 && !writing) {
-      if (fifo.first & MARK) value |= IsmHandshake.mark;
-      if ((fifo.first & CRC) === 0) value |= IsmHandshake.crcNotZero;
-    } else if (fifo.crc !== 0) value |= IsmHandshake.crcNotZero;
-    if (fifo.error !== 0) value |= IsmHandshake.error;
-    if (port.enabled) value |= IsmHandshake.motor;
+    const value =
+      (this.mode & IsmMode.write ? fifo.writeHandshake : fifo.readHandshake) | (port.enabled ? IsmHandshake.motor : 0);
     // An Apple 3.5-inch drive has one line for both. A head's pulses are too brief to be worth looking up.
     return port.hearsHead || port.senseAt(tick) ? value | IsmHandshake.sense | IsmHandshake.readLine : value;
+  }
+
+  /** The same, for a caller that knows the chip to be reading from a head. */
+  get streamHandshake(): number {
+    return this.fifo.readHandshake | (IsmHandshake.motor | IsmHandshake.sense | IsmHandshake.readLine);
   }
 }

@@ -10,12 +10,20 @@ import { Switch } from "../iwm/iwm-mode.js";
 import { type IwmState, iwmFormat } from "../iwm/state-format.js";
 import type { FifoWatch } from "./fifo-watch.js";
 import { ISM_STATE, Ism } from "./ism.js";
-import { ISM_READ, IsmRegister } from "./ism-registers.js";
+import { IsmRegister } from "./ism-registers.js";
 
 /** Bit 6 of four writes in a row to the IWM's mode. */
 const KEY = [0x40, 0, 0x40, 0x40];
 
-const POLLED = ISM_READ + IsmRegister.handshake;
+/** The addresses that a host reads within a field. */
+enum Streamed {
+  data = 8,
+  mark = 9,
+  handshake = 15,
+}
+
+/** Even an idle chip is known only so far ahead, which keeps the end a small integer and polls 5% faster. */
+const MAX_KNOWN_TICKS = 2 ** 24;
 
 /** What a SWIM stores besides an IWM's state. The two have the same versions. */
 const OWN_STATE = state.record({ keyCount: state.int(0, KEY.length - 1), ism: ISM_STATE });
@@ -68,9 +76,11 @@ export class Swim extends Iwm {
     const { tick, dueTick } = this.runner;
     if (this.watcher) return this.readWatched(this.watcher, tick, register);
     const value = ism.read(tick, register & 7);
-    // Polling the handshake comes next, unless that has just shown a byte.
-    if ((register !== POLLED || value < 0x80) && this.port.hearsHead)
-      this.known.remember(POLLED, ism.handshake(tick), tick, dueTick);
+    if (this.port.hearsHead) {
+      // Polling the handshake comes next.
+      this.known.remember(Streamed.handshake, ism.handshake(tick), tick, Math.min(dueTick, tick + MAX_KNOWN_TICKS));
+      if (this.known.follow(ism.reader.events, this.timers.dueTick)) this.readUnknown = this.readInField;
+    }
     return value;
   }
 
@@ -106,6 +116,17 @@ export class Swim extends Iwm {
       restoreIsm();
       restoreIwm();
     };
+  }
+
+  /** The poll that may find a byte and the read that takes it. */
+  private readInField(cycle: number, register: number): number {
+    const { ism, known } = this;
+    const takes = register === Streamed.mark || register === Streamed.data;
+    if (!((takes || register === Streamed.handshake) && known.arrive(cycle))) return this.readAfresh(cycle, register);
+    while (cycle >= known.toCycle) ism.reader.take(known.takeNext(ism.reader.events));
+    const byte = takes ? ism.takeByte(register & 7) : 0;
+    known.value = ism.streamHandshake;
+    return takes ? byte : known.value;
   }
 
   private readWatched(probe: Probe, tick: number, register: number): number {

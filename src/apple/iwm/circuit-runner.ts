@@ -36,12 +36,6 @@ export class CircuitRunner {
     return this.tick;
   }
 
-  /** The same, for a caller that knows `reader` to be the circuit and no timer to be due. */
-  runReader(reader: Circuit, tick: number): void {
-    this.tick = tick;
-    this.dueTick = Math.min(this.timers.dueTick, reader.advance(tick));
-  }
-
   /** Brings the whole circuit to `tick`. Call it before any change. */
   settle(): void {
     this.dueTick = this.tick;

@@ -1,5 +1,8 @@
 /** The IWM's addresses and mode register. */
 
+/** Asynchronous: the data register clears this many FCLK after a read that saw a byte. */
+export const CLEAR_TICKS = 14;
+
 /** An even address clears its latch, and the odd one after it sets it. Phases 0 to 3 are at 0 to 7. */
 export enum Switch {
   disable = 8,

@@ -6,16 +6,13 @@
 import * as state from "../../base/state.js";
 import { cursorAt, type PulseWindow } from "../../drive/amplifier.js";
 import type { Probe } from "../../drive/probe.js";
+import { type CleanCells, MaxZeros } from "../drives/clean-cells.js";
 import type { DrivePort } from "./drive-port.js";
-import type { IwmTiming } from "./iwm-mode.js";
+import { CLEAR_TICKS, type IwmTiming } from "./iwm-mode.js";
 import { ReadAhead, type Scanned } from "./read-ahead.js";
 
-/** Asynchronous: the register clears this many FCLK after a read that saw a byte. */
-export const CLEAR_TICKS = 14;
 /** Synchronous: a byte is held until this many CLK after the next one's second bit. */
 const HOLD_CLKS = 4;
-/** An event that is not a byte. */
-const SECOND_BIT = 0;
 
 export const IWM_READER_STATE = state.record({
   data: state.u8,
@@ -30,6 +27,14 @@ class Shifter implements Scanned {
   pulse = 0;
   bits = 0;
   cursor = 0;
+
+  copy(from: Shifter): void {
+    this.tick = from.tick;
+    this.ticksToShift = from.ticksToShift;
+    this.pulse = from.pulse;
+    this.bits = from.bits;
+    this.cursor = from.cursor;
+  }
 }
 
 export class IwmReader extends ReadAhead<Shifter> {
@@ -72,10 +77,20 @@ export class IwmReader extends ReadAhead<Shifter> {
     return this.peek(tick);
   }
 
+  /** In asynchronous mode: the first read of a byte that the caller has taken from the list. */
+  readNew(byte: number, tick: number): number {
+    this.data = byte;
+    this.expiryTick = tick + CLEAR_TICKS;
+    return byte;
+  }
+
   override advance(tick: number): number {
     if (this.timing.asynchronous) return super.advance(tick);
-    // The CPU sees every shift.
-    this.settle(tick);
+    // The CPU sees every shift, so nothing is listed ahead.
+    for (const { now } = this; now.tick < tick; ) {
+      const window = this.window();
+      this.scan(now, window, Math.min(window.endTick, tick));
+    }
     return tick + 1;
   }
 
@@ -125,9 +140,11 @@ export class IwmReader extends ReadAhead<Shifter> {
         if (bits < notable) continue;
         if (probe) report(probe, startTick + shiftAt, bits);
         if (bits >= 0x80) {
-          this.emit(shiftAt, bits);
+          if (asynchronous) this.events.add(shiftAt, bits);
+          else this.take(bits);
           bits = 0;
-        } else if (bits >> 1 === 1 && !asynchronous) this.emit(shiftAt, SECOND_BIT);
+        } else if (bits >> 1 === 1 && !asynchronous)
+          this.expiryTick = Math.min(this.expiryTick, startTick + shiftAt + HOLD_CLKS * this.timing.clkTicks);
       }
       if (next >= end) break;
       probe?.pulse(startTick + next);
@@ -141,12 +158,37 @@ export class IwmReader extends ReadAhead<Shifter> {
     shifter.cursor = cursor;
   }
 
-  protected take(code: number, tick: number): void {
-    if (code === SECOND_BIT) this.expiryTick = Math.min(this.expiryTick, tick + HOLD_CLKS * this.timing.clkTicks);
-    else {
-      this.data = code;
-      this.expiryTick = Infinity;
+  protected codeOf(): MaxZeros | undefined {
+    return this.timing.asynchronous ? MaxZeros.gcr : undefined;
+  }
+
+  protected fits(cellTicks: number): boolean {
+    const windowTicks = this.timing.cellTicks;
+    return (MaxZeros.gcr + 1) * Math.abs(cellTicks - windowTicks) + 2 < windowTicks / 2;
+  }
+
+  protected scanBytes(shifter: Shifter, clean: CleanCells, fromCell: number, endCell: number): number {
+    const { events } = this;
+    const { cellTicks } = this.timing;
+    const halfTicks = cellTicks >> 1;
+    // A pulse that came too soon after another has not restarted the counter.
+    if (shifter.ticksToShift !== halfTicks - 1) return fromCell;
+    let cell = fromCell;
+    let { bits } = shifter;
+    for (let count = Math.clz32(bits) - 24; cell + count + MaxZeros.gcr < endCell; count = 8) {
+      const byte = (bits << count) | clean.read(cell, count);
+      const lastZeros = 31 - Math.clz32(byte & -byte);
+      events.add(clean.offsetOf(cell + count - 1 - lastZeros) + halfTicks + lastZeros * cellTicks, byte);
+      cell = clean.oneFrom(cell + count);
+      bits = 0;
     }
+    shifter.bits = bits;
+    return cell;
+  }
+
+  take(byte: number): void {
+    this.data = byte;
+    this.expiryTick = Infinity;
   }
 }
 

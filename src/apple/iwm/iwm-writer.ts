@@ -24,6 +24,8 @@ type IwmWriterState = state.StateOf<typeof IWM_WRITER_STATE>;
 
 export class IwmWriter implements Circuit {
   probe: Probe | undefined = undefined;
+  /** A field, since a getter would allocate for its result wherever V8 did not inline it. */
+  writeTick = Infinity;
   /** The next load or middle of a cell; Infinity while nothing is being written. */
   private nextTick = Infinity;
   private buffer = 0;
@@ -43,18 +45,15 @@ export class IwmWriter implements Circuit {
     return (this.full ? 0 : HandshakeBit.empty) | (this.underrun ? 0 : HandshakeBit.noUnderrun) | HandshakeBit.unused;
   }
 
-  get writeTick(): number {
-    return this.timing.asynchronous || this.shifter !== 0 ? this.nextTick : Infinity;
-  }
-
   start(tick: number): void {
     const { asynchronous, clkTicks, cellTicks } = this.timing;
     this.nextTick = tick + (asynchronous ? FIRST_LOAD_CLKS * clkTicks : cellTicks / 2);
+    this.findWriteTick();
     this.port.requestWrite(tick, cellTicks);
   }
 
   stop(tick: number): void {
-    this.nextTick = Infinity;
+    this.nextTick = this.writeTick = Infinity;
     this.full = false;
     this.underrun = false;
     this.shifter = 0;
@@ -67,6 +66,7 @@ export class IwmWriter implements Circuit {
     if (this.full) this.buffer = value;
     else {
       this.shifter = value;
+      this.findWriteTick();
       this.probe?.loaded?.(8);
     }
   }
@@ -91,6 +91,7 @@ export class IwmWriter implements Circuit {
         this.probe?.written?.(at, Number(one));
       }
     }
+    this.findWriteTick();
   }
 
   save(): IwmWriterState {
@@ -111,6 +112,11 @@ export class IwmWriter implements Circuit {
     this.shifter = saved.shifter;
     this.cellsLeft = saved.cellsLeft;
     this.nextTick = saved.nextTick;
+    this.findWriteTick();
+  }
+
+  private findWriteTick(): void {
+    this.writeTick = this.timing.asynchronous || this.shifter !== 0 ? this.nextTick : Infinity;
   }
 
   private reload(tick: number): void {

@@ -2,7 +2,6 @@ import { BitslipError, checkInteger, checkRange } from "../../base/error.js";
 import { badState } from "../../base/state.js";
 import type { Parts } from "../../device/clocked-device.js";
 import { HostClock } from "../../device/host-clock.js";
-import { KnownRead } from "../../device/known-read.js";
 import type { StateFormat } from "../../device/saved-state.js";
 import { DiskDevice } from "../../drive/disk-device.js";
 import type { Drive } from "../../drive/drive.js";
@@ -13,8 +12,9 @@ import type { SonyDrive } from "../drives/sony-drive.js";
 import { checkRegister, switched } from "../drives/switches.js";
 import { CircuitRunner, type RegisterSet } from "./circuit-runner.js";
 import { checkDrives, DrivePort } from "./drive-port.js";
-import { CLEAR_TICKS } from "./iwm-reader.js";
+import { CLEAR_TICKS } from "./iwm-mode.js";
 import { IwmRegisters } from "./iwm-registers.js";
+import { KnownStream } from "./known-stream.js";
 import { type IwmState, iwmFormat } from "./state-format.js";
 
 export interface IwmOptions {
@@ -55,7 +55,15 @@ export class Iwm extends DiskDevice {
   /** @internal While a read is known, this may lag the host. */
   protected readonly runner: CircuitRunner;
   /** @internal */
-  protected readonly known: KnownRead;
+  protected readonly known: KnownStream;
+  /**
+   * @internal What answers a read that is not known. While the host only waits for bytes and takes them, it is a method
+   * that does no more than that. Since it varies, V8 never inlines it, and `read` stays small enough to be
+   * inlined itself. Where it is, polling is 1.4 times as fast.
+   */
+  protected readUnknown: (cycle: number, register: number) => number = this.readAfresh;
+  /** A byte that has been read is surely gone after so many. */
+  private readonly clearCycles: number;
 
   constructor(options: IwmOptions = {}) {
     const drives = checkDrives("drives", options.drives ?? []);
@@ -69,7 +77,8 @@ export class Iwm extends DiskDevice {
     this.port = new DrivePort(all, this.timers);
     this.iwm = new IwmRegisters(this.port);
     this.runner = new CircuitRunner(this.timers, this.events, () => this.inCharge);
-    this.known = new KnownRead(this.hostClock, MAX_TICK);
+    this.known = new KnownStream(this.hostClock, MAX_TICK, hostHz === clockHz);
+    this.clearCycles = Math.ceil((CLEAR_TICKS * hostHz) / clockHz) + Number(hostHz !== clockHz);
     this.format = iwmFormat(this.port, clockHz);
   }
 
@@ -81,7 +90,7 @@ export class Iwm extends DiskDevice {
       hostClock.cycle = cycle;
       return known.value;
     }
-    return register === known.register && known.isData ? this.readNextByte(cycle) : this.readAfresh(cycle, register);
+    return this.readUnknown(cycle, register);
   }
 
   write(cycle: number, register: number, value: number): void {
@@ -95,8 +104,14 @@ export class Iwm extends DiskDevice {
   /** Runs to `cycle`, and gives the register that a read would pick. No latch switches, and no byte is cleared. */
   peek(cycle: number, register: number): number {
     checkRegister(register);
-    this.runTo(cycle);
+    super.runTo(cycle);
     return this.inCharge.peek(this.runner.tick, register);
+  }
+
+  override runTo(cycle: number): void {
+    // Within a stream nothing happens that cannot wait for the next read.
+    if (!this.known.arrive(cycle)) this.advance(cycle);
+    this.events.finish();
   }
 
   /** Sets the SEL line of 3.5-inch drives, which comes from a Mac's VIA, or from bit 7 of $C031 on a IIgs. */
@@ -171,7 +186,7 @@ export class Iwm extends DiskDevice {
 
   /** @internal */
   protected run(tick: number): number {
-    this.known.forget();
+    this.forget();
     return this.runner.run(tick);
   }
 
@@ -185,8 +200,10 @@ export class Iwm extends DiskDevice {
     if (this.watcher) {
       this.watcher.access(tick, register, value, false);
       if (showsData && value >= 0x80) this.watcher.taken?.(tick, value, 0);
-    } else if (showsData && iwm.timing.asynchronous)
-      this.known.rememberNoData(register, reader.clearTick, runner.dueTick);
+    } else if (showsData && iwm.timing.asynchronous) {
+      this.known.remember(register, 0, reader.clearTick, runner.dueTick);
+      if (this.known.follow(reader.events, this.timers.dueTick)) this.readUnknown = this.readNextByte;
+    }
     return value;
   }
 
@@ -219,7 +236,7 @@ export class Iwm extends DiskDevice {
     const restorers = [this.iwm.prepare(saved, tick), this.port.prepare(saved.port, tick)];
     return () => {
       for (const restore of restorers) restore();
-      this.known.forget();
+      this.forget();
       this.runner.resume(tick, saved.sel);
     };
   }
@@ -227,30 +244,37 @@ export class Iwm extends DiskDevice {
   /** @internal Brings everything to the latest cycle, and returns its tick. Call it before any change. */
   protected settle(): number {
     const { runner } = this;
-    if (this.known.toCycle > 0) this.run(this.hostClock.tick);
+    if (this.known.holdsAny) this.run(this.hostClock.tick);
     runner.settle();
     return runner.tick;
   }
 
-  /** The poll that may find a byte, where only the reader has anything to do. It makes polling a fifth faster. */
-  private readNextByte(cycle: number): number {
-    const { known, hostClock, runner } = this;
+  /** The poll that may find a byte, where only the reader has anything to do. */
+  private readNextByte(cycle: number, register: number): number {
+    const { known } = this;
+    if (register !== known.register || !known.arrive(cycle)) return this.readAfresh(cycle, register);
     const { reader } = this.iwm;
-    const tick = hostClock.tickAt(cycle);
-    if (tick >= this.timers.dueTick) return this.readAfresh(cycle, known.register);
-    hostClock.cycle = cycle;
-    runner.runReader(reader, tick);
-    const value = reader.read(tick);
-    known.setSpan(reader.clearTick, runner.dueTick);
-    return value;
+    const tick = this.hostClock.tickOf(cycle);
+    if (cycle < known.toCycle) return reader.peek(tick);
+    let byte = known.takeNext(reader.events);
+    while (cycle >= known.toCycle) byte = known.takeNext(reader.events);
+    known.fromCycle = cycle + this.clearCycles;
+    return reader.readNew(byte, tick);
   }
 
-  private readAfresh(cycle: number, register: number): number {
+  /** @internal */
+  protected readAfresh(cycle: number, register: number): number {
     checkRegister(register);
     this.advance(cycle);
     const value = this.readNow(register);
     this.events.finish();
     return value;
+  }
+
+  private forget(): void {
+    if (!this.known.holdsAny) return;
+    this.known.forget();
+    this.readUnknown = this.readAfresh;
   }
 
   private switchLatch(register: number): void {

@@ -5,7 +5,9 @@
  */
 import { NO_PULSE, type PulseWindow } from "../../drive/amplifier.js";
 import type { Probe } from "../../drive/probe.js";
+import { CleanCells, type MaxZeros } from "../drives/clean-cells.js";
 import type { DrivePort } from "./drive-port.js";
+import { EventList } from "./event-list.js";
 
 /** The part of a controller that is reading or writing. */
 export interface Circuit {
@@ -19,30 +21,31 @@ export interface Circuit {
   settle(tick: number): void;
 }
 
-/** A read circuit's flip-flops and counters: plain fields, which are copied as they are. */
+/** A read circuit's flip-flops and counters: plain fields. */
 export interface Scanned {
   /** Every pulse before this has been taken. */
   tick: number;
+  copy(from: this): void;
 }
 
-/** An event is its offset in the window, above a code of this many bits. */
-const CODE_BITS = 10;
 /** The first look after a change is short, so that a host that keeps changing things wastes little. */
 const FIRST_REACH_TICKS = 256;
+/** A shorter look goes by pulses, since cells take some setting up. */
+const MIN_CELLS_TICKS = 1024;
+/** How far to go by pulses before bytes are tried again. */
+const SINGLE_CELLS = 12;
 
 export abstract class ReadAhead<State extends Scanned> implements Circuit {
   readonly writeTick = Infinity;
   probe: Probe | undefined = undefined;
   protected now: State;
+  readonly events = new EventList();
   private ahead: State;
   private isAhead = false;
   private reachTicks = FIRST_REACH_TICKS;
-  private events = new Int32Array(256);
-  private eventCount = 0;
-  private takenCount = 0;
-  private windowTick = 0;
+  private readonly clean = new CleanCells();
   private readonly port: DrivePort;
-  private readonly silence = { startTick: 0, endTick: 0, offsets: Int32Array.of(NO_PULSE), count: 0 };
+  private readonly silence = { startTick: -Infinity, endTick: -Infinity, offsets: Int32Array.of(NO_PULSE), count: 0 };
 
   constructor(port: DrivePort, now: State, ahead: State) {
     this.port = port;
@@ -58,69 +61,104 @@ export abstract class ReadAhead<State extends Scanned> implements Circuit {
       this.settle(tick);
       return tick + 1;
     }
-    for (;;) {
-      if (this.isAhead) {
-        const dueTick = this.takeEvents(tick);
-        if (tick < dueTick) return dueTick;
-      }
-      this.lookAhead();
-    }
+    for (this.takeEvents(tick); tick >= this.events.dueTick; this.takeEvents(tick)) this.lookAhead();
+    return this.events.dueTick;
   }
 
   settle(tick: number): void {
-    if (!this.isAhead) this.takenCount = 0;
-    this.dropLookAhead();
-    for (; this.now.tick < tick; this.takenCount = 0) {
+    const { events } = this;
+    if (!this.isAhead) events.rewind();
+    for (; this.now.tick < tick; events.rewind()) {
       this.listEvents(this.now, tick);
       this.takeEvents(tick);
     }
+    this.dropLookAhead();
   }
 
-  /** Moves `state` on to `limitTick`, and calls `emit` for whatever a CPU could see. It changes nothing else. */
+  /**
+   * Moves `state` on to `limitTick`, and adds to `events` whatever a CPU could see. In a mode that looks ahead, it
+   * changes nothing else.
+   */
   protected abstract scan(state: State, window: PulseWindow, limitTick: number): void;
 
+  /** The code in which `scanBytes` would now read, if any. */
+  protected abstract codeOf(): MaxZeros | undefined;
+
+  /** Whether it would count the cells of each interval of that code rightly, if they took this long. */
+  protected abstract fits(cellTicks: number, state: State): boolean;
+
+  /**
+   * Does what `scan` would, a byte at a time, for as long as it can. `state` has just taken the pulse of `cell`. It
+   * returns the cell of the last pulse that it has taken, which is before `endCell`. The caller sets the tick.
+   */
+  protected abstract scanBytes(state: State, clean: CleanCells, cell: number, endCell: number): number;
+
   /** Lets the CPU see an event. */
-  protected abstract take(code: number, tick: number): void;
+  abstract take(code: number): void;
+
+  /** Spares the shortest looks, where the host is unlikely to change anything soon. It gains an ISM a tenth. */
+  protected expectLongRun(): void {
+    this.reachTicks = 4 * MIN_CELLS_TICKS;
+  }
 
   protected dropLookAhead(): void {
     this.isAhead = false;
     this.reachTicks = FIRST_REACH_TICKS;
+    this.events.clear();
   }
 
-  protected emit(offset: number, code: number): void {
-    if (this.eventCount === this.events.length) this.events = Int32Array.from([...this.events, ...this.events]);
-    this.events[this.eventCount++] = (offset << CODE_BITS) | code;
-  }
-
-  /** Returns the tick of the next event, or else the end of the look ahead. */
-  private takeEvents(tick: number): number {
-    for (; this.takenCount < this.eventCount; this.takenCount++) {
-      const event = this.events[this.takenCount];
-      const eventTick = this.windowTick + (event >> CODE_BITS);
-      if (eventTick > tick) return eventTick;
-      this.take(event & ((1 << CODE_BITS) - 1), eventTick);
-    }
-    return this.ahead.tick;
+  private takeEvents(tick: number): void {
+    const { events } = this;
+    while (events.hasNext && events.dueTick <= tick) this.take(events.next());
   }
 
   private lookAhead(): void {
     const { now, ahead } = this;
-    if (this.isAhead) Object.assign(now, ahead);
-    else Object.assign(ahead, now);
+    if (this.isAhead) now.copy(ahead);
+    else ahead.copy(now);
+    this.events.rewind();
     this.listEvents(ahead, now.tick + this.reachTicks);
-    this.takenCount = 0;
     this.reachTicks = Math.min(2 * this.reachTicks, NO_PULSE);
     this.isAhead = true;
   }
 
+  /** Goes as far as `limitTick` or the end of the slice. */
   private listEvents(state: State, limitTick: number): void {
-    const window = this.window();
-    this.windowTick = window.startTick;
-    this.eventCount = 0;
-    this.scan(state, window, Math.min(window.endTick, limitTick));
+    const { events, clean } = this;
+    events.clear();
+    if (limitTick - state.tick >= MIN_CELLS_TICKS && this.takeCells(state)) {
+      this.scanCells(state, Math.min(clean.endTick, limitTick));
+      events.close(clean.startTick, state.tick);
+    } else {
+      const window = this.window();
+      this.scan(state, window, Math.min(window.endTick, limitTick));
+      events.close(window.startTick, state.tick);
+    }
   }
 
-  private window(): PulseWindow {
+  private takeCells(state: State): boolean {
+    const { drive, source } = this.port;
+    const maxZeros = source && !this.probe ? this.codeOf() : undefined;
+    if (!drive || maxZeros === undefined || !this.clean.take(drive, state.tick, maxZeros)) return false;
+    return this.fits(this.clean.cells.cellTicks, state);
+  }
+
+  /** Pulses are taken singly only at the start, at the end, and wherever `scanBytes` can go no further. */
+  private scanCells(state: State, limitTick: number): void {
+    const { clean } = this;
+    const endCell = clean.cellFrom(limitTick);
+    let cell = clean.cellFrom(state.tick);
+    for (let last = clean.oneFrom(cell); last < endCell; ) {
+      this.scan(state, clean.pulsesOf(cell, last + 1), clean.startTick + clean.offsetOf(last) + 1);
+      last = this.scanBytes(state, clean, last, endCell);
+      state.tick = clean.startTick + clean.offsetOf(last) + 1;
+      cell = last + 1;
+      last = cell + SINGLE_CELLS < endCell ? clean.oneFrom(cell + SINGLE_CELLS) : endCell;
+    }
+    this.scan(state, clean.pulsesOf(cell, endCell), limitTick);
+  }
+
+  protected window(): PulseWindow {
     const { source } = this.port;
     if (source) return source.window(this.now.tick);
     const { silence } = this;
