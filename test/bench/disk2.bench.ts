@@ -1,8 +1,9 @@
-import { APPLE_II_HZ } from "../../src/apple/disk2/disk2.js";
-import { Disk2Host } from "../../src/apple/hosts/disk2-host.js";
+import { Disk2Host } from "../../src/apple/index.js";
 import { blank525, randomDosDisk, slot6 } from "../support/apple2.js";
+import { behindBus } from "./mac-polling.js";
 import { cpuSeconds, type Figure } from "./measure.js";
 
+const APPLE_II_HZ = 1_020_484;
 const SECONDS = 20;
 const ROUNDS = 12;
 
@@ -12,8 +13,8 @@ function poll(card, fromCycle: number, toCycle: number) {
   return valid;
 }
 
-function polled() {
-  const { card } = slot6(randomDosDisk(1).disk);
+function polled(connect = (card) => card) {
+  const card = connect(slot6(randomDosDisk(1).disk).card);
   card.read(0, 9);
   let second = 0;
   const seconds = cpuSeconds(() => {
@@ -49,4 +50,5 @@ export function* run(): Generator<Figure> {
     unit,
   };
   yield { name: "Disk II, formatting a disk", value: hosted((host) => host.format(), blank525), unit };
+  yield { name: "Disk II, polled every 7 cycles, through a bus", value: polled(behindBus), unit };
 }

@@ -10,15 +10,16 @@ export const PLUS = { poll: 18, afterByte: 48 };
 export const IIX = { poll: 17, afterByte: 60 };
 
 /** How many times real time `poll` runs, on a drive that is at speed with data on its line. */
-export function speedOf(Chip, model, bytes, poll, pace) {
+export function speedOf(Chip, model, bytes, poll, pace, connect = (chip) => chip) {
   const drive = new SonyDrive({ model });
   drive.insert(openDisk(randomBytes(1, bytes), { name: "disk.dsk" }));
   const chip = new Chip({ drives: [drive] });
   const host = new SonyHost(chip);
   host.readTrack(0);
   let { cycle } = host;
+  const polled = connect(chip);
   const work = () => {
-    for (let second = 0; second < SECONDS; second++) cycle = poll(chip, cycle, cycle + chip.hostHz, pace);
+    for (let second = 0; second < SECONDS; second++) cycle = poll(polled, cycle, cycle + chip.hostHz, pace);
   };
   return SECONDS / cpuSeconds(work);
 }
@@ -58,4 +59,38 @@ export function pollIsm(chip, startCycle, endCycle, { poll, afterByte }) {
   }
   if (goodFields < 175) throw new Error(`only ${goodFields} fields were read`);
   return cycle;
+}
+
+const PAGES = 8;
+const DEVICE_PAGE = PAGES - 1;
+
+/** An emulator's memory map. Each page has its own handler, so V8 can inline none of them into the CPU's loop. */
+class Bus {
+  constructor(device) {
+    const ram = new Uint8Array(16);
+    this.device = device;
+    this.hostHz = device.hostHz;
+    this.readers = Array.from({ length: PAGES }, (_, page) =>
+      page === DEVICE_PAGE ? device.read.bind(device) : page & 1 ? (cycle) => cycle & 0xff : (_cycle, at) => ram[at],
+    );
+  }
+
+  load(cycle: number, address: number) {
+    return this.readers[address >> 4](cycle, address & 15);
+  }
+
+  read(cycle: number, register: number) {
+    return this.load(cycle, (DEVICE_PAGE << 4) | register);
+  }
+
+  write(cycle: number, register: number, value: number) {
+    this.device.write(cycle, register, value);
+  }
+}
+
+/** Stands in for `device`, whose `read` is then a real call from a site that has seen many targets. */
+export function behindBus(device) {
+  const bus = new Bus(device);
+  for (let i = 0; i < 10_000; i++) bus.load(i, i % (DEVICE_PAGE << 4));
+  return bus;
 }
