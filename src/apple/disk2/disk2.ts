@@ -16,7 +16,7 @@ import { DISK2_DRIVE_STATE, Disk2Drive } from "../drives/disk2-drive.js";
 import { checkRegister, DRIVE_2, ENABLE, PHASES, Q7, switched, switchesRegister } from "../drives/switches.js";
 import { Switch } from "../iwm/iwm-mode.js";
 import { ReadStretch } from "./read-stretch.js";
-import { CIRCUIT_BITS, Mode, step, WRITE_LEVEL } from "./sequencer.js";
+import { CIRCUIT_BITS, countingSteps, Mode, step, WRITE_LEVEL } from "./sequencer.js";
 import { SequencerWatch } from "./sequencer-watch.js";
 
 export interface Disk2Options {
@@ -283,6 +283,12 @@ export class Disk2 extends DiskDevice {
     const input = isWriting ? this.bus : Number(drive?.senseAt() ?? true);
     let { circuit } = stretch;
     for (let { tick } = this; tick < endTick; tick++) {
+      if (isWriting && probe === undefined) {
+        // Taking these at once makes formatting a fifth faster.
+        const steps = Math.min(countingSteps(circuit >> 8), (endTick - tick - 1) | 0);
+        circuit += steps << 8;
+        tick += steps;
+      }
       const before = circuit;
       const pulse = probe && !isWriting && drive?.mechanism.nextPulse(tick, tick + 1) === tick ? 1 : 0;
       circuit = step(before, mode, pulse, input);

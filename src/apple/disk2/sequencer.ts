@@ -86,6 +86,12 @@ function whileWriting(state: number, topBit: boolean, fetch: number): Decision {
   return [state + 1, step === FETCH_STEP ? fetch : Action.hold];
 }
 
+/** In writing, how many steps from `state` on do nothing but count. */
+export function countingSteps(state: number): number {
+  const step = state & LAST_STEP;
+  return (step <= FETCH_STEP ? FETCH_STEP : LAST_STEP) - step;
+}
+
 export function decide(mode: number, state: number, topBit: boolean, pulse: boolean): Decision {
   if (mode === Mode.read) return topBit ? whileFull(state, pulse) : whileFilling(state, pulse);
   if (mode === Mode.sense) return [0, Action.sense];
