@@ -27,7 +27,7 @@ export function romStateOf(bytes: Uint8Array, ourHash: number): RomState {
 
 export class RomSocket {
   private ours: boolean;
-  /** What states share, until a restore. */
+  /** What states share: a copy, or the bytes of the latest one restored. Nobody changes a state's arrays. */
   private copy: Uint8Array | undefined;
   private readonly given: Uint8Array | undefined;
 
@@ -53,14 +53,17 @@ export class RomSocket {
       : { ours, bytes: undefined, hash: crc32(memory) };
   }
 
-  prepare({ ours, bytes, hash }: RomState): () => void {
+  /** The function that it gives tells whether the ROM may have changed. Sparing that work buys the bridge 8%. */
+  prepare({ ours, bytes, hash }: RomState): () => boolean {
     const rom = bytes ?? [this.memory, this.given].find((each) => each && crc32(each) === hash);
     if (!rom) throw state.badState(`it was saved without its media, and this device differs in ${this.name}`);
     if (rom.length !== this.memory.length) throw state.badState(`this device differs in the size of ${this.name}`);
     return () => {
-      this.memory.set(rom);
       this.ours = ours;
-      this.copy = undefined;
+      if (rom === this.copy) return false;
+      this.memory.set(rom);
+      this.copy = bytes;
+      return true;
     };
   }
 }

@@ -72,9 +72,9 @@ export abstract class FloppyController extends DiskDevice {
     this.chip.change(() => this.chip.setCellTime(cellNs));
   }
 
-  /** @internal After a read of the status: the cycle before which it will not change by itself, or 0 if that is unknown. */
-  get steadyUntilCycle(): number {
-    return this.known.toCycle;
+  /** @internal After a read: the cycle before which the next would give the same, or 0 if that is unknown. */
+  steadyUntil(register: number): number {
+    return register === STATUS ? this.known.toCycle : 0;
   }
 
   read(cycle: number, register: number): number {

@@ -42,7 +42,7 @@ function iwmForesight(chip: Iwm, register: number): Foresight | undefined {
     run(fromTick, value, toTick, show) {
       let last = value;
       let isFirst = true;
-      for (let tick = fromTick + 1; tick < toTick; tick = Math.max(tick + 1, chip.steadyUntilCycle)) {
+      for (let tick = fromTick + 1; tick < toTick; tick = Math.max(tick + 1, chip.steadyUntil(register))) {
         const next = chip.read(tick, register);
         // With its drive's enable gone, the chip shows a constant that reading does not clear.
         if (next !== 0 && chip.clearTicksOf(register) === 0) return tick;

@@ -19,7 +19,7 @@ export interface Foresight {
 interface Readable {
   read(tick: number, register: number): number;
   /** After a read: the tick before which the next would give the same, or 0 if that is unknown. */
-  readonly steadyUntilCycle?: number;
+  steadyUntil?(register: number): number;
 }
 
 /** For a register that reading leaves as it is. `limitOf` may end the stretch sooner. */
@@ -29,7 +29,7 @@ export function sampled(device: Readable, register: number, limitOf = (toTick: n
     run(fromTick, value, toTick, show) {
       const endTick = limitOf(toTick);
       let shown = value;
-      for (let tick = fromTick + 1; tick < endTick; tick = Math.max(tick + 1, device.steadyUntilCycle ?? 0)) {
+      for (let tick = fromTick + 1; tick < endTick; tick = Math.max(tick + 1, device.steadyUntil?.(register) ?? 0)) {
         const next = device.read(tick, register);
         if (next !== shown) show(tick, next);
         shown = next;

@@ -144,9 +144,9 @@ export class Iwm extends DiskDevice {
   }
 
   /** @internal After a read: the cycle before which the next would give the same, or 0 if that is unknown. */
-  get steadyUntilCycle(): number {
+  steadyUntil(register: number): number {
     const { known } = this;
-    return this.cycle >= known.fromCycle ? known.toCycle : 0;
+    return register === known.register && this.cycle >= known.fromCycle ? known.toCycle : 0;
   }
 
   /**

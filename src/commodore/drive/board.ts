@@ -225,8 +225,7 @@ export abstract class SerialBoard implements Bus {
       this.ram.set(ram);
       this.deviceNumber = saved.deviceNumber;
       this.hostLines = saved.hostLines;
-      restoreRom();
-      this.guardRom();
+      if (restoreRom()) this.guardRom();
     };
   }
 
