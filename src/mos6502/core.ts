@@ -21,6 +21,8 @@ export interface Bus {
 /** The lowest address that a machine can guard. */
 export const GUARDED_ADDRESS = 0x8000;
 
+export const VISITED = 2;
+
 const RTI = 0x40;
 
 /** Why the BRK sequence is running. */
@@ -51,6 +53,8 @@ export class Core {
   instructionAddress = 0;
   /** A run returns early when the next cycle would fetch from here; -1 for nowhere. */
   stopAddress = -1;
+  /** For a debugger, by address: a mark that is not 0 becomes VISITED when an instruction begins there. Mark whole pages. */
+  marks: Uint8Array | undefined = undefined;
   /** Writes below this address go to the bus's `write`, though page 0 is plain memory. A 6510 has its port there. */
   trappedBytes = 0;
   /**

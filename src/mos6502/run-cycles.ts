@@ -1,6 +1,6 @@
 /** Runs the CPU a bus cycle at a time. This is the definition of what it does. */
 import { add, andRotate, BRANCH_FLAG, compare, modify, NZ, subtract, withNZ } from "./alu.js";
-import { Cause, type Core, GUARDED_ADDRESS } from "./core.js";
+import { Cause, type Core, GUARDED_ADDRESS, VISITED } from "./core.js";
 import { BREAK, C, D, I, N, ONE, V, Z } from "./flags.js";
 import { MAX_PIECE_CYCLES } from "./spans.js";
 import {
@@ -89,6 +89,7 @@ export function runCycles(cpu: Core, handOverCycles: number): void {
           continue;
         }
         cpu.instructionAddress = pc;
+        if (cpu.marks?.[pc]) cpu.marks[pc] = VISITED;
         step = data * STEPS_PER_OPCODE + 1;
         address = (pc + 1) & 0xffff;
         pc = (address + HAS_OPERAND[data]) & 0xffff;

@@ -4,7 +4,7 @@
  * state that run-cycles.ts would.
  */
 import { add, subtract } from "./alu.js";
-import { Cause, type Core, GUARDED_ADDRESS } from "./core.js";
+import { Cause, type Core, GUARDED_ADDRESS, VISITED } from "./core.js";
 import { C, D, I, N, V, Z } from "./flags.js";
 import { LONGEST_INSTRUCTION_CYCLES, MAX_PIECE_CYCLES } from "./spans.js";
 import { Operation } from "./steps.js";
@@ -60,6 +60,11 @@ export function runInstructions(cpu: Core, allows: Allows | undefined): boolean 
       code = readPages[pc >> 8];
       if (code < 0 || (pc & 0xff) > 0xfd) break;
       if (pc >= GUARDED_ADDRESS && instructionAddress < cpu.trustedAddress) break;
+      if (cpu.marks?.[pc]) {
+        cpu.marks[pc] = VISITED;
+        // So each instruction of a marked page comes here, and those of other pages pay nothing.
+        pageAddress = -0x100;
+      }
     }
     const at = (code + (pc & 0xff)) | 0;
     const traits = TRAITS[memory[at]];
