@@ -17,6 +17,8 @@ export interface TestPoints {
   readonly peripherals?: Peripherals;
   readonly runner?: Runner;
   readonly serial?: SerialLines;
+  /** The `SerialBoard` of a drive that has `serial`. */
+  readonly board?: object;
   /** Where the host's program counter is known: that of `host`, or what a recording gives. -1 if it has given none. */
   hostPc?(): number;
 }

@@ -161,7 +161,8 @@ export class Board1541 extends SerialBoard {
     const register = address & 0xf;
     if (writes) return (address & SELECT) === VIA1 && register === ORB && this.via1.portsArePlain;
     if ((address & SELECT) === VIA1) return this.via1.portsArePlain && register !== SR;
-    return this.diskSide.via.portsArePlain && register !== SR && !this.diskSide.showsShifter(register);
+    const { diskSide } = this;
+    return diskSide.via.portsArePlain && register !== SR && !diskSide.showsShifter(register) && !diskSide.reader;
   }
 
   markChips(): () => void {
@@ -244,7 +245,7 @@ export class Board1541 extends SerialBoard {
   }
 
   protected tellProbe(): void {
-    if (this.diskSide.circuit.probe) this.diskSide.settle(this.cpu.cycle);
+    if (this.diskSide.circuit.probe && !this.diskSide.reader) this.diskSide.settle(this.cpu.cycle);
   }
 
   protected hearHost(changedLines: number): void {

@@ -55,6 +55,13 @@ export const DISK_SIDE_STATE = state.record({
 
 type DiskSideState = state.StateOf<typeof DISK_SIDE_STATE>;
 
+/** Tells the circuit's probe what it needs from the forecast, so that the circuit need not run. Each may decline. */
+export interface ForecastReader {
+  /** The forecast's whole slice has passed. */
+  takesSlice(): boolean;
+  takesAccess(tick: number, register: number, value: number, isWrite: boolean): boolean;
+}
+
 export class DiskSide {
   readonly via = new Via();
   readonly mechanism: Mechanism;
@@ -62,7 +69,8 @@ export class DiskSide {
   /** Port B and CA2 as the rest last saw them. */
   private port = 0x60;
   private soe = true;
-  private readonly forecast: GcrForecast;
+  readonly forecast: GcrForecast;
+  reader: ForecastReader | undefined = undefined;
   private readonly drive: Drive;
   private readonly timers: Scheduler;
   private readonly rotor = new Timer((tick) => this.turnRotor(tick));
@@ -127,8 +135,8 @@ export class DiskSide {
     const tick = this.tickOf(cycle);
     this.takeBytes(cycle);
     if (tick >= forecast.endTick) {
-      const untouched = circuit.tick === forecast.startTick && !circuit.writing && !circuit.probe;
-      if (untouched) forecast.adopt();
+      const untouched = circuit.tick === forecast.startTick && !circuit.writing;
+      if (untouched && (!circuit.probe || this.reader?.takesSlice())) forecast.adopt();
       else circuit.runTo(tick);
       this.foresee(cycle);
     } else if (circuit.writing) circuit.runTo(tick);
@@ -259,6 +267,7 @@ export class DiskSide {
   private report(cycle: number, register: number, value: number, isWrite: boolean): void {
     const tick = this.tickOf(cycle + 1) - SAMPLE_TICKS;
     const { circuit } = this;
+    if (this.reader?.takesAccess(tick, register, value, isWrite)) return;
     circuit.runTo(tick);
     circuit.probe?.access(tick, register, value, isWrite);
     if (isWrite || circuit.writing || (register !== ORA && register !== ORA_NO_HANDSHAKE)) return;

@@ -31,9 +31,9 @@ export class GcrForecast {
   readonly syncEdges = new Int32Array(MAX_EDGES);
   private edgeCount = 0;
   // The circuit as the pass goes, with times as offsets.
-  private shifter = 0;
+  shifter = 0;
   private bitCount = 0;
-  private readonly byteOffsets = new Int32Array(MAX_EDGES);
+  readonly byteOffsets = new Int32Array(MAX_EDGES);
   /** Bits shifted since the last byte boundary, which SYNC keeps out of `bitCount`. */
   private heldBits = 0;
   private pulse = 0;

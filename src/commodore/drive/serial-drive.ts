@@ -175,7 +175,7 @@ export abstract class SerialDrive extends DriveUnit implements SerialPort {
       pull: (lines) => board.setHostLines(lines),
       watch: (probe) => board.watchOrders(probe),
     };
-    return { controller: this, cycleHz: this.beatHz, bench, runner, serial };
+    return { controller: this, cycleHz: this.beatHz, bench, runner, serial, board };
   }
 
   /** @internal */
