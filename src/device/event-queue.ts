@@ -18,6 +18,8 @@ export class EventQueue {
   raised = false;
   /** Whether `finish` has anything to do. */
   unfinished = false;
+  /** For a debugger's run that may be undone. It is called in place of each event that has a handler. */
+  intercept: (() => true) | undefined = undefined;
   private readonly waiting: Waiting[] = [];
   /** Above 0 inside a handler, and while a larger machine that the device is part of is not whole. */
   private holds = 0;
@@ -30,7 +32,7 @@ export class EventQueue {
     name: Name,
     details: object,
   ): void {
-    if (!source.hears(name)) return;
+    if (!source.hears(name) || this.intercept?.()) return;
     this.waiting.push({ cycle: Number.NaN, tell: (cycle) => source.emit(name, { ...details, cycle } as Events[Name]) });
     this.raised = this.unfinished = true;
   }

@@ -135,6 +135,12 @@ export class Disk {
     this.lastChange = ++changeCount;
   }
 
+  /** @internal Returns the function that, once, undoes all that has been written since. */
+  mark(): () => void {
+    const before = { entries: new Map(this.entries), lastChange: this.lastChange };
+    return () => Object.assign(this, before);
+  }
+
   private decoded(track: number, head: number): TrackEntry | undefined {
     const entry = this.entries.get(keyOf(track, head));
     if (!entry?.decode) return entry;
