@@ -57,6 +57,10 @@ export type Breakpoint =
 export interface Trigger {
   /** A bit for each Kind that `fires` is asked about. */
   readonly kinds: number;
+  /** What a skim needs to know of some: the numbers and the access that it waits for, or the length of a sync. */
+  readonly addresses?: readonly number[];
+  readonly access?: string;
+  readonly syncCells?: number;
   fires(signal: Signal, passage: Passage): boolean;
 }
 
@@ -119,7 +123,12 @@ function checkAccess(access: string | undefined): void {
 function onAccess(kind: Kind, [first, last]: readonly number[], access?: string): Trigger {
   checkAccess(access);
   const unwanted = access === undefined ? undefined : access === "read";
-  return { kinds: 1 << kind, fires: ({ number, flag }) => number >= first && number <= last && flag !== unwanted };
+  return {
+    kinds: 1 << kind,
+    addresses: [first, last],
+    access,
+    fires: ({ number, flag }) => number >= first && number <= last && flag !== unwanted,
+  };
 }
 
 function onPosition({ track, head, angle }: { track?: number; head?: number; angle?: number }): Trigger {
@@ -137,7 +146,11 @@ function onPosition({ track, head, angle }: { track?: number; head?: number; ang
 }
 
 function onSync(longerThan: number): Trigger {
-  return { kinds: 1 << Kind.SyncGrowing, fires: ({ number, value }) => number <= longerThan && value > longerThan };
+  return {
+    kinds: 1 << Kind.SyncGrowing,
+    syncCells: longerThan,
+    fires: ({ number, value }) => number <= longerThan && value > longerThan,
+  };
 }
 
 function onBytes(given: readonly (number | null)[], afterSync?: boolean, access?: string): Trigger {

@@ -31,9 +31,9 @@ export class CpuTap implements Bus {
   /** What it calls an instruction, and a bus cycle. */
   readonly instructionKind: Kind;
   readonly memoryKind: Kind;
-  private readonly bus: Bus;
+  readonly bus: Bus;
   /** Whether the instruction that is about to begin has been told of. RDY can hold it up for many cycles. */
-  private hasLooked = false;
+  hasLooked = false;
 
   /** `isSecond` is for a computer beside a drive's CPU. `tick` is the controller's present one. */
   constructor(
@@ -41,7 +41,7 @@ export class CpuTap implements Bus {
     readonly bench: Bench,
     isSecond: boolean,
     private readonly tap: Tap,
-    private readonly tick: () => number,
+    readonly tick: () => number,
   ) {
     this.cpu = bench.cpu;
     this.bus = bench.cpu.bus;

@@ -2,33 +2,25 @@ import { BitslipError, checkInteger } from "../base/error.js";
 import { type Runner, testPointsOf } from "../chips/test-points.js";
 import type { Device } from "../device/device.js";
 import type { Bench } from "../mos6502/bench.js";
-import { passes } from "./breakpoints.js";
 import { type CpuTap, isResetting, shownPc } from "./cpu-tap.js";
-import type { CpuId, HeadEvent, Place } from "./events.js";
+import type { CpuId, Place } from "./events.js";
+import { Backlog } from "./fast/backlog.js";
+import { ClearSpans } from "./fast/clear-spans.js";
+import { Cruiser } from "./fast/cruiser.js";
+import { Search } from "./fast/search.js";
+import { mayGoBackUnseen } from "./fast/unseen.js";
 import { History } from "./history.js";
-import { type Hit, Inspector } from "./inspector.js";
+import { Inspector } from "./inspector.js";
 import { checkRam, storeInRam } from "./ram.js";
 import { type RecordedPort, recordedPort } from "./recorded-port.js";
-import { Kind, placeOf, Signal } from "./signal.js";
-import { maySkim, needsHead, runWatchingOnly } from "./skim.js";
-import { type Snapshot, Snapshots } from "./snapshots.js";
+import { placeOf, Signal } from "./signal.js";
+import { NO_SIGNALS, type Snapshot, Snapshots } from "./snapshots.js";
+import { arrivalOf, leaving, passingOf, type StepUnit } from "./step-units.js";
+import { Stepper } from "./stepper.js";
+import type { Stop } from "./stop.js";
 import { Passage } from "./tap.js";
 
-export type StepUnit = "cycle" | "instruction" | "routine" | "cell" | "byte" | "sync" | "turn";
-
-/** Why and where a move ended. */
-export interface Stop {
-  /** "cycles": the time ran out. "start": there is no earlier history. */
-  readonly reason: "breakpoint" | "step" | "cycles" | "jam" | "start";
-  readonly cycle: number;
-  readonly breakpoint?: number;
-  /** What set the breakpoint off. */
-  readonly event?: HeadEvent;
-  /** Which of two CPUs has jammed. */
-  readonly cpu?: CpuId;
-  /** If a drive has jammed for want of its maker's ROM: a sentence that says so. */
-  readonly needsRom?: string;
-}
+export type { StepUnit, Stop };
 
 export interface DebuggerOptions {
   /** The most memory that the past may take. The default is 64 MiB. */
@@ -50,29 +42,28 @@ export interface CpuRegisters {
 }
 
 const HISTORY_BYTES = 64 << 20;
-/** A replay is at least this long, so that `recent` has something to show. */
-const CONTEXT_CYCLES = 5000;
+/** More than a turn, which is what the log holds. */
+const RECENT_SECONDS = 0.3;
 /** How long a step waits for each cell, byte, sync or turn: enough to spin up and turn. */
 const STEP_SECONDS = 1.5;
-const JSR = 0x20;
-/** RTS and RTI. */
-const RETURNS = [0x60, 0x40];
 const MAX_CYCLE = Number.MAX_SAFE_INTEGER;
 
-/** Runs a machine whose CPU is bitslip's, a cycle at a time, forwards and backwards. */
+/** Runs a machine whose CPU is bitslip's forwards and backwards. */
 export class Debugger extends Inspector {
   private readonly history: History<Snapshot>;
   private readonly snapshots: Snapshots;
   private readonly runner: Runner;
+  private readonly stepper: Stepper;
+  private readonly backlog: Backlog;
+  private readonly cruiser: Cruiser;
+  private readonly search: Search;
+  private readonly clearSpans = new ClearSpans();
+  private readonly maySkim: () => boolean;
   private moving = false;
   /** Where the last move ended, and the furthest that any has come. */
   private leftCycle = -1;
   private latestCycle = 0;
   private recordedPort: RecordedPort | undefined = undefined;
-  /** In the last cycle: the hits, and the disk's position and the CPU's count before it. */
-  private readonly hits: Hit[] = [];
-  private positionBefore = 0;
-  private cpuCycleBefore: number | undefined = undefined;
   private focused: CpuId | undefined = undefined;
 
   constructor(machine: Pick<Device, "save" | "restore">, options: DebuggerOptions = {}) {
@@ -83,13 +74,15 @@ export class Debugger extends Inspector {
         "a Debugger needs a CPU to run; watch a bare controller with an Inspector",
       );
     super(machine);
-    this.runner = this.target.runner as Runner;
-    const { tap, cpuTaps, log, busLog } = this;
-    const onRestore = (): void => {
-      this.lastTick = 0;
-    };
-    this.snapshots = new Snapshots(this.runner, this.target, { tap, cpuTaps, log, busLog, onRestore });
+    const { listener, target } = this;
+    this.runner = target.runner as Runner;
+    this.maySkim = () => mayGoBackUnseen(machine, target);
+    this.snapshots = new Snapshots(this.runner, listener);
     this.history = new History(this.snapshots, maxBytes);
+    this.stepper = new Stepper(listener, this.runner, this.snapshots, this.history);
+    this.backlog = new Backlog(listener, this.runner, this.snapshots, this.history);
+    this.cruiser = new Cruiser(this.stepper, this.backlog, this.maySkim);
+    this.search = new Search(this.stepper, this.cruiser, this.clearSpans);
     this.begin();
   }
 
@@ -142,54 +135,58 @@ export class Debugger extends Inspector {
       follow: (cycle) => this.followHost(cycle),
       pull: (lines) => {
         this.history.recordInput(lines);
-        this.hits.length = 0;
+        this.stepper.hits.length = 0;
         serial.pull(lines);
-        this.tellHits();
+        this.stepper.tellHits();
       },
     });
     return this.recordedPort;
   }
 
-  /** Runs until a breakpoint or a jam, and for `cycles` at most. */
+  /** Runs until a breakpoint or a jam, and for `cycles` at most. It is many times as fast while no event is watched. */
   run(cycles: number): Stop {
-    return this.move(() => this.runUntil(() => false, 1, checkInteger("cycles", cycles, 0, MAX_CYCLE)));
+    return this.moveOn(() => {
+      this.fillForWatchers();
+      return this.cruiser.run(this.cycleAfter(checkInteger("cycles", cycles, 0, MAX_CYCLE)), "all");
+    });
   }
 
-  /** Like `run`, and many times as fast; but watchers hear nothing, and `recent` holds only its last few milliseconds. */
+  /** Like `run`, but watchers hear nothing, bus events may have no `pc`, and `recent` may hold only a few milliseconds. */
   fastForward(cycles: number): Stop {
-    return this.move(() => {
-      const endCycle = Math.min(this.cycle + checkInteger("cycles", cycles, 0, MAX_CYCLE), this.endCycle);
-      while (maySkim(this.triggerKinds) && this.cycle < endCycle - CONTEXT_CYCLES) {
-        const fromCycle = this.cycle;
-        const toCycle = Math.min(endCycle - CONTEXT_CYCLES, this.history.dueCycle);
-        if (!this.skim(toCycle)) continue;
-        this.travel(fromCycle, true);
-        const stop = this.runUnheard(toCycle);
-        if (stop.reason !== "cycles") return stop;
-      }
-      return this.runUnheard(endCycle);
+    return this.moveOn(() => {
+      this.listener.quiet = true;
+      return this.cruiser.run(this.cycleAfter(checkInteger("cycles", cycles, 0, MAX_CYCLE)), "orders");
     });
   }
 
   /** Runs to the next such thing, or to the `count`th. A turn ends at the present angle. Breakpoints stop it too. */
   step(unit: StepUnit = "instruction", count = 1): Stop {
-    const stepBy = (times: number): Stop => this.runUntil(this.arrivalOf(unit), times, this.patience(times));
-    return this.move(() => (unit === "routine" ? this.outOfRoutines(count, () => stepBy(1)) : stepBy(count)));
+    const stepBy = (times: number): Stop => {
+      const arrived = this.arrivalOf(unit);
+      return this.stepper.runUntil(this.cycleAfter(this.patience(times)), arrived, times);
+    };
+    return this.moveOn(() => {
+      this.fillForWatchers();
+      return unit === "routine" ? this.outOfRoutines(count, () => stepBy(1)) : stepBy(count);
+    });
   }
 
   /** Goes back to where `step` would have stopped before. It passes over breakpoints. */
   stepBack(unit: StepUnit = "instruction", count = 1): Stop {
     return this.move(() => {
+      const { search, stepper } = this;
       const cycles = this.patience(count);
       // A turn on ends just past the angle, so a turn back ends just short of passing it, and the two cancel.
-      if (unit === "turn") return this.searchBack(this.passingOf(this.tap.passage.position + 1), count, cycles, 1);
+      if (unit === "turn") return search.backTo(passingOf(stepper, this.tap.passage.position + 1), count, cycles, 1);
       if (unit === "routine" && this.focus)
-        return this.outOfRoutines(count, () => this.searchBack(this.leaving(true), 1, this.patience(1)));
+        return this.outOfRoutines(count, () =>
+          search.backTo(leaving(stepper, this.cpuTapOf(), true), 1, this.patience(1)),
+        );
       // Only a CPU that has always kept pace has had a cycle in each of the debugger's.
       const keepsPace = (this.target.bench?.cpu.cycle ?? this.cycle) === this.cycle;
-      if (unit !== "cycle" || !keepsPace) return this.searchBack(this.arrivalOf(unit), count, cycles);
+      if (unit !== "cycle" || !keepsPace) return search.backTo(this.arrivalOf(unit), count, cycles);
       const reason = this.cycle - count < this.earliestCycle ? "start" : "step";
-      this.travel(Math.max(this.cycle - count, this.earliestCycle));
+      this.cruiser.travel(Math.max(this.cycle - count, this.earliestCycle));
       return { reason, cycle: this.cycle };
     });
   }
@@ -199,16 +196,13 @@ export class Debugger extends Inspector {
    * that, and the next call takes up the search from there.
    */
   runBack(cycles = MAX_CYCLE): Stop {
-    return this.move(() => {
-      const stop = this.searchBack(undefined, 1, checkInteger("cycles", cycles, 0, MAX_CYCLE));
-      return stop.reason === "step" ? this.stopAtHit() : stop;
-    });
+    return this.move(() => this.search.backToHit(checkInteger("cycles", cycles, 0, MAX_CYCLE)));
   }
 
   /** Goes to a cycle, earlier or later, past any breakpoint and unheard by watchers. */
   goTo(cycle: number): Stop {
     return this.move(() => {
-      this.travel(Math.max(checkInteger("cycle", cycle, 0, MAX_CYCLE), this.earliestCycle));
+      this.cruiser.travel(Math.max(checkInteger("cycle", cycle, 0, MAX_CYCLE), this.earliestCycle));
       return { reason: this.cycle > cycle ? "start" : "cycles", cycle: this.cycle };
     });
   }
@@ -217,10 +211,11 @@ export class Debugger extends Inspector {
   edit(change: () => void): void {
     this.move(() => {
       const { cycle } = this;
+      const { count } = this.listener.log;
       try {
         change();
       } finally {
-        if (this.cycle === cycle) this.history.recordEdit();
+        if (this.cycle === cycle) this.recordEdit(count);
         else this.begin();
         this.latestCycle = this.cycle;
       }
@@ -248,6 +243,11 @@ export class Debugger extends Inspector {
     return new Uint8Array(checkInteger("length", length, 0, 0x10000)).map((_, i) => bench.peek((address + i) & 0xffff));
   }
 
+  override detach(): void {
+    if (this.mayReplay) this.fillRecent();
+    super.detach();
+  }
+
   /** @internal */
   protected get bench(): Bench {
     return this.cpuTapOf().bench;
@@ -265,23 +265,23 @@ export class Debugger extends Inspector {
 
   /** @internal */
   protected override presentTick(): number {
-    return Math.floor(this.runner.cycle * this.ticksPerCycle);
+    return Math.floor(this.runner.cycle * this.listener.ticksPerCycle);
   }
 
   /** @internal */
-  protected override onHit(hit: Hit): void {
-    this.hits.push(hit);
+  protected override signalsSince(tick: number): Iterable<Signal> {
+    return this.backlog.since(tick, this.mayReplay);
   }
 
   /** @internal Goes on, unheard, until an angle of the turning disk has just passed. */
   protected goToAngle(angle: number): Stop {
     return this.move(() => {
-      const passed = this.passingOf(angle);
-      this.quiet = true;
-      do this.advance();
+      const passed = passingOf(this.stepper, angle);
+      this.listener.quiet = true;
+      do this.stepper.advance();
       while (!passed());
       // A 1571's CPU may be in the middle of a cycle, with what passes in it still to be told.
-      if (!this.arrivalOf("cycle")()) this.advance();
+      if (!this.arrivalOf("cycle")()) this.stepper.advance();
       return { reason: "step", cycle: this.cycle };
     });
   }
@@ -296,7 +296,7 @@ export class Debugger extends Inspector {
       return action();
     } finally {
       this.moving = false;
-      this.quiet = false;
+      this.listener.quiet = false;
       this.runner.settle?.();
       this.leftCycle = this.cycle;
       this.latestCycle = Math.max(this.latestCycle, this.cycle);
@@ -306,7 +306,10 @@ export class Debugger extends Inspector {
   /** @internal Starts the history over. */
   protected begin(): void {
     this.snapshots.isCold = false;
-    this.forgetPassage();
+    this.listener.log.clear();
+    this.tap.passage = new Passage();
+    this.tap.turnTo(this.presentTick());
+    this.clearSpans.cutAt(-Infinity);
     this.history.startOver();
     this.leftCycle = this.latestCycle = this.cycle;
   }
@@ -315,28 +318,12 @@ export class Debugger extends Inspector {
     return checkInteger("count", count, 1, MAX_CYCLE) * Math.ceil(STEP_SECONDS * this.target.cycleHz);
   }
 
-  /** A test of whether the cycle just run completed a step. */
-  private arrivalOf(unit: StepUnit): () => boolean {
-    const saw = (kinds: number) => (): boolean => (this.seenKinds & kinds) === kinds;
-    if (unit === "cycle") return () => this.target.bench?.cpu.cycle !== this.cpuCycleBefore || !this.focus;
-    if (unit === "instruction" && this.focus) return saw(1 << this.cpuTapOf().instructionKind);
-    if (unit === "routine" && this.focus) return this.leaving(false);
-    if (unit === "cell") return saw(1 << Kind.Cell);
-    if (unit === "byte") return saw(1 << Kind.Byte);
-    if (unit === "sync") return saw((1 << Kind.Sync) | (1 << Kind.SyncGrowing));
-    if (unit === "turn") return this.passingOf(this.tap.passage.position);
-    const units = `cycle, ${this.focus ? "instruction, routine, " : ""}cell, byte, sync or turn`;
-    throw new BitslipError("bad-argument", `this machine steps by ${units}, not by ${String(unit)}`);
+  private cycleAfter(cycles: number): number {
+    return Math.min(this.cycle + cycles, this.endCycle);
   }
 
-  /** A test of whether the CPU is out of its present routine: just past the return, or else at a call further up. */
-  private leaving(isBack: boolean): () => boolean {
-    const { cpu, bench, instructionKind } = this.cpuTapOf();
-    const { s } = cpu;
-    return () =>
-      (this.seenKinds & (1 << instructionKind)) !== 0 &&
-      cpu.s > s &&
-      (isBack ? bench.peek(cpu.pc) === JSR : RETURNS.includes(bench.peek(cpu.instructionAddress)));
+  private arrivalOf(unit: StepUnit): () => boolean {
+    return arrivalOf(unit, this.stepper, this.focus && this.cpuTapOf());
   }
 
   /** Each routine has a stack level of its own, so they are left one at a time. */
@@ -347,136 +334,54 @@ export class Debugger extends Inspector {
     }
   }
 
-  private passingOf(angle: number): () => boolean {
-    return () => passes(angle, this.positionBefore, this.tap.passage.position);
+  /** A move forward that stops at the first hit, and so shows that there is none before it. */
+  private moveOn(action: () => Stop): Stop {
+    return this.move(() => {
+      const { cycle, listener } = this;
+      const { triggers } = listener;
+      const stop = action();
+      if (listener.triggers === triggers)
+        this.clearSpans.add(cycle, stop.cycle - (stop.reason === "breakpoint" ? 1 : 0), triggers);
+      return stop;
+    });
   }
 
-  private runUntil(arrived: () => boolean, count: number, cycles: number): Stop {
-    const running = this.cpuTaps.filter(({ cpu }) => !cpu.jammed);
-    for (let left = Math.min(cycles, this.endCycle - this.cycle), wanted = count; left > 0; left--) {
-      this.advance();
-      if (this.hits.length > 0) return this.stopAtHit();
-      if (arrived() && --wanted === 0) return { reason: "step", cycle: this.cycle };
-      for (let i = 0; i < running.length; i++) {
-        const { cpu, id } = running[i];
-        if (!cpu.jammed) continue;
-        const needsRom = this.target.bench?.needsRom?.();
-        return {
-          reason: "jam",
-          cycle: this.cycle,
-          ...(this.target.host && { cpu: id }),
-          ...(needsRom && { needsRom }),
-        };
-      }
-    }
-    return { reason: "cycles", cycle: this.cycle };
+  /** Whether the machine is whole, and may be taken back for a moment to get what the log lacks. */
+  private get mayReplay(): boolean {
+    const { listener, tap } = this;
+    return this.target.controller.probe === tap && tap.sink === listener && !listener.isTelling && this.maySkim();
   }
 
-  private runUnheard(toCycle: number): Stop {
-    this.quiet = true;
-    return this.runUntil(() => false, 1, toCycle - this.cycle);
+  /** A watcher runs in the midst of a cycle, and may ask for `recent` there. */
+  private fillForWatchers(): void {
+    if (this.listener.hasWatchers && this.mayReplay) this.fillRecent();
   }
 
-  private skimsToHit(toCycle: number): boolean {
-    while (this.cycle < toCycle) if (this.skim(Math.min(toCycle, this.history.dueCycle))) return true;
-    return false;
+  private fillRecent(): void {
+    this.backlog.fill(this.cycle - Math.ceil(RECENT_SECONDS * this.target.cycleHz));
   }
 
-  /** Runs to a cycle of this chapter in one go. True if a breakpoint fired or a CPU jammed, somewhere on the way. */
-  private skim(toCycle: number): boolean {
-    const { tap, hits, triggerKinds, cpuTaps, history } = this;
-    const running = cpuTaps.filter(({ cpu }) => !cpu.jammed);
-    this.quiet = this.snapshots.hasSkimmed = true;
-    hits.length = 0;
-    runWatchingOnly(triggerKinds, toCycle, this.runner, this.target.controller, cpuTaps);
-    this.snapshots.isCold = !needsHead(triggerKinds);
-    if (this.snapshots.isCold) this.forgetPassage();
-    else tap.turnTo(this.presentTick());
-    if (this.cycle >= history.dueCycle) history.follow();
-    return hits.length > 0 || running.some(({ cpu }) => cpu.jammed);
-  }
-
-  private forgetPassage(): void {
-    this.log.clear();
-    this.tap.passage = new Passage();
-    this.tap.turnTo(this.presentTick());
-  }
-
-  private stopAtHit(): Stop {
-    const [{ breakpoint, event }] = this.hits;
-    return { reason: "breakpoint", cycle: this.cycle, breakpoint, ...(event && { event }) };
-  }
-
-  /** Replays one chapter after another, the latest first, until `arrival`, or with none a hit, has come `count` times. */
-  private searchBack(arrival: (() => boolean) | undefined, count: number, cycles: number, shortCycles = 0): Stop {
-    const { earliestCycle } = this.history;
-    const limitCycle = Math.max(this.cycle - cycles, earliestCycle);
-    const arrived = arrival ?? ((): boolean => this.hits.length > 0);
-    let wanted = count;
-    for (let endCycle = this.cycle - 1; endCycle >= limitCycle && endCycle > earliestCycle; ) {
-      this.history.loadAt(endCycle - 1);
-      const firstCycle = this.cycle;
-      const found: number[] = [];
-      const skims = !arrival && maySkim(this.triggerKinds);
-      // Bytes or a sync may have begun in the chapter before.
-      if (this.snapshots.isCold && (!skims || needsHead(this.triggerKinds))) this.travel(firstCycle, true);
-      if (skims && !this.skimsToHit(endCycle)) {
-        endCycle = firstCycle;
-        continue;
-      }
-      if (skims) this.travel(firstCycle, true);
-      this.quiet = true;
-      while (this.cycle < endCycle) {
-        this.advance();
-        if (arrived() && this.cycle >= limitCycle) found.push(this.cycle);
-      }
-      if (found.length >= wanted) {
-        this.travel(found[found.length - wanted] - shortCycles, true);
-        return { reason: "step", cycle: this.cycle };
-      }
-      wanted -= found.length;
-      endCycle = firstCycle;
-    }
-    this.travel(limitCycle);
-    return { reason: limitCycle === earliestCycle ? "start" : "cycles", cycle: this.cycle };
-  }
-
-  /** Goes to `cycle`, unheard. If `anew`, it is replayed even when the machine is there already. */
-  private travel(cycle: number, anew = false): void {
-    const fromCycle = cycle - CONTEXT_CYCLES;
-    this.quiet = true;
-    if (anew || cycle < this.cycle || this.history.leadsTo(fromCycle)) this.history.loadAt(fromCycle);
-    while (this.cycle < cycle) this.advance();
-    this.quiet = false;
+  /** `count` is the log's, before the edit. */
+  private recordEdit(count: number): void {
+    const { history, snapshots } = this;
+    const signals = this.listener.log.between(count).map((piece) => piece.slice());
+    snapshots.editSignals = [...(history.presentSnapshot?.editSignals ?? []), ...signals];
+    history.recordEdit();
+    snapshots.editSignals = NO_SIGNALS;
+    this.clearSpans.cutAt(this.cycle);
   }
 
   private followHost(cycle: number): void {
     this.move(() => {
       if (cycle < this.earliestCycle)
         throw new BitslipError("time-backwards", "the host's cycle is earlier than the debugger's history");
-      this.travel(Math.min(cycle, Math.max(this.latestCycle, this.cycle)));
+      const knownCycle = Math.min(cycle, Math.max(this.latestCycle, this.cycle));
+      if (knownCycle !== this.cycle) this.cruiser.travel(knownCycle);
       this.history.dropFuture();
+      // The host's input may set a breakpoint off at this very cycle.
+      this.clearSpans.cutAt(this.cycle - 1);
       this.latestCycle = cycle;
-      while (this.cycle < cycle) this.advance();
+      this.stepper.goOnTo(cycle);
     });
-  }
-
-  private advance(): void {
-    const { runner, tap, hits, cpuTaps } = this;
-    this.seenKinds = 0;
-    if (hits.length > 0) hits.length = 0;
-    this.positionBefore = tap.passage.position;
-    this.cpuCycleBefore = this.target.bench?.cpu.cycle;
-    runner.runTo(runner.cycle + 1);
-    tap.turnTo(this.presentTick());
-    for (let i = 0; i < cpuTaps.length; i++) cpuTaps[i].look();
-    this.snapshots.isCold = false;
-    if (runner.cycle >= this.history.dueCycle) this.history.follow();
-    if (!this.quiet) this.tellHits();
-  }
-
-  private tellHits(): void {
-    const { hits } = this;
-    for (let i = 0; i < hits.length; i++) super.onHit({ ...hits[i], cycle: this.cycle });
   }
 }

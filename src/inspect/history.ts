@@ -20,6 +20,14 @@ interface Chapter<Snapshot> {
   bytes: number;
 }
 
+/** Some cycles that can be replayed from a snapshot. */
+export interface Stretch<Snapshot> {
+  readonly snapshot: Snapshot;
+  readonly fromCycle: number;
+  readonly toCycle: number;
+  readonly inputs: readonly number[];
+}
+
 const CHAPTER_CYCLES = 50_000;
 /** Estimates, on the high side, of what an engine needs. */
 const OBJECT_BYTES = 64;
@@ -28,6 +36,8 @@ const FIELD_BYTES = 16;
 export class History<Snapshot> {
   /** When `follow` is next needed. */
   dueCycle = 0;
+  /** The one that the latest `follow` took, if it took one. */
+  freshSnapshot: Snapshot | undefined = undefined;
   private readonly chapters: Chapter<Snapshot>[] = [];
   /** Of every chapter but the last, whose tracks the machine holds anyway. */
   private bytes = 0;
@@ -44,6 +54,25 @@ export class History<Snapshot> {
 
   get earliestCycle(): number {
     return this.chapters[0].cycle;
+  }
+
+  /** That of this very cycle, if there is one. */
+  get presentSnapshot(): Snapshot | undefined {
+    const { cycle, snapshot } = this.chapters[this.present];
+    return cycle === this.subject.cycle() ? snapshot : undefined;
+  }
+
+  /** Whether `follow` will give an input or an edit at `dueCycle`. */
+  get changesWhenDue(): boolean {
+    const next = this.chapters.at(this.present + 1);
+    const isInput = this.chapters[this.present].inputs[this.inputIndex] <= this.dueCycle;
+    return isInput || (next !== undefined && (next.edited || next.inputs[0] <= this.dueCycle));
+  }
+
+  /** From the last snapshot before `toCycle`, if there is one. */
+  stretchUpTo(toCycle: number): Stretch<Snapshot> | undefined {
+    const { cycle, snapshot, inputs } = this.chapters[this.indexAt(toCycle - 1)];
+    return cycle < toCycle ? { snapshot, fromCycle: cycle, toCycle, inputs } : undefined;
   }
 
   startOver(): void {
@@ -88,6 +117,7 @@ export class History<Snapshot> {
     const cycle = this.subject.cycle();
     const { inputs, cycle: firstCycle } = this.chapters[this.present];
     const next = this.chapters.at(this.present + 1);
+    this.freshSnapshot = undefined;
     for (; inputs[this.inputIndex] <= cycle; this.inputIndex += 2) this.subject.giveInput(inputs[this.inputIndex + 1]);
     const endCycle = next?.cycle ?? firstCycle + CHAPTER_CYCLES;
     if (cycle < endCycle) this.dueCycle = Math.min(endCycle, inputs[this.inputIndex] ?? Infinity);
@@ -116,6 +146,7 @@ export class History<Snapshot> {
     chapters.push({ cycle: subject.cycle(), snapshot, edited, inputs: [], bytes: 0 });
     while (this.bytes > this.maxBytes) this.bytes -= (chapters.shift() as Chapter<Snapshot>).bytes;
     this.enter(chapters.length - 1);
+    this.freshSnapshot = snapshot;
   }
 
   private load(index: number): void {

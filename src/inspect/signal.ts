@@ -37,6 +37,8 @@ export const KIND_NAMES: readonly EventKind[] = [
   "instruction", "memory", "hostInstruction", "hostMemory", "bus", "job", "command", "result",
 ];
 
+/** A set of kinds has a bit for each. */
+export const EVERY_KIND = -1;
 export const NO_PC = -1;
 /** The `number` of a byte that is not FM or MFM. */
 export const NO_WORD = -1;

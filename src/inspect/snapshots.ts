@@ -1,42 +1,37 @@
 /** What a debugger's history keeps of one moment: the machine's state, and what its watchers had gathered by then. */
-import type { Runner, TestPoints } from "../chips/test-points.js";
+import type { Runner } from "../chips/test-points.js";
 import type { SavedState } from "../device/saved-state.js";
-import type { BusLog, BusMark } from "./bus/bus-log.js";
+import type { BusMark } from "./bus/bus-log.js";
 import type { BusMonitor } from "./bus/monitor.js";
-import type { CpuTap } from "./cpu-tap.js";
 import type { Subject } from "./history.js";
-import type { SignalLog } from "./signal-log.js";
-import type { Passage, Tap } from "./tap.js";
+import type { Listener } from "./listener.js";
+import type { Signals } from "./signal-log.js";
+import type { Passage } from "./tap.js";
 
 export interface Snapshot {
   readonly state: SavedState;
   readonly passage: Passage;
   readonly probeMemory: object;
-  readonly logCount: number;
+  /** Those of the edits that led to it, which no replay gives. */
+  readonly editSignals: readonly Signals[];
   readonly monitor: BusMonitor;
   readonly busMark: BusMark;
   /** Whether the head was not being watched, so that `passage` and `probeMemory` are out of date. */
   readonly isCold: boolean;
 }
 
-export interface Watchers {
-  readonly tap: Tap;
-  readonly cpuTaps: readonly CpuTap[];
-  readonly log: SignalLog;
-  readonly busLog: BusLog;
-  onRestore(): void;
-}
+export const NO_SIGNALS: readonly Signals[] = [];
 
 export class Snapshots implements Subject<Snapshot> {
   /** Whether the head has gone unwatched in the stretch that has just been run. */
   isCold = false;
-  /** Whether any stretch has been run with less than everything watched. */
-  hasSkimmed = false;
+  editSignals = NO_SIGNALS;
+  /** Hears that the history has restored one. */
+  onLoad: (snapshot: Snapshot) => void = () => {};
 
   constructor(
     private readonly runner: Runner,
-    private readonly target: TestPoints,
-    private readonly watchers: Watchers,
+    private readonly listener: Listener,
   ) {}
 
   cycle(): number {
@@ -44,31 +39,35 @@ export class Snapshots implements Subject<Snapshot> {
   }
 
   giveInput(lines: number): void {
-    this.target.serial?.pull(lines);
+    this.listener.target.serial?.pull(lines);
   }
 
   capture(): Snapshot {
-    const { runner, target, isCold } = this;
-    const { tap, cpuTaps, log, busLog } = this.watchers;
+    const { runner, isCold, editSignals } = this;
+    const { target, tap, cpuTaps, busLog } = this.listener;
     runner.settle?.();
     for (const each of cpuTaps) each.skip();
     const probeMemory = { ...target.controller.probeMemory };
-    const bus = { monitor: tap.monitor.copy(), busMark: busLog.mark };
-    return { state: runner.save(), passage: tap.passage.copy(), probeMemory, logCount: log.count, ...bus, isCold };
+    const [monitor, busMark] = [tap.monitor.copy(), busLog.mark];
+    return { state: runner.save(), passage: tap.passage.copy(), probeMemory, editSignals, monitor, busMark, isCold };
   }
 
-  restore({ state, passage, probeMemory, logCount, monitor, busMark, isCold }: Snapshot): void {
-    const { tap, cpuTaps, log, busLog } = this.watchers;
+  restore(snapshot: Snapshot): void {
+    this.rewind(snapshot);
+    this.onLoad(snapshot);
+  }
+
+  /** It leaves the log of signals alone. */
+  rewind({ state, passage, probeMemory, monitor, busMark, isCold }: Snapshot): void {
+    const { listener } = this;
+    const { target, tap, cpuTaps, busLog } = listener;
     this.runner.restore(state);
     tap.passage = passage.copy();
-    Object.assign(this.target.controller.probeMemory ?? {}, probeMemory);
-    log.moveTo(logCount);
-    // A skim logs less than a replay of it does, so the counts no longer agree.
-    if (this.hasSkimmed) log.clear();
+    Object.assign(target.controller.probeMemory ?? {}, probeMemory);
     tap.monitor = monitor.copy();
     busLog.mark = busMark;
     this.isCold = isCold;
-    this.watchers.onRestore();
+    listener.lastTick = 0;
     for (const each of cpuTaps) each.skip();
   }
 }

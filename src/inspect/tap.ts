@@ -12,7 +12,7 @@ import { Kind, NO_PC, NO_WORD, Signal } from "./signal.js";
 
 export const MAX_PATTERN_BYTES = 64;
 /** A 1541's sync is a run of at least so many ones. Any other is an MFM mark. */
-const RUN_SYNC_CELLS = 10;
+export const RUN_SYNC_CELLS = 10;
 export const MARK_CELLS = 16;
 const SELF_SYNC = 0xff;
 /** A position this far behind the last is another disk's, or a restored state's, and not a late report. */
@@ -71,18 +71,27 @@ export class Passage {
 }
 
 export interface Sink {
+  /** Those that it takes, besides Turning; and those for which it needs the place, and not only the tick. */
+  readonly kinds: number;
+  readonly placedKinds: number;
   /** The signal is reused. */
   take(signal: Signal): void;
+}
+
+/** Holds back the host's reads while the bytes that they read are still to be told of. */
+export interface LateReads {
+  tellUpTo(tick: number): void;
 }
 
 export class Tap implements Probe, MechanismProbe, SerialProbe {
   passage = new Passage();
   monitor: BusMonitor;
+  sink: Sink;
+  lateReads: LateReads | undefined = undefined;
   private readonly target: TestPoints;
   private readonly signal = new Signal();
   private readonly controller: Controller;
   private readonly cpu: Cpu | undefined;
-  private readonly sink: Sink;
 
   constructor(target: TestPoints, sink: Sink) {
     const { controller, bench } = target;
@@ -134,6 +143,7 @@ export class Tap implements Probe, MechanismProbe, SerialProbe {
 
   byte(tick: number, value: number, cellsAfter?: number): void {
     const { passage } = this;
+    this.lateReads?.tellUpTo(tick);
     if (passage.inSelfSync && value === SELF_SYNC) this.growSync(tick, passage.syncCells + 8);
     else this.endSelfSync(tick);
     passage.framed.add(value);
@@ -142,6 +152,12 @@ export class Tap implements Probe, MechanismProbe, SerialProbe {
   }
 
   taken(tick: number, value: number, back: number): void {
+    this.lateReads?.tellUpTo(tick);
+    this.read(tick, value, back);
+  }
+
+  /** The same, for a read that is in its turn. */
+  read(tick: number, value: number, back: number): void {
     const { passage } = this;
     const { framed, read, syncIndexes } = passage;
     const index = framed.count - 1 - back;
@@ -207,7 +223,12 @@ export class Tap implements Probe, MechanismProbe, SerialProbe {
   }
 
   send(kind: Kind, tick: number, value: number, number: number, flag: boolean): void {
-    const signal = this.turnTo(tick);
+    if (this.sink.kinds & (1 << kind)) this.deliver(kind, tick, value, number, flag);
+  }
+
+  private deliver(kind: Kind, tick: number, value: number, number: number, flag: boolean): void {
+    const signal = this.sink.placedKinds & (1 << kind) ? this.turnTo(tick) : this.signal;
+    signal.tick = tick;
     signal.kind = kind;
     signal.value = value;
     signal.number = number;

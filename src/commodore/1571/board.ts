@@ -239,7 +239,7 @@ export class Board1571 extends Board1541 {
   }
 
   protected override tellProbe(): void {
-    if (this.probe) this.runWd();
+    if (this.probe && (this.wd.isBusy || !this.diskSide.reader)) this.runWd();
   }
 
   protected override hearHost(changedLines: number): void {

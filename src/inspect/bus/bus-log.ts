@@ -20,9 +20,11 @@ export class BusLog {
   private readonly events: Order[] = [];
   private readonly counts: number[] = [];
 
-  add(event: Order): void {
+  /** Unless it `isKept`, only the mark moves on, which must then be set back. */
+  add(event: Order, isKept = true): void {
     let { count, polls } = this.mark;
     const put = (settled: Order): void => {
+      if (!isKept) return;
       this.events[count % CAPACITY] = settled;
       this.counts[count % CAPACITY] = count++;
     };
