@@ -6,8 +6,8 @@ import { commandName, JOB_NAMES, jobName, memoryOperands, writtenBytes } from ".
 import { type CommandBreakpoint, type CommandChoice, commandTest } from "./command-breakpoints.js";
 import type { CpuTap } from "./cpu-tap.js";
 import type { BusMessage, CpuId } from "./events.js";
+import { MAX_PATTERN_BYTES, type Passage } from "./passage.js";
 import { Kind, type Signal } from "./signal.js";
-import { MAX_PATTERN_BYTES, type Passage } from "./tap.js";
 import { type Arc, weakZones } from "./weak-zones.js";
 
 export type Breakpoint =
@@ -57,10 +57,11 @@ export type Breakpoint =
 export interface Trigger {
   /** A bit for each Kind that `fires` is asked about. */
   readonly kinds: number;
-  /** What a skim needs to know of some: the numbers and the access that it waits for, or the length of a sync. */
+  /** What a skim needs to know of some: the numbers and the access, the length of a sync, or a pattern's end. */
   readonly addresses?: readonly number[];
   readonly access?: string;
   readonly syncCells?: number;
+  readonly lastByte?: number;
   fires(signal: Signal, passage: Passage): boolean;
 }
 
@@ -161,6 +162,7 @@ function onBytes(given: readonly (number | null)[], afterSync?: boolean, access?
   const pattern = Array.from(given, (byte) => (byte === null ? -1 : checkInteger("a byte", byte, 0, 0xff))).reverse();
   return {
     kinds: 1 << (access === "read" ? Kind.ByteRead : Kind.Byte),
+    lastByte: pattern[0] < 0 ? undefined : pattern[0],
     fires({ flag: isWritten }, passage) {
       if (isWritten !== (access === "write")) return false;
       const bytes = isWritten ? passage.written : access ? passage.read : passage.framed;

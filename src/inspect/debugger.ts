@@ -11,6 +11,7 @@ import { Search } from "./fast/search.js";
 import { mayGoBackUnseen } from "./fast/unseen.js";
 import { History } from "./history.js";
 import { Inspector } from "./inspector.js";
+import { Passage } from "./passage.js";
 import { checkRam, storeInRam } from "./ram.js";
 import { type RecordedPort, recordedPort } from "./recorded-port.js";
 import { placeOf, Signal } from "./signal.js";
@@ -18,7 +19,6 @@ import { NO_SIGNALS, type Snapshot, Snapshots } from "./snapshots.js";
 import { arrivalOf, leaving, passingOf, type StepUnit } from "./step-units.js";
 import { Stepper } from "./stepper.js";
 import type { Stop } from "./stop.js";
-import { Passage } from "./tap.js";
 
 export type { StepUnit, Stop };
 

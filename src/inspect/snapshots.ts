@@ -5,8 +5,8 @@ import type { BusMark } from "./bus/bus-log.js";
 import type { BusMonitor } from "./bus/monitor.js";
 import type { Subject } from "./history.js";
 import type { Listener } from "./listener.js";
+import type { Passage } from "./passage.js";
 import type { Signals } from "./signal-log.js";
-import type { Passage } from "./tap.js";
 
 export interface Snapshot {
   readonly state: SavedState;

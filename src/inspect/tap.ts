@@ -8,9 +8,9 @@ import { dataOf } from "../encodings/mfm/modulation.js";
 import type { Cpu } from "../mos6502/cpu.js";
 import { BusMonitor } from "./bus/monitor.js";
 import { memoryOf } from "./bus/uploads.js";
+import { Passage } from "./passage.js";
 import { Kind, NO_PC, NO_WORD, Signal } from "./signal.js";
 
-export const MAX_PATTERN_BYTES = 64;
 /** A 1541's sync is a run of at least so many ones. Any other is an MFM mark. */
 export const RUN_SYNC_CELLS = 10;
 export const MARK_CELLS = 16;
@@ -19,56 +19,6 @@ const SELF_SYNC = 0xff;
 const JUMP_ANGLE = TURN / 1000;
 /** As many syncs as a high-density track has, for a host that takes a whole track's bytes at once. */
 const KEPT_SYNCS = 128;
-
-/** The latest bytes of one sort. */
-export class ByteRing {
-  count = 0;
-  sinceSync = Infinity;
-  private bytes = new Uint8Array(MAX_PATTERN_BYTES);
-
-  add(value: number): void {
-    this.bytes[this.count++ & (MAX_PATTERN_BYTES - 1)] = value;
-    this.sinceSync++;
-  }
-
-  /** The latest byte is 0 back. Undefined if it is not known. */
-  back(back: number): number | undefined {
-    const isKept = back < this.count && back < MAX_PATTERN_BYTES;
-    return isKept ? this.bytes[(this.count - 1 - back) & (MAX_PATTERN_BYTES - 1)] : undefined;
-  }
-
-  copy(): ByteRing {
-    return Object.assign(new ByteRing(), this, { bytes: this.bytes.slice() });
-  }
-}
-
-/** What has lately passed the head. A snapshot keeps a copy. */
-export class Passage {
-  /** The furthest position so far. */
-  position = Infinity;
-  /** The ones in a row that have just been read. */
-  ones = 0;
-  /** The last 32 cells, read or written, the latest in bit 0. */
-  cells = 0;
-  inSync = false;
-  inSelfSync = false;
-  syncCells = 0;
-  framed = new ByteRing();
-  /** Those of the framed bytes that the host has read, and the place among them of the last. */
-  read = new ByteRing();
-  lastReadIndex = -Infinity;
-  /** The places of the bytes after a sync that the host has yet to come to. It is replaced, never changed. */
-  syncIndexes: readonly number[] = [];
-  written = new ByteRing();
-  /** Of the byte in the write shifter: its cells, and how many are still to go. */
-  loadedCells = 0;
-  cellsToWrite = 0;
-
-  copy(): Passage {
-    const rings = { framed: this.framed.copy(), read: this.read.copy(), written: this.written.copy() };
-    return Object.assign(new Passage(), this, rings);
-  }
-}
 
 export interface Sink {
   /** Those that it takes, besides Turning; and those for which it needs the place, and not only the tick. */
@@ -153,23 +103,7 @@ export class Tap implements Probe, MechanismProbe, SerialProbe {
 
   taken(tick: number, value: number, back: number): void {
     this.lateReads?.tellUpTo(tick);
-    this.read(tick, value, back);
-  }
-
-  /** The same, for a read that is in its turn. */
-  read(tick: number, value: number, back: number): void {
-    const { passage } = this;
-    const { framed, read, syncIndexes } = passage;
-    const index = framed.count - 1 - back;
-    // A 1541 with no latch shows its shifter, which is a byte only for a moment.
-    if (index <= passage.lastReadIndex || (value & 0xff) !== (framed.back(back) ?? value & 0xff)) return;
-    passage.lastReadIndex = index;
-    if (syncIndexes[0] <= index) {
-      read.sinceSync = syncIndexes.includes(index) ? 0 : Infinity;
-      passage.syncIndexes = syncIndexes.filter((each) => each > index);
-    }
-    read.add(value);
-    this.send(Kind.ByteRead, tick, value, back, false);
+    if (this.passage.addRead(value, back)) this.send(Kind.ByteRead, tick, value, back, false);
   }
 
   loaded(cells: number): void {

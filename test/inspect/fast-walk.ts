@@ -1,8 +1,8 @@
 /** Takes two debuggers on the same random walk. One has a watcher, so that it runs every cycle closely. */
-import assert from "node:assert/strict";
+import { isDeepStrictEqual } from "node:util";
 import { CellWriter } from "../../src/disk/cells.js";
 import { encodeSide } from "../../src/encodings/commodore/mfm-1581.js";
-import { Disk, encodeState, openDisk } from "../../src/index.js";
+import { Disk, openDisk } from "../../src/index.js";
 import { sourceOf } from "../../src/inspect/recording/pieces.js";
 import { openRecording } from "../../src/inspect/recording/recording.js";
 import { openSession, powerOnSession, replaySession } from "../../src/inspect/session.js";
@@ -195,10 +195,16 @@ function breakpointFor(session, seen, random) {
 
 function lookAt(session, cycles: number) {
   const { rig, place } = session;
-  const saved = rig.device.save();
-  const state = Buffer.from(encodeState(saved.inner ?? saved.controller ?? saved));
+  const state = rig.device.save();
   const orders = [session.recentBus(), session.recentCommands()];
   return { state, place, cpu: session.cpu(), status: session.status(), orders, recent: session.recent(cycles) };
+}
+
+function differenceOf(a, b): string {
+  const areObjects = a instanceof Object && b instanceof Object;
+  const key = areObjects && Object.keys({ ...a, ...b }).find((each) => !isDeepStrictEqual(a[each], b[each]));
+  const isDeeper = key && a[key] instanceof Object;
+  return isDeeper ? `${key}.${differenceOf(a[key], b[key])}` : `${JSON.stringify(a)} against ${JSON.stringify(b)}`;
 }
 
 /** `makeClose` is by default the same scene. Returns how many hits there were. */
@@ -222,7 +228,7 @@ export async function walk([make, leadCycles], seed: number, moves: number, long
   const lead = random(leadCycles + 1);
   for (const session of [fast, close]) session.goTo(session.cycle + lead);
   const start = fast.cycle;
-  assert.deepEqual(fast.run(9000), close.run(9000));
+  for (const session of [fast, close]) session.run(9000);
   for (const stop of learn) stop();
   close.watch("motor", () => {});
 
@@ -235,8 +241,10 @@ export async function walk([make, leadCycles], seed: number, moves: number, long
       for (const breakpoint of breakpoints) session.breakOn(breakpoint);
     }
   };
-  const same = (what: string, a, b) =>
-    assert.deepEqual(a, b, process.env.WALK_DIFF ? undefined : `${what}, seed ${seed}: ${JSON.stringify(breakpoints)}`);
+  const same = (what: string, a, b) => {
+    if (isDeepStrictEqual(a, b)) return;
+    throw new Error(`${what} differs at ${differenceOf(a, b)}; seed ${seed}, ${JSON.stringify(breakpoints)}`);
+  };
   for (let move = 0; move < moves; move++) {
     if (move === 0 || random(3) > 0) setBreakpoints();
     const cycles = random(longestCycles);

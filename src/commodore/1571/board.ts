@@ -216,7 +216,9 @@ export class Board1571 extends Board1541 {
     this.lines |= fastLines(cia, (this.via1.outputA & FAST_OUTWARD) !== 0);
     cpu.irq ||= cia.irq;
     // One circuit at a time tells a debugger what it makes of the pulses.
-    diskSide.circuit.probe = wd.isBusy ? undefined : this.probe;
+    const probe = wd.isBusy ? undefined : this.probe;
+    if (diskSide.reader && probe !== diskSide.circuit.probe) diskSide.circuit.runTo(diskSide.tickOf(cpu.cycle));
+    diskSide.circuit.probe = probe;
     const wdCycle = Math.ceil(diskSide.cyclesAt(wd.nextEventTick));
     this.setEventCycle(Math.min(this.eventCycle, cia.nextEventCycle, Math.max(wdCycle, cpu.cycle + 1)));
   }

@@ -21,6 +21,20 @@ export class Drive1571 extends SerialDrive {
     super("1571", BEAT_HZ, options, drive, (owner) => new Board1571(options, drive, owner));
   }
 
+  /** @internal The GCR circuit gets its probe back only some time after the WD1770 has ended a command. */
+  get probeMemory(): object {
+    const { circuit } = this.board.diskSide;
+    const { probe } = this;
+    return {
+      get isCircuitHeard() {
+        return circuit.probe !== undefined;
+      },
+      set isCircuitHeard(isHeard: boolean) {
+        circuit.probe = isHeard ? probe : undefined;
+      },
+    };
+  }
+
   /** @internal */
   override get board(): Board1571 {
     return super.board as Board1571;

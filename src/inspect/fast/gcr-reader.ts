@@ -5,6 +5,8 @@
 import { ORA, ORA_NO_HANDSHAKE } from "../../chips/via-registers.js";
 import type { DiskSide, ForecastReader } from "../../commodore/1541/disk-side.js";
 import type { Cpu } from "../../mos6502/cpu.js";
+import type { Trigger } from "../breakpoints.js";
+import { Kind, NO_WORD } from "../signal.js";
 import { type LateReads, RUN_SYNC_CELLS, type Tap } from "../tap.js";
 
 /** The circuit's FILTER_TICKS and LONG_AGO_TICKS. Importing the names would bring the circuit along. */
@@ -15,7 +17,9 @@ const MAX_READS = 512;
 
 export class GcrReader implements ForecastReader, LateReads {
   /** No breakpoint needs the length of a sync that is no longer than this, but that it has begun. */
-  longestSyncCells = Infinity;
+  private readonly longestSyncCells: number;
+  /** By byte: the kinds of the breakpoints whose pattern may end with it. No other byte need be told of. */
+  private readonly endKinds = new Int32Array(256);
   /** The reads of the data port that wait until the bytes before them have been told of. */
   private readonly readTicks = new Float64Array(MAX_READS);
   private readonly readValues = new Uint8Array(MAX_READS);
@@ -27,7 +31,13 @@ export class GcrReader implements ForecastReader, LateReads {
     private readonly diskSide: DiskSide,
     private readonly cpu: Cpu,
     private readonly tap: Tap,
-  ) {}
+    triggers: readonly Trigger[],
+  ) {
+    const lengths = triggers.map(({ syncCells = 0 }) => syncCells).filter((cells) => cells >= RUN_SYNC_CELLS);
+    this.longestSyncCells = Math.min(...lengths);
+    for (const { kinds, lastByte } of triggers)
+      for (let byte = lastByte ?? 0; byte <= (lastByte ?? 0xff); byte++) this.endKinds[byte] |= kinds;
+  }
 
   connect(on: boolean): void {
     this.diskSide.reader = this.tap.lateReads = on ? this : undefined;
@@ -63,17 +73,21 @@ export class GcrReader implements ForecastReader, LateReads {
 
   takesSlice(): boolean {
     if (!this.isPlain()) return false;
-    const { tap } = this;
+    const { tap, endKinds, readTicks, readCount } = this;
     const { passage } = tap;
     const { startTick, bytes, byteOffsets, byteCount, syncEdges, shifter } = this.diskSide.forecast;
     let edge = syncEdges[0] < 0 ? 1 : 0;
+    let read = this.toldReads;
     // The first byte is the one before the slice.
     for (let i = 1; i < byteCount; i++) {
       const offset = byteOffsets[i];
       while (syncEdges[edge] < offset) this.tellEdge(edge++);
-      tap.byte(startTick + offset, bytes[i]);
+      for (; read < readCount && readTicks[read] <= startTick + offset; read++) this.tellRead(read);
+      passage.framed.add(bytes[i]);
+      if (endKinds[bytes[i]] & (1 << Kind.Byte)) tap.send(Kind.Byte, startTick + offset, bytes[i], NO_WORD, false);
     }
     while (syncEdges[edge] < this.sliceTicks) this.tellEdge(edge++);
+    this.toldReads = read;
     this.tellUpTo(Infinity);
     passage.ones = trailingOnes(shifter);
     passage.cells = shifter;
@@ -84,8 +98,7 @@ export class GcrReader implements ForecastReader, LateReads {
   tellUpTo(tick: number): void {
     const { readTicks, readCount } = this;
     let index = this.toldReads;
-    for (; index < readCount && readTicks[index] <= tick; index++)
-      this.tap.read(readTicks[index], this.readValues[index], this.readBacks[index]);
+    for (; index < readCount && readTicks[index] <= tick; index++) this.tellRead(index);
     if (index === readCount) this.readCount = index = 0;
     this.toldReads = index;
   }
@@ -106,6 +119,13 @@ export class GcrReader implements ForecastReader, LateReads {
       if (off >= this.sliceTicks || mostCells > this.longestSyncCells) return false;
     }
     return true;
+  }
+
+  private tellRead(index: number): void {
+    const value = this.readValues[index];
+    const back = this.readBacks[index];
+    if (this.tap.passage.addRead(value, back) && this.endKinds[value] & (1 << Kind.ByteRead))
+      this.tap.send(Kind.ByteRead, this.readTicks[index], value, back, false);
   }
 
   private tellEdge(edge: number): void {

@@ -9,8 +9,9 @@ import type { Mechanism } from "../../drive/mechanism.js";
 import type { Cpu } from "../../mos6502/cpu.js";
 import type { Trigger } from "../breakpoints.js";
 import { kindsOf, LATE_CYCLES, type Listener } from "../listener.js";
+import { Passage } from "../passage.js";
 import { Kind, NO_PC, type Signal } from "../signal.js";
-import { Passage, RUN_SYNC_CELLS, type Sink } from "../tap.js";
+import type { Sink } from "../tap.js";
 import { CpuScout } from "./cpu-scout.js";
 import { GcrReader } from "./gcr-reader.js";
 
@@ -75,9 +76,7 @@ export class Skim implements Sink {
         new CpuScout(each, triggers, i === 0 ? () => this.suspectAt(each.tick()) : () => this.suspectPiece()),
     );
     const { diskSide } = (target.board ?? {}) as { diskSide?: DiskSide };
-    this.reader = diskSide && this.hearsHead ? new GcrReader(diskSide, cpuTaps[0].cpu, tap) : undefined;
-    const lengths = triggers.map(({ syncCells = 0 }) => syncCells).filter((cells) => cells >= RUN_SYNC_CELLS);
-    if (this.reader) this.reader.longestSyncCells = Math.min(...lengths);
+    this.reader = diskSide && this.hearsHead ? new GcrReader(diskSide, cpuTaps[0].cpu, tap, triggers) : undefined;
   }
 
   /** Does something with the skim in the place of the listener and of the CPUs' taps. */
