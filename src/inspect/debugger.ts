@@ -358,7 +358,7 @@ export class Debugger extends Inspector {
   }
 
   private fillRecent(): void {
-    this.backlog.fill(this.cycle - Math.ceil(RECENT_SECONDS * this.target.cycleHz));
+    this.backlog.fill(Math.ceil(RECENT_SECONDS * this.target.cycleHz));
   }
 
   /** `count` is the log's, before the edit. */
@@ -377,6 +377,7 @@ export class Debugger extends Inspector {
         throw new BitslipError("time-backwards", "the host's cycle is earlier than the debugger's history");
       const knownCycle = Math.min(cycle, Math.max(this.latestCycle, this.cycle));
       if (knownCycle !== this.cycle) this.cruiser.travel(knownCycle);
+      this.fillForWatchers();
       this.history.dropFuture();
       // The host's input may set a breakpoint off at this very cycle.
       this.clearSpans.cutAt(this.cycle - 1);

@@ -65,7 +65,8 @@ export class Listener implements Sink {
 
   /** Whether any kind of event is watched. */
   get hasWatchers(): boolean {
-    return this.handlers.some((list, index) => index !== BREAK && list.length > 0);
+    for (let kind = 0; kind < BREAK; kind++) if (this.handlers[kind].length > 0) return true;
+    return false;
   }
 
   connect(on: boolean): void {

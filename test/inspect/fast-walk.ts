@@ -197,7 +197,18 @@ function lookAt(session, cycles: number) {
   const { rig, place } = session;
   const state = rig.device.save();
   const orders = [session.recentBus(), session.recentCommands()];
-  return { state, place, cpu: session.cpu(), status: session.status(), orders, recent: session.recent(cycles) };
+  // What later breakpoints go by. A skim leaves out the cells before the last ten, and the length of a sync that is over.
+  const { cells, syncCells, ...rest } = session.tap.passage;
+  const passage = structuredClone({ ...rest, cells: cells & 0x3ff, syncCells: rest.inSync && syncCells });
+  return {
+    state,
+    passage,
+    place,
+    cpu: session.cpu(),
+    status: session.status(),
+    orders,
+    recent: session.recent(cycles),
+  };
 }
 
 function differenceOf(a, b): string {
@@ -279,5 +290,7 @@ export async function walk([make, leadCycles], seed: number, moves: number, long
   }
   if (hits.length < 3 && fast.cycle > start + 1)
     same("a run back with no hit", fast.runBack(fast.cycle - start - 1).reason, "cycles");
+  fast.goTo(start);
+  for (const hit of hits.slice(0, 3)) same("the stop of a fast forward", fast.fastForward(end - fast.cycle), hit);
   return hitCount + Math.min(hits.length, 3);
 }

@@ -35,6 +35,7 @@ export class Backlog implements Sink {
   private gaps: Gap[] = [];
   /** Where the log and the gaps begin, the signals of an edit there, and the history before it, latest first. */
   private start = { cycle: -Infinity, signals: [] as readonly Signals[], earlier: [] as Gap[] };
+  private isFilled = false;
   private scratch: SignalLog | undefined = undefined;
   private readonly skim: Skim;
 
@@ -59,6 +60,7 @@ export class Backlog implements Sink {
   addGap(snapshot: Snapshot, fromCycle: number): void {
     const { gaps } = this;
     const { log } = this.listener;
+    this.isFilled = false;
     gaps.push({ snapshot, fromCycle, toCycle: this.runner.cycle, inputs: [], count: log.count });
     for (let i = 0; i < gaps.length - MAX_GOT_GAPS; i++) gaps[i].got = undefined;
     if (gaps.length <= MAX_GAPS) return;
@@ -69,11 +71,17 @@ export class Backlog implements Sink {
 
   /** Unless it `mayReplay`, it gives only those that come after the last which is missing. */
   since(tick: number, mayReplay: boolean): Iterable<Signal> {
-    return signalsSince(this.fill(Math.floor(tick / this.listener.ticksPerCycle), mayReplay), tick);
+    return signalsSince(this.piecesFrom(Math.floor(tick / this.listener.ticksPerCycle), mayReplay), tick);
   }
 
-  /** Gets those from a cycle on, or as many as a log holds, and gives them with some earlier ones. */
-  fill(cycle: number, mayReplay = true): Signals[] {
+  /** Gets those of the last `cycles` now, for someone who may ask when there can be no replay. */
+  fill(cycles: number): void {
+    if (!this.isFilled) this.piecesFrom(this.runner.cycle - cycles, true);
+    this.isFilled = true;
+  }
+
+  /** Those from a cycle on, or as many as a log holds, and some earlier ones. */
+  private piecesFrom(cycle: number, mayReplay: boolean): Signals[] {
     const pieces: Signals[] = [];
     let room = LOG_CAPACITY;
     for (const earlier of this.backwards(cycle - LATE_CYCLES, mayReplay)) {
@@ -90,6 +98,7 @@ export class Backlog implements Sink {
 
   private startAt(cycle: number, signals: readonly Signals[] = []): void {
     this.start = { cycle, signals, earlier: [] };
+    this.isFilled = false;
   }
 
   private *backwards(cycle: number, mayReplay: boolean): Generator<readonly Signals[]> {

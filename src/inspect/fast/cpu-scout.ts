@@ -25,6 +25,8 @@ export class CpuScout implements Bus {
   private readonly wanted: Uint8Array | undefined = undefined;
   private readonly readsHidden: number[] = [];
   private readonly writesHidden: number[] = [];
+  private readonly trappedBytes: number;
+  private readonly machineTrappedBytes: number;
   /** A computer switches banks, and a drive does not. */
   private followsBanks = false;
 
@@ -38,6 +40,7 @@ export class CpuScout implements Bus {
     this.cpu = cpu;
     this.bus = bus;
     this.memory = bus.memory;
+    this.trappedBytes = this.machineTrappedBytes = cpu.trappedBytes;
     this.readPages = bus.readPages;
     this.writePages = bus.writePages;
     for (const { kinds, addresses: [first, last] = [0, 0], access } of triggers) {
@@ -51,7 +54,10 @@ export class CpuScout implements Bus {
         for (let address = first; address <= last; address++) this.wanted[address] |= accesses;
         for (let page = first >> 8; page <= last >> 8; page++) {
           if (accesses & READ) this.readsHidden.push(page);
-          if (accesses & WRITE) this.writesHidden.push(page);
+          // To hide page 0 would end every shortcut, so where the CPU can trap writes to it, it does that.
+          if (accesses & WRITE && page === 0 && cpu.trappedBytes > 0)
+            this.trappedBytes = Math.max(this.trappedBytes, Math.min(last + 1, 0x100));
+          else if (accesses & WRITE) this.writesHidden.push(page);
         }
         this.readPages = bus.readPages.slice();
         this.writePages = bus.writePages.slice();
@@ -65,6 +71,7 @@ export class CpuScout implements Bus {
     const { cpu, tap } = this;
     tap.connect(!on);
     cpu.marks = on ? this.marks : undefined;
+    cpu.trappedBytes = on ? this.trappedBytes : this.machineTrappedBytes;
     if (!on) tap.skip();
     else if (this.wanted) cpu.bus = this;
   }
@@ -96,7 +103,7 @@ export class CpuScout implements Bus {
   write(address: number, value: number): void {
     const { bus } = this;
     if ((this.wanted as Uint8Array)[address] & WRITE) this.onAccess();
-    const base = address < this.cpu.trappedBytes ? DEVICE : bus.writePages[address >> 8];
+    const base = address < this.machineTrappedBytes ? DEVICE : bus.writePages[address >> 8];
     if (base >= 0) this.memory[base + (address & 0xff)] = value;
     else {
       bus.write(address, value);

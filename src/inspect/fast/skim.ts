@@ -156,10 +156,11 @@ export class Skim implements Sink {
   private takeOrder(signal: Signal): void {
     const { listener, keeps } = this;
     // A write to the job queue is trapped, and so run a cycle at a time; and a forecast keeps the spindle up to date.
-    const isExact = signal.kind === Kind.Job && this.reader !== undefined && !listener.target.host;
+    const isLoneJob = signal.kind === Kind.Job && this.reader !== undefined && !listener.target.host;
+    const isExact = isLoneJob || listener.cpuTaps.length === 0;
     if (keeps === "all" && !isExact) this.suspectAt(signal.tick);
     // A CPU that takes shortcuts does not keep its place up to date.
-    if (!isExact && listener.cpuTaps.length > 0) signal.pc = signal.hostPc = NO_PC;
+    if (!isExact) signal.pc = signal.hostPc = NO_PC;
     listener.busLog.add(listener.orderOf(signal), keeps === "orders" || (keeps === "all" && isExact));
   }
 

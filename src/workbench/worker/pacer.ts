@@ -2,6 +2,8 @@
 
 const SLICE_MS = 20;
 const MIN_RUN_CYCLES = 10_000;
+/** The next cycles may take a hundred times as long as the last, as when a run back leaves what it can pass over. */
+const MAX_RUN_CYCLES = 2_000_000;
 /** A machine that cannot keep up does not try to make up for more than this. */
 const MAX_DEBT_MS = 100;
 /** More than any machine can do. */
@@ -36,7 +38,7 @@ export class Pacer {
         // A fast-forward pays for each call, so calls are as long as a slice allows.
         const tookMs = performance.now() - startMs;
         if (tookMs > 2 * SLICE_MS) runCycles = Math.max(runCycles / 2, MIN_RUN_CYCLES);
-        else if (tookMs < SLICE_MS && cycles === runCycles) runCycles *= 2;
+        else if (tookMs < SLICE_MS && cycles === runCycles) runCycles = Math.min(2 * runCycles, MAX_RUN_CYCLES);
       }
       this.timer = setTimeout(slice);
     };
