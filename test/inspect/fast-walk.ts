@@ -16,13 +16,13 @@ import { randomBytes, randomSource } from "../support/random.js";
 import { cpcDisk, cpcSession } from "./chip-sessions.js";
 
 /** Syncs of every length, bytes that are not GCR, and stretches with no flux. */
-function oddDisk(seed: number) {
+export function oddDisk(seed: number) {
   const random = randomSource(seed);
   const disk = new Disk({ medium: "commodore" });
   for (const track of [17.5, 18, 18.5]) {
     const writer = new CellWriter();
     while (writer.cellCount < 56_000) {
-      for (let ones = random(8) ? random(60) : random(900); ones > 0; ones--) writer.put(1, 1);
+      for (let ones = random(5) ? random(60) : random(900); ones > 0; ones--) writer.put(1, 1);
       const mask = random(4) ? 0x49 : 0;
       writer.bytes(randomBytes(random(1e6), random(200)).map((byte) => (byte | mask) & 0xdb));
       if (random(12) === 0) writer.zeros(random(200));
@@ -193,13 +193,17 @@ function breakpointFor(session, seen, random) {
   );
 }
 
+/** What later breakpoints go by. A skim leaves out the cells before the last ten, and the length of a sync that is over. */
+export function passageOf(session) {
+  const { cells, syncCells, ...rest } = session.tap.passage;
+  return structuredClone({ ...rest, cells: cells & 0x3ff, syncCells: rest.inSync && syncCells });
+}
+
 function lookAt(session, cycles: number) {
   const { rig, place } = session;
   const state = rig.device.save();
   const orders = [session.recentBus(), session.recentCommands()];
-  // What later breakpoints go by. A skim leaves out the cells before the last ten, and the length of a sync that is over.
-  const { cells, syncCells, ...rest } = session.tap.passage;
-  const passage = structuredClone({ ...rest, cells: cells & 0x3ff, syncCells: rest.inSync && syncCells });
+  const passage = passageOf(session);
   return {
     state,
     passage,

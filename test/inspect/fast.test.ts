@@ -4,7 +4,9 @@ import { demoDisk } from "../../src/commodore/1541/demo-disk.js";
 import { Drive1541, SerialBus, SerialHost } from "../../src/commodore/index.js";
 import { Debugger } from "../../src/inspect/index.js";
 import { assemble } from "../../src/mos6502/assembler.js";
-import { SCENES, walk } from "./fast-walk.js";
+import { c64Running, storing } from "../support/c64.js";
+import { randomSource } from "../support/random.js";
+import { oddDisk, passageOf, SCENES, walk } from "./fast-walk.js";
 
 // test/conformance/debugger-walks.test.ts takes longer walks, on every machine.
 test.each([
@@ -17,14 +19,14 @@ test.each([
   expect(await walk(SCENES[name], seed, 8, 25_000)).toBeGreaterThan(0);
 });
 
-const TURNING = `sei\nlda #$6F\nsta $1C02\nlda #$4C\nsta $1C00\nlda #$EE\nsta $1C0C`;
+const TURNING = `sei\nlda #$6F\nsta $1C02\nlda #$4E\nsta $1C00\nlda #$EE\nsta $1C0C`;
 const WAIT = `ldy #20\n: dex\nbne :-\ndey\nbne :-`;
 
 /** Two drives at the start of a program. The second has a watcher, so that it runs every cycle closely. */
-function pair(source: string, options?) {
+function pair(source: string, options?, disk = demoDisk) {
   const { bytes, symbols } = assemble(source, { origin: 0x300 });
   return [false, true].map((isClose) => {
-    const drive = new Drive1541({ disk: demoDisk(), spinUpMs: 0 });
+    const drive = new Drive1541({ disk: disk(), spinUpMs: 0 });
     drive.runUntilReady();
     const debug = new Debugger(drive, options);
     debug.poke(0x300, bytes);
@@ -33,6 +35,45 @@ function pair(source: string, options?) {
     return { drive, debug, at: (label: string) => symbols.get(label) };
   });
 }
+
+test("the forecast tells of the bytes, reads and syncs that the circuit does, to a program that reads at any time", () => {
+  const source = `${TURNING}\nlda #1\nsta $1C0B\nread: lda $1C01\nldx #6\n: dex\nbne :-\njmp read`;
+  const [fast, close] = pair(source, {}, () => oddDisk(1)).map(({ debug }) => {
+    const random = randomSource(1);
+    return Array.from({ length: 150 }, () => {
+      debug.clear();
+      if (random(3) === 0) debug.breakOn({ kind: "sync", longerThan: 10 + random(60) });
+      return [debug.run(2000 + random(2000)), passageOf(debug)];
+    });
+  });
+  expect(close.filter(([{ reason }]) => reason === "breakpoint").length).toBeGreaterThan(5);
+  expect(close.filter(([, { syncCells }]) => syncCells > 300).length).toBeGreaterThan(1);
+  expect(fast.findIndex((look, i) => !isDeepStrictEqual(look, close[i]))).toBe(-1);
+});
+
+test("an angle is met on a track that the head then leaves", () => {
+  const [fast, close] = pair(`${TURNING}\n${WAIT}\ninc $1C00\njmp *`);
+  for (const { debug } of [fast, close]) debug.run(1000);
+  const { track } = close.debug.place;
+  close.debug.breakOn({ kind: "position" });
+  const { angle } = close.debug.run(50_000).event;
+  fast.debug.breakOn({ kind: "position", track, angle: angle - 0.01 });
+  // A hundredth of a degree takes 5.6 µs.
+  expect(close.debug.cycle - fast.debug.run(50_000).cycle).toBeOneOf([5, 6]);
+});
+
+test("a memory breakpoint lets a computer switch banks", () => {
+  const underKernal = storing([
+    [0, 0x2f],
+    [0xe000, 9],
+    [1, 0x35],
+  ]);
+  const c64 = c64Running(`ldx #0\n: dex\nbne :-\n${underKernal}\nlda $E000\nsta $2000\njmp *`);
+  const debug = new Debugger(c64);
+  debug.breakOn({ kind: "memory", address: 0x3000, cpu: "host" });
+  debug.run(10_000);
+  expect(c64.peek(0x2000)).toBe(9);
+});
 
 describe("a run that goes back unseen", () => {
   test("leaves the user's Disk in the drive, without what was written after the stop", () => {
@@ -88,7 +129,7 @@ describe("a run that goes back unseen", () => {
 
 describe("what `recent` was not there to hear", () => {
   test("is the same with no history, inside handlers, and once detached", () => {
-    const [fast, close] = pair(`${TURNING}\n${WAIT}\nstop: ${WAIT}\nlda #$44\nsta $1C00\njmp *`, {
+    const [fast, close] = pair(`${TURNING}\n${WAIT}\nstop: ${WAIT}\nlda #$46\nsta $1C00\njmp *`, {
       historyBytes: 0,
     }).map(({ drive, debug, at }) => {
       const looks = [];
