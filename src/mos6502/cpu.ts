@@ -8,7 +8,8 @@ import { I } from "./flags.js";
 import { runCycles } from "./run-cycles.js";
 import { type Allows, runInstructions } from "./run-instructions.js";
 import { LONGEST_INSTRUCTION_CYCLES, MAX_PIECE_CYCLES } from "./spans.js";
-import { OPERATION, Operation, STEP_MASK, STEPS, STEPS_PER_OPCODE, Step, WRITES } from "./steps.js";
+import { Operation, STEP_MASK, STEPS_PER_OPCODE, Step, WRITES } from "./steps.js";
+import { OPERATION, STEPS } from "./steps.tables.js";
 
 export { type Bus, DEVICE } from "./core.js";
 
@@ -144,7 +145,7 @@ export class Cpu extends Core {
       // SHA and its kin may write somewhere else than they have said.
       const isStray = writes && OPERATION[step >> 3] >= Operation.Sha && OPERATION[step >> 3] <= Operation.Tas;
       const jams = (STEPS[step] & STEP_MASK) === Step.Jam || this.jammed;
-      if (isStray || jams || !(isPlain || allows(addressBus, writes))) return false;
+      if (isStray || jams || !(isPlain || allows(addressBus, writes, -1))) return false;
       this.limitCycle = this.cycle + 1;
       runCycles(this, 0);
     }
