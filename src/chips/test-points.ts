@@ -3,6 +3,7 @@ import { BitslipError } from "../base/error.js";
 import type { SavedState } from "../device/saved-state.js";
 import type { Controller } from "../drive/controller.js";
 import type { Bench } from "../mos6502/bench.js";
+import type { GcrPoints } from "./gcr-points.js";
 import type { Peripherals } from "./peripherals.js";
 
 export interface TestPoints {
@@ -17,8 +18,8 @@ export interface TestPoints {
   readonly peripherals?: Peripherals;
   readonly runner?: Runner;
   readonly serial?: SerialLines;
-  /** The `SerialBoard` of a drive that has `serial`. */
-  readonly board?: object;
+  /** That of a drive with `serial`. It has `neighbours` while it shares a `SerialBus`. */
+  readonly board?: { readonly neighbours: object | undefined; readonly diskSide?: GcrPoints };
   /** Where the host's program counter is known: that of `host`, or what a recording gives. -1 if it has given none. */
   hostPc?(): number;
 }

@@ -7,6 +7,7 @@
  *   PB5-6   density               PB7  low during SYNC
  */
 import * as state from "../../base/state.js";
+import type { ForecastReader, GcrPoints } from "../../chips/gcr-points.js";
 import { Via } from "../../chips/via.js";
 import { FOR_GOOD, LATCH_A, ORA, ORA_NO_HANDSHAKE, ORB } from "../../chips/via-registers.js";
 import { VIA_STATE } from "../../chips/via-state.js";
@@ -57,14 +58,7 @@ export const DISK_SIDE_STATE = state.record({
 
 type DiskSideState = state.StateOf<typeof DISK_SIDE_STATE>;
 
-/** Tells the circuit's probe what it needs from the forecast, so that the circuit need not run. Each may decline. */
-export interface ForecastReader {
-  /** The forecast's whole slice has passed. */
-  takesSlice(): boolean;
-  takesAccess(tick: number, register: number, value: number, isWrite: boolean): boolean;
-}
-
-export class DiskSide {
+export class DiskSide implements GcrPoints {
   readonly via = new Via();
   readonly mechanism: Mechanism;
   readonly circuit: GcrCircuit;

@@ -2,8 +2,9 @@
  * Tells a tap of a 1541's or a 1571's bytes, syncs and reads from the forecast, a slice at a time, so that the circuit
  * need not run a bit at a time. It tells of no pulse or cell. A slice that it cannot tell exactly is left to the circuit.
  */
+
+import type { ForecastReader, GcrPoints } from "../../chips/gcr-points.js";
 import { ORA, ORA_NO_HANDSHAKE } from "../../chips/via-registers.js";
-import type { DiskSide, ForecastReader } from "../../commodore/1541/disk-side.js";
 import type { Cpu } from "../../mos6502/cpu.js";
 import type { Trigger } from "../breakpoints.js";
 import { Kind, NO_WORD } from "../signal.js";
@@ -28,7 +29,7 @@ export class GcrReader implements ForecastReader, LateReads {
   private toldReads = 0;
 
   constructor(
-    private readonly diskSide: DiskSide,
+    private readonly diskSide: GcrPoints,
     private readonly cpu: Cpu,
     private readonly tap: Tap,
     triggers: readonly Trigger[],
@@ -104,7 +105,8 @@ export class GcrReader implements ForecastReader, LateReads {
   }
 
   private get sliceTicks(): number {
-    return this.diskSide.mechanism.spindle.sliceTicks;
+    const { startTick, endTick } = this.diskSide.forecast;
+    return endTick - startTick;
   }
 
   /** Whether the tap has kept step with the circuit, and the slice has no sync whose cells must be counted. */

@@ -4,7 +4,6 @@
  * there is none, and never misses one.
  */
 import type { Runner } from "../../chips/test-points.js";
-import type { DiskSide } from "../../commodore/1541/disk-side.js";
 import type { Mechanism } from "../../drive/mechanism.js";
 import type { Cpu } from "../../mos6502/cpu.js";
 import type { Trigger } from "../breakpoints.js";
@@ -75,7 +74,7 @@ export class Skim implements Sink {
       (each, i) =>
         new CpuScout(each, triggers, i === 0 ? () => this.suspectAt(each.tick()) : () => this.suspectPiece()),
     );
-    const { diskSide } = (target.board ?? {}) as { diskSide?: DiskSide };
+    const diskSide = target.board?.diskSide;
     this.reader = diskSide && this.hearsHead ? new GcrReader(diskSide, cpuTaps[0].cpu, tap, triggers) : undefined;
   }
 

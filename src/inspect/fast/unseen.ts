@@ -1,6 +1,5 @@
 /** Moves of the machine that its user must not notice: no handler hears them, and the drives keep their `Disk` objects. */
 import type { TestPoints } from "../../chips/test-points.js";
-import type { SerialBoard } from "../../commodore/drive/board.js";
 import type { Controller } from "../../drive/controller.js";
 import type { Drive } from "../../drive/drive.js";
 
@@ -37,5 +36,5 @@ export function markDisks({ plugged }: Controller): () => void {
 /** A drive on a `SerialBus` runs the others, and a user's wrapper round an Apple's card would see each access again. */
 export function mayGoBackUnseen(machine: object, { board, controller }: TestPoints): boolean {
   const { controller: card = controller } = machine as { controller?: object };
-  return card === controller && !(board as SerialBoard | undefined)?.neighbours;
+  return card === controller && !board?.neighbours;
 }
