@@ -243,6 +243,7 @@ export class Debugger extends Inspector {
     return new Uint8Array(checkInteger("length", length, 0, 0x10000)).map((_, i) => bench.peek((address + i) & 0xffff));
   }
 
+  /** @internal */
   override detach(): void {
     if (this.mayReplay) this.fillRecent();
     super.detach();
@@ -382,7 +383,7 @@ export class Debugger extends Inspector {
       // The host's input may set a breakpoint off at this very cycle.
       this.clearSpans.cutAt(this.cycle - 1);
       this.latestCycle = cycle;
-      this.stepper.goOnTo(cycle);
+      this.cruiser.runPastHits(cycle);
     });
   }
 }

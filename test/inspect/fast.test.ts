@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { describe, expect, test } from "vitest";
 import { demoDisk } from "../../src/commodore/1541/demo-disk.js";
-import { Drive1541, SerialBus, SerialHost } from "../../src/commodore/index.js";
+import { CLK, Drive1541, SerialBus, SerialHost } from "../../src/commodore/index.js";
 import { Debugger } from "../../src/inspect/index.js";
 import { assemble } from "../../src/mos6502/assembler.js";
 import { c64Running, storing } from "../support/c64.js";
@@ -166,6 +166,19 @@ describe("what `recent` was not there to hear", () => {
     expect(close[0].filter(({ kind }) => kind === "step")).toHaveLength(1);
     expect(isDeepStrictEqual([...fast, close[1]], [close[0], close[0], close[0]])).toBe(true);
   });
+});
+
+test("a host that comes once a frame is served the same, and so are the handlers of its hits", () => {
+  const [fast, close] = pair(`${TURNING}\nagain: ${WAIT}\nlda $1800\nsta $0600\njmp again`).map(({ drive, debug }) => {
+    const hits = [];
+    debug.breakOn({ kind: "memory", address: 0x600 });
+    debug.watch("break", (hit) => hits.push(hit));
+    for (let frame = 0; frame < 5; frame++) debug.port.pull(debug.port.cycle + 19_656, frame & 1 ? CLK : 0);
+    debug.stepBack("cycle", 30_000);
+    return { hits, state: drive.save(), recent: debug.recent(25_000) };
+  });
+  expect(close.hits).toHaveLength(3);
+  expect(isDeepStrictEqual(fast, close)).toBe(true);
 });
 
 test("a run back does not pass over what an edit or a host has changed since it was run", () => {

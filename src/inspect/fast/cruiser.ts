@@ -60,6 +60,12 @@ export class Cruiser {
     }
   }
 
+  /** Runs to `cycle`. Hits are told to their handlers, but do not stop it. */
+  runPastHits(cycle: number): void {
+    while (this.runner.cycle < cycle - LEAST_CYCLES) this.run(cycle, "all");
+    this.stepper.goOnTo(cycle);
+  }
+
   /**
    * Goes to `cycle`, unheard and past any hit. If `anew`, it is replayed even when the machine is there already. The
    * stepper runs the last cycle.
