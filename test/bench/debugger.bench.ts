@@ -64,14 +64,14 @@ function speedOf(debug) {
 }
 
 /** Runs until the default cap drops the start, and then all the way back: once as it is, and once with new breakpoints. */
-function* runsBack(name: string, debug): Generator<Figure> {
+function* runsBack(debug): Generator<Figure> {
   for (const { earliestCycle } = debug; debug.earliestCycle === earliestCycle; ) expecting("cycles", debug.run(2e6));
   const { cycle } = debug;
   const back = () => 1000 * secondsOf(() => expecting("start", debug.runBack()));
-  yield { name: `Run back over a full history, ${name}`, value: back(), unit: "ms" };
+  yield { name: "Run back over a 1541's full history, with no hit", value: back(), unit: "ms" };
   debug.goTo(cycle);
   withBreakpoints(debug);
-  yield { name: `the same with breakpoints set since, ${name}`, value: back(), unit: "ms" };
+  yield { name: "the same, with breakpoints that were set since", value: back(), unit: "ms" };
 }
 
 export async function* run(): AsyncGenerator<Figure> {
@@ -91,5 +91,6 @@ export async function* run(): AsyncGenerator<Figure> {
       value: speedOf(withBreakpoints(debug)),
       unit: "cycles/s",
     };
-  yield* runsBack(...works.at(-1));
+  // A held head takes every byte, which makes it the slowest of them.
+  yield* runsBack(session);
 }

@@ -146,13 +146,16 @@ test("a Copylock track is framed from its own sync words, or from the one that i
 });
 
 test("a run back shows how far it has come, and a cancel returns to where it began", async () => {
-  await ui.drop({ "blank.do": blankDo, "loop.s": "  lda $C0E9\nloop: jmp loop" });
+  await ui.drop({
+    "blank.do": blankDo,
+    "loop.s": "  lda $C0E9\nloop: lda $C0EB\n  lda $C0EA\n: dex\n  bne :-\n  beq loop",
+  });
   await ui.select("#speed", "1000");
   await ui.page.click("#run");
   await expect.poll(() => ui.cycle(), { timeout: 90_000 }).toBeGreaterThan(25_000_000);
   await ui.press(" ");
   const cycle = await ui.cycle();
-  // The disk has no weak bits, and the search for them is a slow one.
+  // The disk has no weak bits, and the search for them is a slow one, since the program keeps changing drives.
   await ui.breakOn("weak");
   await ui.page.click("#run-back");
   await ui.page.waitForFunction(() => document.querySelector("progress:not([hidden])")?.value > 0);

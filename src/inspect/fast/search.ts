@@ -8,6 +8,7 @@ import type { Skim, Span } from "./skim.js";
 /** A replay goes forwards, so each takes a span twice as long as the one before: what is near is found soon. */
 const FIRST_SPAN_CYCLES = 4096;
 const MAX_CLOSE_CYCLES = 1 << 17;
+const MAX_JOINED_CYCLES = 1 << 15;
 const MAX_SKIM_CYCLES = 1 << 21;
 
 export class Search {
@@ -82,7 +83,7 @@ export class Search {
       // The host's input may end a command.
       suspects.push(skim.takeSuspect());
     }
-    return suspects.filter((suspect) => suspect !== undefined);
+    return joined(suspects.filter((suspect) => suspect !== undefined));
   }
 
   /** Replays a span closely, and gives the cycles after which it had `arrived`. */
@@ -98,4 +99,16 @@ export class Search {
     }
     return found;
   }
+}
+
+/** To travel to a suspect takes about as long as to run closely through a first span, so near ones are run as one. */
+function joined(suspects: readonly Span[]): Span[] {
+  const spans: Span[] = [];
+  for (const { fromCycle, toCycle } of suspects) {
+    const last = spans.at(-1);
+    const joins = last && fromCycle - last.toCycle < FIRST_SPAN_CYCLES && toCycle - last.fromCycle < MAX_JOINED_CYCLES;
+    if (joins) spans.pop();
+    spans.push({ fromCycle: joins ? Math.min(last.fromCycle, fromCycle) : fromCycle, toCycle });
+  }
+  return spans;
 }

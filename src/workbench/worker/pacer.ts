@@ -1,6 +1,8 @@
 /** Runs a machine against the wall clock, in slices short enough for the page's calls to be answered between. */
 
 const SLICE_MS = 20;
+/** In a search, only the progress is of interest, and each of the page's looks costs a few milliseconds. */
+const FLAT_OUT_SLICE_MS = 60;
 const MIN_RUN_CYCLES = 10_000;
 /** The next cycles may take a hundred times as long as the last, as when a run back leaves what it can pass over. */
 const MAX_RUN_CYCLES = 2_000_000;
@@ -21,6 +23,7 @@ export class Pacer {
   /** `advance` returns false once the machine has stopped by itself. */
   start(cycleHz: number, advance: (cycles: number) => boolean, isFlatOut = false): void {
     this.stop();
+    const sliceMs = isFlatOut ? FLAT_OUT_SLICE_MS : SLICE_MS;
     let lastMs = performance.now();
     let owedCycles = 0;
     let runCycles = MIN_RUN_CYCLES;
@@ -30,7 +33,7 @@ export class Pacer {
       const perMs = (cycleHz / 1000) * (isFlatOut ? FLAT_OUT : this.speed);
       owedCycles = Math.min(owedCycles + (nowMs - lastMs) * perMs, MAX_DEBT_MS * perMs + 1);
       lastMs = nowMs;
-      while (owedCycles >= 1 && performance.now() - nowMs < SLICE_MS) {
+      while (owedCycles >= 1 && performance.now() - nowMs < sliceMs) {
         const cycles = Math.min(Math.floor(owedCycles), runCycles);
         const startMs = performance.now();
         owedCycles -= cycles;
