@@ -1,6 +1,6 @@
 // It also runs in a checkout of release 3f4896a, so it uses only what that has.
 import { existsSync, readFileSync } from "node:fs";
-import { Drive1541 } from "../../src/commodore/1541/drive1541.js";
+import { Drive1541 } from "../../src/commodore/index.js";
 import { Debugger } from "../../src/inspect/index.js";
 import { assemble } from "../../src/mos6502/assembler.js";
 import { randomCommodoreDisk } from "../support/commodore.js";
