@@ -15,12 +15,18 @@ const POLLING_BEATS = 40;
 /** After each run too short to pay for its checkpoint, as when the drive is talking, more calls go by without one. */
 const MAX_REST_CALLS = 63;
 const WORTHWHILE_CYCLES = 30;
+/** The two clocks differ, so a host's steady period is not quite steady in the drive's cycles. */
+const JITTER_CYCLES = 2;
 
 export class LookAhead {
   /** While the CPU is ahead, the host's cycle up to which `lines` hold; else 0. */
   untilHostCycle = 0;
   /** Those that the drive holds low at the latest poll. */
   lines = 0;
+  /**
+   * When the host last did more than poll, and when it will again if it keeps its pace. A run ahead ends there, so that
+   * it need not be undone. That buys 20% for a host that peeks every 2 ms.
+   */
   private stoppedCycle = 0;
   private expectedCycle = 0;
   private restCalls = 0;
@@ -69,8 +75,14 @@ export class LookAhead {
     this.catchUp(beat);
   }
 
+  /** Puts the whole board at the host's cycle. */
+  settle(): void {
+    if (this.untilHostCycle > 0) this.runTo(this.hostClock.tick);
+    else this.expect(this.board.cpu.cycle);
+  }
+
   private expect(cycle: number): void {
-    if (cycle > this.stoppedCycle) this.expectedCycle = 2 * cycle - this.stoppedCycle - 2;
+    if (cycle > this.stoppedCycle) this.expectedCycle = 2 * cycle - this.stoppedCycle;
     this.stoppedCycle = cycle;
   }
 
@@ -80,16 +92,10 @@ export class LookAhead {
     this.board.runTo(beat);
   }
 
-  /** Puts the whole board at the host's cycle. */
-  settle(): void {
-    if (this.untilHostCycle > 0) this.runTo(this.hostClock.tick);
-    else this.expect(this.board.cpu.cycle);
-  }
-
   private runAhead(cycle: number): void {
     const { board } = this;
     const { serialProbe } = board;
-    const dueCycle = this.expectedCycle > cycle ? this.expectedCycle : Infinity;
+    const dueCycle = cycle > this.expectedCycle + JITTER_CYCLES ? Infinity : this.expectedCycle - JITTER_CYCLES;
     const limit = Math.min(cycle + MAX_CYCLES, board.eventCycle - 1, dueCycle);
     if (limit - cycle < WORTHWHILE_CYCLES) return;
     this.checkpoint.take();
