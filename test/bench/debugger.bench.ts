@@ -4,7 +4,7 @@ import { Drive1541 } from "../../src/commodore/index.js";
 import { Debugger } from "../../src/inspect/index.js";
 import { assemble } from "../../src/mos6502/assembler.js";
 import { randomCommodoreDisk } from "../support/commodore.js";
-import { cpuSeconds, type Figure, secondsOf } from "./measure.js";
+import { cpuSeconds, type Figure } from "./measure.js";
 
 const stockPath = `${process.env.BITSLIP_CORPUS}/roms/dos1541-325302-01+901229-05.bin`;
 
@@ -67,7 +67,12 @@ function speedOf(debug) {
 function* runsBack(debug): Generator<Figure> {
   for (const { earliestCycle } = debug; debug.earliestCycle === earliestCycle; ) expecting("cycles", debug.run(2e6));
   const { cycle } = debug;
-  const back = () => 1000 * secondsOf(() => expecting("start", debug.runBack()));
+  const back = () => {
+    const before = process.cpuUsage();
+    expecting("start", debug.runBack());
+    const { user, system } = process.cpuUsage(before);
+    return (user + system) / 1000;
+  };
   yield { name: "Run back over a 1541's full history, with no hit", value: back(), unit: "ms" };
   debug.goTo(cycle);
   withBreakpoints(debug);
