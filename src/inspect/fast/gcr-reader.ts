@@ -28,11 +28,13 @@ export class GcrReader implements ForecastReader, LateReads {
   private readCount = 0;
   private toldReads = 0;
 
+  /** Unless it `hearsAccesses`, the passage's reads go out of date, which saves a sixth of the time. */
   constructor(
     private readonly diskSide: GcrPoints,
     private readonly cpu: Cpu,
     private readonly tap: Tap,
     triggers: readonly Trigger[],
+    private readonly hearsAccesses: boolean,
   ) {
     const lengths = triggers.map(({ syncCells = 0 }) => syncCells).filter((cells) => cells >= RUN_SYNC_CELLS);
     this.longestSyncCells = Math.min(...lengths);
@@ -52,6 +54,10 @@ export class GcrReader implements ForecastReader, LateReads {
   }
 
   takesAccess(tick: number, register: number, value: number, isWrite: boolean): boolean {
+    return !this.hearsAccesses || this.noteAccess(tick, register, value, isWrite);
+  }
+
+  private noteAccess(tick: number, register: number, value: number, isWrite: boolean): boolean {
     const { circuit, forecast, byteIndex } = this.diskSide;
     if (circuit.writing || this.readCount === MAX_READS) {
       circuit.runTo(tick);

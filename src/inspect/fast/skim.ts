@@ -75,7 +75,9 @@ export class Skim implements Sink {
         new CpuScout(each, triggers, i === 0 ? () => this.suspectAt(each.tick()) : () => this.suspectPiece()),
     );
     const diskSide = target.board?.diskSide;
-    this.reader = diskSide && this.hearsHead ? new GcrReader(diskSide, cpuTaps[0].cpu, tap, triggers) : undefined;
+    const hearsAccesses = keeps !== "nothing" || (this.kinds & maskOf(Kind.ByteRead, Kind.Access)) !== 0;
+    this.reader =
+      diskSide && this.hearsHead ? new GcrReader(diskSide, cpuTaps[0].cpu, tap, triggers, hearsAccesses) : undefined;
   }
 
   /** Does something with the skim in the place of the listener and of the CPUs' taps. */
