@@ -166,7 +166,9 @@ function sizeOf(value: unknown, counted: Set<unknown>): number {
   if (typeof value !== "object" || value === null || counted.has(value)) return 0;
   counted.add(value);
   if (ArrayBuffer.isView(value)) return OBJECT_BYTES + value.byteLength;
+  // States may share a ROM too, but each is charged for it, so that a cap which a user has chosen keeps its span.
+  const seen = "ours" in value ? new Set<unknown>() : counted;
   let bytes = OBJECT_BYTES;
-  for (const field of Object.values(value)) bytes += FIELD_BYTES + sizeOf(field, counted);
+  for (const field of Object.values(value)) bytes += FIELD_BYTES + sizeOf(field, seen);
   return bytes;
 }
