@@ -201,7 +201,8 @@ export function passageOf(session) {
 
 function lookAt(session, cycles: number) {
   const { rig, place } = session;
-  const state = rig.device.save();
+  // A recording's bookmark is its reader's own, and `playedLine` says the same.
+  const state = { ...rig.device.save(), bookmark: undefined };
   const orders = [session.recentBus(), session.recentCommands()];
   const passage = passageOf(session);
   return {

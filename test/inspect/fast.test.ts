@@ -15,7 +15,7 @@ test.each([
   ["a 1541's jobs", 3],
   ["a C64 that sends drive code", 4],
   ["an Apple II that writes", 5],
-])("%s stops and looks the same as when every cycle is watched, both ways", async (name, seed) => {
+])("%s stops and looks the same as when every cycle is watched, both ways (slow)", async (name, seed) => {
   expect(await walk(SCENES[name], seed, 8, 25_000)).toBeGreaterThan(0);
 });
 
@@ -94,7 +94,7 @@ describe("a run that goes back unseen", () => {
     expect(disk.isWritten(drive.drive.track)).toBe(true);
   });
 
-  test("keeps a change that was made outside `edit`, in the machine and in `recent`", () => {
+  test("keeps a change that was made outside `edit`, in the machine and in `recent` (slow)", () => {
     const [fast, close] = pair(`${TURNING}\nagain: ${WAIT}\nlda $0600\nsta $1C01\nsta $0601\njmp again`).map(
       ({ drive, debug }) => {
         debug.run(1000);
@@ -128,7 +128,7 @@ describe("a run that goes back unseen", () => {
 });
 
 describe("what `recent` was not there to hear", () => {
-  test("is the same with no history, inside handlers, and once detached", () => {
+  test("is the same with no history, inside handlers, and once detached (slow)", () => {
     const [fast, close] = pair(`${TURNING}\n${WAIT}\nstop: ${WAIT}\nlda #$46\nsta $1C00\njmp *`, {
       historyBytes: 0,
     }).map(({ drive, debug, at }) => {
@@ -152,7 +152,7 @@ describe("what `recent` was not there to hear", () => {
     expect(isDeepStrictEqual(fast, close)).toBe(true);
   });
 
-  test("is the same after very many short runs, and has the events of an edit after going back", () => {
+  test("is the same after very many short runs, and has the events of an edit after going back (slow)", () => {
     const [fast, close] = pair(`${TURNING}\njmp *`).map(({ drive, debug }) => {
       debug.run(2000);
       debug.edit(() => drive.change((tick) => drive.drive.mechanism.step(tick, 1)));

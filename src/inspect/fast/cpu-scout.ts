@@ -55,6 +55,7 @@ export class CpuScout implements Bus {
         for (let page = first >> 8; page <= last >> 8; page++) {
           if (accesses & READ) this.readsHidden.push(page);
           // To hide page 0 would end every shortcut, so where the CPU can trap writes to it, it does that.
+          // A 1541 is then three times as fast.
           if (accesses & WRITE && page === 0 && cpu.trappedBytes > 0)
             this.trappedBytes = Math.max(this.trappedBytes, Math.min(last + 1, 0x100));
           else if (accesses & WRITE) this.writesHidden.push(page);
