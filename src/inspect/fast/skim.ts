@@ -4,12 +4,13 @@
  * there is none, and never misses one.
  */
 import type { Runner } from "../../chips/test-points.js";
+import type { Disk } from "../../disk/disk.js";
 import type { Mechanism } from "../../drive/mechanism.js";
 import type { Cpu } from "../../mos6502/cpu.js";
 import type { Trigger } from "../breakpoints.js";
 import { kindsOf, LATE_CYCLES, type Listener } from "../listener.js";
 import { Passage } from "../passage.js";
-import { Kind, NO_PC, type Signal } from "../signal.js";
+import { Kind, NO_PC, Signal } from "../signal.js";
 import type { Sink } from "../tap.js";
 import { CpuScout } from "./cpu-scout.js";
 import { GcrReader } from "./gcr-reader.js";
@@ -35,7 +36,7 @@ const MARGIN_CYCLES = 8;
 
 const maskOf = (...kinds: Kind[]): number => kinds.reduce((mask, kind) => mask | (1 << kind), 0);
 const ORDERS = maskOf(Kind.Bus, Kind.Job, Kind.Command, Kind.Result);
-/** After each of these, another arc may be passing, or another track. */
+/** Each of these ends an arc: after it the head may be on another track, or writing, or another drive's. */
 const MOVES = maskOf(Kind.Step, Kind.Write, Kind.Motor);
 const HEAD = maskOf(Kind.Byte, Kind.ByteRead, Kind.Slip, Kind.Access, Kind.SyncGrowing);
 
@@ -48,7 +49,8 @@ export class Skim implements Sink {
   private readonly followsAngle: boolean;
   private readonly scouts: readonly CpuScout[];
   private readonly reader: GcrReader | undefined;
-  private mechanism: Mechanism | undefined = undefined;
+  /** What the head was last known to be over. */
+  private under: { mechanism?: Mechanism; disk?: Disk; track?: number; head?: number } = {};
   private running: readonly Cpu[] = [];
   private pieceCycle = 0;
   /** The first and the last cycle of this piece's suspects. */
@@ -104,7 +106,8 @@ export class Skim implements Sink {
   runTo(cycle: number): Span | undefined {
     const { runner, scouts, listener } = this;
     if (this.keeps !== "nothing") this.running = listener.cpuTaps.map(({ cpu }) => cpu).filter((cpu) => !cpu.jammed);
-    this.mechanism = listener.target.controller.mechanism;
+    const { mechanism } = listener.target.controller;
+    this.under = { mechanism, disk: mechanism?.disk, track: mechanism?.track, head: mechanism?.head };
     for (const scout of scouts) scout.prepare();
     while (runner.cycle < cycle && this.firstCycle === Infinity) {
       this.pieceCycle = runner.cycle;
@@ -136,9 +139,13 @@ export class Skim implements Sink {
   }
 
   take(signal: Signal): void {
+    if ((1 << signal.kind) & ORDERS) this.takeOrder(signal);
+    else if (this.followsAngle) this.followHead(signal);
+    this.tryTriggers(signal);
+  }
+
+  private tryTriggers(signal: Signal): void {
     const kindBit = 1 << signal.kind;
-    if (kindBit & ORDERS) this.takeOrder(signal);
-    else if (this.followsAngle) this.takeMove(signal);
     if ((this.triggerKinds & kindBit) === 0) return;
     const { triggers } = this;
     const { passage } = this.listener.tap;
@@ -149,9 +156,17 @@ export class Skim implements Sink {
     }
   }
 
-  /** The arc before a move is tried on the wrong track, so it is run closely. */
-  private takeMove({ kind }: Signal): void {
-    if ((1 << kind) & MOVES || this.listener.target.controller.mechanism !== this.mechanism) this.suspectPiece();
+  /** An arc is told of when it ends, by when the head may be elsewhere. */
+  private followHead(signal: Signal): void {
+    const { mechanism } = this.listener.target.controller;
+    const { under } = this;
+    if (mechanism !== under.mechanism || mechanism?.disk !== under.disk) this.suspectPiece();
+    if (signal.kind !== Kind.Turning && signal.kind !== Kind.Step) return;
+    const { kind, track, head } = signal;
+    if (track === under.track && head === under.head) return;
+    if (kind === Kind.Turning)
+      this.tryTriggers(Object.assign(new Signal(), signal, { track: under.track, head: under.head }));
+    this.under = { ...under, track, head };
   }
 
   private takeOrder(signal: Signal): void {
