@@ -101,9 +101,12 @@ export class Session extends Debugger {
     this.rig = rig;
     this.powerOn = powerOn;
     this.firstDisk = this.ejected = copyDisk(disk);
-    rig.drive.on("trackWritten", () => {
+    const onWritten = (): void => {
       this.wroteTrack = true;
-    });
+      // An event that has a handler must be run closely.
+      rig.drive.off("trackWritten", onWritten);
+    };
+    rig.drive.on("trackWritten", onWritten);
     rig.drive.on("eject", (event) => {
       this.ejected = event.disk;
     });
