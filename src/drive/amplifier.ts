@@ -81,8 +81,9 @@ export class ReadAmplifier implements PulseWindow {
   /** Puts a track, or blank surface, under the head. */
   setTrack(track: Track | undefined): void {
     this.marks = BLANK;
+    // A drive that is restored again and again is not just passing over its track.
+    if (track !== this.glanced) this.glanceCount = 0;
     this.glanced = track;
-    this.glanceCount = 0;
     if (track && this.cache.has(track)) this.takeWhole(track);
   }
 

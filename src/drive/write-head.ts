@@ -81,7 +81,7 @@ export class WriteHead {
 
   private load(reversals: Int32Array): void {
     this.count = reversals.length;
-    this.reversals = new Int32Array(2 * reversals.length + 4096);
+    if (this.count >= this.reversals.length) this.reversals = new Int32Array(2 * this.count);
     this.reversals.set(reversals);
   }
 

@@ -4,6 +4,7 @@ import type { Peripherals } from "../chips/peripherals.js";
 import type { Disk, Position } from "../disk/disk.js";
 import { copyDisk } from "../disk/disk-state.js";
 import { type Track, TURN } from "../disk/track.js";
+import { setWriteProtected } from "../drive/protect.js";
 import type { Register } from "../drive/registers.js";
 import type { Program } from "../mos6502/assembler.js";
 import { disassemble, type Instruction } from "../mos6502/disassembler.js";
@@ -159,13 +160,7 @@ export class Session extends Debugger {
   set writeProtected(on: boolean) {
     const { drive } = this.rig;
     if (on === this.writeProtected) return;
-    this.edit(() =>
-      this.target.controller.change((tick) => {
-        // What has been written so far falls under the old rule.
-        drive.mechanism.flush(tick);
-        (drive.disk ?? this.ejected).writeProtected = on;
-      }),
-    );
+    this.edit(() => setWriteProtected(drive, drive.disk ?? this.ejected, on));
   }
 
   /** Whether `seek` takes a sync word. */

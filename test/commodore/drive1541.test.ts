@@ -199,6 +199,25 @@ describe("time (slow)", () => {
     return { lines, state: stateOf(drive) };
   }
 
+  test("a drive that is saved or restored within each slice stays as one whose circuit runs pulse by pulse", () => {
+    // Every few ms it changes the density, and what the write shifter loads.
+    const rom = romOf(`
+      lda #$6f\nsta $1c02\nlda #$ee\nsta $1c0c\nlda #$ff\nsta $1c03
+      next: inc 0\nlda 0\nsta $1c01\njsr wait\nlda 0\nand #$60\nora #4\nsta $1c00\njsr wait\njmp next
+      wait: ldx 0\n: nop\nnop\ndex\nbne :-\nrts`);
+    const random = randomSource(5);
+    const [fast, plain] = [0, 1].map(() => new Drive1541({ rom, spinUpMs: 5, disk: randomCommodoreDisk(1).disk }));
+    plain.probe = { pulse() {}, cell() {}, sync() {}, byte() {}, slip() {}, access() {} };
+    for (let stop = 0; stop < 6000; stop++) {
+      // A slice is a millisecond. The write shifter shows a difference for only a byte's time round its end.
+      const cycle = Math.floor(Math.floor(stop / 3) * 985.248) + [3, 4 + random(970), 983][stop % 3];
+      for (const drive of [fast, plain]) drive.runTo(cycle);
+      const saved = fast.save();
+      expect(saved.board.diskSide.circuit).toEqual(plain.save().board.diskSide.circuit);
+      if (random(3) === 0) fast.restore(saved);
+    }
+  });
+
   test("one long run equals many short ones, close polling, plain cycles, and a run that is saved and restored on the way", () => {
     fc.assert(
       fc.property(fc.noBias(fc.nat()), (seed) => {

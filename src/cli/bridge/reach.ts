@@ -3,7 +3,8 @@
  * that a host will poll a register for about as long as it did the last times. Nothing that it sees depends on this.
  */
 
-const SHORTEST_US = 250;
+/** About what a drive's interrupt adds to a wait. It is also the least that a second stretch covers. */
+const SLACK_US = 400;
 const LONGEST_FIRST_US = 4000;
 const LONGEST_US = 20_000;
 /** A round trip costs about as much as foreseeing this many ticks, so a host that polls less often gains nothing. */
@@ -44,9 +45,9 @@ export class Reach {
       this.register = register;
       this.firstTick = this.lastTick = tick;
       const longest = Math.max(this.spells[this.place], this.spells[this.place + 1]);
-      this.reachTicks = Math.min(Math.ceil(1.25 * longest), this.ticksOf(LONGEST_FIRST_US));
+      this.reachTicks = longest && Math.min(longest + this.ticksOf(SLACK_US), this.ticksOf(LONGEST_FIRST_US));
     } else if (tick - this.endTick > SPARSE_TICKS) this.reachTicks = 0;
-    else this.reachTicks = Math.min(Math.max(2 * this.reachTicks, this.ticksOf(SHORTEST_US)), this.ticksOf(LONGEST_US));
+    else this.reachTicks = Math.min(Math.max(2 * this.reachTicks, this.ticksOf(SLACK_US)), this.ticksOf(LONGEST_US));
     return this.reachTicks;
   }
 

@@ -7,6 +7,7 @@ import { checkFileSize } from "../../base/limits.js";
 import { decodeState, encodeState } from "../../device/state-codec.js";
 import type { Disk } from "../../disk/disk.js";
 import type { DriveEvents } from "../../drive/drive-events.js";
+import { setWriteProtected } from "../../drive/protect.js";
 import { openDisk } from "../../formats/open.js";
 import { type FormatName, saveDisk } from "../../formats/save.js";
 import type { Request } from "../../inspect/recording/request.js";
@@ -148,11 +149,7 @@ export class Requests {
     const drive = this.disks.drive(place);
     const { disk } = drive;
     if (!disk) throw new BitslipError("bad-argument", `drive ${place} has no disk`);
-    drive.controller?.change((tick) => {
-      // What has been written so far falls under the old rule.
-      drive.mechanism.flush(tick);
-      disk.writeProtected = on;
-    });
+    setWriteProtected(drive, disk, on);
     return {};
   }
 

@@ -206,8 +206,12 @@ export class Board1541 extends SerialBoard {
   override save(media: boolean): Board1541State {
     const { cpu, extraRam, cable } = this;
     const chips = { via1: this.via1.save(cpu.cycle), diskSide: this.diskSide.save(cpu.cycle, media) };
-    const extras = { ...(extraRam && { extraRam: [...extraRam] }), ...(cable && { cable: cable.save() }) };
-    return { ...super.save(media), ...chips, ...extras };
+    return Object.assign(
+      super.save(media),
+      chips,
+      extraRam && { extraRam: [...extraRam] },
+      cable && { cable: cable.save() },
+    );
   }
 
   /** `tick` is where the saved CPU was, by the crystal. */

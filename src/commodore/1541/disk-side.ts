@@ -74,6 +74,12 @@ export class DiskSide implements GcrPoints {
    */
   private readonly forecasts: GcrForecast[] = [];
   reader: ForecastReader | undefined = undefined;
+  /**
+   * While the circuit stands at this tick, it will end its slice as the forecast does. A save moves it on, so that a drive
+   * which is saved and restored all the time, as for the bridge, does not run pulse by pulse. That takes a tenth off
+   * the bridge's CPU time.
+   */
+  private untouchedTick = -1;
   private readonly drive: Drive;
   private readonly timers: Scheduler;
   private readonly rotor = new Timer((tick) => this.turnRotor(tick));
@@ -139,7 +145,7 @@ export class DiskSide implements GcrPoints {
     const tick = this.tickOf(cycle);
     this.takeBytes(cycle);
     if (tick >= forecast.endTick) {
-      const untouched = circuit.tick === forecast.startTick && !circuit.writing;
+      const untouched = circuit.tick === (circuit.probe ? forecast.startTick : this.untouchedTick) && !circuit.writing;
       if (untouched && (!circuit.probe || this.reader?.takesSlice())) forecast.adopt();
       else circuit.runTo(tick);
       this.foresee(cycle);
@@ -227,7 +233,9 @@ export class DiskSide implements GcrPoints {
   }
 
   save(cycle: number, media: boolean): DiskSideState {
+    const isUntouched = this.circuit.tick === this.untouchedTick;
     this.settle(cycle);
+    if (isUntouched) this.untouchedTick = this.circuit.tick;
     return {
       via: this.via.save(cycle),
       circuit: this.circuit.save(),
@@ -299,6 +307,7 @@ export class DiskSide implements GcrPoints {
     if (changed === 0 && writing === circuit.writing && via.outputA === circuit.portA) return;
 
     circuit.runTo(tick);
+    this.untouchedTick = -1;
     const density = port >> 5;
     const outdated = (changed & MOTOR) !== 0 || density !== circuit.density || writing !== circuit.writing;
     this.port = port;
@@ -326,6 +335,7 @@ export class DiskSide implements GcrPoints {
     const forecast = this.forecasts[place];
     this.forecast = forecast;
     forecast.make();
+    this.untouchedTick = circuit.tick === forecast.startTick || forecast.byteCount > 1 ? circuit.tick : -1;
     this.baseCycle = this.cyclesAt(forecast.startTick);
     this.byteIndex = forecast.byteOffsets[0] > this.offsetOf(cycle) - BYTE_READY_TICKS ? 0 : 1;
     this.syncIndex = 0;

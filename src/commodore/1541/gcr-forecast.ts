@@ -87,7 +87,7 @@ export class GcrForecast {
     this.byteOffsets[this.byteCount] = this.syncEdges[this.edgeCount] = NO_PULSE;
   }
 
-  /** Puts the circuit where it would be at `endTick`. It must be reading, and have most of a slice to go. */
+  /** Puts the circuit where it would be at `endTick`. It must be reading, and have had a byte or a whole slice to go. */
   adopt(): void {
     const { circuit } = this;
     const end = (this.endTick - this.startTick) | 0;
