@@ -128,6 +128,15 @@ describe.skipIf(lacks("cc"))("the C client (slow)", () => {
     expect([status, ...lines]).toEqual([0, ...Array(2).fill(expect.stringMatching(/^-2 bad-argument a name/)), "0"]);
   });
 
+  test("over a link of its host's, garbled replies break the session and nothing else", () => {
+    const flags = ["-fsanitize=undefined", "-fno-sanitize-recover"];
+    const program = compile("test/bridge/garble.c", file("garble"), "cc", ...flags);
+    const [answered, broken] = String(execFileSync(program, ["100000"]))
+      .split(" ")
+      .map(Number);
+    expect(Math.min(answered, broken)).toBeGreaterThan(10_000);
+  });
+
   test("the Disk II example finds every sector of every track", () => {
     const listed = execFileSync(compile("examples/bridge/disk2.c", file("disk2")), ["2", ...BRIDGE, woz], {
       stdio: "pipe",
