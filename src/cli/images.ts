@@ -40,19 +40,28 @@ export function readImageFiles(path: string): NamedFile[] {
 }
 
 /** Saves in the format of the path's extension. Returns a warning for each thing that a lossy save lost. */
-export async function saveImage(disk: Disk, path: string, { lossy, flux, hfeVersion }: SaveOptions): Promise<string[]> {
+export async function writeImage(
+  disk: Disk,
+  path: string,
+  { lossy, flux, hfeVersion }: SaveOptions,
+): Promise<string[]> {
   const warnings: string[] = [];
   const onLoss = (loss: string): void => void warnings.push(`${path} does not hold ${loss}`);
+  await writeOutput(
+    path,
+    about(path, () => saveDisk(disk, extensionOf(path), { lossy, onLoss, flux, hfeVersion })),
+  );
+  return warnings;
+}
+
+/** The same for a command that has --lossy, whose refusal then names that. */
+export async function saveImage(disk: Disk, path: string, options: SaveOptions): Promise<string[]> {
   try {
-    await writeOutput(
-      path,
-      about(path, () => saveDisk(disk, extensionOf(path), { lossy, onLoss, flux, hfeVersion })),
-    );
+    return await writeImage(disk, path, options);
   } catch (error) {
     if (error instanceof BitslipError && error.code === "lossy") error.message += "; or give --lossy";
     throw error;
   }
-  return warnings;
 }
 
 /** Refuses, before any work is done, an `-o` that the disk could not be saved under. */

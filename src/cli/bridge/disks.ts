@@ -3,6 +3,7 @@ import { BitslipError } from "../../base/error.js";
 import type { Disk } from "../../disk/disk.js";
 import { hashOf } from "../../disk/track-hash.js";
 import type { Drive } from "../../drive/drive.js";
+import { writtenPositions } from "../../formats/format.js";
 
 interface Held {
   disk: Disk;
@@ -52,7 +53,8 @@ export class Disks {
     const drive = this.drive(place);
     drive.insert(disk);
     const before = this.held[place]?.disk;
-    const isLost = this.isChanged(place) && !(this.keepsImage && before === this.image) && hasWrites(before);
+    const isUnsaved = this.isChanged(place) && !(this.keepsImage && before === this.image);
+    const isLost = isUnsaved && before !== undefined && writtenPositions(before).length > 0;
     this.held[place] = { disk, revision: disk.revision };
     return isLost ? ["the disk that was there had been written on, and was not stored"] : [];
   }
@@ -76,10 +78,6 @@ export class Disks {
     this.image = heir ?? image;
     return heir ? [] : ["the disk of IMAGE is in no drive of this state, so -o will save it as it was before"];
   }
-}
-
-function hasWrites(disk: Disk | undefined): boolean {
-  return disk?.positions().some(({ track, head }) => disk.isWritten(track, head)) === true;
 }
 
 /** Whether each track that has not been written is that of the other's file. */

@@ -1,7 +1,7 @@
 import { plain } from "../../base/text.js";
+import { LF } from "../../inspect/recording/line-reader.js";
 
 const SPACE = 0x20;
-const LF = 0x0a;
 const MINUS = 0x2d;
 const ZERO = 0x30;
 /** A sign, the digits of the largest exact integer, and what follows them. */

@@ -13,7 +13,7 @@ import { type FormatName, saveDisk } from "../../formats/save.js";
 import type { Request } from "../../inspect/recording/request.js";
 import { cacheWarnings, checkFit, sideWarnings } from "../../systems/choose.js";
 import type { BridgePort, System } from "../../systems/system.js";
-import { openImage, saveImage } from "../images.js";
+import { openImage, writeImage } from "../images.js";
 import type { Disks } from "./disks.js";
 import type { Replies } from "./replies.js";
 
@@ -65,7 +65,7 @@ export class Requests {
       for (const line of lines) replies.line(line);
     } catch (error) {
       if (!(error instanceof BitslipError)) throw error;
-      replies.line(`error ${error.code} ${error.message.replace("; or give --lossy", "")}`);
+      replies.line(`error ${error.code} ${error.message}`);
     }
   }
 
@@ -90,7 +90,7 @@ export class Requests {
       case "protect":
         return this.protect(drive, level);
       case "store":
-        return this.store(drive, async (disk) => ({ warnings: await saveImage(disk, text, { lossy: level }) }));
+        return this.store(drive, async (disk) => ({ warnings: await writeImage(disk, text, { lossy: level }) }));
       case "store-data":
         return this.store(drive, (disk) => imageOf(disk, text, level));
       case "save":
